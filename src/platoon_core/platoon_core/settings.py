@@ -1,0 +1,101 @@
+"""How a setting is declared, and how a value for it is read and checked."""
+
+import dataclasses
+import os
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from platoon_core.errors import InputError, quoted, suggestion
+from platoon_core.units import to_si
+
+Kind = Literal["number", "integer", "numbers", "flag", "text", "names", "path"]
+_FLAGS = {"true": True, "yes": True, "on": True, "1": True}
+_FLAGS |= {"false": False, "no": False, "off": False, "0": False}
+
+
+@dataclass(frozen=True)
+class Setting:
+    """One setting. Validation, ROS descriptors, launch arguments and docs all come from this."""
+
+    kind: Kind
+    default: object
+    description: str
+    unit: str = ""
+    bounds: tuple[float, float] | None = None
+    choices: tuple[str, ...] = ()
+    local: bool = False  # may differ between the hosts of one run, and never changes its result
+
+    @property
+    def default_text(self) -> str:
+        """The default as a user would type it."""
+        return str(self.default).lower() if self.kind == "flag" else str(self.default)
+
+    @property
+    def allowed(self) -> str:
+        """The values that it takes, in words."""
+        if self.bounds:
+            unit = "" if self.unit == "ratio" else self.unit
+            return f"{self.bounds[0]:g} to {self.bounds[1]:g} {unit}".strip()
+        return "true, false" if self.kind == "flag" else ", ".join(self.choices)
+
+    def parse(self, name: str, value: object) -> Any:
+        """The value in its own type and in SI units, or an error that names the setting."""
+        try:
+            return self._convert(value)
+        except (ValueError, TypeError) as error:
+            raise InputError(f"{name}: {error}") from None
+
+    def _convert(self, value: object) -> Any:
+        match self.kind:
+            case "number":
+                return self._number(value)
+            case "integer":
+                number = self._number(value)
+                if not number.is_integer():
+                    raise ValueError(f"{quoted(value)} is not a whole number")
+                return int(number)
+            case "numbers":
+                return tuple(self._number(item) for item in split_list(value) or [value])
+            case "names":
+                return tuple(self._text(item) for item in split_list(value))
+            case "flag":
+                if (word := str(value).strip().lower()) not in _FLAGS:
+                    raise ValueError(f"{quoted(value)} is neither true nor false")
+                return _FLAGS[word]
+            case _:
+                return self._text(value)
+
+    def _number(self, value: object) -> float:
+        number = to_si(value, self.unit)
+        if self.bounds and not self.bounds[0] <= number <= self.bounds[1]:
+            raise ValueError(f"{quoted(value)} is out of range; it takes {self.allowed}")
+        return number
+
+    def _text(self, value: object) -> str:
+        if not isinstance(value, str | int | os.PathLike) or "\0" in str(value):
+            raise ValueError(f"{quoted(value)} is not text")
+        if not self.choices:
+            return str(value)
+        if (word := str(value).strip().lower()) not in self.choices:
+            hint = suggestion(word, self.choices)
+            raise ValueError(f"{quoted(value)} is not one of {self.allowed}{hint}")
+        return word
+
+
+def split_list(value: object) -> list[object]:
+    """The items of a list, of text such as `a, b` or `[a, b]`, or a lone value as one item."""
+    if isinstance(value, str):
+        inner = re.sub(r"^\[(.*)\]$", r"\1", value.strip())
+        items = inner.split(";" if ";" in inner else ",")
+        return [item.strip() for item in items if item.strip()]
+    return list(value) if isinstance(value, Iterable) else [value]
+
+
+def setting(kind: Kind, default: object, description: str, **details: Any) -> Any:
+    """Declare a dataclass field as a setting."""
+    declared = Setting(kind, default, description, **details)
+    return dataclasses.field(
+        default=declared.parse("default", default), metadata={"setting": declared}
+    )
