@@ -1,0 +1,41 @@
+"""The tasks that join one vehicle's queue."""
+
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from platoon_core.scenario import Scenario
+from platoon_core.streams import BLOCK_SLOTS, Purpose, generator
+
+
+class Task(NamedTuple):
+    bits: int
+    id: int = 0  # the user's own label; 0 for a Poisson task
+
+
+TaskSchedule = Mapping[int, Sequence[Task]]  # slot -> the tasks that join at its start
+
+
+class Arrivals:
+    """Poisson tasks of uniform size, and beside them those that a table lists."""
+
+    def __init__(self, scenario: Scenario, vehicle: int, listed: TaskSchedule) -> None:
+        self._scenario, self._vehicle, self._listed = scenario, vehicle, listed
+        self._block = -1
+        self._drawn: dict[int, list[Task]] = {}
+
+    def at(self, slot: int) -> list[Task]:
+        if slot // BLOCK_SLOTS != self._block:
+            self._draw(slot // BLOCK_SLOTS)
+        return [*self._drawn.get(slot, ()), *self._listed.get(slot, ())]
+
+    def _draw(self, block: int) -> None:
+        scenario = self._scenario
+        random = generator(scenario.seed, Purpose.TASKS, self._vehicle, block)
+        counts = random.poisson(scenario.arrival_rate * scenario.slot_duration, BLOCK_SLOTS)
+        slots = block * BLOCK_SLOTS + np.repeat(np.arange(BLOCK_SLOTS), counts)
+        sizes = random.integers(scenario.min_task_bits, scenario.max_task_bits + 1, len(slots))
+        self._block, self._drawn = block, {}
+        for slot, bits in zip(slots.tolist(), sizes.tolist(), strict=True):
+            self._drawn.setdefault(slot, []).append(Task(bits))

@@ -1,0 +1,69 @@
+"""What vehicles, scheduler and channel tell each other in a slot.
+
+The fields are those of the ROS messages of the same names, which document them.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from platoon_core.slot import Array
+
+# How a slot's decision came about.
+DECIDED, HANDED_OVER, FELL_BACK, REFUSED = range(4)
+
+
+class VehicleState(NamedTuple):
+    slot: int
+    incarnation: int
+    queue_bits: int
+    energy_queue: float
+    task_bits: Sequence[int]
+    task_id: Sequence[int]
+
+
+class ChannelEstimate(NamedTuple):
+    slot: int
+    present: Sequence[bool]
+    gain: Array
+
+
+class Command(NamedTuple):
+    slot: int
+    incarnation: Sequence[int]
+    queue_bits: Sequence[int]
+    energy_queue: Sequence[float]
+    task_vehicle: Sequence[int]
+    task_bits: Sequence[int]
+    task_id: Sequence[int]
+    frequency: Sequence[float]
+    computed_bits: Sequence[int]
+    orthogonal: bool
+    link_sender: Sequence[int]
+    link_receiver: Sequence[int]
+    link_gain: Sequence[float]
+    link_power: Sequence[float]
+    link_bandwidth: Sequence[float]
+    link_rate: Sequence[float]
+    link_bits: Sequence[int]
+    total_generated_bits: int
+    total_computed_bits: int
+    total_abandoned_bits: int
+    policy: str
+    lyapunov_weight: float
+    origin: int
+    solve_time: float
+    duality_gap: float
+
+
+class Outcome(NamedTuple):
+    slot: int
+    incarnation: Sequence[int]
+    computed_bits: Sequence[int]
+    sent_bits: Sequence[int]
+    received_bits: Sequence[int]
+    outstanding_bits: Sequence[int]
+    energy: Sequence[float]
+    link_delivered: Sequence[bool]
+    total_generated_bits: int
+    total_computed_bits: int
+    total_abandoned_bits: int

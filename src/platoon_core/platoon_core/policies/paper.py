@@ -1,0 +1,49 @@
+"""The three policies that the paper compares."""
+
+import numpy as np
+
+from platoon_core.policies.base import Policy
+from platoon_core.scenario import Scenario
+from platoon_core.slot import Decision, Slot
+from platoon_core.solvers import make_solver
+from platoon_core.solvers.problem import pose
+from platoon_core.solvers.recovery import clocks_for
+
+
+class Noma(Policy):
+    """Minimise  sum_k U_k E_k + V max_k E[Q_left,k],  each sender superposing its links."""
+
+    orthogonal = False
+
+    def __init__(self, scenario: Scenario) -> None:
+        super().__init__(scenario)
+        self._solver = make_solver(scenario)
+
+    def decide(self, slot: Slot) -> Decision:
+        return self._solver.solve(pose(slot, orthogonal=self.orthogonal))
+
+
+class Oma(Noma):
+    """The same objective, with a band for each link."""
+
+    orthogonal = True
+
+
+class Local(Policy):
+    """No offloading."""
+
+    def decide(self, slot: Slot) -> Decision:
+        return local_decision(slot)
+
+
+def local_decision(slot: Slot) -> Decision:
+    """Each vehicle's own drift-plus-penalty clock, rounded down to whole bits.
+
+    f = min(f_m, Q ε / τ, sqrt(V / (3 U ξ ε)))
+    """
+    p = slot.parameters
+    slope = 3 * slot.energy_queue * p.energy_coefficient * p.cycles_per_bit
+    squared = np.divide(p.lyapunov_weight, slope, out=np.full(len(slope), np.inf), where=slope > 0)
+    clock = np.minimum(np.sqrt(squared), p.max_frequency)
+    work = np.floor(np.minimum(clock * p.slot_duration / p.cycles_per_bit, slot.queue) + 1e-7)
+    return Decision.without_offloading(clocks_for(pose(slot), work))

@@ -1,0 +1,141 @@
+"""Turns the vehicles' states and a channel estimate into the slot's command."""
+
+import dataclasses
+import logging
+import math
+import time
+import traceback
+from collections.abc import Sequence
+
+import numpy as np
+
+from platoon_core import exchange
+from platoon_core.errors import SolverError
+from platoon_core.exchange import ChannelEstimate, Command, Outcome, VehicleState
+from platoon_core.limits import LimitError, Schedule, checked
+from platoon_core.policies import Policy, make_policy
+from platoon_core.policies.paper import local_decision
+from platoon_core.scenario import Scenario
+from platoon_core.slot import Parameters, Slot, read_only
+
+_log = logging.getLogger(__name__)
+_ABSENT = VehicleState(0, 0, 0, 0.0, (), ())
+_MOST_WARNINGS = 5
+
+
+class Scheduler:
+    """It keeps nothing between slots, so one that restarts goes on from the last outcome."""
+
+    def __init__(self, scenario: Scenario, policy: Policy | None = None) -> None:
+        self.scenario = scenario
+        self._parameters = Parameters.of(scenario)
+        self._policy = policy or make_policy(scenario)
+        self._idle = Schedule([0.0] * scenario.vehicles, [0] * scenario.vehicles)
+        self._warnings = 0
+
+    def retune(self, policy: str, lyapunov_weight: float) -> None:
+        """Use another policy or V from the next slot on. A bad value changes nothing."""
+        changed = dataclasses.replace(self.scenario, policy=policy, lyapunov_weight=lyapunov_weight)
+        if changed.policy != self.scenario.policy:
+            self._policy = make_policy(changed)
+        self.scenario, self._parameters = changed, Parameters.of(changed)
+
+    def observe(self, states: Sequence[VehicleState | None], estimate: ChannelEstimate) -> Slot:
+        """The slot as a policy sees it. Absent vehicles have no queue and no links."""
+        return self._slot(_taking_part(states, estimate), estimate)
+
+    def command(
+        self,
+        states: Sequence[VehicleState | None],
+        estimate: ChannelEstimate,
+        previous: Outcome | None,
+    ) -> Command:
+        """Decide a slot. A vehicle that has gone silent has None for a state."""
+        members = _taking_part(states, estimate)
+        _, incarnation, queue_bits, energy_queue, sizes, ids = zip(*members, strict=True)
+        schedule, origin, solve_time, gap = self._idle, exchange.DECIDED, 0.0, 0.0
+        if any(queue_bits):
+            schedule, origin, solve_time, gap = self._decide(self._slot(members, estimate))
+
+        task_vehicle, task_bits, task_id = [], [], []
+        if any(sizes):
+            task_vehicle = [vehicle for vehicle, own in enumerate(sizes) for _ in own]
+            task_bits = [bits for own in sizes for bits in own]
+            task_id = [label for own in ids for label in own]
+        generated, computed, abandoned = _totals(previous, incarnation)
+        return Command(
+            estimate.slot,
+            incarnation,
+            queue_bits,
+            energy_queue,
+            task_vehicle,
+            task_bits,
+            task_id,
+            *schedule,
+            generated + sum(task_bits),
+            computed + sum(schedule.computed_bits),
+            abandoned,
+            self.scenario.policy,
+            self.scenario.lyapunov_weight,
+            origin,
+            solve_time,
+            gap,
+        )
+
+    def _slot(self, members: Sequence[VehicleState], estimate: ChannelEstimate) -> Slot:
+        _, incarnation, queue_bits, energy_queue, _, _ = zip(*members, strict=True)
+        gain = estimate.gain
+        if not all(incarnation):
+            gain = gain * np.outer(np.array(incarnation) > 0, np.array(incarnation) > 0)
+        queues = read_only((queue_bits, energy_queue))
+        return Slot(self._parameters, queues[0], queues[1], read_only(gain), estimate.slot)
+
+    def _decide(self, slot: Slot) -> tuple[Schedule, int, float, float]:
+        started = time.perf_counter()
+        try:
+            decision = self._policy.decide(slot)
+        except Exception as error:  # a user's policy may raise anything
+            self._warn(f"slot {slot.index} falls back to local computing: {_describe(error)}")
+            elapsed = time.perf_counter() - started
+            return checked(slot, local_decision(slot)), exchange.FELL_BACK, elapsed, math.inf
+        elapsed = time.perf_counter() - started
+        try:
+            schedule = checked(slot, decision)
+        except LimitError as error:
+            # Idle, since any other stand-in would do the policy's work for it.
+            self._warn(f"slot {slot.index} stays idle; its decision was refused. {error}")
+            return self._idle, exchange.REFUSED, elapsed, math.inf
+        origin = exchange.HANDED_OVER if decision.handed_over else exchange.DECIDED
+        gap = math.inf if decision.duality_gap is None else decision.duality_gap
+        return schedule, origin, elapsed, gap
+
+    def _warn(self, message: str) -> None:
+        self._warnings += 1
+        if self._warnings <= _MOST_WARNINGS:
+            last = self._warnings == _MOST_WARNINGS
+            _log.warning("%s%s", message, " (Further ones are only counted.)" if last else "")
+
+
+def _taking_part(
+    states: Sequence[VehicleState | None], estimate: ChannelEstimate
+) -> list[VehicleState]:
+    pairs = zip(states, estimate.present, strict=True)
+    return [state if state and present else _ABSENT for state, present in pairs]
+
+
+def _totals(previous: Outcome | None, incarnation: Sequence[int]) -> tuple[int, int, int]:
+    """Bits generated, computed and abandoned so far. What a departed vehicle held is abandoned."""
+    if previous is None:
+        return 0, 0, 0
+    abandoned = previous.total_abandoned_bits
+    if previous.incarnation != incarnation:
+        lives = zip(previous.outstanding_bits, previous.incarnation, incarnation, strict=True)
+        abandoned += sum(held for held, before, now in lives if before != now)
+    return previous.total_generated_bits, previous.total_computed_bits, abandoned
+
+
+def _describe(error: Exception) -> str:
+    if isinstance(error, SolverError):
+        return str(error)
+    place = traceback.extract_tb(error.__traceback__)[-1]
+    return f"{type(error).__name__}: {error} ({place.filename}, line {place.lineno})"

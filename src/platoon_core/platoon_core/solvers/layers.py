@@ -1,0 +1,58 @@
+"""Each sender's links in the order of their layers, for the solvers that run on cvxpy."""
+
+import warnings
+from typing import Any
+
+import cvxpy as cp
+import numpy as np
+
+from platoon_core.slot import Array
+
+
+class Layers:
+    """Ranks the links [sender, receiver] as [sender, layer], strongest first."""
+
+    def __init__(self, snr: Array) -> None:
+        vehicles = len(snr)
+        own_link_last = -snr + np.eye(vehicles)
+        self._senders = np.arange(vehicles)[:, None]
+        self.receivers = np.argsort(own_link_last, axis=1, kind="stable")[:, :-1]
+
+    def ranked(self, by_receiver: Array) -> Array:
+        return by_receiver[self._senders, self.receivers]
+
+    def by_receiver(self, ranked: Array) -> Array:
+        values = np.zeros((len(ranked), len(ranked)))
+        values[self._senders, self.receivers] = ranked
+        return values
+
+    def routing(self) -> Array:
+        """The matrix that sums the flattened links by their receiver."""
+        receivers = self.receivers.ravel()
+        return (np.arange(len(self.receivers))[:, None] == receivers).astype(np.float64)
+
+
+# Clarabel's own settings first. Shorter steps, or no equilibration, get it past most stalls.
+CLARABEL_ATTEMPTS: tuple[dict[str, Any], ...] = (
+    {},
+    {"max_step_fraction": 0.8},
+    {"max_step_fraction": 0.9, "equilibrate_enable": False},
+)
+
+
+def run_clarabel(program: cp.Problem, options: dict[str, Any]) -> str:
+    """Solve, and return cvxpy's status. Every variable has a value if it starts with `optimal`."""
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", UserWarning)  # the status says the same
+            program.solve(
+                solver=cp.CLARABEL,
+                warm_start=False,  # an answer must not depend on the slot before
+                input_sparse_dropzeros=True,
+                max_threads=1,
+                accept_unknown=True,
+                **options,
+            )
+    except cp.SolverError:
+        return str(cp.SOLVER_ERROR)
+    return str(program.status)

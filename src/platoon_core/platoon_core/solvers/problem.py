@@ -1,0 +1,88 @@
+"""One slot's problem, P2 of the paper, with everything priced in bits of the longest queue."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from platoon_core.slot import Array, Decision, Slot
+
+# Stands in for V = 0: so small that any energy with a price is too dear for a single bit.
+_LEAST_WEIGHT = 1e-100
+
+
+class Problem(NamedTuple):
+    """Minimise  max_k L_k + sum_k (energy_price_k E_k + queue_price_k L_k).
+
+    L is the expected outstanding queue and E the energy of the slot. The paper's problem, divided
+    by V, has energy_price = U / V and no queue price. A tuple, so that compiled code can take it.
+    """
+
+    queue: Array
+    gain: Array
+    energy_price: Array
+    queue_price: Array
+    cycles_per_bit: Array
+    energy_coefficient: Array
+    slot_duration: float
+    bandwidth: float
+    max_power: float
+    noise_density: float
+    max_frequency: float
+    outage_target: float
+    error_margin: float
+    orthogonal: bool
+    weight: float  # V, which turns bits back into the paper's objective
+
+
+def pose(
+    slot: Slot,
+    *,
+    orthogonal: bool = False,
+    outage_target: float | None = None,
+    energy_price: Array | None = None,
+    queue_price: Array | None = None,
+) -> Problem:
+    """The paper's problem for a slot, or a variant with another target or other prices."""
+    p = slot.parameters
+    target = p.outage_probability if outage_target is None else outage_target
+    if energy_price is None:
+        energy_price = slot.energy_queue / max(p.lyapunov_weight, _LEAST_WEIGHT)
+    return Problem(
+        slot.queue,
+        slot.gain,
+        energy_price,
+        np.zeros(slot.vehicles) if queue_price is None else queue_price,
+        p.cycles_per_bit,
+        p.energy_coefficient,
+        p.slot_duration,
+        p.bandwidth,
+        p.max_power,
+        p.noise_density,
+        p.max_frequency,
+        target,
+        p.error_margin(target),
+        orthogonal,
+        p.lyapunov_weight,
+    )
+
+
+def cost(problem: Problem, power: Array, rate: Array, frequency: Array) -> float:
+    """The objective, in bits; eq. (26) gives the expected queues."""
+    longest = priced = 0.0
+    for k in range(len(frequency)):
+        net_rate = (1 - problem.outage_target) * (rate[:, k].sum() - rate[k].sum())
+        work_rate = frequency[k] / problem.cycles_per_bit[k]
+        left = problem.queue[k] + (net_rate - work_rate) * problem.slot_duration
+        watts = power[k].sum() + problem.energy_coefficient[k] * frequency[k] ** 3
+        priced += problem.energy_price[k] * watts * problem.slot_duration
+        priced += problem.queue_price[k] * left
+        longest = max(longest, left)
+    return longest + priced
+
+
+def as_decision(
+    problem: Problem, power: Array, rate: Array, band: Array, frequency: Array
+) -> Decision:
+    """`band` is each link's, in hertz; under NOMA a sender's links all have the same."""
+    bandwidth = band if problem.orthogonal else band.max(axis=1)
+    return Decision(power, rate, bandwidth, frequency, problem.outage_target)

@@ -1,0 +1,169 @@
+"""From a solver's approximate plan to whole bits, exact powers and the best clocks for them.
+
+Whatever the plan, the result keeps every limit. Plain loops, which `fast` compiles and the other
+solvers call as they are.
+"""
+
+import math
+
+import numpy as np
+
+from platoon_core.radio import strongest_first
+from platoon_core.slot import Array, Indices
+from platoon_core.solvers.problem import Problem
+from platoon_core.solvers.scaling import Scaled
+
+# Shares of the band lie on a binary grid, so that they add up without rounding.
+BAND_STEPS = 2.0**36
+_BISECTIONS = 40
+_POWER_LEEWAY_BITS = 0.02  # what we spend beyond the planned power rather than cut a rate
+_MOST_NATS = 200.0
+
+
+def recover(
+    problem: Problem, scaled: Scaled, rate: Array, share: Array, power: Array
+) -> tuple[Array, Array, Array, Array]:
+    """Power, rate, band and clock in SI units, from a plan in scaled units.
+
+    All three inputs are [sender, receiver]. Under NOMA a row of `share` repeats the sender's band,
+    and a row of `power` its total power.
+    """
+    bits, cap = np.zeros(rate.shape), np.zeros(rate.shape)
+    for k in range(len(rate)):
+        leeway = _POWER_LEEWAY_BITS * scaled.bit / max(scaled.power_cost[k], 1e-300)
+        room = 1 - power[k].sum() if problem.orthogonal else 1.0
+        leeway = min(leeway, max(room, 0.0) / (len(rate) if problem.orthogonal else 1))
+        for n in range(len(rate)):
+            if scaled.snr[k, n] > 0 and rate[k, n] > scaled.bit / 2:
+                bits[k, n] = rate[k, n] / scaled.bit
+                cap[k, n] = (max(power[k, n], 0.0) + leeway) * scaled.power_unit[k]
+    watts, link_rate, band = realise_links(problem, bits, share, cap)
+    return watts, link_rate, band, best_clocks(problem, link_rate)
+
+
+def realise_links(
+    problem: Problem, bits: Array, share: Array, power_cap: Array
+) -> tuple[Array, Array, Array]:
+    """Power, rate and band of each link, carrying as much of `bits` as the limits allow."""
+    vehicles = len(bits)
+    power, carried = np.zeros((vehicles, vehicles)), np.zeros((vehicles, vehicles))
+    band = _link_bands(problem, bits, share)
+    for k in range(vehicles):
+        if band[k].max() == 0:
+            continue
+        wanted = bits[k] * min(1.0, problem.queue[k] / bits[k].sum())
+        receivers = strongest_first(problem.gain[k])
+        receivers = receivers[band[k][receivers] > 0]
+        layers = 1 if problem.orthogonal else len(receivers)
+        spare = problem.max_power
+        for first in range(0, len(receivers), layers):
+            carrier, lead = receivers[first : first + layers], receivers[first]
+            cap, width = min(power_cap[k, lead], spare), band[k, lead]
+            spare -= _fit(problem, k, carrier, wanted, width, cap, carried[k], power[k])
+    return power, carried / problem.slot_duration, np.where(carried > 0, band, 0.0)
+
+
+def _link_bands(problem: Problem, bits: Array, share: Array) -> Array:
+    used = np.where((bits > 0) & (problem.gain > 0), np.maximum(share, 0.0), 0.0)
+    total = 0.0
+    for k in range(len(used)):
+        total += used[k].sum() if problem.orthogonal else used[k].max()
+    band: Array = np.floor(used / max(total, 1.0) * BAND_STEPS) / BAND_STEPS * problem.bandwidth
+    return band
+
+
+def _fit(
+    problem: Problem,
+    sender: int,
+    carrier: Indices,
+    wanted: Array,
+    band: float,
+    cap: float,
+    carried: Array,
+    power: Array,
+) -> float:
+    """Fill in the largest part of `wanted` that one carrier sends within `cap`; return its power."""
+    gain = problem.gain[sender]
+    _round_down(carrier, wanted, 1.0, carried)
+    if _total_power(problem, gain, carrier, carried, band) > cap:
+        fits, too_much = 0.0, 1.0
+        for _ in range(_BISECTIONS):
+            part = (fits + too_much) / 2
+            _round_down(carrier, wanted, part, carried)
+            if _total_power(problem, gain, carrier, carried, band) > cap:
+                too_much = part
+            else:
+                fits = part
+        _round_down(carrier, wanted, fits, carried)
+
+    # p_j = (2^(R_j/w) - 1) (sum_{i<j} p_i + (w N0 + c P) / g_j), which inverts eq. (11).
+    total = _total_power(problem, gain, carrier, carried, band)
+    floor, stronger = band * problem.noise_density + problem.error_margin * total, 0.0
+    for n in carrier:
+        nats = carried[n] / problem.slot_duration * math.log(2) / band
+        power[n] = math.expm1(nats) * (stronger + floor / gain[n])
+        stronger += power[n]
+    return stronger
+
+
+def _round_down(carrier: Indices, wanted: Array, part: float, carried: Array) -> None:
+    """Round the sums from the weakest layer up: the power only falls, and under one bit is lost."""
+    exact = whole = 0.0
+    for n in carrier[::-1]:
+        exact += wanted[n] * part
+        carried[n] = np.floor(exact + 1e-6) - whole
+        whole += carried[n]
+
+
+def _total_power(
+    problem: Problem, gain: Array, carrier: Indices, carried: Array, band: float
+) -> float:
+    """P = w N0 F / (1 - c F), where F is the power needed against unit noise."""
+    unit_power = 0.0
+    for n in carrier:
+        nats = carried[n] / problem.slot_duration * math.log(2) / band
+        if nats > _MOST_NATS or unit_power > 1e100:
+            return math.inf
+        unit_power += math.expm1(nats) * (unit_power + 1 / gain[n])
+    if problem.error_margin * unit_power >= 1:
+        return math.inf
+    return band * problem.noise_density * unit_power / (1 - problem.error_margin * unit_power)
+
+
+def best_clocks(problem: Problem, rate: Array) -> Array:
+    """The optimal clocks, once the rates are fixed.
+
+    Every vehicle works its queue down to a common level, which falls for as long as their marginal
+    costs add up to less than one. One whose energy is free does all that it can.
+    """
+    vehicles, duration = len(rate), problem.slot_duration
+    load, least, most = np.empty(vehicles), np.empty(vehicles), np.empty(vehicles)
+    clock_per_bit = problem.cycles_per_bit / duration
+    slope = 3 * problem.energy_price * problem.energy_coefficient * duration * clock_per_bit**3
+    for k in range(vehicles):
+        sent, received = rate[k].sum() * duration, rate[:, k].sum() * duration
+        load[k] = problem.queue[k] + (1 - problem.outage_target) * (received - sent)
+        limit = min(problem.max_frequency / clock_per_bit[k], problem.queue[k] - np.rint(sent))
+        most[k] = np.floor(limit + 1e-7)
+        least[k] = math.sqrt(problem.queue_price[k] / slope[k]) if slope[k] > 0 else most[k]
+
+    low, high = max((load - most).max(), 0.0), load.max()
+    for _ in range(2 * _BISECTIONS):
+        if high - low < 0.01:
+            break
+        level, marginal_cost = (low + high) / 2, 0.0
+        for k in range(vehicles):
+            if load[k] - level > least[k]:
+                marginal_cost += slope[k] * (load[k] - level) ** 2 - problem.queue_price[k]
+        if marginal_cost > 1:
+            low = level
+        else:
+            high = level
+    work = np.minimum(np.rint(np.maximum(load - low, least)), most)
+    return clocks_for(problem, work)
+
+
+def clocks_for(problem: Problem, work: Array) -> Array:
+    """The clocks at which whole numbers of bits take the whole slot; eq. (13)."""
+    clock: Array = work * problem.cycles_per_bit / problem.slot_duration
+    return np.minimum(clock, problem.max_frequency)

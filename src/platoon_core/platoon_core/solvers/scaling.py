@@ -1,0 +1,87 @@
+"""The problem in units that keep its numbers near one, without the links that cannot pay.
+
+Plain loops, which `fast` compiles and the other solvers call as they are.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from platoon_core.slot import Array
+from platoon_core.solvers.problem import Problem
+
+# Among optima we prefer less energy. So a whole slot at full power and clock costs at least this
+# many bits, plus this share of the queue that no decision can clear.
+_TIE_BREAK_BITS = 4.0
+_TIE_BREAK_SHARE = 1e-4
+_LEAST_LINK_BITS = 0.05
+
+
+class Scaled(NamedTuple):
+    """Data in units of W0 τ / ln 2 bits, so that rate over band is in nats; band in units of W0.
+
+    Each sender has a unit of power of its own: the most that it could be worth spending.
+    """
+
+    bit: float  # one bit, in units of data
+    queue: Array
+    queue_floor: float  # the longest queue cannot end below this
+    max_work: Array
+    work_cost: Array  # times work cubed
+    power_unit: Array  # watts
+    power_cost: Array
+    snr: Array  # [sender, receiver] at one unit of power on the whole band; zero if left out
+    self_noise: Array  # the outage margin c P, against the noise of the whole band
+    max_rate: Array  # [sender, receiver]
+
+
+def scale(problem: Problem, relaxed: bool = False) -> Scaled:
+    """`relaxed` is the paper's own form, in which a vehicle may use more bits than it holds."""
+    vehicles, duration = len(problem.queue), problem.slot_duration
+    unit = problem.bandwidth * duration / math.log(2)
+    noise = problem.bandwidth * problem.noise_density
+    success = 1 - problem.outage_target
+    clock_per_work = unit * problem.cycles_per_bit / duration
+    queue = problem.queue / unit
+    held = np.full(vehicles, queue.sum()) if relaxed else queue
+    max_work = np.minimum(problem.max_frequency / clock_per_work, held)
+    tie_break = _TIE_BREAK_BITS + _TIE_BREAK_SHARE * max((queue - max_work).mean(), 0.0) * unit
+
+    work_cost, power_cost = np.zeros(vehicles), np.zeros(vehicles)
+    power_unit = np.full(vehicles, problem.max_power)
+    snr, max_rate = np.zeros((vehicles, vehicles)), np.zeros((vehicles, vehicles))
+    queue_floor = 0.0
+    for k in range(vehicles):
+        full_watts = problem.max_power + problem.energy_coefficient[k] * problem.max_frequency**3
+        watt_cost = max(problem.energy_price[k] * duration, tie_break / full_watts) / unit
+        work_cost[k] = watt_cost * problem.energy_coefficient[k] * clock_per_work[k] ** 3
+        # No bit is worth more than this, which bounds the clock and the power that can pay.
+        bit_value = 1 + problem.queue_price[k]
+        max_work[k] = min(max_work[k], 2 * math.sqrt(bit_value / (3 * work_cost[k])))
+        if held[k] > 0:
+            power_unit[k] = min(problem.max_power, 2 * bit_value * min(held[k], 1.0) / watt_cost)
+        power_cost[k] = watt_cost * power_unit[k]
+        for n in range(vehicles):
+            signal = problem.gain[k, n] * power_unit[k]
+            capacity = math.log1p(signal / (noise + problem.error_margin * power_unit[k]))
+            # The first bit on a link is its cheapest.
+            pays = success * (bit_value - problem.queue_price[n]) * signal > power_cost[k] * noise
+            if n != k and pays and min(capacity, held[k]) * unit > _LEAST_LINK_BITS:
+                snr[k, n], max_rate[k, n] = signal / noise, min(capacity, held[k])
+        most_sent = max_rate[k].sum() if problem.orthogonal else max_rate[k].max()
+        queue_floor = max(queue_floor, queue[k] - max_work[k] - success * most_sent)
+
+    self_noise = problem.error_margin * power_unit / noise
+    return Scaled(
+        1 / unit,
+        queue,
+        queue_floor,
+        max_work,
+        work_cost,
+        power_unit,
+        power_cost,
+        snr,
+        self_noise,
+        max_rate,
+    )
