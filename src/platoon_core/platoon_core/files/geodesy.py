@@ -1,0 +1,27 @@
+"""Latitude and longitude as metres on a plane."""
+
+import numpy as np
+
+from platoon_core.slot import Array
+
+_EQUATORIAL_RADIUS = 6378137.0  # WGS 84
+_ECCENTRICITY_SQUARED = 6.69437999014e-3
+
+
+def east_north(degrees: Array) -> Array:
+    """[row, (longitude, latitude)] projected on the plane that touches the first known point.
+
+    Distances between neighbours are off by about 1e-4 at 100 km from that point.
+    """
+    known = np.isfinite(degrees).all(axis=1)
+    if not known.any():
+        return degrees
+    longitude, latitude = np.radians(degrees).T
+    origin = int(known.argmax())
+    radius = _EQUATORIAL_RADIUS / np.sqrt(1 - _ECCENTRICITY_SQUARED * np.sin(latitude) ** 2)
+    from_axis = radius * np.cos(latitude)
+    along_axis = radius * (1 - _ECCENTRICITY_SQUARED) * np.sin(latitude)
+    turn = longitude - longitude[origin]
+    outward = from_axis * np.cos(turn) - from_axis[origin]
+    north = np.cos(latitude[origin]) * (along_axis - along_axis[origin])
+    return np.column_stack([from_axis * np.sin(turn), north - np.sin(latitude[origin]) * outward])

@@ -1,0 +1,88 @@
+"""What a column's heading means: `Speed (km/h)`, `time_ms`, `E3`, `car2_lat`."""
+
+import re
+import unicodedata
+from typing import NamedTuple
+
+from platoon_core.units import FACTORS
+
+_NAMES = {
+    "time": "time t timestamp secs seconds cycsecs elapsed elapsedtime datetime timesteptime",
+    "date": "date",
+    "vehicle": "vehicle vehicleid veh vehid car carid id trackid",
+    "speed": "speed v velocity vehiclespeed cycmps",
+    "x": "x e east easting posx positionx xpos xposition vehiclex",
+    "y": "y n north northing posy positiony ypos yposition vehicley",
+    "position": "position pos",
+    "latitude": "latitude lat",
+    "longitude": "longitude lon long lng",
+    "size": "size tasksize",
+}
+_ROLES = {name: role for role, names in _NAMES.items() for name in names.split()}
+# A heading that is only a unit says both things at once.
+_ROLE_OF_UNIT = dict.fromkeys(("mph", "kmh", "km/h", "kph", "mps", "m/s"), "speed")
+_ROLE_OF_UNIT |= dict.fromkeys(("bits", "bytes"), "size")
+
+_LENGTH = {"m": 1, "metres": 1, "meters": 1, **FACTORS["m"]}
+_ANGLE = {"deg": 1, "degrees": 1, "°": 1, "rad": 57.29577951308232}
+_UNITS: dict[str, dict[str, float]] = {
+    "time": {"s": 1, "secs": 1, "seconds": 1, "utc": 1, "μs": 1e-6, **FACTORS["s"]},
+    "speed": {"m/s": 1, "kmph": 1 / 3.6, "ft/s": 0.3048, **FACTORS["m/s"]},
+    "x": _LENGTH,
+    "y": _LENGTH,
+    "position": _LENGTH,
+    "latitude": _ANGLE,
+    "longitude": _ANGLE,
+    # No kb or MB: once case is ignored, they could be bits or bytes.
+    "size": {"bit": 1, "bits": 1, "kbit": 1e3, "kbits": 1e3, "mbit": 1e6, "byte": 8, "bytes": 8},
+}
+_BRACKETED = re.compile(r"(.*?)\s*[(\[](.*)[)\]]")
+_NUMBERED = re.compile(r"([a-z]+)(\d{1,9})|(?:car|vehicle|veh|v)(\d{1,9})([a-z]+)")
+_LONGEST = 80
+
+
+class Heading(NamedTuple):
+    role: str
+    car: int | None  # in a wide table, whose column it is
+    unit: str
+
+
+def understand(cell: str) -> Heading | None:
+    """None for a column that means nothing to us."""
+    if len(cell) > _LONGEST:
+        return None
+    text = _plain(cell).lstrip("# ")
+    if text in _ROLE_OF_UNIT:
+        return Heading(_ROLE_OF_UNIT[text], None, text)
+    if bracketed := _BRACKETED.fullmatch(text):
+        return _named(bracketed[1], bracketed[2].strip())
+    if heading := _named(text, ""):
+        return heading
+    for gap in re.finditer(r"\s+in\s+|[\s_/]+", text):
+        heading = _named(text[: gap.start()], text[gap.end() :].replace("_", "/"))
+        if heading and heading.unit in known_units(heading.role):
+            return heading
+    return None
+
+
+def known_units(role: str) -> dict[str, float]:
+    """Each unit that a column may be in, and its factor to SI."""
+    return _UNITS.get(role, {})
+
+
+def unit_in(cell: str) -> str:
+    """A cell of a row of units, such as `[km/h]`."""
+    return _plain(cell).strip("()[] ")
+
+
+def _plain(cell: str) -> str:
+    return unicodedata.normalize("NFKC", cell).strip().lower()
+
+
+def _named(text: str, unit: str) -> Heading | None:
+    name = re.sub(r"[\W_]", "", text)
+    if name in _ROLES:
+        return Heading(_ROLES[name], None, unit)
+    if (match := _NUMBERED.fullmatch(name)) and (role := _ROLES.get(match[1] or match[4])):
+        return Heading(role, int(match[2] or match[3]), unit)
+    return None

@@ -1,0 +1,68 @@
+"""A file's bytes and text, however it was saved."""
+
+import codecs
+import logging
+from pathlib import Path
+
+from platoon_core.errors import InputError
+
+MAX_FILE_BYTES = 128 * 2**20
+
+_log = logging.getLogger(__name__)
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8-sig",
+}
+
+
+def file_error(path: Path, line: int | None, cause: str) -> InputError:
+    return InputError(f"{path}: {cause}" if line is None else f"{path}, line {line}: {cause}")
+
+
+def too_large(path: Path, limit: int) -> InputError:
+    return file_error(path, None, f"larger than the limit of {limit // 2**20} MiB")
+
+
+def read_bytes(path: Path, limit: int = MAX_FILE_BYTES) -> bytes:
+    try:
+        if path.stat().st_size > limit:
+            raise too_large(path, limit)
+        with path.open("rb") as file:
+            data = file.read(limit + 1)  # a pipe has no size
+    except OSError as error:
+        raise file_error(path, None, f"cannot be read: {error.strerror}") from None
+    if len(data) > limit:
+        raise too_large(path, limit)
+    return data
+
+
+def decode(path: Path, data: bytes) -> str:
+    """The text, with `\\n` ending every line."""
+    encoding = _encoding(data)
+    try:
+        text = data.decode(encoding)
+    except UnicodeDecodeError as error:
+        line = data[: error.start].decode(encoding, errors="replace").count("\n") + 1
+        if encoding != "utf-8":
+            raise file_error(path, line, f"cut short, or not valid {encoding}") from None
+        # Code pages agree on digits and separators, so only names can come out wrong.
+        _log.warning("%s, line %d: not UTF-8, so read as Windows-1252", path, line)
+        text = data.decode("cp1252", errors="replace")
+    if "\0" in text:
+        raise file_error(path, text.count("\n", 0, text.index("\0")) + 1, "binary data, not text")
+    return text.replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff").rstrip("\x1a")
+
+
+def _encoding(data: bytes) -> str:
+    for mark, encoding in _MARKS.items():
+        if data.startswith(mark):
+            return encoding
+    even, odd = data[0:64:2], data[1:64:2]
+    if odd.count(0) > len(odd) / 2 and 0 not in even:
+        return "utf-16-le"
+    if even.count(0) > len(even) / 2 and 0 not in odd:
+        return "utf-16-be"
+    return "utf-8"

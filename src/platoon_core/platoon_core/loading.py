@@ -1,0 +1,92 @@
+"""From what a user typed, and the files that it names, to a scenario that is ready to run."""
+
+import dataclasses
+import math
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+from platoon_core.errors import InputError, quoted
+from platoon_core.files.mapping import read_mapping
+from platoon_core.files.task_list import TaskList
+from platoon_core.files.text import file_error
+from platoon_core.files.trace import Profile, read_trace
+from platoon_core.mobility.recorded import chosen_names
+from platoon_core.scenario import MAX_VEHICLES, SETTINGS, Scenario, find_setting
+
+FORMAT_VERSION = 1
+
+
+def parse_assignments(words: Iterable[str]) -> dict[str, str]:
+    """`name:=value` words as a mapping. As in `ros2 launch`, the last of a name wins."""
+    values = {}
+    for word in words:
+        name, separator, value = word.partition(":=")
+        if not separator:
+            raise InputError(f"expected name:=value, not {quoted(word)}")
+        values[name] = value
+    return values
+
+
+def load_scenario(scenario: str | Path | None = None, **settings: object) -> Scenario:
+    """The settings given here, over those of a YAML file, over the defaults.
+
+    Reads the trace and the task list, so that a mistake in them shows before anything starts.
+    """
+    given = read_scenario_file(Path(scenario).expanduser()) if scenario else {}
+    given |= {name: _parse(name, value, Path()) for name, value in settings.items()}
+    if given.get("vehicle_ids"):
+        given.setdefault("vehicles", len(given["vehicle_ids"]))
+    loaded = _with_trace(given) if given.get("trace") else Scenario(**given)
+    if loaded.tasks:
+        tasks = TaskList(loaded)
+        tasks.by_vehicle()
+        loaded = dataclasses.replace(loaded, tasks_origin=tasks.origin)
+    if loaded.sumo_config and not Path(loaded.sumo_config).is_file():
+        raise InputError(f"sumo_config: {loaded.sumo_config} is not a file")
+    return loaded
+
+
+def read_scenario_file(path: Path) -> dict[str, Any]:
+    """The settings in a file. Its relative paths start from its own folder."""
+    values = {}
+    for name, (line, value) in read_mapping(path).items():
+        try:
+            if name != "format_version":
+                values[name] = _parse(name, value, path.parent)
+            elif value != str(FORMAT_VERSION):
+                raise InputError(f"format_version {quoted(value)} needs a newer Platoon")
+        except InputError as error:
+            raise file_error(path, line, str(error)) from None
+    return values
+
+
+def _parse(name: str, value: object, folder: Path) -> Any:
+    parsed = find_setting(name).parse(name, value)
+    if SETTINGS[name].kind != "path" or not parsed:
+        return parsed
+    path = Path.home() / parsed[2:] if parsed.startswith("~/") else folder / parsed
+    return str(path.absolute())
+
+
+def _with_trace(given: Mapping[str, Any]) -> Scenario:
+    """Take the number of vehicles from the recording, and keep the run within it."""
+    timing = ("trace", "max_gap", "start_time", "slot_duration", "slots", "arrival_rate")
+    draft = Scenario(**{name: given[name] for name in timing if name in given})
+    trace = read_trace(Path(draft.trace), draft.max_gap)
+    fitting = math.floor(round((trace.duration - draft.start_time) / draft.slot_duration, 6))
+    if fitting < 1:
+        raise InputError(f"start_time: {draft.trace} lasts only {trace.duration:g} s")
+    if given.get("slots", 0) > fitting:
+        raise InputError(f"slots: {draft.trace} has only {fitting} from {draft.start_time:g} s on")
+    values = {"slots": min(draft.slots, fitting), **given}
+    if isinstance(trace, Profile):
+        return Scenario(**values)
+    if values.setdefault("vehicles", len(trace.by_name)) > MAX_VEHICLES:
+        raise InputError(
+            f"trace: {draft.trace} has {len(trace.by_name)} vehicles, over the limit of "
+            f"{MAX_VEHICLES}; choose the platoon with vehicle_ids"
+        )
+    scenario = Scenario(**values)
+    chosen_names(scenario, trace)
+    return scenario

@@ -1,0 +1,74 @@
+"""Where the vehicles are. A source is asked at knots about 10 ms apart; slots interpolate."""
+
+from collections.abc import Sequence
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from platoon_core.scenario import Scenario
+from platoon_core.slot import Array
+
+_KNOT_SECONDS = 0.01
+_MOST_SLOTS_PER_KNOT = 100
+
+
+class Snapshot(NamedTuple):
+    """An absent vehicle is out of the platoon. One that is present but has no position (NaN) goes
+    on computing, without links."""
+
+    present: Sequence[bool]  # [vehicle]
+    position: Array  # [vehicle, 2] metres
+
+
+class Source(Protocol):
+    def at(self, time: float) -> Snapshot:
+        """The platoon at `time` seconds into the run. Times never decrease."""
+
+    def close(self) -> None: ...
+
+
+class Motion(NamedTuple):
+    """The platoon's straight-line motion from one knot to the next."""
+
+    first_slot: int
+    slots: int
+    present: Sequence[bool]
+    start: Array
+    end: Array
+
+    def distances(self) -> Array:
+        """Metres, [slot, sender, receiver]; not finite where there is no link."""
+        start, end = self.start @ (1, 1j), self.end @ (1, 1j)
+        place = start + (end - start) * (np.arange(self.slots) / self.slots)[:, None]
+        distances: Array = np.abs(place[:, :, None] - place[:, None, :])
+        distances[:, range(len(start)), range(len(start))] = np.inf
+        return distances
+
+
+def knot_slots(scenario: Scenario) -> int:
+    """Slots from one knot to the next."""
+    return min(max(round(_KNOT_SECONDS / scenario.slot_duration), 1), _MOST_SLOTS_PER_KNOT)
+
+
+class Mobility:
+    """Cuts a source into motions."""
+
+    def __init__(self, scenario: Scenario, source: Source) -> None:
+        self._source = source
+        self._slots, self._slot_duration = knot_slots(scenario), scenario.slot_duration
+        self._knot: tuple[int, Snapshot] | None = None
+
+    def time_needed(self, first_slot: int) -> float:
+        """How far the source must have got for the motion that begins at `first_slot`."""
+        return (first_slot + self._slots) * self._slot_duration
+
+    def motion(self, first_slot: int) -> Motion:
+        if self._knot and self._knot[0] == first_slot:
+            start = self._knot[1]
+        else:
+            start = self._source.at(first_slot * self._slot_duration)
+        end = self._source.at(self.time_needed(first_slot))
+        self._knot = first_slot + self._slots, end
+        # A vehicle whose position is about to be lost stays where it was last seen.
+        end_position = np.where(np.isnan(end.position), start.position, end.position)
+        return Motion(first_slot, self._slots, start.present, start.position, end_position)

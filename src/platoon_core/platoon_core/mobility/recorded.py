@@ -1,0 +1,74 @@
+"""A platoon that follows recorded positions."""
+
+import logging
+
+import numpy as np
+
+from platoon_core.errors import InputError, quoted, suggestion
+from platoon_core.files.samples import Track, Tracks
+from platoon_core.mobility.motion import Snapshot
+from platoon_core.scenario import Scenario
+from platoon_core.slot import Array
+
+_log = logging.getLogger(__name__)
+
+
+def chosen_names(scenario: Scenario, tracks: Tracks) -> list[str]:
+    """The recording's vehicles that form the platoon."""
+    names = list(tracks.by_name)
+    for name in scenario.vehicle_ids:
+        if name not in names:
+            hint = suggestion(name, names)
+            raise InputError(f"vehicle_ids: {scenario.trace} has no vehicle {quoted(name)}{hint}")
+    if scenario.vehicles > len(names):
+        raise InputError(f"vehicles: {scenario.trace} has only {len(names)}")
+    return list(scenario.vehicle_ids or names[: scenario.vehicles])
+
+
+class Recorded:
+    """A vehicle is absent before its first position and after its last. In a gap that is too long
+    to bridge, it has no links."""
+
+    def __init__(self, scenario: Scenario, tracks: Tracks) -> None:
+        self._start, self._duration = scenario.start_time, tracks.duration
+        self._cars = []
+        for name in chosen_names(scenario, tracks):
+            track = tracks.by_name[name]
+            if not len(track.times):
+                _log.warning("%s: %s has no positions and stays out", scenario.trace, quoted(name))
+            self._cars.append(_Car(track, scenario.max_gap, tracks.duration))
+
+    def at(self, time: float) -> Snapshot:
+        time = min(round(time + self._start, 9), self._duration)
+        present = [car.first <= time <= car.last for car in self._cars]
+        position = np.full((len(self._cars), 2), np.nan)
+        for index in np.flatnonzero(present):
+            position[index] = self._cars[index].position(time)
+        return Snapshot(present, position)
+
+    def close(self) -> None:
+        """Nothing is open."""
+
+
+class _Car:
+    def __init__(self, track: Track, max_gap: float, duration: float) -> None:
+        self._times, self._positions = track
+        self.first, self.last = np.inf, -np.inf
+        if len(self._times) > 1:
+            self.first, self.last = float(self._times[0]), float(self._times[-1])
+            # A coarse recording's own step is no gap.
+            step = float(np.median(np.diff(self._times)))
+            self._longest_gap = max(max_gap, 1.5 * step)
+            # A blank or two at either end of the file is a gap too, not a late start.
+            edge = min(max_gap, 2.5 * step)
+            self.first = 0.0 if self.first <= edge else self.first
+            self.last = duration if duration - self.last <= edge else self.last
+
+    def position(self, time: float) -> Array:
+        after = min(max(int(self._times.searchsorted(time, "right")), 1), len(self._times) - 1)
+        since, gap = time - self._times[after - 1], self._times[after] - self._times[after - 1]
+        if gap > self._longest_gap and 0 < since < gap:
+            return np.full(2, np.nan)
+        start, end = self._positions[after - 1], self._positions[after]
+        position: Array = start + (end - start) * (since / gap)
+        return position

@@ -1,0 +1,25 @@
+"""The source of positions that a scenario asks for."""
+
+from pathlib import Path
+
+from platoon_core.errors import InputError
+from platoon_core.files.trace import Profile, read_trace
+from platoon_core.mobility.motion import Source
+from platoon_core.mobility.recorded import Recorded
+from platoon_core.mobility.spacing import Cruise, SpeedProfile
+from platoon_core.scenario import Scenario
+
+
+def open_source(scenario: Scenario) -> Source:
+    if scenario.mobility == "spacing":
+        return Cruise(scenario)
+    if scenario.mobility == "trace":
+        trace = read_trace(Path(scenario.trace), scenario.max_gap)
+        if isinstance(trace, Profile):
+            return SpeedProfile(scenario, trace.times, trace.speeds)
+        return Recorded(scenario, trace)
+    if scenario.mobility == "sumo":
+        from platoon_core.mobility.sumo import Sumo
+
+        return Sumo(scenario)
+    raise InputError("mobility: odometry comes over ROS, so it needs `up` or `ros2 launch`")

@@ -1,0 +1,69 @@
+"""A platoon on a straight road, spaced by its speed."""
+
+import logging
+import math
+
+import numpy as np
+
+from platoon_core.mobility.motion import Snapshot
+from platoon_core.scenario import Scenario
+from platoon_core.slot import Array
+
+_log = logging.getLogger(__name__)
+_NEAR_MAX_SPEED = 0.99
+
+
+def platoon_spacing(speed: float, scenario: Scenario) -> float:
+    """Distance in metres between neighbours cruising at `speed` m/s; eq. (1).
+
+    d = (d0 + v t0) / sqrt(1 - (v / vm)^4)
+    """
+    free_gap = scenario.min_spacing + speed * scenario.time_headway
+    return free_gap / math.sqrt(1 - (speed / scenario.max_speed) ** 4)
+
+
+class Cruise:
+    """The scenario's own constant speed."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        self._scenario = scenario
+        self._present = [True] * scenario.vehicles
+        self._ranks = np.arange(scenario.vehicles)
+
+    def at(self, time: float) -> Snapshot:
+        return self._line_up(self._scenario.speed * time, self._scenario.speed)
+
+    def _line_up(self, leader: float, speed: float) -> Snapshot:
+        position = np.zeros((len(self._ranks), 2))
+        position[:, 0] = leader - platoon_spacing(speed, self._scenario) * self._ranks
+        return Snapshot(self._present, position)
+
+    def close(self) -> None:
+        """Nothing is open."""
+
+
+class SpeedProfile(Cruise):
+    """One recorded speed, which the whole platoon follows."""
+
+    def __init__(self, scenario: Scenario, times: Array, speeds: Array) -> None:
+        super().__init__(scenario)
+        self._times, self._speeds = times, speeds
+        steps = np.diff(times) * (speeds[1:] + speeds[:-1]) / 2
+        self._travelled = np.concatenate([[0.0], np.cumsum(steps)])
+        self._warned = False
+
+    def at(self, time: float) -> Snapshot:
+        time += self._scenario.start_time
+        before = int(np.searchsorted(self._times, time, side="right")) - 1
+        near = slice(before, before + 2)
+        speed = float(np.interp(time, self._times[near], self._speeds[near]))
+        since = (time - self._times[before]) * (self._speeds[before] + speed) / 2
+        fastest = _NEAR_MAX_SPEED * self._scenario.max_speed
+        if speed >= self._scenario.max_speed and not self._warned:
+            self._warned = True
+            _log.warning(
+                "the trace reaches max_speed at %.1f s, where the spacing law has no value; "
+                "using the spacing at 0.99 max_speed",
+                time,
+            )
+        return self._line_up(self._travelled[before] + since, min(speed, fastest))
