@@ -1,0 +1,73 @@
+"""The whole platoon in one process: the objects that the ROS nodes wrap, called in a loop."""
+
+import contextlib
+
+from platoon_core.channel import Channel
+from platoon_core.exchange import Command, Outcome
+from platoon_core.files.task_list import listed_tasks
+from platoon_core.mobility.motion import Mobility
+from platoon_core.mobility.sources import open_source
+from platoon_core.policies import Policy
+from platoon_core.results.record import RunRecord
+from platoon_core.results.run_folder import create_run_folder
+from platoon_core.results.summary import Summary
+from platoon_core.scenario import Scenario
+from platoon_core.scheduler import Scheduler
+from platoon_core.slot import Slot
+from platoon_core.vehicle import Vehicle
+
+
+class Engine(contextlib.AbstractContextManager["Engine"]):
+    def __init__(self, scenario: Scenario, policy: Policy | None = None) -> None:
+        self.slot = 0
+        self._slots = scenario.slots
+        self.vehicles = [
+            Vehicle(scenario, index, listed) for index, listed in enumerate(listed_tasks(scenario))
+        ]
+        self._scheduler, self._channel = Scheduler(scenario, policy), Channel(scenario)
+        self._outcome: Outcome | None = None
+        with contextlib.ExitStack() as opened:
+            source = opened.enter_context(contextlib.closing(open_source(scenario)))
+            self._mobility = Mobility(scenario, source)
+            self._motion = self._mobility.motion(0)
+            if scenario.output:
+                create_run_folder(scenario)
+            self.record = opened.enter_context(contextlib.closing(RunRecord(scenario)))
+            self._opened = opened.pop_all()
+        self._estimate = self._channel.estimate(0, self._motion)
+
+    @property
+    def finished(self) -> bool:
+        return self.slot >= self._slots
+
+    def observe(self) -> Slot:
+        """The coming slot, as its policy will see it."""
+        return self._scheduler.observe([vehicle.state for vehicle in self.vehicles], self._estimate)
+
+    def step(self) -> tuple[Command, Outcome]:
+        states = [vehicle.state for vehicle in self.vehicles]
+        command = self._scheduler.command(states, self._estimate, self._outcome)
+        self._outcome = outcome = self._channel.transmit(command)
+        for vehicle in self.vehicles:
+            vehicle.act(outcome)
+        self.record.add(command, outcome)
+        self.slot += 1
+        if not self.finished:
+            if self.slot == self._motion.first_slot + self._motion.slots:
+                self._motion = self._mobility.motion(self.slot)
+            self._estimate = self._channel.estimate(self.slot, self._motion)
+        return command, outcome
+
+    def close(self) -> None:
+        self._opened.close()
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+
+def simulate(scenario: Scenario, policy: Policy | None = None) -> Summary:
+    """Run a scenario to its end. `policy`, if given, takes the place of the scenario's."""
+    with Engine(scenario, policy) as engine:
+        while not engine.finished:
+            engine.step()
+    return engine.record.summary()

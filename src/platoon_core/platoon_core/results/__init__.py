@@ -1,0 +1,1 @@
+"""What a run amounts to: its tasks' latencies, its summary and its folder."""

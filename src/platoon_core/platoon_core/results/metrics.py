@@ -1,0 +1,104 @@
+"""Running figures of a run, in memory that does not grow with it."""
+
+import hashlib
+import struct
+import time
+from collections import Counter
+from collections.abc import Sequence
+
+from platoon_core import exchange
+from platoon_core.exchange import Command, Outcome
+from platoon_core.results.overload import OverloadWatch
+from platoon_core.results.summary import Summary
+from platoon_core.results.tasks import EndedTask, TaskTracker
+from platoon_core.scenario import Scenario
+
+
+class Metrics:
+    def __init__(self, scenario: Scenario) -> None:
+        self.next_slot = 0
+        self.recorded = 0
+        self.gaps: list[list[int]] = []
+        self.origins = [0] * 4  # slots by `exchange.DECIDED` and the rest
+        self.overload = OverloadWatch(scenario)
+        self._scenario, self._policy = scenario, scenario.policy
+        self._tracker = TaskTracker(scenario.vehicles, scenario.slot_duration)
+        self._digest = hashlib.sha256()
+        self._pack = struct.Struct(f"<{scenario.vehicles}Q{2 * scenario.vehicles}d").pack
+        self._last: Outcome | None = None
+        self._max_queue = self._max_outstanding = self._busy_slots = 0
+        self._transmissions = self._delivered = self._abandoned_tasks = 0
+        self._energy = self._solve_time = self._first_time = self._last_time = 0.0
+        self._latencies: Counter[float] = Counter()
+
+    def add(self, command: Command, outcome: Outcome) -> Sequence[EndedTask]:
+        """Count one slot, and return the tasks that ended in it. Slots come in order."""
+        self._last_time = time.perf_counter()
+        if not self.recorded:
+            self._first_time = self._last_time
+        if command.slot > self.next_slot:
+            self.gaps.append([self.next_slot, command.slot - 1])
+        self.next_slot, self._last, self._policy = command.slot + 1, outcome, command.policy
+        self.recorded += 1
+        self._digest.update(self._pack(*command.queue_bits, *command.energy_queue, *outcome.energy))
+        longest = max(command.queue_bits)
+        self._max_queue += longest
+        self._max_outstanding += max(outcome.outstanding_bits)
+        self._energy += sum(outcome.energy)
+        self._busy_slots += longest > 0
+        self._solve_time += command.solve_time
+        self.origins[command.origin] += 1
+        self.overload.add(sum(outcome.outstanding_bits))
+        for bits, delivered in zip(command.link_bits, outcome.link_delivered, strict=True):
+            if bits:
+                self._transmissions += 1
+                self._delivered += delivered
+
+        ended = self._tracker.follow(command, outcome)
+        for task in ended:
+            if task.abandoned:
+                self._abandoned_tasks += 1
+            else:
+                self._latencies[float(f"{task.latency:.3g}")] += 1  # three digits bound the count
+        return ended
+
+    def summary(self) -> Summary:
+        last, slots = self._last, max(self.recorded, 1)
+        elapsed = self._last_time - self._first_time
+        return Summary(
+            vehicles=self._scenario.vehicles,
+            slots=self.next_slot,
+            complete=self.next_slot >= self._scenario.slots,
+            policy=self._policy,
+            mean_max_queue_bits=self._max_queue / slots,
+            mean_max_outstanding_bits=self._max_outstanding / slots,
+            mean_energy_joules=self._energy / slots / self._scenario.vehicles,
+            outage_rate=(self._transmissions - self._delivered) / max(self._transmissions, 1),
+            transmissions=self._transmissions,
+            generated_bits=last.total_generated_bits if last else 0,
+            computed_bits=last.total_computed_bits if last else 0,
+            queued_bits=sum(last.outstanding_bits) if last else 0,
+            abandoned_bits=last.total_abandoned_bits if last else 0,
+            finished_tasks=self._latencies.total(),
+            abandoned_tasks=self._abandoned_tasks,
+            untracked_tasks=self._tracker.untracked,
+            latency_p50_seconds=self._latency_percentile(50),
+            latency_p99_seconds=self._latency_percentile(99),
+            solver_fallbacks=self.origins[exchange.HANDED_OVER] + self.origins[exchange.FELL_BACK],
+            local_fallbacks=self.origins[exchange.FELL_BACK],
+            refused_decisions=self.origins[exchange.REFUSED],
+            overloaded=self.overload.growing,
+            gaps=[list(gap) for gap in self.gaps],
+            mean_solve_seconds=self._solve_time / max(self._busy_slots, 1),
+            slots_per_second=(self.recorded - 1) / elapsed if elapsed else 0.0,
+            digest=self._digest.hexdigest()[:32],
+        )
+
+    def _latency_percentile(self, percent: int) -> float | None:
+        """By nearest rank: the least latency that this share of the tasks do not exceed."""
+        seen, total = 0, self._latencies.total()
+        for latency in sorted(self._latencies):
+            seen += self._latencies[latency]
+            if 100 * seen >= percent * total:
+                return latency
+        return None

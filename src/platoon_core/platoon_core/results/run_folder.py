@@ -1,0 +1,112 @@
+"""The folder that a run leaves. docs/output.md describes its files."""
+
+import shutil
+from collections.abc import Sequence
+from pathlib import Path
+
+import yaml
+
+from platoon_core.errors import InputError
+from platoon_core.exchange import Command, Outcome
+from platoon_core.loading import FORMAT_VERSION
+from platoon_core.results.storage import AppendedLines, replace_text
+from platoon_core.results.summary import Summary
+from platoon_core.results.tasks import EndedTask
+from platoon_core.scenario import Scenario
+
+SCENARIO, SUMMARY = "scenario.yaml", "summary.json"
+SLOTS, TASKS, LINKS = "slots.csv", "tasks.csv", "links.csv"
+BAG, REPORT = "bag", "report.html"
+
+_PER_VEHICLE = ("queue_bits", "outstanding_bits", "energy_queue", "energy", "frequency")
+_PER_SLOT = "slot,time,lyapunov_weight,origin,solve_time,duality_gap"
+_PER_TASK = "end_slot,arrival_slot,vehicle,id,bits,latency,abandoned"
+_PER_LINK = "slot,sender,receiver,bits,delivered,power,bandwidth,gain"
+
+
+def create_run_folder(scenario: Scenario) -> None:
+    """Make the folder, with the scenario and copies of its tables, so that it can run again."""
+    folder = Path(scenario.output)
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        if any(folder.iterdir()):
+            _clear(folder, scenario.overwrite)
+        settings = scenario.shared_settings()
+        for name in ("trace", "tasks"):
+            if source := getattr(scenario, name):
+                copy = folder / f"input_{name}{Path(source).suffix}"
+                if not (copy.exists() and copy.samefile(source)):
+                    shutil.copyfile(source, copy)
+                settings[name] = copy.name
+        contents = {"format_version": FORMAT_VERSION, **settings}
+        text = yaml.safe_dump(contents, sort_keys=False, default_flow_style=None)
+        replace_text(folder / SCENARIO, text)
+    except OSError as error:
+        raise InputError(f"output: cannot write {folder}: {error.strerror}") from None
+
+
+def _clear(folder: Path, overwrite: bool) -> None:
+    """Remove an earlier run's files, and no others."""
+    if not overwrite:
+        raise InputError(f"output: {folder} is not empty; choose another, or add overwrite:=true")
+    for name in (SCENARIO, SUMMARY, SLOTS, TASKS, LINKS, REPORT):
+        (folder / name).unlink(missing_ok=True)
+    for bag in (*folder.glob(BAG), *folder.glob(f"{BAG}_from_[0-9]*")):
+        shutil.rmtree(bag)
+
+
+class RunFolder:
+    """Appends to the tables. A monitor that restarts goes on after `last_slot`."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        self._folder, self._slot_duration = Path(scenario.output), scenario.slot_duration
+        columns = (f"{name}_{k}" for name in _PER_VEHICLE for k in range(scenario.vehicles))
+        self._slots = AppendedLines(self._folder / SLOTS, ",".join([_PER_SLOT, *columns]))
+        self._tasks = AppendedLines(self._folder / TASKS, _PER_TASK)
+        self._links = AppendedLines(self._folder / LINKS, _PER_LINK)
+        self._tables = self._slots, self._tasks, self._links
+        ends = (table.last_line.partition(",")[0] for table in self._tables)
+        self.last_slot = max(int(end) if end.isdigit() else -1 for end in ends)
+
+    def add(self, command: Command, outcome: Outcome, ended: Sequence[EndedTask]) -> None:
+        slot = command.slot
+        if slot <= self.last_slot:
+            return
+        self._slots.add(
+            (
+                slot,
+                round(slot * self._slot_duration, 9),
+                command.lyapunov_weight,
+                command.origin,
+                f"{command.solve_time:.3g}",
+                f"{command.duality_gap:.3g}",
+                *command.queue_bits,
+                *outcome.outstanding_bits,
+                *command.energy_queue,
+                *outcome.energy,
+                *command.frequency,
+            )
+        )
+        for task in ended:
+            times = task.end_slot, task.arrival_slot
+            self._tasks.add((*times, task.vehicle, task.id, task.bits, task.latency, task.abandoned))
+        for link in zip(
+            command.link_sender,
+            command.link_receiver,
+            command.link_bits,
+            outcome.link_delivered,
+            command.link_power,
+            command.link_bandwidth,
+            command.link_gain,
+            strict=True,
+        ):
+            self._links.add((slot, *link[:4], *(f"{value:.7g}" for value in link[4:])))
+
+    def flush(self, summary: Summary) -> None:
+        for table in self._tables:
+            table.flush()
+        replace_text(self._folder / SUMMARY, summary.to_json() + "\n")
+
+    def close(self) -> None:
+        for table in self._tables:
+            table.close()

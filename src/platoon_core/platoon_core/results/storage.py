@@ -1,0 +1,60 @@
+"""Files that stay readable when the disk fills or the writer is killed."""
+
+import contextlib
+import os
+from collections.abc import Iterable
+from pathlib import Path
+
+_TAIL_BYTES = 2**16  # longer than any row
+
+
+def replace_text(path: Path, text: str) -> None:
+    """Write a whole file, or leave the old one."""
+    draft = path.with_name(f".{path.name}.{os.getpid()}")
+    try:
+        draft.write_text(text, encoding="utf-8")
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def as_cell(text: str) -> str:
+    """Users' text as a CSV cell that a spreadsheet shows and does not run."""
+    return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text
+
+
+class AppendedLines:
+    """A text file that only ever ends on a whole line."""
+
+    def __init__(self, path: Path, header: str) -> None:
+        self._file = path.open("a+b", buffering=0)
+        self._waiting: list[str] = []
+        self.last_line = self._drop_cut_line()
+        if not self.last_line:
+            self._waiting.append(header)
+            self.flush()
+
+    def add(self, cells: Iterable[object]) -> None:
+        self._waiting.append(",".join(map(str, cells)))
+
+    def flush(self) -> None:
+        data = "".join(f"{line}\n" for line in self._waiting).encode()
+        self._waiting.clear()
+        try:
+            while data:
+                data = data[self._file.write(data) :]
+        except OSError:
+            with contextlib.suppress(OSError):
+                self._drop_cut_line()
+            raise
+
+    def close(self) -> None:
+        self._file.close()
+
+    def _drop_cut_line(self) -> str:
+        """Remove what follows the last line end, and return the last whole line."""
+        start = self._file.seek(max(self._file.seek(0, os.SEEK_END) - _TAIL_BYTES, 0))
+        tail = self._file.read()
+        whole = tail[: tail.rfind(b"\n") + 1]
+        self._file.truncate(start + len(whole))
+        return whole.decode(errors="replace").rstrip("\n").rpartition("\n")[2]

@@ -1,0 +1,88 @@
+"""A run in a few figures."""
+
+import dataclasses
+import json
+from dataclasses import dataclass
+
+FORMAT_VERSION = 1
+
+
+@dataclass(frozen=True)
+class Summary:
+    """Totals of bits cover the whole run. Everything else leaves out the slots in `gaps`."""
+
+    vehicles: int
+    slots: int
+    complete: bool
+    policy: str
+    mean_max_queue_bits: float
+    mean_max_outstanding_bits: float
+    mean_energy_joules: float  # per vehicle and slot
+    outage_rate: float
+    transmissions: int
+    generated_bits: int
+    computed_bits: int
+    queued_bits: int
+    abandoned_bits: int
+    finished_tasks: int
+    abandoned_tasks: int
+    untracked_tasks: int
+    latency_p50_seconds: float | None
+    latency_p99_seconds: float | None
+    solver_fallbacks: int  # slots that went to another solver or to local computing
+    local_fallbacks: int  # those of them that went to local computing
+    refused_decisions: int
+    overloaded: bool
+    gaps: list[list[int]]  # first and last slot of each stretch that was not recorded
+    mean_solve_seconds: float  # over the slots with work
+    slots_per_second: float
+    digest: str
+    output_error: str = ""
+    format_version: int = FORMAT_VERSION
+
+    def to_json(self) -> str:
+        return json.dumps(dataclasses.asdict(self))
+
+    def __str__(self) -> str:
+        state = "Ran" if self.complete else "Stopped after"
+        rows = {
+            "longest queue": f"{self.mean_max_queue_bits / 1e3:.1f} kbit on average, "
+            f"{self.mean_max_outstanding_bits / 1e3:.1f} kbit at the end of a slot",
+            "energy": f"{self.mean_energy_joules * 1e3:.4g} mJ per vehicle and slot",
+            "tasks": self._tasks(),
+            "outages": f"{self.outage_rate:.1%} of {self.transmissions:,} transmissions",
+            "bits": f"{self.generated_bits:,} generated = {self.computed_bits:,} computed + "
+            f"{self.queued_bits:,} queued + {self.abandoned_bits:,} abandoned",
+            "speed": f"{self.slots_per_second:,.0f} slots a second, "
+            f"{self.mean_solve_seconds * 1e3:.3g} ms a decision",
+            "digest": self.digest,
+        }
+        return "\n".join(
+            [
+                f"{state} {self.slots:,} slots with {self.vehicles} vehicles under {self.policy}",
+                *(f"  {name:<14}{text}" for name, text in rows.items()),
+                *(f"  {'warning':<14}{text}" for text in self.warnings()),
+            ]
+        )
+
+    def warnings(self) -> list[str]:
+        handed_over = self.solver_fallbacks - self.local_fallbacks
+        gaps = ", ".join(f"{first} to {last}" for first, last in self.gaps)
+        possible = [
+            (handed_over, f"{handed_over} slots went from the fast solver to conic"),
+            (self.local_fallbacks, f"{self.local_fallbacks} slots fell back to local computing"),
+            (self.refused_decisions, f"{self.refused_decisions} decisions broke a limit"),
+            (self.overloaded, "the platoon is overloaded: its queues keep growing"),
+            (self.untracked_tasks, f"{self.untracked_tasks} tasks have no latency"),
+            (self.gaps, f"a gap in the record: the means and the digest leave out slots {gaps}"),
+            (self.output_error, self.output_error),
+        ]
+        return [text for applies, text in possible if applies]
+
+    def _tasks(self) -> str:
+        if self.latency_p50_seconds is None or self.latency_p99_seconds is None:
+            return "none finished"
+        return (
+            f"{self.finished_tasks:,} finished; latency {self.latency_p50_seconds * 1e3:g} ms at "
+            f"the median, {self.latency_p99_seconds * 1e3:g} ms at the 99th percentile"
+        )

@@ -1,0 +1,140 @@
+"""Follows each task's bits from queue to queue, until the last of them is computed."""
+
+import heapq
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from platoon_core.exchange import Command, Outcome
+
+MAX_OPEN_TASKS = 20_000
+_UNKNOWN = -1  # bits that were queued before we began to watch
+
+
+class EndedTask(NamedTuple):
+    vehicle: int  # where it arrived
+    id: int
+    bits: int
+    arrival_slot: int
+    end_slot: int
+    latency: float  # seconds, from the start of the first slot to the end of the last
+    abandoned: bool  # some of its bits were lost with a vehicle
+
+
+@dataclass(slots=True)
+class _OpenTask:
+    vehicle: int
+    id: int
+    bits: int
+    arrival_slot: int
+    remaining: int
+
+
+class _Queue:
+    """One vehicle's pieces of tasks, by serial number. The oldest task leaves first."""
+
+    def __init__(self) -> None:
+        self.pieces: dict[int, int] = {}
+        self._oldest: list[int] = []
+
+    def put(self, serial: int, bits: int) -> None:
+        if serial not in self.pieces:
+            heapq.heappush(self._oldest, serial)
+        self.pieces[serial] = self.pieces.get(serial, 0) + bits
+
+    def take(self, bits: int) -> list[tuple[int, int]]:
+        taken = []
+        while bits and self._oldest:
+            serial = self._oldest[0]
+            held = self.pieces[serial]
+            if held > bits:
+                self.pieces[serial] = held - bits
+                taken.append((serial, bits))
+                break
+            del self.pieces[heapq.heappop(self._oldest)]
+            taken.append((serial, held))
+            bits -= held
+        return taken
+
+
+class TaskTracker:
+    """Past `MAX_OPEN_TASKS`, new tasks still queue, but as nameless bits: memory stays bounded."""
+
+    def __init__(self, vehicles: int, slot_duration: float) -> None:
+        self.untracked = 0
+        self._slot_duration = slot_duration
+        self._queues = [_Queue() for _ in range(vehicles)]
+        self._open: dict[int, _OpenTask] = {}
+        self._serial = 0
+        self._next_slot = 0
+        self._incarnation: Sequence[int] = ()
+
+    def follow(self, command: Command, outcome: Outcome) -> list[EndedTask]:
+        """Apply one slot, and return the tasks that ended in it."""
+        if command.slot != self._next_slot:
+            self._restart(command)
+        self._next_slot = command.slot + 1
+        ended = self._abandon(command) if command.incarnation != self._incarnation else []
+        for vehicle, bits, label in zip(
+            command.task_vehicle, command.task_bits, command.task_id, strict=True
+        ):
+            self._arrive(_OpenTask(vehicle, label, bits, command.slot, bits))
+        for queue, computed in zip(self._queues, command.computed_bits, strict=True):
+            for serial, bits in queue.take(computed) if computed else ():
+                if task := self._open.get(serial):
+                    task.remaining -= bits
+                    if not task.remaining:
+                        ended.append(self._end(serial, command.slot, abandoned=False))
+        # Take everything before putting any, since bits cannot be forwarded as they arrive.
+        moving = [
+            (receiver, self._queues[sender].take(bits))
+            for sender, receiver, bits, delivered in zip(
+                command.link_sender,
+                command.link_receiver,
+                command.link_bits,
+                outcome.link_delivered,
+                strict=True,
+            )
+            if delivered
+        ]
+        for receiver, pieces in moving:
+            for serial, bits in pieces:
+                self._queues[receiver].put(serial, bits)
+        return ended
+
+    def _arrive(self, task: _OpenTask) -> None:
+        tracked = len(self._open) < MAX_OPEN_TASKS
+        if tracked or self._serial in self._open:  # a row of untracked tasks shares one serial
+            self._serial += 1
+        if tracked:
+            self._open[self._serial] = task
+        self.untracked += not tracked
+        self._queues[task.vehicle].put(self._serial, task.bits)
+
+    def _abandon(self, command: Command) -> list[EndedTask]:
+        ended = []
+        for vehicle, before in enumerate(self._incarnation):
+            if before != command.incarnation[vehicle]:
+                lost = sorted(self._queues[vehicle].pieces.keys() & self._open.keys())
+                ended += [self._end(serial, command.slot, abandoned=True) for serial in lost]
+                self._queues[vehicle] = _Queue()
+        self._incarnation = command.incarnation
+        return ended
+
+    def _restart(self, command: Command) -> None:
+        """After a gap in the record we know how much is queued, but not whose it is."""
+        self.untracked += len(self._open)
+        self._open, self._incarnation = {}, command.incarnation
+        held = list(command.queue_bits)
+        for vehicle, bits in zip(command.task_vehicle, command.task_bits, strict=True):
+            held[vehicle] -= bits
+        self._queues = [_Queue() for _ in held]
+        for queue, bits in zip(self._queues, held, strict=True):
+            queue.put(_UNKNOWN, bits)
+
+    def _end(self, serial: int, slot: int, abandoned: bool) -> EndedTask:
+        task = self._open.pop(serial)
+        latency = round((slot + 1 - task.arrival_slot) * self._slot_duration, 9)
+        return EndedTask(
+            task.vehicle, task.id, task.bits, task.arrival_slot, slot, latency, abandoned
+        )
