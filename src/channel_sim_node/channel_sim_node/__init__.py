@@ -1,0 +1,1 @@
+"""Rayleigh fading, estimation error and SIC decoding."""

@@ -1,0 +1,17 @@
+<?xml version="1.0"?>
+<package format="3">
+  <name>channel_sim_node</name>
+  <version>0.1.0</version>
+  <description>Rayleigh fading, estimation error and SIC decoding.</description>
+  <maintainer email="maintainers@platoon.example">Platoon maintainers</maintainer>
+  <license>Apache-2.0</license>
+
+  <exec_depend>platoon_core</exec_depend>
+  <exec_depend>platoon_msgs</exec_depend>
+  <exec_depend>platoon_ros</exec_depend>
+  <exec_depend>rclpy</exec_depend>
+
+  <export>
+    <build_type>ament_python</build_type>
+  </export>
+</package>

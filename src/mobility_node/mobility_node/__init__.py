@@ -1,0 +1,1 @@
+"""Where the vehicles are: spacing law, trace, SUMO or another simulator."""

@@ -1,0 +1,20 @@
+<?xml version="1.0"?>
+<package format="3">
+  <name>mobility_node</name>
+  <version>0.1.0</version>
+  <description>Where the vehicles are: spacing law, trace, SUMO or another simulator.</description>
+  <maintainer email="maintainers@platoon.example">Platoon maintainers</maintainer>
+  <license>Apache-2.0</license>
+
+  <exec_depend>nav_msgs</exec_depend>
+  <exec_depend>platoon_core</exec_depend>
+  <exec_depend>platoon_msgs</exec_depend>
+  <exec_depend>platoon_ros</exec_depend>
+  <exec_depend>python3-numpy</exec_depend>
+  <exec_depend>rclpy</exec_depend>
+  <exec_depend>rosgraph_msgs</exec_depend>
+
+  <export>
+    <build_type>ament_python</build_type>
+  </export>
+</package>

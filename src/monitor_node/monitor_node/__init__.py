@@ -1,0 +1,1 @@
+"""Metrics, telemetry, diagnostics, markers and recording."""

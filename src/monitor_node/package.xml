@@ -1,0 +1,23 @@
+<?xml version="1.0"?>
+<package format="3">
+  <name>monitor_node</name>
+  <version>0.1.0</version>
+  <description>Metrics, telemetry, diagnostics, markers and recording.</description>
+  <maintainer email="maintainers@platoon.example">Platoon maintainers</maintainer>
+  <license>Apache-2.0</license>
+
+  <exec_depend>builtin_interfaces</exec_depend>
+  <exec_depend>diagnostic_msgs</exec_depend>
+  <exec_depend>geometry_msgs</exec_depend>
+  <exec_depend>platoon_core</exec_depend>
+  <exec_depend>platoon_msgs</exec_depend>
+  <exec_depend>platoon_ros</exec_depend>
+  <exec_depend>python3-numpy</exec_depend>
+  <exec_depend>rclpy</exec_depend>
+  <exec_depend>std_msgs</exec_depend>
+  <exec_depend>visualization_msgs</exec_depend>
+
+  <export>
+    <build_type>ament_python</build_type>
+  </export>
+</package>

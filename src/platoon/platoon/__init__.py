@@ -1,0 +1,1 @@
+"""Bringup of the platoon, and the platoon command."""

@@ -1,0 +1,12 @@
+from setuptools import find_packages, setup
+
+setup(
+    name="platoon_core",
+    version="0.1.0",
+    packages=find_packages(),
+    package_data={"platoon_core.mobility": ["motorway/*"]},
+    data_files=[
+        ("share/ament_index/resource_index/packages", ["resource/platoon_core"]),
+        ("share/platoon_core", ["package.xml"]),
+    ],
+)

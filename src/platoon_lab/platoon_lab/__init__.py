@@ -1,0 +1,1 @@
+"""Sweeps, figures, reports and the Gymnasium environment."""

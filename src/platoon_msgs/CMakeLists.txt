@@ -1,0 +1,24 @@
+cmake_minimum_required(VERSION 3.20)
+project(platoon_msgs)
+
+find_package(ament_cmake REQUIRED)
+find_package(rosidl_default_generators REQUIRED)
+
+rosidl_generate_interfaces(${PROJECT_NAME}
+  "msg/ChannelEstimate.msg"
+  "msg/Command.msg"
+  "msg/Controls.msg"
+  "msg/Heartbeat.msg"
+  "msg/Motion.msg"
+  "msg/Outcome.msg"
+  "msg/Request.msg"
+  "msg/RunStatus.msg"
+  "msg/SlotRecord.msg"
+  "msg/Task.msg"
+  "msg/TaskDone.msg"
+  "msg/Telemetry.msg"
+  "msg/VehicleState.msg"
+)
+
+ament_export_dependencies(rosidl_default_runtime)
+ament_package()

@@ -1,0 +1,15 @@
+# The scheduler's view of the run.
+
+uint64 run          # fingerprint of the scenario
+string scenario     # its settings as JSON
+uint64 incarnation  # random; tells two schedulers apart
+float64 uptime      # [s] of wall time
+
+uint8 STARTING=0
+uint8 RUNNING=1
+uint8 FINISHED=2
+uint8 phase
+
+uint64 slot  # the next to be decided
+Controls controls
+string[] waiting_for  # these nodes are asked to send their last messages again

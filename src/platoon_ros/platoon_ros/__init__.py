@@ -1,0 +1,1 @@
+"""What Platoon's nodes share: topics, conversion, parameters and shutdown."""

@@ -1,0 +1,1 @@
+"""Solves each slot and publishes the offloading command."""

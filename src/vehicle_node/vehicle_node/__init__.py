@@ -1,0 +1,1 @@
+"""One vehicle: its queue, energy and processor."""
