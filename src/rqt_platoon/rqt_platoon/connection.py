@@ -1,0 +1,116 @@
+"""The view's side of the graph: what it hears of one run, and what it asks of the scheduler."""
+
+import secrets
+import time
+from collections.abc import Callable
+from typing import Any
+
+from platoon_msgs.msg import RunStatus, Telemetry
+from rcl_interfaces.srv import SetParameters
+from rclpy.client import Client
+from rclpy.context import Context
+from rclpy.executors import SingleThreadedExecutor
+from rclpy.node import Node
+from rclpy.parameter import Parameter
+from rclpy.qos import QoSProfile, ReliabilityPolicy
+from std_srvs.srv import Trigger
+
+from rqt_platoon.history import History
+
+_SILENCE_SECONDS = 5.0
+_TELEMETRY_DEPTH = 100
+_LATEST_ONLY = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
+
+
+class Connection:
+    """A node of its own that the GUI thread spins, so that nothing needs a lock."""
+
+    def __init__(self, context: Context, namespace: str) -> None:
+        self.history = History()
+        self.status: RunStatus | None = None
+        self.refusal = ""  # why the latest request failed
+        self._heard_at = 0.0
+        self._callbacks = 0
+
+        self._node = node = Node(
+            f"platoon_view_{secrets.token_hex(4)}",
+            context=context,
+            namespace=namespace,
+            use_global_arguments=False,  # those are meant for rqt's node
+            start_parameter_services=False,
+            enable_rosout=False,
+        )
+        node.create_subscription(Telemetry, "telemetry", self._on_telemetry, _TELEMETRY_DEPTH)
+        node.create_subscription(RunStatus, "status", self._on_status, _LATEST_ONLY)
+        self._set_parameters = node.create_client(SetParameters, "scheduler/set_parameters")
+        self._triggers = {
+            name: node.create_client(Trigger, f"scheduler/{name}")
+            for name in ("pause", "resume", "step")
+        }
+        self._executor = SingleThreadedExecutor(context=context)
+        self._executor.add_node(node)
+
+    @property
+    def live(self) -> bool:
+        """Whether a scheduler is there to take requests."""
+        if self.status is None or self.status.phase == RunStatus.FINISHED:
+            return False
+        return time.monotonic() - self._heard_at < _SILENCE_SECONDS
+
+    def poll(self) -> None:
+        """Handle what has arrived, without waiting."""
+        if not self._node.context.ok():  # rclpy's own handler of Ctrl-C got there first
+            return
+        idle_spins = 0
+        for _ in range(2 * _TELEMETRY_DEPTH):
+            before = self._callbacks
+            self._executor.spin_once(timeout_sec=0)
+            # A reply takes one spin to arrive and another to be handled.
+            idle_spins = idle_spins + 1 if self._callbacks == before else 0
+            if idle_spins == 2:
+                return
+
+    def trigger(self, name: str) -> None:
+        """Ask the scheduler to pause, resume or step."""
+        self._call(
+            self._triggers[name],
+            Trigger.Request(),
+            lambda reply: "" if reply.success else reply.message,
+        )
+
+    def set_parameter(self, name: str, value: str | float) -> None:
+        request = SetParameters.Request(
+            parameters=[Parameter(name, value=value).to_parameter_msg()]
+        )
+        self._call(
+            self._set_parameters,
+            request,
+            lambda reply: "" if reply.results[0].successful else reply.results[0].reason,
+        )
+
+    def close(self) -> None:
+        self._executor.shutdown()
+        self._node.destroy_node()
+
+    def _call(self, client: Client, request: Any, refusal_in: Callable[[Any], str]) -> None:
+        if not client.service_is_ready():
+            self.refusal = "the scheduler's services have not been discovered yet; try again"
+            return
+
+        def on_reply(future: Any) -> None:
+            self._callbacks += 1
+            self.refusal = refusal_in(future.result())
+
+        self.refusal = ""
+        client.call_async(request).add_done_callback(on_reply)
+
+    def _on_telemetry(self, message: Telemetry) -> None:
+        self._callbacks += 1
+        self.history.add(message)
+
+    def _on_status(self, message: RunStatus) -> None:
+        self._callbacks += 1
+        if self.status is not None and message.run != self.status.run:
+            self.history.clear()
+        self.status = message
+        self._heard_at = time.monotonic()

@@ -1,0 +1,131 @@
+"""The live view, which rqt docks and `platoon view` shows alone."""
+
+from platoon_msgs.msg import RunStatus
+from pyqtgraph.Qt import QtCore, QtWidgets
+from rclpy.context import Context
+
+from platoon_core.errors import InputError
+from platoon_core.scenario import SETTINGS, Scenario
+from rqt_platoon.charts import Charts
+from rqt_platoon.connection import Connection
+from rqt_platoon.controls import ControlBar
+from rqt_platoon.road import Road
+
+_TICK_MILLISECONDS = 250  # drawing takes processor time from the run that is being watched
+
+
+class PlatoonWidget(QtWidgets.QWidget):
+    def __init__(self, context: Context, namespace: str) -> None:
+        super().__init__()
+        self.setObjectName("PlatoonWidget")
+        self.setWindowTitle("Platoon")
+        self._context = context
+        self.namespace = _absolute(namespace)
+        self.connection = Connection(context, self.namespace)
+        self._drawn_revision: int | None = None
+
+        self.namespace_field = QtWidgets.QLineEdit(self.namespace)
+        self.namespace_field.setMaximumWidth(160)
+        self.namespace_field.setToolTip("The ROS namespace of the run to watch. Enter applies it.")
+        self.namespace_field.returnPressed.connect(lambda: self.watch(self.namespace_field.text()))
+        self.controls = ControlBar()
+        self.controls.setting_entered.connect(self._change_setting)
+        self.controls.triggered.connect(lambda name: self.connection.trigger(name))
+        self.road = Road()
+        self.charts = Charts()
+        self.state = _plain_label()
+        self.refusal = _plain_label()
+        self.refusal.setStyleSheet("color: #c62828")
+        self._lay_out()
+
+        self._timer = QtCore.QTimer(self)
+        self._timer.timeout.connect(self._tick)
+        self._timer.start(_TICK_MILLISECONDS)
+        self._tick()
+
+    def watch(self, namespace: str) -> None:
+        """Turn to the run in another namespace."""
+        try:
+            namespace = _absolute(namespace)
+        except InputError as error:
+            self.connection.refusal = str(error)
+            return
+        self.connection.refusal = ""
+        if namespace != self.namespace:
+            self.connection.close()
+            self.connection = Connection(self._context, namespace)
+            self.namespace, self._drawn_revision = namespace, None
+        self.namespace_field.setText(namespace)
+
+    def shut_down(self) -> None:
+        self._timer.stop()
+        self.connection.close()
+
+    def _lay_out(self) -> None:
+        top = QtWidgets.QHBoxLayout()
+        top.addWidget(self.controls)
+        top.addStretch()
+        top.addWidget(QtWidgets.QLabel("Namespace"))
+        top.addWidget(self.namespace_field)
+        column = QtWidgets.QVBoxLayout(self)
+        column.addLayout(top)
+        column.addWidget(self.refusal)
+        column.addWidget(self.road, stretch=1)
+        column.addWidget(self.charts, stretch=1)
+        column.addWidget(self.state)
+
+    def _change_setting(self, name: str, text: str) -> None:
+        try:
+            self.connection.set_parameter(name, SETTINGS[name].parse(name, text))
+        except InputError as error:
+            self.connection.refusal = str(error)
+
+    def _tick(self) -> None:
+        connection = self.connection
+        connection.poll()
+        self.controls.setEnabled(connection.live)
+        if connection.status is not None:
+            self.controls.display(connection.status.controls)
+        self.state.setText(self._describe_run())
+        self.refusal.setText(connection.refusal)
+        self.refusal.setVisible(bool(connection.refusal))
+        if self.isVisible() and self._drawn_revision != connection.history.revision:
+            self._draw()
+
+    def _draw(self) -> None:
+        history = self.connection.history
+        self._drawn_revision = history.revision
+        if latest := history.latest:
+            self.road.display(latest, history.offload_rates())
+            self.charts.display(history.series(), latest.energy_budget)
+        else:
+            self.road.clear()
+            self.charts.erase()
+
+    def _describe_run(self) -> str:
+        status = self.connection.status
+        if status is None:
+            return f"Waiting for a run in {self.namespace}"
+        if status.phase == RunStatus.FINISHED:
+            return f"Finished after {status.slot:,} slots"
+        if not self.connection.live:
+            return f"No word from the scheduler since slot {status.slot:,}"
+        if status.phase == RunStatus.STARTING:
+            state = "Starting"
+        else:
+            state = f"{'Paused' if status.controls.paused else 'Running'} at slot {status.slot:,}"
+        if status.waiting_for:
+            state += f", waiting for {', '.join(status.waiting_for)}"
+        return state
+
+
+def _absolute(namespace: str) -> str:
+    return "/" + Scenario(namespace=namespace.strip()).namespace.strip("/")
+
+
+def _plain_label() -> QtWidgets.QLabel:
+    """A label that never takes a user's text for HTML, and that a long text does not widen."""
+    label = QtWidgets.QLabel()
+    label.setTextFormat(QtCore.Qt.TextFormat.PlainText)
+    label.setWordWrap(True)
+    return label
