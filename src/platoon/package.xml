@@ -16,6 +16,7 @@
   <exec_depend>platoon_lab</exec_depend>
   <exec_depend>platoon_ros</exec_depend>
   <exec_depend>python3-yaml</exec_depend>
+  <exec_depend>rclpy</exec_depend>
   <exec_depend>ros2launch</exec_depend>
   <exec_depend>rqt_gui</exec_depend>
   <exec_depend>rqt_platoon</exec_depend>

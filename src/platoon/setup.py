@@ -6,11 +6,18 @@ setup(
     name="platoon",
     version="0.1.0",
     packages=find_packages(),
+    package_data={"platoon": ["platoon.perspective"]},
     data_files=[
         ("share/ament_index/resource_index/packages", ["resource/platoon"]),
         ("share/platoon", ["package.xml"]),
         ("share/platoon/launch", ["launch/bringup.launch.py"]),
         ("share/platoon/scenarios", glob("scenarios/*.yaml")),
     ],
-    entry_points={"console_scripts": ["platoon = platoon.__main__:main", "composed = platoon.composed:main", "open_rqt = platoon.open_rqt:main"]},
+    entry_points={
+        "console_scripts": [
+            "platoon = platoon.__main__:main",
+            "composed = platoon.composed:main",
+            "open_rqt = platoon.open_rqt:main",
+        ]
+    },
 )
