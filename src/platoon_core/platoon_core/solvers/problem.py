@@ -48,22 +48,27 @@ def pose(
     if energy_price is None:
         energy_price = slot.energy_queue / max(p.lyapunov_weight, _LEAST_WEIGHT)
     return Problem(
-        slot.queue,
-        slot.gain,
-        energy_price,
-        np.zeros(slot.vehicles) if queue_price is None else queue_price,
-        p.cycles_per_bit,
-        p.energy_coefficient,
-        p.slot_duration,
-        p.bandwidth,
-        p.max_power,
-        p.noise_density,
-        p.max_frequency,
-        target,
+        _own(slot.queue),
+        _own(slot.gain),
+        _own(energy_price),
+        np.zeros(slot.vehicles) if queue_price is None else _own(queue_price),
+        _own(p.cycles_per_bit),
+        _own(p.energy_coefficient),
+        float(p.slot_duration),
+        float(p.bandwidth),
+        float(p.max_power),
+        float(p.noise_density),
+        float(p.max_frequency),
+        float(target),
         p.error_margin(target),
-        orthogonal,
-        p.lyapunov_weight,
+        bool(orthogonal),
+        float(p.lyapunov_weight),
     )
+
+
+def _own(values: Array) -> Array:
+    """Always the same kind of array, or numba would compile the solver again for each kind."""
+    return np.array(values, dtype=np.float64, order="C")
 
 
 def cost(problem: Problem, power: Array, rate: Array, frequency: Array) -> float:

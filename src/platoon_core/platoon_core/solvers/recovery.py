@@ -15,8 +15,6 @@ from platoon_core.solvers.scaling import Scaled
 
 # Shares of the band lie on a binary grid, so that they add up without rounding.
 BAND_STEPS = 2.0**36
-_BISECTIONS = 40
-_POWER_LEEWAY_BITS = 0.02  # what we spend beyond the planned power rather than cut a rate
 _MOST_NATS = 200.0
 
 
@@ -30,19 +28,16 @@ def recover(
     """
     bits, cap = np.zeros(rate.shape), np.zeros(rate.shape)
     for k in range(len(rate)):
-        leeway = _POWER_LEEWAY_BITS * scaled.bit / max(scaled.power_cost[k], 1e-300)
-        room = 1 - power[k].sum() if problem.orthogonal else 1.0
-        leeway = min(leeway, max(room, 0.0) / (len(rate) if problem.orthogonal else 1))
         for n in range(len(rate)):
             if scaled.snr[k, n] > 0 and rate[k, n] > scaled.bit / 2:
                 bits[k, n] = rate[k, n] / scaled.bit
-                cap[k, n] = (max(power[k, n], 0.0) + leeway) * scaled.power_unit[k]
+                cap[k, n] = max(power[k, n], 0.0) * scaled.power_unit[k]
     watts, link_rate, band = realise_links(problem, bits, share, cap)
     return watts, link_rate, band, best_clocks(problem, link_rate)
 
 
 def realise_links(
-    problem: Problem, bits: Array, share: Array, power_cap: Array
+    problem: Problem, bits: Array, share: Array, planned_power: Array
 ) -> tuple[Array, Array, Array]:
     """Power, rate and band of each link, carrying as much of `bits` as the limits allow."""
     vehicles = len(bits)
@@ -58,8 +53,9 @@ def realise_links(
         spare = problem.max_power
         for first in range(0, len(receivers), layers):
             carrier, lead = receivers[first : first + layers], receivers[first]
-            cap, width = min(power_cap[k, lead], spare), band[k, lead]
-            spare -= _fit(problem, k, carrier, wanted, width, cap, carried[k], power[k])
+            width, planned = band[k, lead], planned_power[k, lead]
+            _fit(problem, k, carrier, wanted, width, planned, spare, carried[k])
+            spare -= _layer_powers(problem, problem.gain[k], carrier, carried[k], width, power[k])
     return power, carried / problem.slot_duration, np.where(carried > 0, band, 0.0)
 
 
@@ -78,25 +74,43 @@ def _fit(
     carrier: Indices,
     wanted: Array,
     band: float,
-    cap: float,
+    planned: float,
+    spare: float,
     carried: Array,
-    power: Array,
-) -> float:
-    """Fill in the largest part of `wanted` that one carrier sends within `cap`; return its power."""
-    gain = problem.gain[sender]
-    _round_down(carrier, wanted, 1.0, carried)
-    if _total_power(problem, gain, carrier, carried, band) > cap:
-        fits, too_much = 0.0, 1.0
-        for _ in range(_BISECTIONS):
-            part = (fits + too_much) / 2
-            _round_down(carrier, wanted, part, carried)
-            if _total_power(problem, gain, carrier, carried, band) > cap:
-                too_much = part
-            else:
-                fits = part
-        _round_down(carrier, wanted, fits, carried)
+) -> None:
+    """Fill in the whole bits that one carrier sends.
 
-    # p_j = (2^(R_j/w) - 1) (sum_{i<j} p_i + (w N0 + c P) / g_j), which inverts eq. (11).
+    If they need more than the planned power, it spends more or sends less, whichever costs less.
+    """
+    gain, cap = problem.gain[sender], min(planned, spare)
+    total = _round_down(carrier, wanted, 1.0, carried)
+    needed = _total_power(problem, gain, carrier, carried, band)
+    if needed <= cap:
+        return
+    extra_cost = problem.energy_price[sender] * problem.slot_duration * (needed - cap)
+    # Under OMA the sender's other links were planned to have the rest of its power.
+    affordable = needed <= spare and (not problem.orthogonal or needed < cap + 1e-3 * spare)
+    fits, too_much = 0.0, 1.0
+    while (too_much - fits) * (total + 1) > 0.25:
+        if affordable and extra_cost < (1 - too_much) * total:
+            fits = 1.0
+            break
+        part = (fits + too_much) / 2
+        _round_down(carrier, wanted, part, carried)
+        if _total_power(problem, gain, carrier, carried, band) > cap:
+            too_much = part
+        else:
+            fits = part
+    _round_down(carrier, wanted, fits, carried)
+
+
+def _layer_powers(
+    problem: Problem, gain: Array, carrier: Indices, carried: Array, band: float, power: Array
+) -> float:
+    """Fill in one carrier's powers, and return their sum. This inverts eq. (11):
+
+    p_j = (2^(R_j/w) - 1) (sum_{i<j} p_i + (w N0 + c P) / g_j)
+    """
     total = _total_power(problem, gain, carrier, carried, band)
     floor, stronger = band * problem.noise_density + problem.error_margin * total, 0.0
     for n in carrier:
@@ -106,13 +120,14 @@ def _fit(
     return stronger
 
 
-def _round_down(carrier: Indices, wanted: Array, part: float, carried: Array) -> None:
+def _round_down(carrier: Indices, wanted: Array, part: float, carried: Array) -> float:
     """Round the sums from the weakest layer up: the power only falls, and under one bit is lost."""
     exact = whole = 0.0
     for n in carrier[::-1]:
         exact += wanted[n] * part
         carried[n] = np.floor(exact + 1e-6) - whole
         whole += carried[n]
+    return whole
 
 
 def _total_power(
@@ -148,9 +163,7 @@ def best_clocks(problem: Problem, rate: Array) -> Array:
         least[k] = math.sqrt(problem.queue_price[k] / slope[k]) if slope[k] > 0 else most[k]
 
     low, high = max((load - most).max(), 0.0), load.max()
-    for _ in range(2 * _BISECTIONS):
-        if high - low < 0.01:
-            break
+    while high - low > 0.1 + 1e-12 * high:
         level, marginal_cost = (low + high) / 2, 0.0
         for k in range(vehicles):
             if load[k] - level > least[k]:

@@ -25,6 +25,7 @@ class Scaled(NamedTuple):
     """
 
     bit: float  # one bit, in units of data
+    tie_break: float  # the most that the preference for less energy adds to the objective
     queue: Array
     queue_floor: float  # the longest queue cannot end below this
     max_work: Array
@@ -51,7 +52,7 @@ def scale(problem: Problem, relaxed: bool = False) -> Scaled:
     work_cost, power_cost = np.zeros(vehicles), np.zeros(vehicles)
     power_unit = np.full(vehicles, problem.max_power)
     snr, max_rate = np.zeros((vehicles, vehicles)), np.zeros((vehicles, vehicles))
-    queue_floor = 0.0
+    queue_floor = added = 0.0
     for k in range(vehicles):
         full_watts = problem.max_power + problem.energy_coefficient[k] * problem.max_frequency**3
         watt_cost = max(problem.energy_price[k] * duration, tie_break / full_watts) / unit
@@ -61,6 +62,7 @@ def scale(problem: Problem, relaxed: bool = False) -> Scaled:
         max_work[k] = min(max_work[k], 2 * math.sqrt(bit_value / (3 * work_cost[k])))
         if held[k] > 0:
             power_unit[k] = min(problem.max_power, 2 * bit_value * min(held[k], 1.0) / watt_cost)
+            added += max(tie_break - problem.energy_price[k] * duration * full_watts, 0.0) / unit
         power_cost[k] = watt_cost * power_unit[k]
         for n in range(vehicles):
             signal = problem.gain[k, n] * power_unit[k]
@@ -75,6 +77,7 @@ def scale(problem: Problem, relaxed: bool = False) -> Scaled:
     self_noise = problem.error_margin * power_unit / noise
     return Scaled(
         1 / unit,
+        added,
         queue,
         queue_floor,
         max_work,

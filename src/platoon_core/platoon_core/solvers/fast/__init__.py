@@ -1,0 +1,43 @@
+"""A primal-dual interior point of our own, compiled with numba. docs/solvers.md derives it."""
+
+import time
+
+import numpy as np
+
+from platoon_core.scenario import Scenario
+from platoon_core.slot import Decision, Parameters, Slot, read_only
+from platoon_core.solvers.problem import Problem, as_decision, pose
+
+
+class FastSolver:
+    """With a `time_budget` in seconds, it returns its best decision so far once that is spent."""
+
+    def __init__(self, time_budget: float = 0.0) -> None:
+        from platoon_core.solvers.fast.compiled import compiled_solve
+        from platoon_core.solvers.fast.interior_point import STALLED
+
+        self._solve, self._stalled, self._time_budget = compiled_solve(), STALLED, time_budget
+        self._warm_up()
+
+    def solve(self, problem: Problem) -> Decision:
+        deadline = time.perf_counter() + self._time_budget if self._time_budget else 0.0
+        power, rate, band, frequency, gap, status = self._solve(problem, deadline)
+        if status == self._stalled and not self._time_budget:
+            return _hand_over(problem)
+        decision = as_decision(problem, power, rate, band, frequency)
+        decision.duality_gap = gap * problem.weight
+        return decision
+
+    def _warm_up(self) -> None:
+        """Load the compiled code now, so that the first busy slot is on time."""
+        parameters = Parameters.of(Scenario(vehicles=2))
+        gain = read_only(1e-6 * (1 - np.eye(2)))
+        self.solve(pose(Slot(parameters, read_only([1e5, 0]), read_only([0, 0]), gain)))
+
+
+def _hand_over(problem: Problem) -> Decision:
+    from platoon_core.solvers.conic import ConicSolver
+
+    decision = ConicSolver().solve(problem)
+    decision.handed_over = True
+    return decision

@@ -1,0 +1,179 @@
+"""The convex program in the form that the interior point works on.
+
+    minimise    sum_i linear_i x_i + cubic_i x_i³
+    subject to  x >= 0,   c_b(x_b) <= 0 for each block b,   sum_b A_b x_b <= limit
+
+A carrier's block is (rates from strongest to weakest, band, power), and its c is in `capacity`.
+A clock, or the longest queue, is a block of one, whose c is its upper bound. The rows of A couple
+the blocks: each vehicle's queue, the band, and for each sender what it holds and its power.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from platoon_core.radio import strongest_first
+from platoon_core.slot import Array, Indices
+from platoon_core.solvers.problem import Problem
+from platoon_core.solvers.scaling import Scaled
+
+
+class Program(NamedTuple):
+    carriers: int  # the first blocks
+    first: Indices  # [block + 1] where each block's variables begin
+    sender: Indices  # [carrier]
+    weakest_snr: Array  # [carrier]
+    self_noise: Array  # [carrier]
+    receiver: Indices  # [variable] of a rate
+    step: Array  # [variable] of a rate: Δ_j times the weakest gain; a carrier's add up to one
+    linear: Array  # [variable]
+    cubic: Array  # [variable]
+    upper: Array  # [variable] no optimum lies above
+    initial: Array  # [variable] a point inside
+    row_count: Indices  # [block] how many rows it touches
+    rows: Indices  # [block, own row] which they are
+    coupling: Array  # [block, own variable, own row] A_b
+    limit: Array  # [row]
+    constant: float  # what the objective lacks of the problem's
+
+
+def lay_out(problem: Problem, scaled: Scaled) -> Program:
+    vehicles = len(scaled.queue)
+    links = np.zeros(vehicles, np.int64)
+    for k in range(vehicles):
+        for n in range(vehicles):
+            links[k] += scaled.snr[k, n] > 0
+    program = _allocate(problem, scaled, links)
+    limit, first = program.limit, program.first
+    limit[:vehicles] = scaled.queue_floor - scaled.queue
+    limit[vehicles] = 1.0
+
+    share = _initial_shares(scaled, links)
+    block, row = 0, vehicles + 1
+    held_row = np.full(vehicles, -1)
+    for k in range(vehicles):
+        if links[k]:
+            held_row[k], limit[row] = row, scaled.queue[k]
+            receivers = strongest_first(scaled.snr[k])
+            layers = 1 if problem.orthogonal else links[k]
+            for j in range(0, links[k], layers):
+                part = layers / links[k]
+                carrier = receivers[j : j + layers]
+                _add_carrier(program, problem, scaled, block, k, carrier, row, share[k], part)
+                block += 1
+            limit[row + 1] = 1.0
+            row += 2
+
+    for k in range(vehicles):
+        if scaled.max_work[k] > 0:
+            _add_scalar(program, block, -problem.queue_price[k], scaled.max_work[k])
+            program.cubic[first[block]] = scaled.work_cost[k]
+            _touch(program, block, k, 0, 1, -1.0)
+            if links[k]:
+                _touch(program, block, held_row[k], 0, 1, 1.0)
+            block += 1
+
+    # The longest queue, counted from its floor. Its start clears whatever the others' start sends.
+    spread = scaled.queue.max() - scaled.queue_floor
+    _add_scalar(program, block, 1.0, 4 * (spread + scaled.bit))
+    for k in range(vehicles):
+        _touch(program, block, k, 0, 1, -1.0)
+    return program
+
+
+def _allocate(problem: Problem, scaled: Scaled, links: Indices) -> Program:
+    vehicles, senders = len(links), np.count_nonzero(links)
+    carriers = links.sum() if problem.orthogonal else senders
+    blocks = carriers + np.count_nonzero(scaled.max_work) + 1
+    variables = links.sum() + blocks + carriers
+    widest = 1 if problem.orthogonal else links.max()
+    own_rows = max(widest + 4, vehicles)
+    return Program(
+        carriers,
+        np.zeros(blocks + 1, np.int64),
+        np.zeros(carriers, np.int64),
+        np.zeros(carriers),
+        np.zeros(carriers),
+        np.zeros(variables, np.int64),
+        np.zeros(variables),
+        np.zeros(variables),
+        np.zeros(variables),
+        np.ones(variables),
+        np.zeros(variables),
+        np.zeros(blocks, np.int64),
+        np.zeros((blocks, own_rows), np.int64),
+        np.zeros((blocks, widest + 2, own_rows)),
+        np.zeros(vehicles + 1 + 2 * senders),
+        scaled.queue_floor + (problem.queue_price * scaled.queue).sum(),
+    )
+
+
+def _initial_shares(scaled: Scaled, links: Indices) -> Array:
+    """Most of the band goes to the long queues, as it will at the optimum."""
+    excess = np.maximum(scaled.queue - scaled.queue.mean(), 0) + 0.05 * scaled.queue.max()
+    weight: Array = excess * (links > 0)
+    return 0.9 * weight / weight.sum()
+
+
+def _add_carrier(
+    program: Program,
+    problem: Problem,
+    scaled: Scaled,
+    block: int,
+    sender: int,
+    receivers: Indices,
+    held_row: int,
+    share: float,
+    part: float,
+) -> None:
+    """`part` is this carrier's part of its sender's links, and `share` the sender's of the band."""
+    layers, start, success = len(receivers), program.first[block], 1 - problem.outage_target
+    band_at, power_at = start + layers, start + layers + 1
+    program.first[block + 1] = power_at + 1
+    weakest, self_noise = scaled.snr[sender, receivers[-1]], scaled.self_noise[sender]
+    program.sender[block], program.weakest_snr[block] = sender, weakest
+    program.self_noise[block] = self_noise
+
+    band, power = share * part, 0.5 * part * share
+    program.initial[band_at], program.initial[power_at] = band, power
+    program.linear[power_at] = scaled.power_cost[sender]
+    stronger = 0.0
+    for j, n in enumerate(receivers):
+        snr, i = scaled.snr[sender, n], start + j
+        program.receiver[i], program.step[i] = n, weakest / snr - stronger
+        stronger = weakest / snr
+        program.linear[i] = success * (problem.queue_price[n] - problem.queue_price[sender])
+        program.upper[i] = scaled.max_rate[sender, n]
+        alone = band * np.log1p(snr * power / (band + self_noise * power))
+        program.initial[i] = min(0.5 * alone, 0.4 * scaled.queue[sender] * part) / layers
+        _touch(program, block, n, j, j + 1, success)
+    _touch(program, block, sender, 0, layers, -success)
+    _touch(program, block, held_row, 0, layers, 1.0)
+    _touch(program, block, len(scaled.queue), layers, layers + 1, 1.0)
+    _touch(program, block, held_row + 1, layers + 1, layers + 2, 1.0)
+
+
+def _add_scalar(program: Program, block: int, price: float, upper: float) -> None:
+    i = program.first[block]
+    program.first[block + 1] = i + 1
+    program.linear[i], program.upper[i], program.initial[i] = price, upper, 0.5 * upper
+
+
+def _touch(program: Program, block: int, row: int, start: int, stop: int, weight: float) -> None:
+    """Enter some of a block's variables, counted within it, in a row."""
+    own = program.row_count[block]
+    program.row_count[block] += 1
+    program.rows[block, own] = row
+    for i in range(start, stop):
+        program.coupling[block, i, own] = weight
+
+
+def plan_of(program: Program, x: Array, vehicles: int) -> tuple[Array, Array, Array]:
+    """Rate, band and power of a point, [sender, receiver]."""
+    plan = np.zeros((3, vehicles, vehicles))
+    for block in range(program.carriers):
+        k, band_at = program.sender[block], program.first[block + 1] - 2
+        for i in range(program.first[block], band_at):
+            n = program.receiver[i]
+            plan[0, k, n], plan[1, k, n], plan[2, k, n] = x[i], x[band_at], x[band_at + 1]
+    return plan[0], plan[1], plan[2]
