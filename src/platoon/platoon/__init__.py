@@ -1,1 +1,42 @@
-"""Bringup of the platoon, and the platoon command."""
+"""Platoon's Python API, which docs/policies.md describes.
+
+Names are imported on first use, so that the `platoon` command starts at once.
+"""
+
+import importlib
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from platoon_core.engine import simulate as simulate
+    from platoon_core.loading import load_scenario as load_scenario
+    from platoon_core.policies import Policy as Policy
+    from platoon_core.policies.feasible import feasible_decision as feasible_decision
+    from platoon_core.policies.one_slot import solve as solve
+    from platoon_core.scenario import Scenario as Scenario
+    from platoon_core.slot import Decision as Decision
+    from platoon_core.slot import Slot as Slot
+    from platoon_lab.environment import PlatoonEnv as PlatoonEnv
+
+_HOMES = {
+    "Scenario": "platoon_core.scenario",
+    "load_scenario": "platoon_core.loading",
+    "simulate": "platoon_core.engine",
+    "solve": "platoon_core.policies.one_slot",
+    "Policy": "platoon_core.policies",
+    "Slot": "platoon_core.slot",
+    "Decision": "platoon_core.slot",
+    "feasible_decision": "platoon_core.policies.feasible",
+    "PlatoonEnv": "platoon_lab.environment",
+}
+
+
+def __getattr__(name: str) -> object:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    if name == "PlatoonEnv":
+        importlib.import_module("platoon_core.extras").require("gym")
+    return getattr(importlib.import_module(_HOMES[name]), name)
+
+
+def __dir__() -> list[str]:
+    return sorted(_HOMES)

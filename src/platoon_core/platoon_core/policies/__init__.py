@@ -6,6 +6,7 @@ import pkgutil
 import sys
 
 from platoon_core.errors import InputError, PlatoonError, quoted, suggestion
+from platoon_core.policies.adaptive import Adaptive
 from platoon_core.policies.base import Policy
 from platoon_core.policies.paper import Local, Noma, Oma
 from platoon_core.scenario import Scenario
@@ -13,7 +14,12 @@ from platoon_core.scenario import Scenario
 __all__ = ["Policy", "find_policy", "make_policy", "policy_names"]
 
 _ENTRY_POINT_GROUP = "platoon.policies"
-_BUILT_IN: dict[str, type[Policy]] = {"noma": Noma, "oma": Oma, "local": Local}
+_BUILT_IN: dict[str, type[Policy]] = {
+    "noma": Noma,
+    "oma": Oma,
+    "local": Local,
+    "adaptive": Adaptive,
+}
 
 
 def policy_names() -> list[str]:

@@ -1,0 +1,34 @@
+"""One slot's decision, outside any run."""
+
+import dataclasses
+
+import numpy.typing as npt
+
+from platoon_core.errors import InputError
+from platoon_core.files.slot_file import parse_slot
+from platoon_core.limits import checked
+from platoon_core.policies import make_policy
+from platoon_core.scenario import Scenario
+from platoon_core.slot import Decision, Parameters
+
+
+def solve(
+    scenario: Scenario, queue: npt.ArrayLike, energy_queue: npt.ArrayLike, gain: npt.ArrayLike
+) -> Decision:
+    """What the scenario's policy and solver decide, or `LimitError` if that breaks a limit.
+
+    `queue` [vehicle] is Q in bits, `energy_queue` [vehicle] is U in joules, and `gain`
+    [sender, receiver] is |ĥ|².
+    """
+    names = (field.name for field in dataclasses.fields(Parameters))
+    parameters = {name: getattr(scenario, name) for name in names}
+    record = {"parameters": parameters, "queue": queue, "energy_queue": energy_queue, "gain": gain}
+    try:
+        slot = parse_slot(record)
+    except ValueError as error:
+        raise InputError(str(error)) from None
+    if slot.vehicles != scenario.vehicles:
+        raise InputError(f"queue: {slot.vehicles} values for {scenario.vehicles} vehicles")
+    decision = make_policy(scenario).decide(slot)
+    checked(slot, decision)
+    return decision
