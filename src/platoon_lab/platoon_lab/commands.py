@@ -1,0 +1,138 @@
+"""The verbs `sweep`, `paper` and `report`. Each imports what it needs only when it runs."""
+
+import argparse
+import contextlib
+from collections.abc import Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from platoon_core.errors import InputError, PlatoonError
+from platoon_core.extras import require
+
+if TYPE_CHECKING:
+    from platoon_lab.sweep.workers import Workers
+
+_SOME_RUNS_FAILED = 1
+
+
+def add_commands(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]") -> None:
+    sweep = subparsers.add_parser(
+        "sweep",
+        help="run a grid of settings and seeds into one table",
+        description="Run every combination of the values given, such as policy:=noma,oma "
+        "vehicles:=4,8 seed:=0..4. The same command goes on after an interruption.",
+    )
+    _add_sweep_options(sweep, "name:=value,value", "settings, each with one or more values")
+    sweep.add_argument("--output", metavar="DIR", help="folder to write (default: sweep)")
+    sweep.set_defaults(run=_sweep)
+
+    paper = subparsers.add_parser(
+        "paper",
+        help="reproduce the paper's figures and judge its claims",
+        description="Run the paper's experiments, draw them and judge its claims. The same "
+        "command goes on after an interruption.",
+    )
+    _add_sweep_options(paper, "name:=value", "other defaults, or other seeds as in seed:=0..19")
+    paper.add_argument(
+        "--output", metavar="DIR", help="folder to write (default: paper/full or paper/quick)"
+    )
+    paper.add_argument("--quick", action="store_true", help="a rough version, in about a minute")
+    paper.set_defaults(run=_paper)
+
+    report = subparsers.add_parser(
+        "report",
+        help="draw one run, or compare several, on one page",
+        description="Draw run folders on one HTML page that works offline.",
+    )
+    report.add_argument("folders", nargs="+", type=Path, metavar="DIR", help="left by output:=DIR")
+    report.add_argument(
+        "--output", type=Path, metavar="FILE", help="default: report.html in the first folder"
+    )
+    report.add_argument("--overwrite", action="store_true", help="replace a page of other runs")
+    report.set_defaults(run=_report)
+
+
+def _add_sweep_options(parser: argparse.ArgumentParser, metavar: str, settings_help: str) -> None:
+    parser.add_argument("settings", nargs="*", metavar=metavar, help=settings_help)
+    where = parser.add_mutually_exclusive_group()
+    where.add_argument("--jobs", type=int, metavar="N", help="processes (default: every core)")
+    where.add_argument("--dask", metavar="ADDRESS", help="a Dask scheduler to run on")
+    parser.add_argument("--overwrite", action="store_true", help="discard earlier results")
+
+
+def _sweep(args: argparse.Namespace) -> int:
+    require("lab")
+    from platoon_lab.sweep.folder import FIGURES, TABLE
+    from platoon_lab.sweep.grid import expand, parse_grid, varied_settings
+    from platoon_lab.sweep.plots import plot_sweep
+    from platoon_lab.sweep.runner import run_sweep, tabulate
+
+    settings, output, overwrite = _settings(args, "sweep")
+    scenario_file = settings.pop("scenario", None)
+    scenarios = expand(parse_grid(settings), scenario_file)
+    with _writing(output):
+        results = run_sweep(scenarios, output, _workers(args), overwrite)
+        plot_sweep(tabulate(results), varied_settings(scenarios), output / FIGURES)
+    failed = sum(bool(result.error) for result in results.values())
+    print(
+        f"{len(results) - failed} of {len(results)} runs finished: "
+        f"see {output / TABLE} and {output / FIGURES}"
+    )
+    return _SOME_RUNS_FAILED if failed else 0
+
+
+def _paper(args: argparse.Namespace) -> int:
+    require("lab")
+    from platoon_lab.paper.experiments import FULL, QUICK
+    from platoon_lab.paper.reproduce import reproduce
+    from platoon_lab.sweep.folder import FIGURES, VERDICTS
+
+    settings, output, overwrite = _settings(args, "paper/quick" if args.quick else "paper/full")
+    plan = (QUICK if args.quick else FULL).with_settings(settings)
+    with _writing(output):
+        findings = reproduce(plan, output, _workers(args), overwrite)
+    for finding in findings:
+        print(f"{finding.verdict.value:<19}{finding.claim}")
+    print(f"See {output / VERDICTS} for the evidence, and {output / FIGURES}")
+    return 0
+
+
+def _report(args: argparse.Namespace) -> int:
+    require("lab")
+    from platoon_core.results.run_folder import REPORT
+    from platoon_lab.report.page import write_report
+
+    output = args.output or args.folders[0] / REPORT
+    with _writing(output):
+        write_report(args.folders, output, args.overwrite)
+    print(output)
+    return 0
+
+
+def _settings(args: argparse.Namespace, default_output: str) -> tuple[dict[str, str], Path, bool]:
+    """`output:=` and `overwrite:=` mean the whole sweep's folder, as the options do."""
+    from platoon_core.loading import parse_assignments
+    from platoon_core.scenario import SETTINGS
+
+    settings = parse_assignments(args.settings)
+    output = settings.pop("output", "") or args.output or default_output
+    overwrite = SETTINGS["overwrite"].parse("overwrite", settings.pop("overwrite", args.overwrite))
+    return settings, Path(output).expanduser(), overwrite
+
+
+def _workers(args: argparse.Namespace) -> "Workers":
+    from platoon_lab.sweep.workers import Workers
+
+    if args.jobs is not None and not 1 <= args.jobs <= 1024:
+        raise InputError(f"--jobs: {args.jobs} is out of range; it takes 1 to 1024")
+    if args.dask:
+        require("dask")
+    return Workers(args.jobs, args.dask)
+
+
+@contextlib.contextmanager
+def _writing(output: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise PlatoonError(f"cannot write {output}: {error.strerror or error}") from error

@@ -1,0 +1,122 @@
+"""The look that all figures share: one journal column wide, and legible in grey."""
+
+import contextlib
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import matplotlib as mpl
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
+
+from platoon_core.results.storage import as_cell
+
+COLUMN_INCHES = 3.5
+# Okabe and Ito's colours, which people with any common colour blindness can tell apart.
+COLOURS = ("#0072B2", "#D55E00", "#555555", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
+_MARKERS = ("o", "s", "^", "D", "v", "P")
+_DASHES = ("-", "--", ":", "-.")
+_STYLE: Any = {
+    "font.family": "STIXGeneral",
+    "mathtext.fontset": "stix",
+    "font.size": 9,
+    "legend.fontsize": 8,
+    "legend.frameon": False,
+    "axes.titlesize": 9,
+    "axes.grid": True,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "grid.color": "#e6e6e6",
+    "grid.linewidth": 0.5,
+    "lines.linewidth": 1.2,
+    "lines.markersize": 3.5,
+    "figure.constrained_layout.use": True,
+    "savefig.dpi": 300,
+    "pdf.fonttype": 42,  # publishers refuse Type 3 fonts
+}
+
+
+class Quantity(NamedTuple):
+    """How a column in SI units appears on an axis."""
+
+    label: str
+    factor: float = 1.0
+    logarithmic: bool = False
+
+
+METRICS = {
+    "mean_max_queue_bits": Quantity("Mean longest queue (kbit)", 1e-3),
+    "mean_max_outstanding_bits": Quantity("Mean longest outstanding queue (kbit)", 1e-3),
+    "mean_energy_joules": Quantity("Energy per vehicle and slot (mJ)", 1e3),
+    "latency_p99_seconds": Quantity("Latency, 99th percentile (ms)", 1e3),
+}
+
+
+@contextlib.contextmanager
+def house_style() -> Iterator[None]:
+    with mpl.rc_context(_STYLE):
+        yield
+
+
+def panels(count: int = 1, height: float = 2.6) -> tuple[Figure, list[Axes]]:
+    """Side by side, a column wide each."""
+    figure = Figure(figsize=(COLUMN_INCHES * count, height))
+    return figure, list(figure.subplots(1, count, squeeze=False)[0])
+
+
+def line_style(index: int) -> dict[str, Any]:
+    return {
+        "color": COLOURS[index % len(COLOURS)],
+        "marker": _MARKERS[index % len(_MARKERS)],
+        "linestyle": _DASHES[index % len(_DASHES)],
+    }
+
+
+def literal(text: object) -> str:
+    """Users' text, which Matplotlib must neither read as a formula nor hide from a legend."""
+    escaped = str(text).replace("$", r"\$")
+    return f" {escaped}" if escaped.startswith("_") else escaped
+
+
+def draw_band(
+    axes: Axes, means: pd.DataFrame, column: str, x: Quantity, y: Quantity, **style: Any
+) -> None:
+    """A line through the means that `over_seeds` gave, in a band as wide as their intervals."""
+    means = means.sort_values(column)
+    across = means[column] * x.factor
+    (line,) = axes.plot(across, means["mean"] * y.factor, **style)
+    low, high = means["low"] * y.factor, means["high"] * y.factor
+    axes.fill_between(across, low, high, color=line.get_color(), alpha=0.15, linewidth=0)
+    axes.set(xlabel=x.label, ylabel=y.label)
+    if x.logarithmic:
+        axes.set_xscale("log")
+    if y.logarithmic:
+        axes.set_yscale("log")
+        plain_logarithmic_ticks(axes.yaxis)
+
+
+def plain_logarithmic_ticks(axis: Axis) -> None:
+    """20, 50, 100 read better than powers of ten, over the few decades that we show."""
+    low, high = axis.get_view_interval()
+    axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 1000 * low else (1,)))
+    axis.set_major_formatter(StrMethodFormatter("{x:g}"))
+    axis.set_minor_formatter(NullFormatter())
+
+
+def add_legend(figure: Figure, columns: int = 4) -> None:
+    """Above the panels, where it hides no data. The first panel names the lines."""
+    handles, labels = figure.axes[0].get_legend_handles_labels()
+    if labels:
+        figure.legend(handles, labels, loc="outside upper center", ncols=columns, columnspacing=1.2)
+
+
+def save(figure: Figure, data: pd.DataFrame, folder: Path, name: str) -> None:
+    """As PDF and PNG, with the data beside them."""
+    folder.mkdir(parents=True, exist_ok=True)
+    figure.savefig(folder / f"{name}.pdf", metadata={"CreationDate": None})
+    figure.savefig(folder / f"{name}.png")
+    cells = data.map(lambda cell: as_cell(cell) if isinstance(cell, str) else cell)
+    cells.to_csv(folder / f"{name}.csv", index=False, float_format="%.6g")

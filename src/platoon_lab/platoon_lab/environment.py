@@ -1,0 +1,123 @@
+"""The platoon as a Gymnasium environment, on the engine that `simulate` uses."""
+
+import dataclasses
+from typing import Any
+
+import gymnasium
+import numpy as np
+import numpy.typing as npt
+
+from platoon_core.engine import Engine
+from platoon_core.policies import Policy, make_policy
+from platoon_core.scenario import Scenario
+from platoon_core.slot import Array, Decision, Slot
+from platoon_core.solvers.problem import pose
+from platoon_lab.actions import action_of, action_size, decision_of
+
+Observation = npt.NDArray[np.float32]
+
+_MOST_DECADES = 30.0
+_REWARD_BITS = 1e6
+
+
+class PlatoonEnv(gymnasium.Env[Observation, Array]):
+    """An episode is a run, and a step is a slot with work: like a policy, the agent sees no other.
+
+    The reward is minus the paper's objective,  max_k Q_left,k + sum_k U_k E_k / V,  in Mbit.
+    The last step's `info["summary"]` is what `simulate` returns.
+    """
+
+    def __init__(self, scenario: Scenario | None = None, orthogonal: bool = False) -> None:
+        self.scenario, self._orthogonal = scenario or Scenario(), orthogonal
+        count = self.scenario.vehicles
+        self.observation_space = gymnasium.spaces.Box(0, _MOST_DECADES, (2 * count + count**2,))
+        self.action_space = gymnasium.spaces.Box(
+            0, 1, (action_size(count, orthogonal),), np.float64
+        )
+        self._agent = _Agent(self.scenario)
+        self._engine: Engine | None = None
+        self._reference: Policy | None = None
+        self._seeded = False
+
+    def reset(
+        self, *, seed: int | None = None, options: dict[str, Any] | None = None
+    ) -> tuple[Observation, dict[str, Any]]:
+        """`seed` is the run's. Without one, the first run has the scenario's; later ones, new."""
+        if seed is None and not self._seeded:
+            seed = self.scenario.seed
+        super().reset(seed=seed)
+        self._seeded = True
+        if seed is None:
+            seed = int(self.np_random.integers(2**32, 2**48))  # clear of those that people type
+        self.close()
+        self._agent = _Agent(dataclasses.replace(self.scenario, seed=seed))
+        self._engine = Engine(
+            dataclasses.replace(self._agent.scenario, policy="agent"), self._agent
+        )
+        self._reference = None
+        return _observation(self._next_slot_with_work()), {"seed": seed}
+
+    def step(self, action: Array) -> tuple[Observation, float, bool, bool, dict[str, Any]]:
+        engine = self._running()
+        slot = engine.observe()
+        self._agent.decision = decision_of(action, slot, self._orthogonal)
+        _, outcome = engine.step()
+        longest = max(outcome.outstanding_bits)
+        reward = -float(longest + pose(slot).energy_price @ outcome.energy) / _REWARD_BITS
+        info: dict[str, Any] = {"outstanding_bits": longest, "energy_joules": sum(outcome.energy)}
+        if not engine.finished:
+            return _observation(self._next_slot_with_work()), reward, False, False, info
+        observation = _observation(engine.observe())
+        self.close()
+        return observation, reward, False, True, info | {"summary": engine.record.summary()}
+
+    def policy_action(self) -> Array:
+        """What the scenario's policy would do now: a baseline to score, or an expert to imitate."""
+        slot = self._running().observe()
+        if not slot.queue.any():
+            return np.zeros(action_size(slot.vehicles, self._orthogonal))
+        self._reference = self._reference or make_policy(self._agent.scenario)
+        return action_of(self._reference.decide(slot), slot, self._orthogonal)
+
+    def close(self) -> None:
+        if self._engine:
+            self._engine.close()
+        self._engine = None
+
+    def _running(self) -> Engine:
+        if not self._engine:
+            raise gymnasium.error.ResetNeeded("no episode is running; call reset()")
+        return self._engine
+
+    def _next_slot_with_work(self) -> Slot:
+        """Or the run's last slot, so that every episode ends on a step."""
+        engine = self._running()
+        while not (slot := engine.observe()).queue.any() and slot.index < self.scenario.slots - 1:
+            engine.step()
+        return slot
+
+
+class _Agent(Policy):
+    """Hands the engine the decision that the action stood for."""
+
+    decision: Decision
+
+    def decide(self, slot: Slot) -> Decision:
+        return self.decision
+
+
+def _observation(slot: Slot) -> Observation:
+    """log10(1 + x) of each Q and U, in slots at full clock, and of each link's best SNR."""
+    p = slot.parameters
+    cycles = p.max_frequency * p.slot_duration
+    ratios = (
+        slot.queue * p.cycles_per_bit / cycles,
+        slot.energy_queue / (p.energy_coefficient * p.max_frequency**2 * cycles),
+        slot.gain * p.max_power / (p.bandwidth * p.noise_density),
+    )
+    decades = np.log10(1 + np.concatenate(ratios, axis=None))
+    observation: Observation = np.minimum(decades, _MOST_DECADES).astype(np.float32)
+    return observation
+
+
+gymnasium.register("Platoon-v0", entry_point=f"{__name__}:PlatoonEnv")

@@ -1,0 +1,108 @@
+"""The report's figures. Each takes the runs by the names that the page gives them."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from platoon_lab import drawing
+from platoon_lab.report.run import Run
+
+Runs = Mapping[str, Run]
+
+_MAPS_IN_A_ROW = 2
+_MOST_LABELLED_VEHICLES = 10
+
+
+def queues(runs: Runs) -> Figure:
+    figure, (peak, mean) = drawing.panels(2)
+    _draw_course(peak, runs, "peak_queue", 1e-3, "Longest queue (kbit)", linewidth=0.6)
+    _draw_course(mean, runs, "running_queue", 1e-3, "Its mean so far (kbit)")
+    drawing.add_legend(figure)
+    return figure
+
+
+def energy(runs: Runs) -> Figure:
+    figure, (spent, owed) = drawing.panels(2)
+    for budget in sorted({run.scenario.energy_budget * 1e3 for run in runs.values()}):
+        spent.axhline(budget, color="black", linewidth=0.7, label=f"budget, {budget:g} mJ")
+    _draw_course(spent, runs, "running_energy", 1e3, "Mean per vehicle and slot so far (mJ)")
+    _draw_course(owed, runs, "energy_queue", 1e3, "Longest energy queue (mJ)")
+    drawing.add_legend(figure)
+    return figure
+
+
+def latency(runs: Runs) -> Figure:
+    figure, (within, beyond) = drawing.panels(2)
+    for index, (name, run) in enumerate(runs.items()):
+        if run.latencies.empty:
+            continue
+        times, counts = run.latencies.index.to_numpy() * 1e3, run.latencies.to_numpy()
+        share, style = 100 * counts.cumsum() / counts.sum(), _style(index, name)
+        within.step(np.r_[times[0], times], np.r_[0, share], where="post", **style)
+        beyond.step(times, 100 - np.r_[0, share[:-1]], where="pre", **style)
+    within.set(xlabel="Latency (ms)", ylabel="Tasks done within it (%)")
+    beyond.set(xlabel="Latency (ms)", ylabel="Tasks that take at least as long (%)")
+    if not within.lines:
+        for axes in (within, beyond):
+            _say(axes, "No task finished")
+        return figure
+    beyond.set(xscale="log", yscale="log")
+    for axis in (beyond.xaxis, beyond.yaxis):
+        drawing.plain_logarithmic_ticks(axis)
+    within.set_xlim(left=0)
+    drawing.add_legend(figure)
+    return figure
+
+
+def helpers(runs: Runs) -> Figure:
+    """Who helped whom, on one scale of colour for all runs."""
+    rows = -(-len(runs) // _MAPS_IN_A_ROW)
+    figure = Figure(figsize=(drawing.COLUMN_INCHES * _MAPS_IN_A_ROW, 3 * rows))
+    most = max(run.delivered_bits.max() for run in runs.values()) / 1e6
+    for index, (name, run) in enumerate(runs.items()):
+        axes = figure.add_subplot(rows, min(len(runs), _MAPS_IN_A_ROW), index + 1)
+        axes.set(title=drawing.literal(name), xlabel="Helper", ylabel="Sender")
+        _draw_map(axes, run, most)
+    return figure
+
+
+def _draw_map(axes: Axes, run: Run, most: float) -> None:
+    megabits, edges = run.delivered_bits / 1e6, np.arange(run.scenario.vehicles + 1) - 0.5
+    if not megabits.any():
+        _say(axes, "Nothing was offloaded")
+        return
+    mesh = axes.pcolormesh(edges, edges, megabits, cmap="Blues", vmin=0, vmax=most)
+    axes.figure.colorbar(mesh, ax=axes, label="Delivered (Mbit)", shrink=0.85)
+    axes.set(aspect="equal", ylim=(edges[-1], edges[0]))
+    axes.grid(visible=False)
+    for axis in (axes.xaxis, axes.yaxis):
+        axis.set_major_locator(MaxNLocator(_MOST_LABELLED_VEHICLES, integer=True))
+    if run.scenario.vehicles <= _MOST_LABELLED_VEHICLES:
+        for (sender, helper), amount in np.ndenumerate(megabits):
+            if amount:
+                text = f"{amount:.0f}" if most >= 100 else f"{amount:.{1 if most >= 1 else 2}f}"
+                colour = "white" if amount > 0.6 * most else "black"
+                axes.text(helper, sender, text, ha="center", va="center", size=6, color=colour)
+
+
+def _draw_course(
+    axes: Axes, runs: Runs, column: str, factor: float, label: str, **style: Any
+) -> None:
+    for index, (name, run) in enumerate(runs.items()):
+        axes.plot(run.course["time"], run.course[column] * factor, **_style(index, name), **style)
+    axes.set(xlabel="Time (s)", ylabel=label)
+    axes.set_xlim(left=0)
+    axes.set_ylim(bottom=0)
+
+
+def _style(index: int, name: str) -> dict[str, Any]:
+    return drawing.line_style(index) | {"marker": "", "label": drawing.literal(name)}
+
+
+def _say(axes: Axes, text: str) -> None:
+    axes.text(0.5, 0.5, text, ha="center", va="center", transform=axes.transAxes)
+    axes.set(xticks=[], yticks=[])

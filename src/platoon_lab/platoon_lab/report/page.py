@@ -1,0 +1,114 @@
+"""Puts the runs' figures and tables into one HTML file that needs nothing else."""
+
+import base64
+import hashlib
+import io
+import os
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+import jinja2
+from matplotlib.figure import Figure
+
+from platoon_core.errors import InputError
+from platoon_core.results.storage import replace_text
+from platoon_core.results.summary import Summary
+from platoon_core.scenario import SETTINGS, Scenario
+from platoon_lab import drawing
+from platoon_lab.report import figures
+from platoon_lab.report.run import read_run
+
+MAX_RUNS = 12
+_HEAD_BYTES = 1000
+
+
+def _milliseconds(seconds: float | None) -> str:
+    return "none" if seconds is None else f"{seconds * 1e3:g}"
+
+
+_ROWS: dict[str, Callable[[Summary], str]] = {
+    "Policy": lambda s: s.policy,
+    "Vehicles": lambda s: f"{s.vehicles}",
+    "Slots": lambda s: f"{s.slots:,}",
+    "Mean longest queue (kbit)": lambda s: f"{s.mean_max_queue_bits / 1e3:,.1f}",
+    "… at the end of a slot (kbit)": lambda s: f"{s.mean_max_outstanding_bits / 1e3:,.1f}",
+    "Energy per vehicle and slot (mJ)": lambda s: f"{s.mean_energy_joules * 1e3:.4g}",
+    "Tasks finished": lambda s: f"{s.finished_tasks:,}",
+    "Latency, median (ms)": lambda s: _milliseconds(s.latency_p50_seconds),
+    "Latency, 99th percentile (ms)": lambda s: _milliseconds(s.latency_p99_seconds),
+    "Transmissions in outage (%)": lambda s: f"{s.outage_rate * 100:.2f}",
+    "Generated (Mbit)": lambda s: f"{s.generated_bits / 1e6:,.2f}",
+    "Computed (Mbit)": lambda s: f"{s.computed_bits / 1e6:,.2f}",
+    "Still queued (Mbit)": lambda s: f"{s.queued_bits / 1e6:,.2f}",
+    "Abandoned (Mbit)": lambda s: f"{s.abandoned_bits / 1e6:,.2f}",
+    "Time per decision (ms)": lambda s: f"{s.mean_solve_seconds * 1e3:.3g}",
+    "Digest": lambda s: f"{s.digest:.12}",
+}
+
+
+def write_report(folders: Sequence[Path], output: Path, overwrite: bool = False) -> None:
+    """An earlier page of the same folders is brought up to date; any other file is kept."""
+    places = {folder.resolve(): folder for folder in folders}
+    if len(places) > MAX_RUNS:
+        raise InputError(f"a page compares up to {MAX_RUNS} runs; `platoon sweep` takes more")
+    subject = hashlib.sha256(b"\0".join(sorted(map(os.fsencode, places)))).hexdigest()[:16]
+    if output.is_dir():
+        raise InputError(f"--output: {output} is a folder; name a file")
+    if output.exists() and not overwrite:
+        with output.open("rb") as earlier:
+            if subject.encode() not in earlier.read(_HEAD_BYTES):
+                raise InputError(f"{output} exists; choose another with --output, or --overwrite")
+    runs = dict(zip(_names(list(places)), map(read_run, places.values()), strict=True))
+    page = _render(runs, subject)
+    output.parent.mkdir(parents=True, exist_ok=True)
+    replace_text(output, page)
+
+
+def _names(folders: Sequence[Path]) -> list[str]:
+    """The shortest ends of the paths that tell them apart."""
+    depth = 1
+    while len({folder.parts[-depth:] for folder in folders}) < len(folders):
+        depth += 1
+    return [os.fsencode(Path(*f.parts[-depth:])).decode(errors="replace") for f in folders]
+
+
+@drawing.house_style()
+def _render(runs: figures.Runs, subject: str) -> str:
+    templates = jinja2.Environment(
+        loader=jinja2.PackageLoader("platoon_lab", "report"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+    )
+    drawn = (figures.queues, figures.energy, figures.latency, figures.helpers)
+    return templates.get_template("page.html.jinja").render(
+        subject=subject,
+        runs=runs,
+        results={name: [row(run.summary) for run in runs.values()] for name, row in _ROWS.items()},
+        settings=_changed_settings([run.scenario for run in runs.values()]),
+        images={draw.__name__: _data_address(draw(runs)) for draw in drawn},
+    )
+
+
+def _changed_settings(scenarios: Sequence[Scenario]) -> dict[str, list[str]]:
+    rows = {}
+    for name in Scenario().shared_settings():
+        values = [getattr(scenario, name) for scenario in scenarios]
+        if any(value != getattr(Scenario, name) for value in values):
+            unit = SETTINGS[name].unit
+            rows[f"{name} ({unit})" if unit else name] = [_text(name, value) for value in values]
+    return rows
+
+
+def _text(name: str, value: object) -> str:
+    if isinstance(value, tuple):
+        return ", ".join(_text(name, item) for item in value)
+    if SETTINGS[name].kind == "path":
+        return Path(str(value)).name  # the page is for showing, and the rest is private
+    return f"{value:.6g}" if isinstance(value, float) else str(value)
+
+
+def _data_address(figure: Figure) -> str:
+    svg = io.BytesIO()
+    figure.savefig(svg, format="svg", metadata={"Date": None})
+    return f"data:image/svg+xml;base64,{base64.b64encode(svg.getvalue()).decode()}"

@@ -1,0 +1,132 @@
+"""A run folder, boiled down to what a page can show, in memory that does not grow with the run."""
+
+import io
+import json
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from platoon_core.errors import InputError
+from platoon_core.files.text import file_error, read_bytes
+from platoon_core.loading import read_scenario_file
+from platoon_core.results import run_folder
+from platoon_core.results.summary import FORMAT_VERSION, Summary
+from platoon_core.scenario import Scenario
+from platoon_core.slot import Array
+
+_POINTS = 600
+_CHUNK_BYTES = 2**24
+
+
+@dataclass(frozen=True)
+class Run:
+    folder: Path
+    scenario: Scenario
+    summary: Summary
+    course: pd.DataFrame  # a row for each stretch of slots; NaN where nothing was recorded
+    latencies: "pd.Series[int]"  # finished tasks, by latency in seconds
+    delivered_bits: Array  # [sender, receiver]
+
+
+def read_run(folder: Path) -> Run:
+    """Also one that was interrupted, or that is still being written."""
+    for name in (run_folder.SCENARIO, run_folder.SUMMARY):
+        if not (folder / name).is_file():
+            raise InputError(f"{folder} has no {name}; a run leaves one with output:=DIR")
+    # Not `load_scenario`, since the files that the run read may be gone.
+    scenario = Scenario(**read_scenario_file(folder / run_folder.SCENARIO))
+    summary = _read_summary(folder / run_folder.SUMMARY)
+    return Run(
+        folder,
+        scenario,
+        summary,
+        _read_course(folder / run_folder.SLOTS, scenario, summary.slots),
+        _read_latencies(folder / run_folder.TASKS),
+        _read_links(folder / run_folder.LINKS, scenario.vehicles),
+    )
+
+
+def _read_summary(path: Path) -> Summary:
+    contents = read_bytes(path)
+    try:
+        values = json.loads(contents)
+        if values["format_version"] == FORMAT_VERSION:
+            summary = Summary(**values)
+            str(summary)  # formats most fields, and so finds one of the wrong type
+            return summary
+    except (ValueError, TypeError, KeyError) as error:
+        raise file_error(path, None, f"not a run's summary: {error}") from None
+    raise file_error(path, None, "its format_version needs another version of Platoon")
+
+
+def _read_course(path: Path, scenario: Scenario, slots: int) -> pd.DataFrame:
+    """Means over stretches of slots, and the longest queue's peak, so that no spike is lost."""
+    stride = max(math.ceil(slots / _POINTS), 1)
+    queue, energy, energy_queue = (
+        [f"{name}_{k}" for k in range(scenario.vehicles)]
+        for name in ("queue_bits", "energy", "energy_queue")
+    )
+    points = max(math.ceil(slots / stride), 1)
+    sums, peak = np.zeros((points, 4)), np.full(points, np.nan)
+    for chunk in _chunks(path, ["slot", *queue, *energy, *energy_queue]):
+        rows = chunk[chunk["slot"].between(0, slots - 1)]  # the table can be ahead of the summary
+        stretch, longest = rows["slot"].to_numpy(int) // stride, rows[queue].max(axis=1)
+        values = (
+            np.ones(len(rows)),
+            longest,
+            rows[energy].mean(axis=1),
+            rows[energy_queue].max(axis=1),
+        )
+        np.add.at(sums, stretch, np.column_stack(values))
+        np.fmax.at(peak, stretch, longest.to_numpy())
+
+    recorded = np.where(sums[:, 0] > 0, sums[:, 0], np.nan)
+    so_far = sums.cumsum(axis=0) / np.where(sums[:, :1] > 0, sums[:, :1].cumsum(axis=0), np.nan)
+    ends = np.minimum(np.arange(1, points + 1) * stride, slots)
+    return pd.DataFrame(
+        {
+            "time": ends * scenario.slot_duration,
+            "peak_queue": peak,
+            "running_queue": so_far[:, 1],
+            "running_energy": so_far[:, 2],
+            "energy_queue": sums[:, 3] / recorded,
+        }
+    )
+
+
+def _read_latencies(path: Path) -> "pd.Series[int]":
+    counts = pd.Series(dtype=float)
+    for rows in _chunks(path, ["latency", "abandoned"]):
+        counts = counts.add(rows["latency"][rows["abandoned"] == 0].value_counts(), fill_value=0)
+    return counts.sort_index().astype(int)
+
+
+def _read_links(path: Path, vehicles: int) -> Array:
+    bits = np.zeros((vehicles, vehicles))
+    for rows in _chunks(path, ["sender", "receiver", "bits", "delivered"]):
+        ends = rows[["sender", "receiver"]].to_numpy(int)
+        if ((ends < 0) | (ends >= vehicles)).any():
+            raise file_error(path, None, f"it names a vehicle beyond the run's {vehicles}")
+        np.add.at(bits, tuple(ends.T), (rows["bits"] * rows["delivered"]).to_numpy())
+    return bits
+
+
+def _chunks(path: Path, columns: Sequence[str]) -> Iterator[pd.DataFrame]:
+    """The table's whole lines, as numbers, a part at a time."""
+    try:
+        with path.open("rb") as file:
+            header = file.readline()
+            while lines := file.readlines(_CHUNK_BYTES):
+                whole = b"".join(line for line in lines if line.endswith(b"\n"))
+                rows = pd.read_csv(io.BytesIO(header + whole), usecols=columns).astype(float)
+                if not np.isfinite(rows.to_numpy()).all():
+                    raise ValueError("a cell is empty or not finite")
+                yield rows
+    except OSError as error:
+        raise file_error(path, None, f"cannot be read: {error.strerror}") from None
+    except ValueError as error:
+        raise file_error(path, None, f"not a table of this run: {error}") from None

@@ -1,0 +1,1 @@
+"""Many runs, in parallel and resumable, into one table."""

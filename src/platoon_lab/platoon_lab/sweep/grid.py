@@ -1,0 +1,64 @@
+"""From settings with several values each to the scenarios of a sweep."""
+
+import dataclasses
+import itertools
+import math
+import os
+import re
+from collections.abc import Mapping, Sequence
+
+from platoon_core.errors import InputError, quoted
+from platoon_core.loading import load_scenario
+from platoon_core.scenario import Scenario, find_setting
+
+MAX_RUNS = 100_000
+
+Grid = Mapping[str, Sequence[object]]
+
+
+def parse_grid(assignments: Mapping[str, str]) -> dict[str, list[object]]:
+    """Each setting's values, from text such as `noma,oma`, `0..9` or `[20,40],[40,20]`."""
+    return {name: _values(name, text.strip()) for name, text in assignments.items()}
+
+
+def expand(grid: Grid, scenario_file: str | None = None) -> list[Scenario]:
+    """Every combination, checked, without repeats. The last setting varies fastest."""
+    if (count := math.prod(len(values) for values in grid.values())) > MAX_RUNS:
+        raise InputError(f"the grid has {count:,} runs, over the limit of {MAX_RUNS:,}")
+    points = (dict(zip(grid, values, strict=True)) for values in itertools.product(*grid.values()))
+    scenarios = (load_scenario(scenario_file, **point) for point in points)
+    # A scenario file may name a run folder, which all runs would then write to.
+    return list(dict.fromkeys(dataclasses.replace(each, output="") for each in scenarios))
+
+
+def varied_settings(scenarios: Sequence[Scenario]) -> list[str]:
+    """The settings that differ among the scenarios, without the seed."""
+    names = (name for name in scenarios[0].shared_settings() if name != "seed")
+    return [name for name in names if len({getattr(each, name) for each in scenarios}) > 1]
+
+
+def _values(name: str, text: str) -> list[object]:
+    declared = find_setting(name)
+    if declared.local:
+        raise InputError(f"{name}: it does not change a run's result, so a sweep does not take it")
+    if not text or (declared.kind == "path" and os.path.exists(text)):
+        return [text]
+    if declared.kind not in ("numbers", "names"):  # for these, brackets make one value
+        text = text.removeprefix("[").removesuffix("]")
+    items = [item.strip() for item in re.split(r",(?![^\[]*\])", text)]
+    if not all(items):
+        raise InputError(f"{name}: {quoted(text)} has an empty value")
+    if declared.kind != "integer":
+        return list(items)
+    if re.search(r"\d,0\d", text):
+        raise InputError(f"{name}: commas separate values, so {quoted(text)} must do without")
+    return [value for item in items for value in _whole_numbers(name, item)]
+
+
+def _whole_numbers(name: str, item: str) -> Sequence[object]:
+    if ".." not in item:
+        return [item]
+    first, last = (find_setting(name).parse(name, end) for end in item.split("..", 1))
+    if not 0 <= last - first < MAX_RUNS:
+        raise InputError(f"{name}: {quoted(item)} must rise, by less than {MAX_RUNS:,}")
+    return range(first, last + 1)

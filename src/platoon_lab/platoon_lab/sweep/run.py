@@ -1,0 +1,56 @@
+"""One run of a sweep, as a worker carries it out."""
+
+import dataclasses
+import logging
+import logging.handlers
+import threading
+import time
+from dataclasses import dataclass, field
+from typing import Any
+
+from platoon_core.engine import Engine
+from platoon_core.errors import PlatoonError
+from platoon_core.scenario import Scenario
+
+_CHECKPOINTS = 100
+# Solvers and SUMO keep state in their process, and a Dask worker may have several threads.
+_ONE_AT_A_TIME = threading.Lock()
+
+
+@dataclass(frozen=True)
+class RunResult:
+    """A run's summary, or why there is none."""
+
+    summary: dict[str, Any] = field(default_factory=dict)
+    running_mean: list[tuple[int, float]] = field(default_factory=list)  # slot, mean max Q so far
+    cpu_seconds: float = 0.0
+    warning: str = ""  # the first that the run logged
+    error: str = ""
+
+
+def run_scenario(scenario: Scenario) -> RunResult:
+    logger, log = logging.getLogger("platoon_core"), logging.handlers.BufferingHandler(1000)
+    log.setLevel(logging.WARNING)
+    with _ONE_AT_A_TIME:
+        logger.addHandler(log)
+        try:
+            result = _simulate(scenario)
+        except PlatoonError as error:
+            return RunResult(error=str(error))
+        except (Exception, SystemExit) as error:  # noqa: BLE001 - the other runs go on
+            return RunResult(error=f"{type(error).__name__}: {error}")
+        finally:
+            logger.removeHandler(log)
+    return dataclasses.replace(result, warning=log.buffer[0].getMessage() if log.buffer else "")
+
+
+def _simulate(scenario: Scenario) -> RunResult:
+    started, running_mean = time.process_time(), []
+    stride = max(scenario.slots // _CHECKPOINTS, 1)
+    with Engine(scenario) as engine:
+        while not engine.finished:
+            engine.step()
+            if engine.slot % stride == 0 or engine.finished:
+                running_mean.append((engine.slot, engine.record.summary().mean_max_queue_bits))
+    summary = dataclasses.asdict(engine.record.summary())
+    return RunResult(summary, running_mean, time.process_time() - started)
