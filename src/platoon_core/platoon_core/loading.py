@@ -2,16 +2,18 @@
 
 import dataclasses
 import math
+import os
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
 from platoon_core.errors import InputError, quoted
-from platoon_core.files.mapping import read_mapping
+from platoon_core.files.mapping import Entry, read_mapping
 from platoon_core.files.task_list import TaskList
 from platoon_core.files.text import file_error
 from platoon_core.files.trace import Profile, read_trace
 from platoon_core.mobility.recorded import chosen_names
+from platoon_core.mobility.sumo import fitting_vehicles
 from platoon_core.scenario import MAX_VEHICLES, SETTINGS, Scenario, find_setting
 
 FORMAT_VERSION = 1
@@ -33,24 +35,41 @@ def load_scenario(scenario: str | Path | None = None, **settings: object) -> Sce
 
     Reads the trace and the task list, so that a mistake in them shows before anything starts.
     """
-    given = read_scenario_file(Path(scenario).expanduser()) if scenario else {}
+    path = _located(str(scenario or ""), Path())
+    entries = read_mapping(path) if scenario else {}
+    given = _parse_entries(path, entries)
     given |= {name: _parse(name, value, Path()) for name, value in settings.items()}
+    try:
+        return _resolve(given)
+    except InputError as error:
+        name = str(error).partition(":")[0]  # a message begins with the setting that it is about
+        if name in entries and name not in settings:
+            raise file_error(path, entries[name].line, str(error)) from None
+        raise
+
+
+def read_scenario_file(path: Path) -> dict[str, Any]:
+    """The settings in a file. Its relative paths start from its own folder."""
+    return _parse_entries(path, read_mapping(path))
+
+
+def _resolve(given: dict[str, Any]) -> Scenario:
+    """Settle what the settings leave to the files that they name."""
     if given.get("vehicle_ids"):
         given.setdefault("vehicles", len(given["vehicle_ids"]))
+    if given.get("sumo_config"):
+        given = _with_sumo_config(given)
     loaded = _with_trace(given) if given.get("trace") else Scenario(**given)
     if loaded.tasks:
         tasks = TaskList(loaded)
         tasks.by_vehicle()
         loaded = dataclasses.replace(loaded, tasks_origin=tasks.origin)
-    if loaded.sumo_config and not Path(loaded.sumo_config).is_file():
-        raise InputError(f"sumo_config: {loaded.sumo_config} is not a file")
     return loaded
 
 
-def read_scenario_file(path: Path) -> dict[str, Any]:
-    """The settings in a file. Its relative paths start from its own folder."""
+def _parse_entries(path: Path, entries: Mapping[str, Entry]) -> dict[str, Any]:
     values = {}
-    for name, (line, value) in read_mapping(path).items():
+    for name, (line, value) in entries.items():
         try:
             if name != "format_version":
                 values[name] = _parse(name, value, path.parent)
@@ -63,10 +82,24 @@ def read_scenario_file(path: Path) -> dict[str, Any]:
 
 def _parse(name: str, value: object, folder: Path) -> Any:
     parsed = find_setting(name).parse(name, value)
-    if SETTINGS[name].kind != "path" or not parsed:
-        return parsed
-    path = Path.home() / parsed[2:] if parsed.startswith("~/") else folder / parsed
-    return str(path.absolute())
+    return str(_located(parsed, folder)) if SETTINGS[name].kind == "path" and parsed else parsed
+
+
+def _located(name: str, folder: Path) -> Path:
+    path = folder / os.path.expanduser(name)
+    from_windows = folder / name.replace("\\", "/")
+    use_slashes = not os.path.exists(path) and os.path.exists(from_windows)
+    return (from_windows if use_slashes else path).absolute()
+
+
+def _with_sumo_config(given: dict[str, Any]) -> dict[str, Any]:
+    """Unless it is given, the number of vehicles comes down to what the simulation has."""
+    if not os.path.isfile(given["sumo_config"]):
+        raise InputError(f"sumo_config: {given['sumo_config']} is not a file")
+    if "vehicles" in given or given.get("sumo_port"):
+        return given
+    draft = Scenario(**{k: given[k] for k in ("sumo_config", "start_time", "seed") if k in given})
+    return {**given, "vehicles": fitting_vehicles(draft)}
 
 
 def _with_trace(given: Mapping[str, Any]) -> Scenario:

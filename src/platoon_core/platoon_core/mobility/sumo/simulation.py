@@ -1,0 +1,120 @@
+"""One SUMO simulation, through libsumo or TraCI, which have the same interface."""
+
+import math
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from platoon_core.errors import InputError, quoted, suggestion
+from platoon_core.mobility.motion import Snapshot
+from platoon_core.scenario import Scenario
+
+LOOK_AHEAD = 600.0  # simulated seconds for which we wait for a vehicle
+_SECONDS_TO_CONNECT = 5
+
+
+class Platoon(NamedTuple):
+    ids: tuple[str, ...]  # leader first
+    start_time: float  # seconds from the beginning of the simulation to slot 0
+    step_length: float
+
+
+class SumoError(InputError):
+    """SUMO's own words."""
+
+
+class TooFewVehiclesError(InputError):
+    most = 0  # that were on the road at once
+
+
+class Simulation:
+    """Step n is the state that SUMO's own outputs list n step lengths after the beginning."""
+
+    def __init__(self, api: Any) -> None:
+        self.api = api
+        self.step = -1
+        self.step_length: float = api.simulation.getDeltaT()
+        self._begin: float = api.simulation.getTime()
+
+    @property
+    def time(self) -> float:
+        return round(self.step * self.step_length, 3)  # SUMO counts milliseconds
+
+    @property
+    def exhausted(self) -> bool:
+        """No vehicle is on the road, and none is to come."""
+        return not self.api.simulation.getMinExpectedNumber()
+
+    def step_at(self, time: float) -> int:
+        return math.floor(round(time / self.step_length, 6))
+
+    def advance_to(self, step: int) -> None:
+        if step > self.step + 1:
+            self.api.simulationStep(self._begin + step * self.step_length)
+        # The last step is taken alone, so that SUMO's lists of events cover only that one.
+        if step > self.step:
+            self.api.simulationStep()
+            self.step = step
+
+    def snapshot(self, ids: Sequence[str]) -> Snapshot:
+        vehicle = self.api.vehicle
+        # A short teleport begins and ends within a step, and must not be interpolated either.
+        jumping = {*vehicle.getTeleportingIDList(), *self.api.simulation.getEndingTeleportIDList()}
+        placed = set(vehicle.getIDList()) - jumping
+        position = [vehicle.getPosition(name) if name in placed else (np.nan,) * 2 for name in ids]
+        return Snapshot([name in placed or name in jumping for name in ids], np.array(position))
+
+    def close(self) -> None:
+        self.api.close()
+
+
+class Attached(Simulation):
+    """A SUMO that the user started on this host."""
+
+    def __init__(self, port: int) -> None:
+        import traci
+
+        try:
+            api = traci.connect(port, 10 * _SECONDS_TO_CONNECT, "127.0.0.1", waitBetweenRetries=0.1)
+        except traci.FatalTraCIError:
+            raise InputError(
+                f"sumo_port: nothing listens on 127.0.0.1:{port}; "
+                f"start sumo or sumo-gui with --remote-port {port}"
+            ) from None
+        api.setOrder(2**30)  # after any other client, such as the user's own controller
+        super().__init__(api)
+
+
+class Started(Simulation):
+    """A SUMO of our own, which opens no port. Seed 0 keeps the configuration's seed."""
+
+    def __init__(self, config: str, seed: int = 0) -> None:
+        import libsumo
+
+        self._options = ["-c", config, "--random", "false", "--remote-port", "0"]
+        self._options += ["--aggregate-warnings", "10"]
+        if seed:
+            self._options += ["--seed", str(seed % 2**31)]
+        libsumo.start(["sumo", *self._options])
+        super().__init__(libsumo)
+
+    def check_ids(self, scenario: Scenario) -> None:
+        """Drive ahead until all of `vehicle_ids` have departed, and then start again.
+
+        Nothing short of that tells a mistyped id from a vehicle that a flow has yet to make.
+        """
+        horizon = scenario.start_time + scenario.slots * scenario.slot_duration + LOOK_AHEAD
+        seen = set(self.api.vehicle.getIDList())  # from a saved state
+        while missing := [name for name in scenario.vehicle_ids if name not in seen]:
+            if self.step >= 0 and (self.exhausted or self.time > horizon):
+                until = "" if self.exhausted else f" in its first {horizon:.0f} s"
+                hint = suggestion(missing[0], sorted(seen))
+                raise InputError(
+                    f"vehicle_ids: SUMO has no vehicle {quoted(missing[0])}{until}{hint}"
+                )
+            self.advance_to(self.step + 1)
+            seen.update(self.api.simulation.getDepartedIDList())
+        if self.step > self.step_at(scenario.start_time):
+            self.api.load(self._options)
+            self.step = -1
