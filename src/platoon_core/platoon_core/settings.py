@@ -13,6 +13,8 @@ from platoon_core.units import to_si
 Kind = Literal["number", "integer", "numbers", "flag", "text", "names", "path"]
 _FLAGS = {"true": True, "yes": True, "on": True, "1": True}
 _FLAGS |= {"false": False, "no": False, "off": False, "0": False}
+# NUL and surrogates, but for those that stand for the bytes of a file name that is not UTF-8.
+_NOT_TEXT = re.compile(r"[\0\ud800-\udc7f\udd00-\udfff]")
 
 
 @dataclass(frozen=True)
@@ -74,7 +76,7 @@ class Setting:
         return number
 
     def _text(self, value: object) -> str:
-        if not isinstance(value, str | int | os.PathLike) or "\0" in str(value):
+        if not isinstance(value, str | int | os.PathLike) or _NOT_TEXT.search(str(value)):
             raise ValueError(f"{quoted(value)} is not text")
         if not self.choices:
             return str(value)
@@ -89,7 +91,7 @@ def split_list(value: object) -> list[object]:
     if isinstance(value, str):
         inner = re.sub(r"^\[(.*)\]$", r"\1", value.strip())
         items = inner.split(";" if ";" in inner else ",")
-        return [item.strip() for item in items if item.strip()]
+        return [bare for item in items if (bare := item.strip().strip("'\""))]
     return list(value) if isinstance(value, Iterable) else [value]
 
 

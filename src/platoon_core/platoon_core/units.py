@@ -2,18 +2,20 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Callable
+from fractions import Fraction
 
 from platoon_core.errors import quoted
 
-# SI unit -> other spellings and their factors. Case counts: mW is not MW.
+# SI unit -> other spellings and their factors.
 FACTORS: dict[str, dict[str, float]] = {
-    "s": {"ms": 1e-3, "us": 1e-6, "µs": 1e-6, "ns": 1e-9, "sec": 1, "min": 60, "h": 3600},
+    "s": {"ms": 1e-3, "us": 1e-6, "μs": 1e-6, "ns": 1e-9, "sec": 1, "min": 60, "h": 3600},
     "m": {"km": 1e3, "cm": 1e-2, "mm": 1e-3, "ft": 0.3048},
     "m/s": {"mps": 1, "km/h": 1 / 3.6, "kmh": 1 / 3.6, "kph": 1 / 3.6, "mph": 0.44704},
     "Hz": {"kHz": 1e3, "MHz": 1e6, "GHz": 1e9},
     "W": {"mW": 1e-3},
-    "J": {"mJ": 1e-3, "uJ": 1e-6, "µJ": 1e-6},
+    "J": {"mJ": 1e-3, "uJ": 1e-6, "μJ": 1e-6},
     "bit": {"bits": 1, "kbit": 1e3, "Mbit": 1e6, "B": 8, "bytes": 8, "kB": 8e3, "MB": 8e6},
     "1/s": {"Hz": 1, "/s": 1},
 }
@@ -23,6 +25,8 @@ _DECIBELS: dict[tuple[str, str], Callable[[float], float]] = {
     ("W", "dBm"): lambda level: 10 ** ((level - 30) / 10),
     ("W/Hz", "dBm/Hz"): lambda level: 10 ** ((level - 30) / 10),
 }
+# Letter case is ignored, except where it makes another unit: a megawatt, or bits for bytes.
+_OTHER_UNITS = {"MW", "MJ", "mHz", "b", "kb", "Kb", "mb", "Mb"}
 _QUANTITY = re.compile(r"([-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][-+]?\d+)?)\s*([^\d\s.,].*)?")
 
 
@@ -50,13 +54,17 @@ def _parse(text: str, unit: str) -> float:
     if not match:
         hint = "; write decimals with a point, and no thousands separator" if "," in text else ""
         raise ValueError(f"{quoted(text)} is not a number{hint}")
-    number, given = float(match[1]), match[2]
-    if given in (None, unit):
+    number = float(match[1])
+    if not match[2] or math.isinf(number):
         return number
+    known = [unit, *FACTORS.get(unit, {}), *(name for base, name in _DECIBELS if base == unit)]
+    spelling = unicodedata.normalize("NFKC", match[2]).replace(" ", "")
+    given = next((name for name in known if name.lower() == spelling.lower()), None)
+    if given is None or spelling in _OTHER_UNITS:
+        advice = f"use {', '.join(known)}" if unit else "give a bare number"
+        raise ValueError(f"{quoted(text)} has a unit that does not fit; {advice}")
     if (unit, given) in _DECIBELS:
         return _DECIBELS[unit, given](number)
-    if given in FACTORS.get(unit, {}):
-        return number * FACTORS[unit][given]
-    known = [unit, *FACTORS.get(unit, {}), *(name for base, name in _DECIBELS if base == unit)]
-    advice = f"use {', '.join(known)}" if unit else "give a bare number"
-    raise ValueError(f"{quoted(text)} has a unit that does not fit; {advice}")
+    # In fractions, so that 1.1 kbit is 1100 and not 1100.0000000000002.
+    factor = Fraction(FACTORS.get(unit, {}).get(given, 1)).limit_denominator(10**9)
+    return float(Fraction(repr(number)) * factor)

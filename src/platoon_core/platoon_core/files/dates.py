@@ -1,4 +1,4 @@
-"""Dates and times of day, as seconds since the earliest."""
+"""Dates and times of day, as seconds."""
 
 import contextlib
 import datetime
@@ -25,16 +25,24 @@ def has_date(cell: str) -> bool:
     return bool(re.match(_DATE, cell))
 
 
-def elapsed_seconds(cells: Sequence[str]) -> Array:
-    """Whether the day or the month comes first is settled by the dates, or does not matter."""
-    readings, errors = [], []
+def to_seconds(cells: Sequence[str]) -> Array:
+    """Dates count from the earliest, and times of day from midnight.
+
+    Whether the day or the month comes first is settled by the dates, or does not matter.
+    """
+    dated = has_date(cells[0])
+    for row, cell in enumerate(cells):
+        if has_date(cell) != dated:
+            raise DateError(row, f"{quoted(cell)} is not in the form of {quoted(cells[0])}")
+    readings: list[Array] = []
+    errors = []
     for day_first in (True, False):
         try:
             seconds = np.array([_seconds(row, cell, day_first) for row, cell in enumerate(cells)])
         except DateError as error:
             errors.append(error)
         else:
-            readings.append(np.round(seconds - seconds.min(), 6))
+            readings.append(np.round(seconds - dated * seconds.min(), 6))
     if not readings:
         raise max(errors, key=lambda error: error.row)
     differ = readings[0] != readings[-1]

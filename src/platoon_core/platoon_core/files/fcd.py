@@ -29,7 +29,9 @@ def read_fcd(path: Path, text: str) -> Samples:
         given = attributes.get(name, "")
         try:
             parts = [float(part) for part in reversed(given.split(":"))]  # or [d:]h:m:s
-            value = sum(part * unit for part, unit in zip(parts, (1, 60, 3600, 86400), strict=False))
+            value = sum(
+                part * unit for part, unit in zip(parts, (1, 60, 3600, 86400), strict=False)
+            )
         except ValueError:
             value = math.nan
         if not abs(value) < 1e15:

@@ -1,5 +1,6 @@
 """What a column's heading means: `Speed (km/h)`, `time_ms`, `E3`, `car2_lat`."""
 
+import functools
 import re
 import unicodedata
 from typing import NamedTuple
@@ -7,7 +8,8 @@ from typing import NamedTuple
 from platoon_core.units import FACTORS
 
 _NAMES = {
-    "time": "time t timestamp secs seconds cycsecs elapsed elapsedtime datetime timesteptime",
+    "time": "time t timestamp secs seconds cycsecs elapsed elapsedtime datetime timesteptime "
+    "arrival arrivaltime",
     "date": "date",
     "vehicle": "vehicle vehicleid veh vehid car carid id trackid",
     "speed": "speed v velocity vehiclespeed cycmps",
@@ -16,9 +18,11 @@ _NAMES = {
     "position": "position pos",
     "latitude": "latitude lat",
     "longitude": "longitude lon long lng",
-    "size": "size tasksize",
+    "size": "size tasksize taskbits",
 }
 _ROLES = {name: role for role, names in _NAMES.items() for name in names.split()}
+# These may mean something else, so they give way to a column with a plainer name.
+_VAGUE = {"t", "id", "v", "e", "n", "pos", "long", "arrival"}
 # A heading that is only a unit says both things at once.
 _ROLE_OF_UNIT = dict.fromkeys(("mph", "kmh", "km/h", "kph", "mps", "m/s"), "speed")
 _ROLE_OF_UNIT |= dict.fromkeys(("bits", "bytes"), "size")
@@ -33,8 +37,12 @@ _UNITS: dict[str, dict[str, float]] = {
     "position": _LENGTH,
     "latitude": _ANGLE,
     "longitude": _ANGLE,
-    # No kb or MB: once case is ignored, they could be bits or bytes.
-    "size": {"bit": 1, "bits": 1, "kbit": 1e3, "kbits": 1e3, "mbit": 1e6, "byte": 8, "bytes": 8},
+    # No kb or mb, which people write for both bits and bytes.
+    "size": {
+        prefix + name: scale * bits
+        for prefix, scale in (("", 1), ("k", 1e3), ("m", 1e6))
+        for name, bits in (("bit", 1), ("bits", 1), ("byte", 8), ("bytes", 8))
+    },
 }
 _BRACKETED = re.compile(r"(.*?)\s*[(\[](.*)[)\]]")
 _NUMBERED = re.compile(r"([a-z]+)(\d{1,9})|(?:car|vehicle|veh|v)(\d{1,9})([a-z]+)")
@@ -45,12 +53,16 @@ class Heading(NamedTuple):
     role: str
     car: int | None  # in a wide table, whose column it is
     unit: str
+    vague: bool = False
 
 
 def understand(cell: str) -> Heading | None:
     """None for a column that means nothing to us."""
-    if len(cell) > _LONGEST:
-        return None
+    return _understand(cell) if len(cell) <= _LONGEST else None
+
+
+@functools.lru_cache(maxsize=1024)
+def _understand(cell: str) -> Heading | None:
     text = _plain(cell).lstrip("# ")
     if text in _ROLE_OF_UNIT:
         return Heading(_ROLE_OF_UNIT[text], None, text)
@@ -58,7 +70,7 @@ def understand(cell: str) -> Heading | None:
         return _named(bracketed[1], bracketed[2].strip())
     if heading := _named(text, ""):
         return heading
-    for gap in re.finditer(r"\s+in\s+|[\s_/]+", text):
+    for gap in re.finditer(r"\s+in\s+|[\s_/,]+", text):
         heading = _named(text[: gap.start()], text[gap.end() :].replace("_", "/"))
         if heading and heading.unit in known_units(heading.role):
             return heading
@@ -76,13 +88,16 @@ def unit_in(cell: str) -> str:
 
 
 def _plain(cell: str) -> str:
-    return unicodedata.normalize("NFKC", cell).strip().lower()
+    """In lower case, once case has had its say: kB is bytes, and timeMs is two words."""
+    text = unicodedata.normalize("NFKC", cell).strip()
+    text = re.sub(r"(?<![A-Za-z])([kKM]?)B(?![A-Za-z])", r"\1byte", text)
+    return re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", text).lower()
 
 
 def _named(text: str, unit: str) -> Heading | None:
     name = re.sub(r"[\W_]", "", text)
     if name in _ROLES:
-        return Heading(_ROLES[name], None, unit)
+        return Heading(_ROLES[name], None, unit, name in _VAGUE)
     if (match := _NUMBERED.fullmatch(name)) and (role := _ROLES.get(match[1] or match[4])):
         return Heading(role, int(match[2] or match[3]), unit)
     return None

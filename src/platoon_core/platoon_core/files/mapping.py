@@ -9,7 +9,7 @@ import yaml
 from platoon_core.errors import InputError, quoted
 from platoon_core.files.text import decode, file_error, read_bytes
 
-MAX_BYTES = 2**20
+MAX_BYTES = 128 * 2**10
 MAX_DEPTH = 8
 MAX_ALIASES = 100
 
@@ -53,7 +53,7 @@ def read_mapping(path: Path) -> dict[str, Entry]:
         if isinstance(node, yaml.SequenceNode):
             entries[name] = Entry(line, [_text(path, line, item) + unit for item in node.value])
         elif (value := _text(path, line, node)) not in ("", "~", "null") or node.style:
-            entries[name] = Entry(line, value + unit)
+            entries[name] = Entry(line, (value if node.style else value.rstrip(",; ")) + unit)
     return entries
 
 
@@ -65,7 +65,7 @@ def _check_size(path: Path, text: str) -> None:
         aliases += isinstance(event, yaml.AliasEvent)
         if depth > MAX_DEPTH or aliases > MAX_ALIASES:
             cause = f"over {MAX_DEPTH} levels of nesting, or over {MAX_ALIASES} aliases"
-            raise file_error(path, event.start_mark.line + 1, cause)
+            raise file_error(path, event.start_mark.line + 1 if event.start_mark else None, cause)
 
 
 def _text(path: Path, line: int, node: yaml.Node) -> str:

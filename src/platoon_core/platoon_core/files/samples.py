@@ -40,7 +40,7 @@ def sort_into_tracks(path: Path, samples: Samples) -> Tracks:
     rows_of: dict[str, list[int]] = {}
     for row, name in enumerate(samples.names):
         rows_of.setdefault(name, []).append(row)
-    known = np.isfinite(places).all(axis=1)
+    known = np.isfinite(places.sum(axis=1))
     if not known.any():
         raise file_error(path, samples.lines[0], "no positions; their cells are all blank")
     tracks = {}

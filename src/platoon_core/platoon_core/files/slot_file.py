@@ -17,10 +17,11 @@ _LARGEST = {"queue": 1e15, "energy_queue": 1e15, "gain": 1e6}
 
 
 def read_slots(path: Path) -> list[Slot]:
-    slots = []
+    slots: list[Slot] = []
     for line, raw in enumerate(decode(path, read_bytes(path)).split("\n"), 1):
-        text = raw.strip().lstrip("\ufeff").rstrip(",; \t")
-        if not text or text.startswith(("#", "//")):
+        text = raw.strip().rstrip(",; \t")
+        title = not slots and "{" not in text and "}" not in text
+        if not text or title or text.startswith(("#", "//")):
             continue
         try:
             slots.append(parse_slot(json.loads(text, object_pairs_hook=_without_duplicates)))
@@ -32,7 +33,7 @@ def read_slots(path: Path) -> list[Slot]:
         except ValueError as error:
             raise file_error(path, line, str(error)) from None
     if not slots:
-        raise file_error(path, 1, "no slots")
+        raise file_error(path, 1, "no slots; each is a JSON object on a line of its own")
     return slots
 
 

@@ -18,6 +18,7 @@ Key = tuple[str, int | None]  # a column's role, and its car in a wide table
 
 _BLANKS = {"", "nan", "na", "n/a", "#n/a", "null", "none", "-"}
 _LARGEST = 1e19
+_LATEST = 1e11  # seconds; Unix time passes this only when it is in a smaller unit
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 _NUMBER = re.compile(r"[-+]?(\d+(\.\d*)?|\.\d+)([eE][-+]?\d+)?")
 
@@ -32,12 +33,7 @@ class Table:
         self._units: dict[Key, str] = {}
         self._twice: set[Key] = set()
         self._titles = [cell.strip() for cell in header]
-        for index, title in enumerate(self._titles):
-            if heading := understand(title):
-                key = heading.role, heading.car
-                if key in self._index:
-                    self._twice.add(key)
-                self._index[key], self._units[key] = index, heading.unit
+        self._find_columns()
         self._cells: dict[Key, list[str]] = {key: [] for key in self._index}
         self._collect(rows)
         self._decimal_mark = self._find_decimal_mark()
@@ -66,7 +62,7 @@ class Table:
         cells, unit, units = self._column(key), self._units[key], known_units(role)
         if unit and unit not in units:
             raise self.error(None, f"{self._title(key)}: unknown unit; use {', '.join(units)}")
-        values = np.array([self._number(key, row, cell) for row, cell in enumerate(cells)])
+        values: Array = np.array([self._number(key, row, cell) for row, cell in enumerate(cells)])
         return values * units.get(unit, 1.0)
 
     def times(self) -> tuple[Array, bool]:
@@ -78,13 +74,31 @@ class Table:
                 days = (day.removesuffix(" 00:00:00") for day in self.texts("date"))
                 cells = [f"{day} {clock}" for day, clock in zip(days, cells, strict=True)]
             try:
-                return dates.elapsed_seconds(cells), True
+                return dates.to_seconds(cells), dates.has_date(cells[0])
             except dates.DateError as error:
                 raise self.error(error.row, str(error)) from None
         seconds = self.numbers(role)
         if np.isnan(seconds).any():
             raise self.error(int(np.isnan(seconds).argmax()), "no time")
+        if (late := np.abs(seconds) > _LATEST).any():
+            cause = "too large a time for seconds; give its unit in the header, as in time (ms)"
+            raise self.error(int(late.argmax()), cause)
         return seconds, False
+
+    def _find_columns(self) -> None:
+        headings = {
+            i: found for i, title in enumerate(self._titles) if (found := understand(title))
+        }
+        plain = {(heading.role, heading.car) for heading in headings.values() if not heading.vague}
+        for index, heading in headings.items():
+            key = heading.role, heading.car
+            if heading.vague and key in plain:
+                continue
+            if key in self._index:
+                self._twice.add(key)
+            self._index[key], self._units[key] = index, heading.unit
+        if not self._index:
+            raise self.error(None, "no column that we know; is a quote out of place?")
 
     def _title(self, key: Key) -> str:
         return quoted(self._titles[self._index[key]])
@@ -98,16 +112,13 @@ class Table:
 
     def _collect(self, rows: Iterator[Row]) -> None:
         width = max(index for index, title in enumerate(self._titles) if title) + 1
-        needed = max(self._index.values(), default=0) + 1
+        needed = max(self._index.values()) + 1
         for line, raw in rows:
             cells = [cell.strip() for cell in raw]
-            comment = raw and cells[0].startswith("#") and not any(cells[1:])
-            if not any(cells) or comment or cells[:width] == self._titles[:width]:
+            if not any(cells) or _is_comment(cells) or cells[:width] == self._titles[:width]:
                 continue
             if any(cells[width:]):
-                hint = "; decimal commas need semicolons between the cells" * (
-                    self._delimiter == ","
-                )
+                hint = "; decimal commas need semicolons" if self._delimiter == "," else ""
                 raise file_error(self.path, line, f"more cells than the header's {width}{hint}")
             if len(cells) < needed and self._delimiter:
                 cause = f"{len(cells)} cells of the header's {width}; is the file cut short?"
@@ -133,7 +144,11 @@ class Table:
         numeric = (cells for (role, _), cells in self._cells.items() if known_units(role))
         for cell in (cell for cells in numeric for cell in cells):
             marked = "," in cell or "." in cell
-            if marked and _NUMBER.fullmatch(cell.replace(",", ".")) and not _GROUPED.fullmatch(cell):
+            if (
+                marked
+                and _NUMBER.fullmatch(cell.replace(",", "."))
+                and not _GROUPED.fullmatch(cell)
+            ):
                 return "," if "," in cell else "."
         return "." if self._delimiter in ("", ",", " ") else None
 
@@ -152,3 +167,8 @@ class Table:
         if re.fullmatch(r"[-+]?\d+([.,\s']\d+)+", cell):
             cause = "is ambiguous; use one decimal mark throughout, and no thousands separator"
         raise self.error(row, f"{self._title(key)}: {quoted(cell)} {cause}")
+
+
+def _is_comment(cells: list[str]) -> bool:
+    """Not `#N/A` or a vehicle `#3`, which have data beside them."""
+    return cells[0].startswith("# ") or (cells[0].startswith("#") and not any(cells[1:]))

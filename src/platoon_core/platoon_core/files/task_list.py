@@ -25,14 +25,15 @@ class TaskList:
         self._times, dated = self._table.times()
         self.origin = scenario.tasks_origin
         if self.origin == "auto":
-            late = self._times.min() >= scenario.slots * scenario.slot_duration
-            self.origin = "first" if dated or late else "zero"
-            if late:
+            first = self._times.min()
+            outside = not 0 <= first < scenario.slots * scenario.slot_duration
+            self.origin = "first" if dated or outside else "zero"
+            if outside:
                 _log.warning(
-                    "%s: its first task, at %g s, is after the end of the run, so its times count "
-                    "from that task; tasks_origin:=zero keeps them as they are",
+                    "%s: its first task, at %g s, is outside the run, so its times count from that "
+                    "task; tasks_origin:=zero keeps them as they are",
                     path,
-                    self._times.min(),
+                    first,
                 )
 
     def by_vehicle(self) -> list[TaskSchedule]:
@@ -55,11 +56,12 @@ class TaskList:
 
     def _vehicle(self, row: int, name: str) -> int:
         ids, count = self._scenario.vehicle_ids, self._scenario.vehicles
-        match = re.fullmatch(r"(?:vehicle[_ ]?)?(\d{1,9})(?:[.,]0+)?", name.lower())
+        match = re.fullmatch(r"(?:(?:vehicle|veh|car)[-_ ]?)?(\d{1,9})(?:[.,]0+)?", name.lower())
         index = int(match[1]) if match and int(match[1]) < count else None
         if name in ids:
             if index not in (None, ids.index(name)):
-                cause = f"{quoted(name)} is both an index and in vehicle_ids; write vehicle_{index}"
+                meant = f"vehicle {ids.index(name)} in vehicle_ids"
+                cause = f"{quoted(name)} is {meant}, but reads as index {index}; write 'vehicle N'"
                 raise self._table.error(row, cause)
             return ids.index(name)
         if index is None:

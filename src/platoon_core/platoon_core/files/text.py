@@ -7,6 +7,7 @@ from pathlib import Path
 from platoon_core.errors import InputError
 
 MAX_FILE_BYTES = 128 * 2**20
+MAX_LINES = 4_000_000
 
 _log = logging.getLogger(__name__)
 _MARKS = {
@@ -23,7 +24,8 @@ def file_error(path: Path, line: int | None, cause: str) -> InputError:
 
 
 def too_large(path: Path, limit: int) -> InputError:
-    return file_error(path, None, f"larger than the limit of {limit // 2**20} MiB")
+    size = f"{limit // 2**20} MiB" if limit >= 2**20 else f"{limit // 2**10} KiB"
+    return file_error(path, None, f"larger than the limit of {size}")
 
 
 def read_bytes(path: Path, limit: int = MAX_FILE_BYTES) -> bytes:
@@ -53,7 +55,11 @@ def decode(path: Path, data: bytes) -> str:
         text = data.decode("cp1252", errors="replace")
     if "\0" in text:
         raise file_error(path, text.count("\n", 0, text.index("\0")) + 1, "binary data, not text")
-    return text.replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff").rstrip("\x1a")
+    if max(text.count("\n"), text.count("\r") // 2) > MAX_LINES:
+        raise file_error(path, None, f"longer than the limit of {MAX_LINES:,} lines")
+    # Python's csv module ends lines in \r\r\n on Windows; joined files have marks in the middle.
+    text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    return text.replace("\ufeff", "").rstrip("\x1a")
 
 
 def _encoding(data: bytes) -> str:

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from platoon_core.errors import quoted
 from platoon_core.files.fcd import read_fcd
 from platoon_core.files.samples import DECIMALS, Samples, Tracks, check_increasing, sort_into_tracks
 from platoon_core.files.table import Table
@@ -32,9 +33,7 @@ def read_trace(path: Path, max_gap: float) -> Profile | Tracks:
     if table.cars():
         return sort_into_tracks(path, _wide(table))
     if table.has("vehicle"):
-        places, geographic = _places(table, None)
-        samples = Samples(table.lines, table.texts("vehicle"), table.times()[0], places, geographic)
-        return sort_into_tracks(path, samples)
+        return sort_into_tracks(path, _long(table))
     if table.has("speed"):
         return _profile(table, max_gap)
     raise table.error(
@@ -69,6 +68,16 @@ def _places(table: Table, car: int | None) -> tuple[Array, bool]:
     )
 
 
+def _long(table: Table) -> Samples:
+    places, geographic = _places(table, None)
+    names = table.texts("vehicle")
+    spellings: dict[str, str] = {}
+    for row, name in enumerate(names):
+        if (first := spellings.setdefault(name.casefold(), name)) != name:
+            raise table.error(row, f"{quoted(name)} may or may not be the vehicle {quoted(first)}")
+    return Samples(table.lines, names, table.times()[0], places, geographic)
+
+
 def _wide(table: Table) -> Samples:
     cars, times = table.cars(), table.times()[0]
     check_increasing(table.path, table.lines, times)
@@ -92,7 +101,7 @@ def _profile(table: Table, max_gap: float) -> Profile:
         raise table.error(0, "a speed profile needs two speeds or more")
     edges = np.concatenate([[0], known, [len(times) - 1]])
     blank = np.diff(np.concatenate([[-1], known, [len(times)]])) > 1
-    if (long := blank & (np.diff(times[edges]) > max_gap)).any():
+    if (long := blank & (np.diff(times[edges]).round(DECIMALS) > max_gap)).any():
         row = int(edges[long.argmax()]) + bool(long.argmax())
         raise table.error(row, f"no speed for longer than max_gap ({max_gap:g} s)")
     return Profile(times, np.interp(times, times[known], speeds[known]), float(times[-1]))

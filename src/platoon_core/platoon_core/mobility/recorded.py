@@ -5,7 +5,7 @@ import logging
 import numpy as np
 
 from platoon_core.errors import InputError, quoted, suggestion
-from platoon_core.files.samples import Track, Tracks
+from platoon_core.files.samples import DECIMALS, Track, Tracks
 from platoon_core.mobility.motion import Snapshot
 from platoon_core.scenario import Scenario
 from platoon_core.slot import Array
@@ -32,11 +32,13 @@ class Recorded:
     def __init__(self, scenario: Scenario, tracks: Tracks) -> None:
         self._start, self._duration = scenario.start_time, tracks.duration
         self._cars = []
+        steps = np.concatenate([np.diff(track.times) for track in tracks.by_name.values()])
+        usual_step = float(np.median(steps)) if len(steps) else 0.0
         for name in chosen_names(scenario, tracks):
-            track = tracks.by_name[name]
-            if not len(track.times):
-                _log.warning("%s: %s has no positions and stays out", scenario.trace, quoted(name))
-            self._cars.append(_Car(track, scenario.max_gap, tracks.duration))
+            car = _Car(tracks.by_name[name], scenario.max_gap, usual_step, tracks.duration)
+            if shortcoming := car.shortcoming():
+                _log.warning("%s: vehicle %s %s", scenario.trace, quoted(name), shortcoming)
+            self._cars.append(car)
 
     def at(self, time: float) -> Snapshot:
         time = min(round(time + self._start, 9), self._duration)
@@ -51,23 +53,30 @@ class Recorded:
 
 
 class _Car:
-    def __init__(self, track: Track, max_gap: float, duration: float) -> None:
+    def __init__(self, track: Track, max_gap: float, usual_step: float, duration: float) -> None:
         self._times, self._positions = track
+        # A coarse recording's own step is no gap.
+        self._unbridged = np.diff(self._times).round(DECIMALS) > max(max_gap, 1.5 * usual_step)
         self.first, self.last = np.inf, -np.inf
         if len(self._times) > 1:
-            self.first, self.last = float(self._times[0]), float(self._times[-1])
-            # A coarse recording's own step is no gap.
-            step = float(np.median(np.diff(self._times)))
-            self._longest_gap = max(max_gap, 1.5 * step)
+            first, last = float(self._times[0]), float(self._times[-1])
             # A blank or two at either end of the file is a gap too, not a late start.
-            edge = min(max_gap, 2.5 * step)
-            self.first = 0.0 if self.first <= edge else self.first
-            self.last = duration if duration - self.last <= edge else self.last
+            edge = min(max_gap, 2.5 * usual_step)
+            self.first = 0.0 if first <= edge else first
+            self.last = duration if duration - last <= edge else last
+
+    def shortcoming(self) -> str:
+        if len(self._times) < 2:
+            return "has fewer than two positions, and stays out"
+        if self._unbridged.any():
+            since = self._times[self._unbridged.argmax()]
+            return f"has no links in gaps longer than max_gap, the first from {since:g} s"
+        return ""
 
     def position(self, time: float) -> Array:
         after = min(max(int(self._times.searchsorted(time, "right")), 1), len(self._times) - 1)
         since, gap = time - self._times[after - 1], self._times[after] - self._times[after - 1]
-        if gap > self._longest_gap and 0 < since < gap:
+        if self._unbridged[after - 1] and 0 < since < gap:
             return np.full(2, np.nan)
         start, end = self._positions[after - 1], self._positions[after]
         position: Array = start + (end - start) * (since / gap)

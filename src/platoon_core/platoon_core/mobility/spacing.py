@@ -59,11 +59,11 @@ class SpeedProfile(Cruise):
         speed = float(np.interp(time, self._times[near], self._speeds[near]))
         since = (time - self._times[before]) * (self._speeds[before] + speed) / 2
         fastest = _NEAR_MAX_SPEED * self._scenario.max_speed
-        if speed >= self._scenario.max_speed and not self._warned:
+        if speed > fastest and not self._warned:
             self._warned = True
             _log.warning(
-                "the trace reaches max_speed at %.1f s, where the spacing law has no value; "
-                "using the spacing at 0.99 max_speed",
+                "at %.1f s the trace passes 0.99 max_speed; the spacing law has no value from "
+                "max_speed on, so the spacing stays at that of 0.99 max_speed",
                 time,
             )
         return self._line_up(self._travelled[before] + since, min(speed, fastest))
