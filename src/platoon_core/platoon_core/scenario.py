@@ -189,6 +189,11 @@ class Scenario:
         topic = topic.replace("{number}", str(vehicle + 1))
         return topic.replace("{id}", self.vehicle_ids[vehicle]) if self.vehicle_ids else topic
 
+    def as_parameters(self) -> dict[str, object]:
+        """Every setting as a ROS parameter. Lists become text, since ROS has no empty list."""
+        values = {name: getattr(self, name) for name in SETTINGS}
+        return {k: ",".join(map(str, v)) if isinstance(v, tuple) else v for k, v in values.items()}
+
     def shared_settings(self) -> dict[str, object]:
         """The settings that decide the result, as plain values."""
         values = {name: getattr(self, name) for name in SETTINGS if not SETTINGS[name].local}

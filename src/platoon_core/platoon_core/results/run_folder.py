@@ -8,7 +8,7 @@ import yaml
 
 from platoon_core.errors import InputError
 from platoon_core.exchange import Command, Outcome
-from platoon_core.loading import FORMAT_VERSION
+from platoon_core.loading import FORMAT_VERSION, read_scenario_file
 from platoon_core.results.storage import AppendedLines, replace_text
 from platoon_core.results.summary import Summary
 from platoon_core.results.tasks import EndedTask
@@ -18,6 +18,7 @@ SCENARIO, SUMMARY = "scenario.yaml", "summary.json"
 SLOTS, TASKS, LINKS = "slots.csv", "tasks.csv", "links.csv"
 BAG, REPORT = "bag", "report.html"
 
+_COPIED = ("trace", "tasks")
 _PER_VEHICLE = ("queue_bits", "outstanding_bits", "energy_queue", "energy", "frequency")
 _PER_SLOT = "slot,time,lyapunov_weight,origin,solve_time,duality_gap"
 _PER_TASK = "end_slot,arrival_slot,vehicle,id,bits,latency,abandoned"
@@ -32,7 +33,7 @@ def create_run_folder(scenario: Scenario) -> None:
         if any(folder.iterdir()):
             _clear(folder, scenario.overwrite)
         settings = scenario.shared_settings()
-        for name in ("trace", "tasks"):
+        for name in _COPIED:
             if source := getattr(scenario, name):
                 copy = folder / f"input_{name}{Path(source).suffix}"
                 if not (copy.exists() and copy.samefile(source)):
@@ -43,6 +44,17 @@ def create_run_folder(scenario: Scenario) -> None:
         replace_text(folder / SCENARIO, text)
     except OSError as error:
         raise InputError(f"output: cannot write {folder}: {error.strerror}") from None
+
+
+def join_run_folder(scenario: Scenario) -> None:
+    """For a monitor: use the folder that its starter made, or that its earlier life was writing."""
+    if not Path(scenario.output, SCENARIO).exists():
+        create_run_folder(scenario)
+        return
+    stored = Scenario(**read_scenario_file(Path(scenario.output, SCENARIO)))
+    copies = {name: getattr(stored, name) for name in _COPIED}
+    if stored.shared_settings() != scenario.shared_settings() | copies:
+        raise InputError(f"output: {scenario.output} holds another run")
 
 
 def _clear(folder: Path, overwrite: bool) -> None:
@@ -89,7 +101,9 @@ class RunFolder:
         )
         for task in ended:
             times = task.end_slot, task.arrival_slot
-            self._tasks.add((*times, task.vehicle, task.id, task.bits, task.latency, task.abandoned))
+            self._tasks.add(
+                (*times, task.vehicle, task.id, task.bits, task.latency, task.abandoned)
+            )
         for link in zip(
             command.link_sender,
             command.link_receiver,

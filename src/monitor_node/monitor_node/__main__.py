@@ -1,0 +1,12 @@
+import pkgutil
+import sys
+
+from platoon_ros.process import run_nodes
+
+
+def main() -> int:
+    return run_nodes(lambda: [pkgutil.resolve_name("monitor_node.node:MonitorNode")()])
+
+
+if __name__ == "__main__":
+    sys.exit(main())

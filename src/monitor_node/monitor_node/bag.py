@@ -1,0 +1,61 @@
+"""A rosbag2 MCAP that carries our message definitions, so that any reader can decode it."""
+
+import errno
+import os
+import shutil
+from pathlib import Path
+from typing import Any
+
+import platoon_msgs
+from rclpy.serialization import serialize_message
+from rosbags.rosbag2 import StoragePlugin, Writer
+from rosbags.typesys import Stores, get_types_from_msg, get_typestore
+
+from platoon_core.results.run_folder import BAG
+
+# A bag only opens once its index is written, so we stop while there is room for that.
+_RESERVED_BYTES = 8 * 2**20
+_BYTES_BETWEEN_CHECKS = 2**19
+
+
+class Bag:
+    def __init__(self, run_folder: Path, first_slot: int) -> None:
+        self._folder = run_folder
+        self._types = get_typestore(Stores.ROS2_JAZZY)
+        for path in _definitions():
+            name = f"platoon_msgs/msg/{path.stem}"
+            self._types.register(get_types_from_msg(path.read_text(encoding="utf-8"), name))
+        restarted = (run_folder / BAG).exists()
+        location = run_folder / (f"{BAG}_from_{first_slot}_{os.getpid()}" if restarted else BAG)
+        self._writer = Writer(location, version=9, storage_plugin=StoragePlugin.MCAP)
+        self._writer.open()
+        self._connections: dict[str, Any] = {}
+        self._unchecked_bytes = _BYTES_BETWEEN_CHECKS
+
+    def write(self, topic: str, message: Any, seconds: float) -> None:
+        """Add a message at a simulated time. Raises OSError, leaving the bag sound, near a full disk."""
+        if self._unchecked_bytes >= _BYTES_BETWEEN_CHECKS:
+            self._unchecked_bytes = 0
+            if shutil.disk_usage(self._folder).free < _RESERVED_BYTES:
+                raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
+        if topic not in self._connections:
+            kind = f"{type(message).__module__.partition('.')[0]}/msg/{type(message).__name__}"
+            self._connections[topic] = self._writer.add_connection(
+                topic, kind, typestore=self._types
+            )
+        data = serialize_message(message)
+        self._unchecked_bytes += len(data)
+        self._writer.write(self._connections[topic], round(seconds * 1e9), data)
+
+    def close(self) -> None:
+        self._writer.close()
+
+
+def _definitions() -> list[Path]:
+    """The installed .msg files, which lie under the same prefix as the Python package."""
+    prefixes = [
+        *Path(platoon_msgs.__file__).parents,
+        *os.getenv("AMENT_PREFIX_PATH", "").split(":"),
+    ]
+    folders = (Path(prefix, "share/platoon_msgs/msg") for prefix in prefixes)
+    return sorted(next(folder for folder in folders if folder.is_dir()).glob("*.msg"))

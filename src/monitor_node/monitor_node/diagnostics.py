@@ -1,0 +1,61 @@
+"""The run's health, in the form that rqt_runtime_monitor and the aggregator read."""
+
+from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
+from platoon_msgs import msg
+
+from platoon_core.results.summary import Summary
+from platoon_core.scenario import Scenario
+from platoon_ros.wire import to_time
+
+# A vehicle starts with an empty energy queue, and overspends for a while to fill it.
+_ENERGY_TOLERANCE = 1.1
+_PACE_TOLERANCE = 0.9
+
+
+def diagnose(
+    scenario: Scenario, summary: Summary, latest: msg.Telemetry, slot_rate: float, paused: bool
+) -> DiagnosticArray:
+    energy, budget = max(latest.mean_energy), scenario.energy_budget
+    wanted_rate = scenario.real_time_factor / scenario.slot_duration
+    slow = not paused and (slot_rate == 0 or slot_rate < _PACE_TOLERANCE * wanted_rate)
+    report = DiagnosticArray()
+    report.header.stamp = to_time(latest.time)
+    report.status = [
+        _status(
+            "energy budget",
+            "a vehicle's mean is over the budget" if energy > _ENERGY_TOLERANCE * budget else "",
+            highest_mean_joules=energy,
+            budget_joules=budget,
+        ),
+        _status(
+            "queues",
+            "they keep growing" if summary.overloaded else "",
+            queued_bits=summary.queued_bits,
+            abandoned_bits=summary.abandoned_bits,
+        ),
+        _status(
+            "fallbacks",
+            "some slots were not decided as asked"
+            if summary.solver_fallbacks or summary.refused_decisions
+            else "",
+            solver_fallbacks=summary.solver_fallbacks,
+            refused_decisions=summary.refused_decisions,
+        ),
+        _status(
+            "slot rate",
+            ("below the pace asked for" if slot_rate else "stalled") if slow else "",
+            slots_per_second=round(slot_rate, 1),
+            paused=paused,
+        ),
+    ]
+    return report
+
+
+def _status(name: str, complaint: str, **values: object) -> DiagnosticStatus:
+    return DiagnosticStatus(
+        level=DiagnosticStatus.WARN if complaint else DiagnosticStatus.OK,
+        name=f"platoon: {name}",
+        message=complaint or "OK",
+        hardware_id="platoon",
+        values=[KeyValue(key=key, value=str(value)) for key, value in values.items()],
+    )

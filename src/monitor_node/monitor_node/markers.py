@@ -1,0 +1,49 @@
+"""The cars, their queues and the active links, for RViz or Foxglove. The frame is `map`."""
+
+import math
+
+from geometry_msgs.msg import Point, Vector3
+from platoon_msgs import msg
+from std_msgs.msg import ColorRGBA
+from visualization_msgs.msg import Marker, MarkerArray
+
+_BITS_PER_METRE = 5e4  # of a queue's column
+_TALLEST = 40.0
+_ROOF = 1.5
+
+
+def draw(telemetry: msg.Telemetry) -> MarkerArray:
+    """Three markers, each a list, which replace the three before them."""
+    count = len(telemetry.x)
+    placed = [k for k in range(count) if not math.isnan(telemetry.x[k])]
+
+    def above(vehicle: int, height: float) -> Point:
+        return Point(x=telemetry.x[vehicle], y=telemetry.y[vehicle], z=height)
+
+    cars = [above(k, _ROOF / 2) for k in placed]
+    queues, links = [], []
+    for k in placed:
+        height = min(telemetry.queue_bits[k] / _BITS_PER_METRE, _TALLEST)
+        queues += [above(k, _ROOF), above(k, _ROOF + height)]
+        for n in placed:
+            if telemetry.delivered_bits[k * count + n]:
+                # From high over the sender down to the receiver, which shows the direction.
+                links += [above(k, _ROOF + 6.0), above(n, _ROOF)]
+    return MarkerArray(
+        markers=[
+            _marker("cars", Marker.CUBE_LIST, cars, (4.5, 1.8, _ROOF), (0.2, 0.45, 0.8)),
+            _marker("queues", Marker.LINE_LIST, queues, (1.0, 0.0, 0.0), (0.9, 0.6, 0.1)),
+            _marker("links", Marker.LINE_LIST, links, (0.15, 0.0, 0.0), (0.1, 0.7, 0.5)),
+        ]
+    )
+
+
+def _marker(
+    name: str, kind: int, points: list[Point], size: tuple[float, ...], colour: tuple[float, ...]
+) -> Marker:
+    marker = Marker(ns=name, type=kind, points=points)
+    marker.action = Marker.ADD if points else Marker.DELETE
+    marker.header.frame_id = "map"
+    marker.scale = Vector3(x=size[0], y=size[1], z=size[2])
+    marker.color = ColorRGBA(r=colour[0], g=colour[1], b=colour[2], a=1.0)
+    return marker

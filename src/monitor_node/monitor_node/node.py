@@ -1,0 +1,104 @@
+"""The monitor: follows every slot's record, off the loop's path, and sums up the run."""
+
+from pathlib import Path
+from typing import Any
+
+from platoon_msgs import msg
+
+from monitor_node.broadcast import Broadcast
+from monitor_node.sequencer import Sequencer
+from platoon_core.exchange import Command, Outcome
+from platoon_core.results.progress import Progress
+from platoon_core.results.record import RunRecord
+from platoon_core.results.run_folder import join_run_folder
+from platoon_core.results.storage import replace_text
+from platoon_ros import topics, wire
+from platoon_ros.member import Member
+from platoon_ros.parameters import declare_constant
+
+_Record = tuple[msg.SlotRecord, Command, Outcome]
+_SLOTS_BETWEEN_BEATS = topics.RECORD_WINDOW // 4
+_PULSES_BEFORE_A_GAP = 12
+
+
+class MonitorNode(Member):
+    def __init__(self, **options: Any) -> None:
+        super().__init__("monitor", **options)
+        self._summary_file = declare_constant(
+            self, "summary_file", "", "Where to put the summary as JSON; by default it is printed."
+        )
+        if self.scenario.output:
+            join_run_folder(self.scenario)
+        self._record = RunRecord(self.scenario)
+        self._broadcast = Broadcast(self, self._record)
+        self._sequencer: Sequencer[_Record] = Sequencer(2 * topics.RECORD_WINDOW)
+        self._progress: Progress | None = None
+        self._stuck_pulses = 0
+        self._summed_up = False
+        self._request = self.publisher(msg.Request, topics.RECORD_REQUEST)
+        self.listen(msg.SlotRecord, topics.RECORD, self._on_record, topics.HEARD_IN_BULK)
+
+    def beat(self, **details: Any) -> None:
+        super().beat(recorded_slots=self._sequencer.next_slot)
+
+    def repeat(self, slot: int) -> None:
+        self._take(self._sequencer.expect(slot))
+        self._ask_again()
+        self.beat()
+
+    def pulse(self) -> None:
+        super().pulse()
+        self._record.flush()
+        if self._ask_again():
+            self._stuck_pulses += 1
+        if self._stuck_pulses > _PULSES_BEFORE_A_GAP:
+            self._take(self._sequencer.skip_gap())
+
+    def close(self) -> None:
+        super().close()
+        self._sum_up()
+
+    def _ask_again(self) -> bool:
+        if missing := self._sequencer.missing():
+            self._request.publish(msg.Request(run=self.identity.fingerprint, slots=missing))
+        return bool(missing)
+
+    def _on_record(self, message: msg.SlotRecord) -> None:
+        command, outcome = wire.read_record(message, self.scenario.vehicles)
+        if command.slot >= self.scenario.slots:
+            raise wire.BadMessageError(f"the run has no slot {command.slot}")
+        self._take(self._sequencer.add(command.slot, (message, command, outcome)))
+
+    def _take(self, records: list[_Record]) -> None:
+        metrics = self._record.metrics
+        for message, command, outcome in records:
+            if command.slot > metrics.next_slot:
+                self.get_logger().warning(
+                    f"a gap in the record: slots {metrics.next_slot} to {command.slot - 1}"
+                )
+            self._stuck_pulses = 0
+            self._broadcast.add(message, command, outcome, self._record.add(command, outcome))
+            self._progress = self._progress or Progress(self.scenario.slots, "slot", command.slot)
+            self._progress.show(metrics.next_slot)
+            if metrics.next_slot == self.scenario.slots:
+                self._sum_up()  # before the beat that lets the run end
+                self.beat()
+            elif metrics.next_slot % _SLOTS_BETWEEN_BEATS == 0:
+                self.beat()
+
+    def _sum_up(self) -> None:
+        if self._summed_up:
+            return
+        self._summed_up = True
+        if self._progress:
+            self._progress.close()
+        self._broadcast.close()
+        self._record.close()
+        summary = self._record.summary()
+        try:
+            if self._summary_file:
+                replace_text(Path(self._summary_file), summary.to_json())
+                return
+        except OSError as error:
+            self.get_logger().error(f"cannot write {self._summary_file}: {error.strerror}")
+        print(summary, flush=True)

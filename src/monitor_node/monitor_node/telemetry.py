@@ -1,0 +1,80 @@
+"""Gathers slots into one message of peaks, so that a low rate hides no spike."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from platoon_msgs import msg
+
+from platoon_core import radio
+from platoon_core.exchange import Command, Outcome
+from platoon_core.results.tasks import EndedTask
+from platoon_core.scenario import Scenario
+from platoon_core.slot import Array
+from platoon_ros.wire import doubles
+
+
+class Telemetry:
+    def __init__(self, scenario: Scenario) -> None:
+        self._scenario = scenario
+        self._waiting: list[tuple[Command, Outcome]] = []
+        self._latencies: list[float] = []
+        self._latency = 0.0
+        self._energy, self._slots = np.zeros(scenario.vehicles), 0
+
+    def add(self, command: Command, outcome: Outcome, ended: Sequence[EndedTask]) -> None:
+        self._waiting.append((command, outcome))
+        self._latencies += (task.latency for task in ended if not task.abandoned)
+
+    def take(self, position: Array) -> msg.Telemetry | None:
+        """The slots since the last call, or None if there were none."""
+        if not self._waiting:
+            return None
+        commands, outcomes = zip(*self._waiting, strict=True)
+        self._latency = max(self._latencies, default=self._latency)
+        self._waiting, self._latencies = [], []
+        self._energy += np.sum([outcome.energy for outcome in outcomes], axis=0)
+        self._slots += len(outcomes)
+        queue = np.max([command.queue_bits for command in commands], axis=0)
+        energy_queue = np.max([command.energy_queue for command in commands], axis=0)
+        power, bandwidth, delivered = self._links(commands, outcomes)
+        return msg.Telemetry(
+            slot=commands[-1].slot,
+            slots=len(commands),
+            time=(commands[-1].slot + 1) * self._scenario.slot_duration,
+            max_queue_bits=float(queue.max()),
+            max_energy_queue=float(energy_queue.max()),
+            latency=self._latency,
+            solve_time=max(command.solve_time for command in commands),
+            energy_budget=self._scenario.energy_budget,
+            queue_bits=doubles(queue),
+            energy_queue=doubles(energy_queue),
+            power=power,
+            frequency=doubles(np.max([command.frequency for command in commands], axis=0)),
+            bandwidth=bandwidth,
+            mean_energy=doubles(self._energy / self._slots),
+            x=doubles(position[:, 0]),
+            y=doubles(position[:, 1]),
+            delivered_bits=delivered,
+        )
+
+    def _links(
+        self, commands: Sequence[Command], outcomes: Sequence[Outcome]
+    ) -> tuple[list[float], list[float], list[float]]:
+        """Each sender's peak power and band, and the bits delivered between each pair."""
+        vehicles = self._scenario.vehicles
+        peak_power, peak_band, delivered = [0.0] * vehicles, [0.0] * vehicles, [0.0] * vehicles**2
+        for command, outcome in zip(commands, outcomes, strict=True):
+            senders = command.link_sender
+            for own in radio.carriers(senders, orthogonal=False):
+                k, bands = senders[own.start], command.link_bandwidth[own]
+                peak_power[k] = max(peak_power[k], sum(command.link_power[own]))
+                peak_band[k] = max(peak_band[k], sum(bands) if command.orthogonal else bands[0])
+            for sender, receiver, bits, decoded in zip(
+                senders,
+                command.link_receiver,
+                command.link_bits,
+                outcome.link_delivered,
+                strict=True,
+            ):
+                delivered[sender * vehicles + receiver] += bits * decoded
+        return peak_power, peak_band, delivered

@@ -1,0 +1,107 @@
+"""What the verbs `up`, `simulate`, `solve` and `view` do."""
+
+import argparse
+import contextlib
+import logging
+import os
+import sys
+import time
+from collections.abc import Iterator
+from pathlib import Path
+
+from platoon import graph
+from platoon.preflight import require_ros
+from platoon_core.engine import Engine
+from platoon_core.errors import InputError, PlatoonError, SolverError
+from platoon_core.files.slot_file import format_decision, read_slots
+from platoon_core.limits import LimitError, checked
+from platoon_core.loading import load_scenario, parse_assignments
+from platoon_core.policies import make_policy
+from platoon_core.policies.paper import local_decision
+from platoon_core.results.metrics import Metrics
+from platoon_core.results.progress import Progress
+from platoon_core.results.summary import Summary
+from platoon_core.scenario import Scenario
+
+_log = logging.getLogger("platoon_core")
+
+
+def up(args: argparse.Namespace) -> int:
+    from platoon.up import up as run_graph
+
+    scenario = _scenario(args)
+    summary, status = run_graph(scenario)
+    if "monitor" not in graph.chosen_roles(scenario) or (status == 2 and not _ran(summary)):
+        return status
+    return _report(summary or Metrics(scenario).summary(), args.json, status)
+
+
+def simulate(args: argparse.Namespace) -> int:
+    scenario = _scenario(args)
+    if scenario.record:
+        raise InputError("record: a bag holds ROS messages, so it needs `up` or `ros2 launch`")
+    status = 130
+    with (
+        _stdout_kept_clean(),
+        Engine(scenario) as engine,
+        contextlib.closing(Progress(scenario.slots, "slot")) as progress,
+        contextlib.suppress(KeyboardInterrupt),
+    ):
+        while not engine.finished:
+            engine.step()
+            progress.show(engine.slot)
+        status = 0
+    return _report(engine.record.summary(), args.json, status)
+
+
+def solve(args: argparse.Namespace) -> int:
+    slots = read_slots(Path(args.slots))
+    policy = make_policy(Scenario(policy=args.policy, solver=args.solver))
+    for number, slot in enumerate(slots, 1):
+        started = time.perf_counter()
+        try:
+            decision = policy.decide(slot)
+            elapsed = time.perf_counter() - started
+            checked(slot, decision)
+        except (SolverError, LimitError) as error:
+            _log.warning("slot %d falls back to local computing: %s", number, error)
+            decision, elapsed = local_decision(slot), time.perf_counter() - started
+        print(format_decision(decision, elapsed), flush=True)
+    return 0
+
+
+def view(args: argparse.Namespace) -> int:
+    scenario = _scenario(args)
+    require_ros()
+    os.environ.update(graph.environment(scenario))
+    from rqt_platoon.standalone import main
+
+    return main(graph.run_namespace(scenario))
+
+
+def _scenario(args: argparse.Namespace) -> Scenario:
+    return load_scenario(**parse_assignments(args.settings))
+
+
+def _ran(summary: Summary | None) -> bool:
+    return bool(summary and summary.slots)
+
+
+def _report(summary: Summary, as_json: bool, status: int) -> int:
+    print(summary.to_json() if as_json else summary)
+    flawed = summary.output_error or not summary.complete
+    return status or (PlatoonError.exit_code if flawed else 0)
+
+
+@contextlib.contextmanager
+def _stdout_kept_clean() -> Iterator[None]:
+    """Send whatever a policy or a library prints to standard error."""
+    sys.stdout.flush()
+    original = os.dup(1)
+    os.dup2(2, 1)
+    try:
+        yield
+    finally:
+        sys.stdout.flush()
+        os.dup2(original, 1)
+        os.close(original)

@@ -1,0 +1,35 @@
+"""The same nodes, over the same topics, in one process."""
+
+import pkgutil
+import sys
+from typing import TYPE_CHECKING
+
+from platoon_ros.process import run_nodes
+
+if TYPE_CHECKING:
+    from platoon_ros.node import RunNode
+
+
+def _build() -> list["RunNode"]:
+    from rclpy.node import Node
+
+    from platoon.graph import KINDS, node_processes
+    from platoon_ros.parameters import declare_scenario
+
+    reader = Node("composed", start_parameter_services=False, enable_rosout=False)
+    scenario = declare_scenario(reader)
+    reader.destroy_node()
+    return [
+        pkgutil.resolve_name("{}.node:{}".format(*KINDS[process.executable]))(
+            cli_args=["--ros-args", "--remap", f"__ns:={process.namespace}"]
+        )
+        for process in node_processes(scenario)
+    ]
+
+
+def main() -> int:
+    return run_nodes(_build)
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,105 @@
+"""The nodes of a scenario, and what becomes of one that exits. Both starters are built on this."""
+
+import enum
+import re
+from collections import Counter
+from dataclasses import dataclass
+
+from platoon_core.errors import InputError, quoted, suggestion
+from platoon_core.scenario import Scenario
+from platoon_ros.environment import node_environment
+
+# A node's name -> its package, and its class in that package's `node` module.
+KINDS = {
+    "scheduler": ("scheduler_node", "SchedulerNode"),
+    "channel": ("channel_sim_node", "ChannelNode"),
+    "mobility": ("mobility_node", "MobilityNode"),
+    "monitor": ("monitor_node", "MonitorNode"),
+    "vehicle": ("vehicle_node", "VehicleNode"),
+}
+MOST_RESTARTS = 5
+
+
+@dataclass(frozen=True)
+class Process:
+    role: str  # scheduler, vehicle_3, composed, ...
+    package: str
+    executable: str
+    namespace: str
+    parameters: dict[str, object]
+
+
+def chosen_roles(scenario: Scenario) -> list[str]:
+    """The nodes that the setting `nodes` asks for on this host."""
+    vehicles = [f"vehicle_{index}" for index in range(scenario.vehicles)]
+    everyone = [*(kind for kind in KINDS if kind != "vehicle"), *vehicles]
+    groups = {role: [role] for role in everyone} | {"all": everyone, "vehicles": vehicles}
+    chosen: set[str] = set()
+    for name in scenario.nodes:
+        span = re.fullmatch(r"vehicle_(\d{1,3})-(\d{1,3})", name)
+        if span and int(span[1]) <= int(span[2]) < scenario.vehicles:
+            chosen.update(vehicles[int(span[1]) : int(span[2]) + 1])
+        elif name in groups:
+            chosen.update(groups[name])
+        else:
+            hint = suggestion(name, groups)
+            raise InputError(f"nodes: {quoted(name)} is not a node of this scenario{hint}")
+    if not chosen:
+        raise InputError("nodes: name at least one")
+    return [role for role in everyone if role in chosen]
+
+
+def node_processes(scenario: Scenario) -> list[Process]:
+    """One process for each chosen node."""
+    processes = []
+    for role in chosen_roles(scenario):
+        kind = role.partition("_")[0]
+        namespace = run_namespace(scenario, role if kind == "vehicle" else "")
+        processes.append(Process(role, KINDS[kind][0], kind, namespace, scenario.as_parameters()))
+    return processes
+
+
+def processes(scenario: Scenario) -> list[Process]:
+    separate = node_processes(scenario)
+    if scenario.composed:
+        return [Process("composed", "platoon", "composed", "/", scenario.as_parameters())]
+    return separate
+
+
+def run_namespace(scenario: Scenario, inner: str = "") -> str:
+    return "/" + "/".join(filter(None, [scenario.namespace.strip("/"), inner]))
+
+
+def environment(scenario: Scenario) -> dict[str, str]:
+    return node_environment(scenario.discovery, 1 if scenario.composed else scenario.vehicles + 4)
+
+
+class Reaction(enum.Enum):
+    NOTHING = enum.auto()
+    RESTART = enum.auto()
+    FINISH = enum.auto()
+    FAIL = enum.auto()
+
+
+class Supervisor:
+    """Decides what follows when a process exits."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        self._holds_the_run = {"scheduler"}
+        if scenario.composed and "scheduler" in chosen_roles(scenario):
+            self._holds_the_run = {"composed"}
+        self._restarts: Counter[str] = Counter()
+
+    def react(self, role: str, status: int) -> Reaction:
+        if status == 0:
+            return Reaction.FINISH if role in self._holds_the_run else Reaction.NOTHING
+        self._restarts[role] += 1
+        explained = status in (2, 3)  # the node has said why, and would only say it again
+        whole_run_lost = role == "composed" and role in self._holds_the_run
+        if explained or whole_run_lost or self._restarts[role] > MOST_RESTARTS:
+            return Reaction.FAIL
+        return Reaction.RESTART
+
+
+def rqt_arguments(scenario: Scenario) -> list[str]:
+    return ["--namespace", run_namespace(scenario), "--vehicles", str(scenario.vehicles)]

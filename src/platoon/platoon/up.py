@@ -1,0 +1,131 @@
+"""Starts the graph as child processes, for machines that have ROS but not `ros2 launch`."""
+
+import contextlib
+import ctypes
+import json
+import os
+import signal
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+from platoon import graph
+from platoon.graph import Process, Reaction
+from platoon.preflight import prepare
+from platoon_core.errors import PlatoonError
+from platoon_core.results.summary import Summary
+from platoon_core.scenario import Scenario
+
+_POLL_SECONDS = 0.05
+_SECONDS_TO_STOP = 8.0
+_PR_SET_PDEATHSIG = 1
+
+
+def up(scenario: Scenario) -> tuple[Summary | None, int]:
+    """Run this host's nodes. Returns the monitor's summary, if it is one of them, and a status."""
+    prepare(scenario)
+    stopped: list[int] = []
+    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+        if signal.getsignal(number) != signal.SIG_IGN:  # as under nohup
+            signal.signal(number, lambda number, _: stopped.append(number))
+    with tempfile.TemporaryDirectory(prefix="platoon-") as scratch:
+        children = _Children(scenario, Path(scratch))
+        try:
+            status = children.supervise(stopped)
+        finally:
+            children.stop()
+        return children.summary(), 128 + stopped[0] if stopped else status
+
+
+class _Children:
+    def __init__(self, scenario: Scenario, scratch: Path) -> None:
+        self._scenario, self._scratch = scenario, scratch
+        self._environment = {
+            "RCUTILS_CONSOLE_OUTPUT_FORMAT": "[{severity}] [{name}] {message}",
+            "PYTHONSAFEPATH": "1",  # a file in the user's folder must not shadow a module
+            "ROS_LOG_DIR": str(scratch),
+            **os.environ,
+            **graph.environment(scenario),
+        }
+        self._running: list[tuple[Process, subprocess.Popen[bytes]]] = []
+        self._rqt: subprocess.Popen[bytes] | None = None
+
+    def supervise(self, stopped: list[int]) -> int:
+        for process in graph.processes(self._scenario):
+            if not stopped:
+                self._start(process)
+        roles = ", ".join(process.role for process, _ in self._running)
+        print(f"platoon: started {roles}", file=sys.stderr)
+        if self._scenario.rqt:
+            self._rqt = self._spawn("platoon.open_rqt", graph.rqt_arguments(self._scenario))
+        supervisor = graph.Supervisor(self._scenario)
+        while self._running and not stopped:
+            time.sleep(_POLL_SECONDS)
+            for process, child in [each for each in self._running if each[1].poll() is not None]:
+                self._running.remove((process, child))
+                reaction = supervisor.react(process.role, child.returncode)
+                if reaction is Reaction.FINISH:
+                    return 0
+                if reaction is not Reaction.NOTHING:
+                    sequel = "restarting it" if reaction is Reaction.RESTART else "the run ends"
+                    ending = f"{process.role} exited with status {child.returncode}"
+                    print(f"platoon: {ending}; {sequel}", file=sys.stderr)
+                if reaction is Reaction.FAIL:
+                    return 2 if child.returncode == 2 else PlatoonError.exit_code
+                if reaction is Reaction.RESTART:
+                    self._start(process)
+        return 0
+
+    def stop(self) -> None:
+        children = [child for _, child in self._running] + ([self._rqt] if self._rqt else [])
+        for child in children:
+            child.terminate()
+            child.send_signal(signal.SIGCONT)  # a frozen one cannot end
+        deadline = time.monotonic() + _SECONDS_TO_STOP
+        for child in children:
+            with contextlib.suppress(subprocess.TimeoutExpired):
+                child.wait(max(deadline - time.monotonic(), 0))
+            child.kill()
+            child.wait()
+
+    def summary(self) -> Summary | None:
+        path = self._scratch / "summary.json"
+        return Summary(**json.loads(path.read_text())) if path.exists() else None
+
+    def _start(self, process: Process) -> None:
+        parameters = {**process.parameters, "summary_file": str(self._scratch / "summary.json")}
+        path = self._scratch / f"{process.role}.yaml"
+        path.write_text(_parameter_file(parameters), encoding="utf-8")
+        arguments = ["--ros-args", "--params-file", str(path), "--disable-external-lib-logs"]
+        arguments += ["--log-level", self._scenario.log_level]
+        if process.role == "composed":
+            child = self._spawn("platoon.composed", arguments)
+        else:
+            child = self._spawn(process.package, [*arguments, "-r", f"__ns:={process.namespace}"])
+        self._running.append((process, child))
+
+    def _spawn(self, module: str, arguments: list[str]) -> "subprocess.Popen[bytes]":
+        # In a session of its own, a child gets Ctrl-C only from us, and never while it starts up.
+        return subprocess.Popen(
+            [sys.executable, "-m", module, *arguments],
+            env=self._environment,
+            stdin=subprocess.DEVNULL,
+            stdout=sys.stderr,
+            start_new_session=True,
+            preexec_fn=_die_with_parent if sys.platform == "linux" else None,
+        )
+
+
+def _die_with_parent() -> None:
+    ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGTERM)
+
+
+def _parameter_file(parameters: dict[str, object]) -> str:
+    """Text is always quoted, so that a folder named 123E5 stays text."""
+    lines = (
+        f"    {name}: {json.dumps(value, ensure_ascii=False)}\n"
+        for name, value in parameters.items()
+    )
+    return "/**:\n  ros__parameters:\n" + "".join(lines)

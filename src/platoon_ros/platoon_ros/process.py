@@ -1,0 +1,111 @@
+"""The life of a process that holds nodes: start, spin, and end without a traceback."""
+
+import contextlib
+import logging
+import os
+import signal
+import sys
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING, Any
+
+from platoon_core.errors import PlatoonError
+from platoon_ros.environment import node_environment
+
+if TYPE_CHECKING:
+    from platoon_ros.node import RunNode
+
+_STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM)
+_SECONDS_TO_STOP = 3  # after which a solver that is still busy is not waited for
+
+
+def run_nodes(build: Callable[[], Sequence["RunNode"]]) -> int:
+    """Spin the nodes until they are done or a signal comes, and return the exit status.
+
+    `build` imports the nodes' modules itself, so that an early Ctrl-C finds us ready.
+    """
+    for number in _STOP_SIGNALS:
+        signal.signal(number, lambda *_: os._exit(0))
+    signal.pthread_sigmask(signal.SIG_UNBLOCK, _STOP_SIGNALS)
+    os.environ.update(node_environment())
+    import rclpy
+    from rclpy.logging import get_logger
+    from rclpy.signals import SignalHandlerOptions
+
+    rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
+    log = get_logger("platoon")
+    logging.getLogger("platoon_core").addHandler(_ToRosLog(log))
+    try:
+        _spin(build())
+    except PlatoonError as error:
+        log.error(str(error))
+        return error.exit_code
+    finally:
+        for number in _STOP_SIGNALS:
+            signal.signal(number, signal.SIG_IGN)
+        rclpy.try_shutdown()
+    return 0
+
+
+def make_executor() -> Any:
+    """The events executor is several times faster, but early Jazzy releases lack it."""
+    try:
+        from rclpy.experimental import EventsExecutor
+    except ImportError:
+        from rclpy.executors import SingleThreadedExecutor
+
+        return SingleThreadedExecutor()
+    return EventsExecutor()
+
+
+def _spin(nodes: Sequence["RunNode"]) -> None:
+    running = list(nodes)
+
+    def stop(*_: object) -> None:
+        running.clear()
+        signal.signal(signal.SIGALRM, interrupt)
+        signal.alarm(_SECONDS_TO_STOP)
+
+    def interrupt(*_: object) -> None:
+        with contextlib.suppress(Exception):
+            _close(nodes)
+        os._exit(0)
+
+    for number in _STOP_SIGNALS:
+        signal.signal(number, stop)
+    executor = make_executor()
+    for node in nodes:
+        executor.add_node(node)
+    try:
+        while running:
+            executor.spin_once(timeout_sec=0.1)
+            while running and running[-1].done:
+                del running[-1:]
+    finally:
+        signal.alarm(0)
+        _close(nodes)
+        executor.shutdown()
+        for node in nodes:
+            node.destroy_node()
+
+
+def _close(nodes: Sequence["RunNode"]) -> None:
+    for node in nodes:
+        node.close()
+    sys.stdout.flush()
+
+
+class _ToRosLog(logging.Handler):
+    """The core knows no ROS, and logs through Python's own logging."""
+
+    def __init__(self, log: Any) -> None:
+        super().__init__()
+        self._log = log
+        logging.getLogger("platoon_core").setLevel(logging.INFO)
+
+    def emit(self, record: logging.LogRecord) -> None:
+        if record.levelno >= logging.ERROR:
+            self._log.error(record.getMessage())
+        elif record.levelno >= logging.WARNING:
+            self._log.warning(record.getMessage())
+        else:
+            self._log.info(record.getMessage())

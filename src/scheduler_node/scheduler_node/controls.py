@@ -1,0 +1,75 @@
+"""What users can change in a running scheduler: policy, V, pause and step."""
+
+from collections.abc import Callable
+
+from platoon_msgs import msg
+from rcl_interfaces.msg import SetParametersResult
+from rclpy.parameter import Parameter
+from std_srvs.srv import Trigger
+
+from platoon_core.errors import InputError
+from platoon_core.scheduler import Scheduler
+from platoon_ros.node import RunNode
+
+CHANGEABLE = ("policy", "lyapunov_weight")
+
+
+class Controls:
+    def __init__(self, node: RunNode, scheduler: Scheduler) -> None:
+        self._node, self._scheduler = node, scheduler
+        self._paused, self._steps, self._revision = node.scenario.paused, 0, 0
+        node.add_on_set_parameters_callback(self._on_parameters)
+        self._serve("pause", lambda: self._set_paused(True, 0))
+        self._serve("resume", lambda: self._set_paused(False, 0))
+        self._serve("step", lambda: self._set_paused(True, self._steps + 1))
+
+    @property
+    def holding(self) -> bool:
+        return self._paused and not self._steps
+
+    def count_slot(self) -> None:
+        self._steps = max(self._steps - 1, 0)
+
+    def message(self) -> msg.Controls:
+        scenario = self._scheduler.scenario
+        return msg.Controls(
+            revision=self._revision,
+            policy=scenario.policy,
+            lyapunov_weight=scenario.lyapunov_weight,
+            paused=self._paused,
+        )
+
+    def restore(self, heard: msg.Controls) -> None:
+        """After a restart, take up what another node remembers of the changes so far."""
+        if heard.revision > self._revision:
+            values = [Parameter(name, value=getattr(heard, name)) for name in CHANGEABLE]
+            self._node.set_parameters_atomically(values)
+            self._paused, self._revision = heard.paused, heard.revision
+
+    def _serve(self, name: str, action: Callable[[], None]) -> None:
+        def answer(_: Trigger.Request, response: Trigger.Response) -> Trigger.Response:
+            action()
+            response.success, response.message = True, "paused" if self._paused else "running"
+            return response
+
+        self._node.create_service(Trigger, f"~/{name}", answer)
+
+    def _set_paused(self, paused: bool, steps: int) -> None:
+        self._paused, self._steps = paused, steps
+        self._revision += 1
+
+    def _on_parameters(self, parameters: list[Parameter]) -> SetParametersResult:
+        values = {name: getattr(self._scheduler.scenario, name) for name in CHANGEABLE}
+        for parameter in parameters:
+            if parameter.name == "use_sim_time" and parameter.value:
+                return SetParametersResult(successful=False, reason="our timers need wall time")
+            if parameter.name in CHANGEABLE:
+                values[parameter.name] = parameter.value
+        try:
+            self._scheduler.retune(**values)
+        except InputError as error:
+            return SetParametersResult(successful=False, reason=str(error))
+        self._revision += 1
+        scenario = self._scheduler.scenario
+        self._node.get_logger().info(f"policy {scenario.policy}, V = {scenario.lyapunov_weight:g}")
+        return SetParametersResult(successful=True)

@@ -1,0 +1,44 @@
+import fcntl
+import tempfile
+from pathlib import Path
+
+import pytest
+
+from graph import Probe, Run
+
+pytest.importorskip("rclpy")
+
+
+@pytest.fixture
+def domain():
+    """A DDS domain that no other test on this machine is using."""
+    for number in range(20, 60):
+        with Path(tempfile.gettempdir(), f"platoon-test-domain-{number}").open("w") as lock:
+            try:
+                fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            except BlockingIOError:
+                continue
+            yield number
+            return
+    pytest.fail("no free DDS domain")
+
+
+@pytest.fixture
+def up(domain):
+    """Starts `platoon up` with the settings given, and ends it after the test."""
+    runs = []
+
+    def start(environment=None, prefix=(), **settings):
+        runs.append(Run(domain, settings, environment, prefix))
+        return runs[-1]
+
+    yield start
+    for run in runs:
+        run.close()
+
+
+@pytest.fixture
+def probe(domain):
+    watcher = Probe(domain)
+    yield watcher
+    watcher.close()
