@@ -10,7 +10,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
-from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
+from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter, StrMethodFormatter
 
 from platoon_core.results.storage import as_cell
 
@@ -27,6 +27,7 @@ _STYLE: Any = {
     "legend.frameon": False,
     "axes.titlesize": 9,
     "axes.grid": True,
+    "axes.axisbelow": True,
     "axes.spines.top": False,
     "axes.spines.right": False,
     "grid.color": "#e6e6e6",
@@ -34,6 +35,7 @@ _STYLE: Any = {
     "lines.linewidth": 1.2,
     "lines.markersize": 3.5,
     "figure.constrained_layout.use": True,
+    "figure.constrained_layout.wspace": 0.05,
     "savefig.dpi": 300,
     "pdf.fonttype": 42,  # publishers refuse Type 3 fonts
 }
@@ -93,6 +95,8 @@ def draw_band(
     axes.set(xlabel=x.label, ylabel=y.label)
     if x.logarithmic:
         axes.set_xscale("log")
+    elif pd.api.types.is_integer_dtype(means[column]):
+        axes.xaxis.set_major_locator(MaxNLocator("auto", steps=[1, 2, 5, 10], integer=True))
     if y.logarithmic:
         axes.set_yscale("log")
         plain_logarithmic_ticks(axes.yaxis)

@@ -24,7 +24,11 @@ def feasible_decision(
     row, square = (slot.vehicles,), (slot.vehicles, slot.vehicles)
     if outage_target is not None and not 0 < outage_target < 1:
         raise ValueError(f"outage_target: {outage_target!r} is not between 0 and 1")
-    problem = pose(slot, orthogonal=np.ndim(band_share) == 2, outage_target=outage_target)
+    orthogonal = band_share is not None and np.ndim(band_share) == 2
+    # Any price on energy will do, since all the power that a vehicle has is on offer.
+    problem = pose(
+        slot, orthogonal=orthogonal, outage_target=outage_target, energy_price=np.ones(row)
+    )
 
     most = problem.max_frequency * problem.slot_duration / problem.cycles_per_bit
     work = np.minimum(np.minimum(_amounts("compute", compute, row), most), slot.queue)
@@ -37,7 +41,7 @@ def feasible_decision(
         share = np.minimum(bits.sum(axis=1), left)
         share = share / (share.sum() or 1)
     else:
-        share = _amounts("band_share", band_share, square if problem.orthogonal else row)
+        share = _amounts("band_share", band_share, square if orthogonal else row)
     share = np.rint(share * BAND_STEPS).reshape(slot.vehicles, -1) / BAND_STEPS * np.ones(square)
     power_cap = np.full(square, problem.max_power)
     links = realise_links(problem._replace(queue=left), bits, share, power_cap)

@@ -62,7 +62,7 @@ def _policies_and_lead(table: pd.DataFrame, across: str, **style: Any) -> Drawn:
     lead = curves(table, "oma", across) - curves(table, "noma", across)
     leads = over_seeds(lead.melt(value_name="lead_over_oma_bits"), [across], "lead_over_oma_bits")
     leads = leads.assign(policy="noma")
-    _draw_policies(right, leads, across, _LEAD, **style)
+    _draw_policies(right, leads, across, _LEAD, color="black", **style)
     right.axhline(0, color="black", linewidth=0.6)
     return figure, pd.concat([means, leads])
 
@@ -96,8 +96,10 @@ def _convergence(table: pd.DataFrame) -> Drawn:
     figure, (axes,) = drawing.panels()
     table = table.assign(excess=table["objective"] / table["optimum"] - 1)
     for index, (slot, steps) in enumerate(table.groupby("slot")):
-        style = drawing.line_style(index) | {"markevery": [-1], "label": f"Slot {slot}"}
-        axes.plot(steps["iteration"], steps["excess"], **style)
+        style = drawing.line_style(index)
+        axes.plot(
+            steps["iteration"], steps["excess"], markevery=[-1], label=f"Slot {slot}", **style
+        )
     axes.set_yscale("symlog", linthresh=1e-4)  # whole bits blur the optimum below this
     axes.set(xlabel="SCA iteration", ylabel="Objective above the optimum, relative")
     axes.axhline(0, color="black", linewidth=0.6)
@@ -132,6 +134,8 @@ def _adaptive(changes: pd.DataFrame) -> Drawn:
         axes.axhline(0, color="black", linewidth=0.6)
         if across == "energy_budget":
             drawing.plain_logarithmic_ticks(axes.xaxis)
+        elif _SETTINGS[across].logarithmic:
+            axes.set_xticks(points[across].unique())
     corner = figure.add_subplot(2, 3, 6)
     corner.legend(*figure.axes[0].get_legend_handles_labels(), loc="center")
     corner.set_axis_off()

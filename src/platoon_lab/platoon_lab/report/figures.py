@@ -1,5 +1,6 @@
 """The report's figures. Each takes the runs by the names that the page gives them."""
 
+import math
 from collections.abc import Mapping
 from typing import Any
 
@@ -39,17 +40,13 @@ def latency(runs: Runs) -> Figure:
     figure, (within, beyond) = drawing.panels(2)
     for index, (name, run) in enumerate(runs.items()):
         if run.latencies.empty:
-            continue
+            continue  # here, so that each run keeps its colour
         times, counts = run.latencies.index.to_numpy() * 1e3, run.latencies.to_numpy()
         share, style = 100 * counts.cumsum() / counts.sum(), _style(index, name)
         within.step(np.r_[times[0], times], np.r_[0, share], where="post", **style)
         beyond.step(times, 100 - np.r_[0, share[:-1]], where="pre", **style)
     within.set(xlabel="Latency (ms)", ylabel="Tasks done within it (%)")
     beyond.set(xlabel="Latency (ms)", ylabel="Tasks that take at least as long (%)")
-    if not within.lines:
-        for axes in (within, beyond):
-            _say(axes, "No task finished")
-        return figure
     beyond.set(xscale="log", yscale="log")
     for axis in (beyond.xaxis, beyond.yaxis):
         drawing.plain_logarithmic_ticks(axis)
@@ -59,8 +56,8 @@ def latency(runs: Runs) -> Figure:
 
 
 def helpers(runs: Runs) -> Figure:
-    """Who helped whom, on one scale of colour for all runs."""
-    rows = -(-len(runs) // _MAPS_IN_A_ROW)
+    """Who helped whom, on one scale of colour. Every run must have offloaded something."""
+    rows = math.ceil(len(runs) / _MAPS_IN_A_ROW)
     figure = Figure(figsize=(drawing.COLUMN_INCHES * _MAPS_IN_A_ROW, 3 * rows))
     most = max(run.delivered_bits.max() for run in runs.values()) / 1e6
     for index, (name, run) in enumerate(runs.items()):
@@ -72,9 +69,6 @@ def helpers(runs: Runs) -> Figure:
 
 def _draw_map(axes: Axes, run: Run, most: float) -> None:
     megabits, edges = run.delivered_bits / 1e6, np.arange(run.scenario.vehicles + 1) - 0.5
-    if not megabits.any():
-        _say(axes, "Nothing was offloaded")
-        return
     mesh = axes.pcolormesh(edges, edges, megabits, cmap="Blues", vmin=0, vmax=most)
     axes.figure.colorbar(mesh, ax=axes, label="Delivered (Mbit)", shrink=0.85)
     axes.set(aspect="equal", ylim=(edges[-1], edges[0]))
@@ -101,8 +95,3 @@ def _draw_course(
 
 def _style(index: int, name: str) -> dict[str, Any]:
     return drawing.line_style(index) | {"marker": "", "label": drawing.literal(name)}
-
-
-def _say(axes: Axes, text: str) -> None:
-    axes.text(0.5, 0.5, text, ha="center", va="center", transform=axes.transAxes)
-    axes.set(xticks=[], yticks=[])

@@ -80,13 +80,18 @@ def _render(runs: figures.Runs, subject: str) -> str:
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,
     )
-    drawn = (figures.queues, figures.energy, figures.latency, figures.helpers)
+    drawn = {"queues": figures.queues(runs), "energy": figures.energy(runs)}
+    if any(not run.latencies.empty for run in runs.values()):
+        drawn["latency"] = figures.latency(runs)
+    offloading = {name: run for name, run in runs.items() if run.delivered_bits.any()}
+    if offloading:
+        drawn["helpers"] = figures.helpers(offloading)
     return templates.get_template("page.html.jinja").render(
         subject=subject,
         runs=runs,
         results={name: [row(run.summary) for run in runs.values()] for name, row in _ROWS.items()},
         settings=_changed_settings([run.scenario for run in runs.values()]),
-        images={draw.__name__: _data_address(draw(runs)) for draw in drawn},
+        images={name: _data_address(figure) for name, figure in drawn.items()},
     )
 
 

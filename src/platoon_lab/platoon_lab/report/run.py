@@ -18,7 +18,7 @@ from platoon_core.results.summary import FORMAT_VERSION, Summary
 from platoon_core.scenario import Scenario
 from platoon_core.slot import Array
 
-_POINTS = 600
+_POINTS = 300
 _CHUNK_BYTES = 2**24
 
 

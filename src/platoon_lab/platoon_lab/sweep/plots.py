@@ -6,7 +6,6 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.ticker import MaxNLocator
 
 from platoon_core.scenario import SETTINGS
 from platoon_lab import drawing
@@ -57,14 +56,12 @@ def _draw_lines(axes: Axes, means: pd.DataFrame, across: str, y: Quantity) -> No
     x = Quantity(f"{across} ({unit})" if unit else across, logarithmic=wide)
     for index, (label, line) in enumerate(means.groupby("series", sort=False)):
         drawing.draw_band(axes, line, across, x, y, label=label, **drawing.line_style(index))
-    if SETTINGS[across].kind == "integer" and not wide:
-        axes.xaxis.set_major_locator(MaxNLocator(integer=True))
 
 
 def _draw_bars(axes: Axes, means: pd.DataFrame, quantity: Quantity) -> None:
     rows, margin = np.arange(len(means)), (means["high"] - means["mean"]).fillna(0)
     lengths = means["mean"] * quantity.factor
-    axes.barh(rows, lengths, xerr=margin * quantity.factor, color=drawing.COLOURS[0], zorder=2)
+    axes.barh(rows, lengths, xerr=margin * quantity.factor, color=drawing.COLOURS[0])
     axes.set_yticks(rows, means["series"])
     axes.invert_yaxis()
     axes.set_xlabel(quantity.label)

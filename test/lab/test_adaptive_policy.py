@@ -1,0 +1,57 @@
+import numpy as np
+import pytest
+
+import platoon
+from platoon_core.engine import Engine
+from platoon_core.policies import make_policy
+
+
+def run(policy, **settings):
+    return platoon.simulate(platoon.load_scenario(policy=policy, seed=200, **settings))
+
+
+def test_it_beats_noma_at_the_defaults_on_the_same_energy():
+    noma, adaptive = run("noma", slots=10_000), run("adaptive", slots=10_000)
+    assert adaptive.mean_max_outstanding_bits <= 0.65 * noma.mean_max_outstanding_bits
+    assert adaptive.mean_energy_joules <= 1.02 * noma.mean_energy_joules
+    assert adaptive.latency_p99_seconds <= noma.latency_p99_seconds
+    assert adaptive.refused_decisions == adaptive.solver_fallbacks == 0
+
+
+def test_it_accepts_outages_and_still_wins_with_bad_estimates():
+    noma, adaptive = (run(p, slots=1500, csi_error_variance=1e-8) for p in ("noma", "adaptive"))
+    assert adaptive.outage_rate > 0.02
+    assert adaptive.mean_max_outstanding_bits < noma.mean_max_outstanding_bits
+
+
+def test_its_outage_target_rises_with_the_estimation_error():
+    targets = [
+        platoon.solve(
+            platoon.load_scenario(policy="adaptive", vehicles=2, csi_error_variance=variance),
+            queue=[5e5, 0],
+            energy_queue=[0, 0],
+            gain=[[0, 1e-6], [1e-6, 0]],
+        ).outage_target
+        for variance in (1e-16, 1e-12, 1e-8, 1e-6)
+    ]
+    assert (np.diff(targets) > 0).all()
+
+
+def test_it_keeps_nothing_between_slots():
+    scenario = platoon.load_scenario(policy="adaptive", slots=100, arrival_rate=20)
+    with Engine(scenario) as engine:
+        while not engine.finished:
+            slot = engine.observe()
+            command, _ = engine.step()
+            if slot.queue.any():
+                assert make_policy(scenario).decide(slot).frequency.tolist() == command.frequency
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [{"vehicles": 1}, {"lyapunov_weight": 0}, {"csi_error_variance": 0}, {"max_power": 1e-9}],
+)
+def test_it_keeps_the_limits_at_the_edges(settings):
+    summary = run("adaptive", slots=300, arrival_rate=20, **settings)
+    assert summary.computed_bits > 0
+    assert summary.refused_decisions == summary.local_fallbacks == 0
