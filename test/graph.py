@@ -107,7 +107,6 @@ class Run:
         self.process.wait()
         for child in self.children():
             child.kill()
-        print(self.log)
         self._folder.cleanup()
 
 

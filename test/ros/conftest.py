@@ -34,6 +34,7 @@ def up(domain):
 
     yield start
     for run in runs:
+        print(run.log)  # shown if the test fails
         run.close()
 
 

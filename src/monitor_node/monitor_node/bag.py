@@ -54,7 +54,7 @@ class Bag:
 def _definitions() -> list[Path]:
     """The installed .msg files, which lie under the same prefix as the Python package."""
     prefixes = [
-        *Path(platoon_msgs.__file__).parents,
+        *map(str, Path(platoon_msgs.__file__).parents),
         *os.getenv("AMENT_PREFIX_PATH", "").split(":"),
     ]
     folders = (Path(prefix, "share/platoon_msgs/msg") for prefix in prefixes)

@@ -94,7 +94,7 @@ class Scheduler:
         started = time.perf_counter()
         try:
             decision = self._policy.decide(slot)
-        except Exception as error:  # a user's policy may raise anything
+        except Exception as error:  # noqa: BLE001 - a user's policy may raise anything
             self._warn(f"slot {slot.index} falls back to local computing: {_describe(error)}")
             elapsed = time.perf_counter() - started
             return checked(slot, local_decision(slot)), exchange.FELL_BACK, elapsed, math.inf

@@ -1,0 +1,69 @@
+import json
+import shutil
+import subprocess
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+from graph import PLATOON, wait_until
+from platoon import load_scenario, simulate
+from platoon_core.errors import InputError
+
+
+def test_the_tables_agree_with_the_summary_and_the_folder_runs_again_elsewhere(tmp_path):
+    Path("drive.csv").write_text("time,speed\n0,10\n1,20\n")
+    summary = simulate(load_scenario(trace="drive.csv", output="run", vehicles=3, arrival_rate=20))
+    slots, tasks, links = (pd.read_csv(f"run/{name}.csv") for name in ("slots", "tasks", "links"))
+    assert json.loads(Path("run/summary.json").read_text())["digest"] == summary.digest
+    assert slots.slot.tolist() == list(range(1000))
+    assert slots.filter(regex=r"^energy_\d").mean(axis=None) == pytest.approx(
+        summary.mean_energy_joules
+    )
+    assert tasks.latency.quantile(0.5, "lower") == summary.latency_p50_seconds
+    assert 1 - links.delivered.mean() == pytest.approx(summary.outage_rate)
+
+    shutil.move("run", "moved")
+    Path("drive.csv").unlink()
+    assert simulate(load_scenario("moved/scenario.yaml")).digest == summary.digest
+
+
+def test_an_earlier_run_is_replaced_only_when_asked_and_other_files_never():
+    settings = {"output": "run", "policy": "local"}
+    simulate(load_scenario(slots=20, **settings))
+    Path("run/notes.txt").write_text("mine")
+    with pytest.raises(InputError, match=r"output: .* is not empty"):
+        simulate(load_scenario(slots=10, **settings))
+    assert len(pd.read_csv("run/slots.csv")) == 20
+    simulate(load_scenario(slots=10, overwrite=True, **settings))
+    assert len(pd.read_csv("run/slots.csv")) == 10
+    assert Path("run/notes.txt").read_text() == "mine"
+
+
+def test_a_folder_that_cannot_be_made_is_said_plainly():
+    Path("file").touch()
+    with pytest.raises(InputError, match=r"output: cannot write .*: Not a directory"):
+        simulate(load_scenario(output="file/run", policy="local"))
+
+
+def test_a_killed_run_is_readable():
+    command = [*PLATOON, "simulate", "output:=run", "slots:=1e8", "policy:=local"]
+    table = Path("run/slots.csv")
+    with subprocess.Popen(command) as process:
+        try:
+            wait_until(lambda: table.exists() and table.stat().st_size > 10**6, "rows")
+        finally:
+            process.kill()
+    assert len(pd.read_csv(table)) > 1000
+    assert not json.loads(Path("run/summary.json").read_text())["complete"]
+
+
+def test_tables_stay_whole_when_no_more_can_be_written():
+    command = ["sh", "-c", 'ulimit -f 200; exec "$@"', "sh", *PLATOON, "simulate"]
+    done = subprocess.run([*command, "output:=run", "policy:=local"], capture_output=True, text=True)
+    assert done.returncode == 3
+    assert "Ran 3,000 slots" in done.stdout
+    assert "what was written before still opens" in done.stderr
+    slots = pd.read_csv("run/slots.csv")
+    assert len(slots) > 50
+    assert slots.notna().all(axis=None)
