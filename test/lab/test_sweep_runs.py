@@ -79,6 +79,7 @@ def test_dask_gives_the_same_though_a_worker_is_killed(on_one_core, script, no_p
         threads_per_worker=1,
         host="127.0.0.1",
         dashboard_address="127.0.0.1:0",
+        worker_dashboard_address="127.0.0.1:0",
         scheduler_kwargs={"dashboard": False},
         local_directory=str(tmp_path),
     ) as cluster:
@@ -102,11 +103,15 @@ def test_a_stopped_sweep_leaves_no_worker_and_resumes(on_one_core, script, no_pl
     (script / "hang_2").touch()
     words = ["sweep", *GRID, "--jobs", "1", "--output", str(tmp_path / "out")]
     command = [sys.executable, "-m", "platoon", *words]
-    with subprocess.Popen(command, cwd=Path(__file__).parent, stderr=subprocess.PIPE) as sweep:
+    here = Path(__file__).parent
+    with subprocess.Popen(
+        command, cwd=here, stderr=subprocess.PIPE, start_new_session=True
+    ) as sweep:
         try:
             wait_until(lambda: (script / "hanging").exists() or sweep.poll() is not None)
             children = psutil.Process(sweep.pid).children()
-            os.kill(sweep.pid, how)
+            send = os.killpg if how == signal.SIGINT else os.kill  # Ctrl-C reaches the workers too
+            send(sweep.pid, how)
             assert b"Traceback" not in sweep.communicate(timeout=60)[1]
         finally:
             sweep.kill()

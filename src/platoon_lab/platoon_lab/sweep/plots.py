@@ -56,6 +56,7 @@ def _draw_lines(axes: Axes, means: pd.DataFrame, across: str, y: Quantity) -> No
     x = Quantity(f"{across} ({unit})" if unit else across, logarithmic=wide)
     for index, (label, line) in enumerate(means.groupby("series", sort=False)):
         drawing.draw_band(axes, line, across, x, y, label=label, **drawing.line_style(index))
+    axes.set_ylim(bottom=max(axes.get_ylim()[0], 0))  # a wide interval can reach below zero
 
 
 def _draw_bars(axes: Axes, means: pd.DataFrame, quantity: Quantity) -> None:

@@ -65,7 +65,8 @@ def _on_this_machine(
         with _process_pool(jobs) as pool, contextlib.suppress(BrokenProcessPool):
             while waiting or running:
                 while waiting and len(running) < jobs:
-                    running[pool.submit(task, inputs[waiting[0]])] = waiting[0]
+                    with _interrupts_held():
+                        running[pool.submit(task, inputs[waiting[0]])] = waiting[0]
                     waiting.popleft()
                 for future in wait(running, return_when=FIRST_COMPLETED).done:
                     yield running[future], future.result()
@@ -88,8 +89,20 @@ def _hold_on(lifeline: Connection) -> None:
         lifeline.poll(None)
         os._exit(0)
 
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to handle
     threading.Thread(target=exit_when_cut, daemon=True).start()
+
+
+@contextlib.contextmanager
+def _interrupts_held() -> Iterator[None]:
+    """A process that starts in here never sees Ctrl-C, which is ours to handle."""
+    if not hasattr(signal, "pthread_sigmask"):
+        yield
+        return
+    earlier = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, earlier)
 
 
 def _on_dask(
@@ -99,6 +112,8 @@ def _on_dask(
 
     if not inputs:
         return
+    # It logs a traceback when it loses the scheduler, which we report in a line.
+    logging.getLogger("distributed.client").setLevel(logging.CRITICAL)
     try:
         client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
