@@ -60,7 +60,9 @@ def test_a_killed_run_is_readable():
 
 def test_tables_stay_whole_when_no_more_can_be_written():
     command = ["sh", "-c", 'ulimit -f 200; exec "$@"', "sh", *PLATOON, "simulate"]
-    done = subprocess.run([*command, "output:=run", "policy:=local"], capture_output=True, text=True)
+    done = subprocess.run(
+        [*command, "output:=run", "policy:=local"], capture_output=True, text=True
+    )
     assert done.returncode == 3
     assert "Ran 3,000 slots" in done.stdout
     assert "what was written before still opens" in done.stderr

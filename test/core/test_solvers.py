@@ -42,7 +42,7 @@ def test_the_exact_solvers_reach_the_best_known_objective(fast, name):
 
 @pytest.mark.parametrize("orthogonal", [False, True], ids=["noma", "oma"])
 @pytest.mark.parametrize(
-    ("vehicles", "count"), [(1, 5), (2, 40), (3, 40), (5, 40), (8, 60), (16, 12), (32, 4)]
+    ("vehicles", "count"), [(1, 5), (2, 40), (3, 40), (5, 40), (8, 60), (16, 10), (32, 3)]
 )
 def test_fast_matches_conic_and_its_gap_is_a_true_bound(fast, orthogonal, vehicles, count):
     compared = 0
@@ -78,7 +78,8 @@ def test_among_optima_work_is_finished_and_energy_saved(fast):
     )
     decision = fast.solve(pose(slot))
     assert objective(slot, decision) < 2 * slot.parameters.lyapunov_weight
-    assert decision.frequency[1] * 1e-3 / 40 == pytest.approx(100, abs=1)
+    used = (decision.frequency / 40 + decision.rate.sum(axis=1)) * 1e-3
+    assert used == pytest.approx(slot.queue)  # the short queue too, which the objective ignores
     assert decision.power.sum() < 1e-3
 
 

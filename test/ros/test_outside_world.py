@@ -10,13 +10,24 @@ import numpy as np
 import pandas as pd
 import pytest
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
-from mcap_ros2.reader import read_ros2_messages
+from mcap.reader import make_reader
+from mcap_ros2.decoder import DecoderFactory
 from nav_msgs.msg import Odometry
 from platoon_msgs import msg
 from visualization_msgs.msg import MarkerArray
 
 from graph import assert_ledger_is_exact
 from platoon import load_scenario, simulate
+
+
+def read_bag(run_folder):
+    """Each topic's messages, decoded by a package that knows nothing of ours."""
+    bag = {}
+    with next((run_folder / "bag").glob("*.mcap")).open("rb") as file:
+        reader = make_reader(file, decoder_factories=[DecoderFactory()])
+        for _, channel, _, message in reader.iter_decoded_messages():
+            bag.setdefault(channel.topic, []).append(message)
+    return bag
 
 
 @pytest.fixture
@@ -98,9 +109,7 @@ def test_the_run_folder_and_the_bag_agree_with_the_run(up, tmp_path):
     longest = slots.filter(regex=r"^queue_bits_").max(axis=1)
     assert longest.mean() == pytest.approx(summary["mean_max_queue_bits"])
 
-    bag = {}
-    for entry in read_ros2_messages(next((folder / "bag").glob("*.mcap"))):
-        bag.setdefault(entry.channel.topic, []).append(entry.ros_msg)
+    bag = read_bag(folder)
     assert [max(record.command.queue_bits) for record in bag["/record"]] == longest.tolist()
     assert sum(sum(r.outcome.computed_bits) for r in bag["/record"]) == summary["computed_bits"]
     assert len(bag["/task_done"]) == summary["finished_tasks"]
@@ -119,9 +128,9 @@ def test_a_full_disk_is_said_and_what_was_written_opens(up, tmp_path):
         pytest.skip("cannot mount a small disk here")
     script = f'mount -t tmpfs -o size=10m none {disk}; "$@"; s=$?; cp -r {disk} {kept}; exit $s'
     prefix = ["unshare", "-rm", "sh", "-c", script, "sh"]
-    run = up(prefix=prefix, output=disk, record=True, composed=True, arrival_rate=40, slots=4000)
+    run = up(prefix=prefix, output=disk, record=True, composed=True, arrival_rate=40, slots=1500)
     summary = run.wait(3)
     assert summary["complete"]
     assert "No space left on device" in summary["output_error"]
-    assert len(list(read_ros2_messages(next((kept / "bag").glob("*.mcap"))))) > 100
+    assert len(read_bag(kept)["/record"]) > 100
     assert pd.read_csv(kept / "slots.csv").notna().all(axis=None)

@@ -65,8 +65,9 @@ def checked(slot: Slot, decision: Decision) -> Schedule:
 def _arrays(decision: Decision, vehicles: int) -> list[Array]:
     if not isinstance(decision, Decision):
         raise LimitError(f"type: decide() returned {type(decision).__name__}, not a Decision")
-    row, square = (vehicles,), (vehicles, vehicles)
-    shapes = {"power": [square], "rate": [square], "bandwidth": [row, square], "frequency": [row]}
+    row, square = [(vehicles,)], [(vehicles, vehicles)]
+    shapes: dict[str, Sequence[tuple[int, ...]]]
+    shapes = {"power": square, "rate": square, "bandwidth": [*row, *square], "frequency": row}
     arrays = []
     for name, allowed in shapes.items():
         try:

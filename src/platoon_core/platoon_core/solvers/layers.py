@@ -19,7 +19,8 @@ class Layers:
         self.receivers = np.argsort(own_link_last, axis=1, kind="stable")[:, :-1]
 
     def ranked(self, by_receiver: Array) -> Array:
-        return by_receiver[self._senders, self.receivers]
+        ranked: Array = by_receiver[self._senders, self.receivers]
+        return ranked
 
     def by_receiver(self, ranked: Array) -> Array:
         values = np.zeros((len(ranked), len(ranked)))

@@ -146,6 +146,10 @@ def direction(
         for i in range(start, start + size):
             primal_step[pair] -= normal[i] * primal_step[i]
     for pair in range(rows_at):
-        dual_step[pair] = (target[pair] - dual[pair] * primal_step[pair]) / primal[pair] - dual[pair]
+        dual_step[pair] = (target[pair] - dual[pair] * primal_step[pair]) / primal[pair] - dual[
+            pair
+        ]
     for pair in range(rows_at, rows_at + rows):
-        primal_step[pair] = (target[pair] - primal[pair] * dual_step[pair]) / dual[pair] - primal[pair]
+        primal_step[pair] = (target[pair] - primal[pair] * dual_step[pair]) / dual[pair] - primal[
+            pair
+        ]

@@ -73,7 +73,7 @@ def lay_out(problem: Problem, scaled: Scaled) -> Program:
                 _touch(program, block, held_row[k], 0, 1, 1.0)
             block += 1
 
-    # The longest queue, counted from its floor. Its start clears whatever the others' start sends.
+    # The longest queue, counted from its floor. It starts well above every queue.
     spread = scaled.queue.max() - scaled.queue_floor
     _add_scalar(program, block, 1.0, 4 * (spread + scaled.bit))
     for k in range(vehicles):
@@ -83,7 +83,7 @@ def lay_out(problem: Problem, scaled: Scaled) -> Program:
 
 def _allocate(problem: Problem, scaled: Scaled, links: Indices) -> Program:
     vehicles, senders = len(links), np.count_nonzero(links)
-    carriers = links.sum() if problem.orthogonal else senders
+    carriers = int(links.sum() if problem.orthogonal else senders)
     blocks = carriers + np.count_nonzero(scaled.max_work) + 1
     variables = links.sum() + blocks + carriers
     widest = 1 if problem.orthogonal else links.max()
@@ -111,8 +111,9 @@ def _allocate(problem: Problem, scaled: Scaled, links: Indices) -> Program:
 def _initial_shares(scaled: Scaled, links: Indices) -> Array:
     """Most of the band goes to the long queues, as it will at the optimum."""
     excess = np.maximum(scaled.queue - scaled.queue.mean(), 0) + 0.05 * scaled.queue.max()
-    weight: Array = excess * (links > 0)
-    return 0.9 * weight / weight.sum()
+    weight = excess * (links > 0)
+    shares: Array = 0.9 * weight / weight.sum()
+    return shares
 
 
 def _add_carrier(
