@@ -24,7 +24,7 @@ LONG = [
     ["time", "vehicle", "x", "y"],
     *([time, car, *place(car, time)] for time in TIMES for car in (1, 2, 3)),
 ]
-TASKS = [["time", "vehicle", "size"], [0.0, 0, 80000], [0.0125, 2, 160000], [0.25, 1, 4000]]
+TASKS = [["time", "vehicle", "size"], [0.0, 0, 80000], [0.013, 2, 160000], [0.25, 1, 4000]]
 SLOT = {
     "name": "Köln",
     "parameters": {
@@ -124,6 +124,7 @@ TABLE_FORMS: dict[str, Callable[[Rows], str | bytes]] = {
     "metadata": lambda rows: "Date,Time,Car\n2024-05-01,10:00,Golf\n\n" + text(rows),
     "Excel's sep line": lambda rows: "sep=;\n" + text(rows, ";"),
     "comments": lambda rows: text(rows).replace("\n", "\n# wet, windy\n"),
+    "ruled": lambda rows: text(rows).replace("\n", "\n---,---\n", 1),
     "rows of separators": lambda rows: text(rows).replace("\n", "\n,,,\n"),
     "trailing separators": lambda rows: text(rows).replace("\n", ",,\n"),
     "two files joined": lambda rows: text(rows[:3]) + "\ufeff" + text([rows[0], *rows[3:]]),
@@ -140,6 +141,9 @@ TABLE_FORMS: dict[str, Callable[[Rows], str | bytes]] = {
     "ISO dates": lambda rows: text(_dated(rows, lambda moment: moment.isoformat() + "+01:00")),
     "German dates": lambda rows: text(_dated(rows, "{:%d.%m.%Y %H:%M:%S,%f}".format), ";"),
     "American dates": lambda rows: text(_dated(rows, "{:%m/%d/%Y %I:%M:%S.%f %p}".format)),
+    "month names": lambda rows: text(_dated(rows, "{:%d-%b-%Y %H:%M:%S.%f}".format)),
+    "month names first": lambda rows: text(_dated(rows, "{:%B %d, %Y %H:%M:%S.%f}".format), ";"),
+    "days": lambda rows: text(with_column(rows, 0, "time (days)", lambda t: 45365.4 + t / 86400)),
     "times of day": lambda rows: text(with_column(rows, 0, "time", "10:15:{:07.4f}".format)),
     "a column of dates": lambda rows: text(_date_beside_time(rows)),
     "workbook": lambda rows: workbook(Data=rows),

@@ -40,6 +40,15 @@ def test_spellings_of_a_vehicle(tasks, name):
     assert tasks(text(with_column(TASKS, 1, "vehicle", name.format))) == EXPECTED
 
 
+@pytest.mark.parametrize("size", ["1,500,000", "1.500.000,0", "1\xa0500\xa0000", "1'500'000.0"])
+def test_thousands_separators_that_cannot_be_decimal_marks(tasks, size):
+    assert tasks(f"time;vehicle;size\n0;0;{size}\n")[0] == {0: [Task(1_500_000, 1)]}
+
+
+def test_a_task_waits_for_the_next_slot(tasks):
+    assert list(tasks("time,vehicle,size\n0.007,0,8\n0.0071,0,8\n")[0]) == [7, 8]
+
+
 def test_vehicles_by_id_beside_a_column_of_task_ids(tasks):
     rows = with_column(TASKS, 1, "vehicle", "abc".__getitem__)
     rows = [[number or "id", *row] for number, row in enumerate(rows)]
@@ -67,9 +76,10 @@ def test_moving_the_origin_is_said(tasks, caplog):
         ("time,vehicle,size\n0,3,8\n", "line 2: vehicle '3' is not one of 0 to 2"),
         ("time,vehicle,size\n0,0,8\n0,0,0\n", "line 3: the size must be"),
         ("time,vehicle,size\n0,0,1.5\n", "line 2: the size must be"),
-        ("time,vehicle,size\n0,0,\n", "line 2: the size must be"),
+        ("time,vehicle,size\n0,0,\n", "line 2: no size"),
         ("time,vehicle,size\n0,0,2e10\n", "line 2: the size must be"),
         ('time,vehicle,size\n0,0,"500,000"\n', "line 2: .* ambiguous"),
+        ("time;vehicle;size\n0;0;500,000\n0;0;1,500,000\n", "line 2: .* ambiguous"),
         ("time,vehicle,size (kb)\n0,0,8\n", "line 1: .* unknown unit"),
         ("time,vehicle\n0,0\n", "line 1: no column for size"),
     ],

@@ -32,6 +32,7 @@ WRONG = {
     "a long blank": ("time,speed\n0,1\n1,\n2,\n3,1\n", 3, "longer than max_gap"),
     "an unknown unit": ("time,speed (knots)\n0,1\n1,1\n", 1, "unknown unit"),
     "bare milliseconds": ("time,speed\n1700000000000,1\n1700000000100,1\n", 2, "time (ms)"),
+    "bare days": ("time,speed\n45365.41667,1\n45365.41668,1\n", 2, "time (days) or time (s)"),
     "commas for both": ("time,speed\n0,1\n1,2,5\n", 3, "decimal commas need semicolons"),
     "thousands or decimals": ("time\tspeed\n0\t1\n1,500\t1\n", 3, "ambiguous"),
     "two decimal marks": ("time;speed\n0,5;1\n1;2.5\n", 3, "ambiguous"),

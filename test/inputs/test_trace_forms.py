@@ -96,6 +96,17 @@ def test_names_of_wide_columns(positions, header):
     assert positions(text([header.split(","), *WIDE[1:]])) == pytest.approx(EXPECTED)
 
 
+def test_a_row_of_units_with_none_for_time(tmp_path):
+    header, *rows = with_column(PROFILE, 1, "speed", lambda speed: speed * 3.6)
+    assert_is_the_profile(write(tmp_path / "trace", text([header, ["", "km/h"], *rows])))
+
+
+def test_one_name_in_utf8_and_in_a_code_page(tmp_path, caplog):
+    content = "time,car,x,y\n0,Zoë,0,0\n".encode() + "1,Zoë,9,0\n".encode("cp1252")
+    assert list(read_trace(write(tmp_path / "trace", content), 2).by_name) == ["Zoë"]
+    assert "line 3: not UTF-8, so read as Windows-1252" in caplog.text
+
+
 def test_a_vague_heading_gives_way(positions):
     rows = [[*row, n or "id", n or "n"] for n, row in enumerate(LONG)]
     assert positions(text(rows)) == pytest.approx(EXPECTED)

@@ -13,6 +13,12 @@ from platoon_core.slot import Array
 _DATE = r"(\d{1,4})[-/.](\d{1,2})[-/.](\d{1,4})"
 _CLOCK = r"(\d{1,2}):(\d\d)(?::(\d\d(?:[.,]\d+)?))?\s*([ap]m)?\s*(z|utc|[-+]\d\d:?\d\d)?"
 _MOMENT = re.compile(rf"(?:{_DATE}(?:[t\s,]+|$))?(?:{_CLOCK})?", re.IGNORECASE | re.ASCII)
+_MONTHS = "jan feb mar apr may jun jul aug sep oct nov dec"
+_MONTH = rf"(?P<month>{_MONTHS.replace(' ', '|')})[a-z]{{0,6}}"
+_WITH_MONTH_NAME = [
+    re.compile(rf"{start}[-, ]{{1,2}}(?P<year>\d{{4}})", re.IGNORECASE | re.ASCII)
+    for start in (rf"(?P<day>\d\d?)[- ]{_MONTH}", rf"{_MONTH} (?P<day>\d\d?)")
+]
 
 
 class DateError(ValueError):
@@ -22,7 +28,7 @@ class DateError(ValueError):
 
 
 def has_date(cell: str) -> bool:
-    return bool(re.match(_DATE, cell))
+    return bool(re.match(_DATE, _in_digits(cell)))
 
 
 def to_seconds(cells: Sequence[str]) -> Array:
@@ -52,8 +58,17 @@ def to_seconds(cells: Sequence[str]) -> Array:
     return readings[0]
 
 
+def _in_digits(cell: str) -> str:
+    """14-Mar-2024 and March 14, 2024 as 2024-3-14."""
+    for pattern in _WITH_MONTH_NAME:
+        if match := pattern.match(cell):
+            month = _MONTHS.split().index(match["month"].lower()) + 1
+            return f"{match['year']}-{month}-{match['day']}{cell[match.end() :]}"
+    return cell
+
+
 def _seconds(row: int, cell: str, day_first: bool) -> float:
-    if match := _MOMENT.fullmatch(cell):
+    if match := _MOMENT.fullmatch(_in_digits(cell)):
         first, second, third, hour, minute, seconds, half, zone = match.groups()
         if hour and not first and not seconds:
             raise DateError(row, f"{quoted(cell)} may be hours or minutes first; write 0:01:30")

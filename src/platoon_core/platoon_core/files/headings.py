@@ -30,7 +30,7 @@ _ROLE_OF_UNIT |= dict.fromkeys(("bits", "bytes"), "size")
 _LENGTH = {"m": 1, "metres": 1, "meters": 1, **FACTORS["m"]}
 _ANGLE = {"deg": 1, "degrees": 1, "°": 1, "rad": 57.29577951308232}
 _UNITS: dict[str, dict[str, float]] = {
-    "time": {"s": 1, "secs": 1, "seconds": 1, "utc": 1, "μs": 1e-6, **FACTORS["s"]},
+    "time": {"s": 1, "secs": 1, "seconds": 1, "utc": 1, "days": 86400, **FACTORS["s"]},
     "speed": {"m/s": 1, "kmph": 1 / 3.6, "ft/s": 0.3048, **FACTORS["m/s"]},
     "x": _LENGTH,
     "y": _LENGTH,

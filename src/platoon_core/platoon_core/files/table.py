@@ -1,7 +1,5 @@
 """A table as people save it, with its columns found by meaning and its numbers in SI units."""
 
-import math
-import re
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -10,17 +8,15 @@ import numpy as np
 from platoon_core.errors import InputError, quoted
 from platoon_core.files import dates
 from platoon_core.files.headings import known_units, understand, unit_in
+from platoon_core.files.numerals import BLANKS, Numerals
 from platoon_core.files.rows import Row, read_rows
 from platoon_core.files.text import file_error
 from platoon_core.slot import Array
 
 Key = tuple[str, int | None]  # a column's role, and its car in a wide table
 
-_BLANKS = {"", "nan", "na", "n/a", "#n/a", "null", "none", "-"}
-_LARGEST = 1e19
 _LATEST = 1e11  # seconds; Unix time passes this only when it is in a smaller unit
-_GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
-_NUMBER = re.compile(r"[-+]?(\d+(\.\d*)?|\.\d+)([eE][-+]?\d+)?")
+_SERIAL_DAYS = 36526, 73051  # a spreadsheet's numbers for the years 2000 to 2099
 
 
 class Table:
@@ -36,7 +32,8 @@ class Table:
         self._find_columns()
         self._cells: dict[Key, list[str]] = {key: [] for key in self._index}
         self._collect(rows)
-        self._decimal_mark = self._find_decimal_mark()
+        numeric = (cells for (role, _), cells in self._cells.items() if known_units(role))
+        self._numerals = Numerals((cell for cells in numeric for cell in cells), self._delimiter)
 
     def has(self, role: str, car: int | None = None) -> bool:
         return (role, car) in self._index
@@ -77,13 +74,21 @@ class Table:
                 return dates.to_seconds(cells), dates.has_date(cells[0])
             except dates.DateError as error:
                 raise self.error(error.row, str(error)) from None
-        seconds = self.numbers(role)
+        return self._seconds(role), False
+
+    def _seconds(self, role: str) -> Array:
+        seconds, unit = self.numbers(role), self._units[role, None]
         if np.isnan(seconds).any():
             raise self.error(int(np.isnan(seconds).argmax()), "no time")
         if (late := np.abs(seconds) > _LATEST).any():
             cause = "too large a time for seconds; give its unit in the header, as in time (ms)"
             raise self.error(int(late.argmax()), cause)
-        return seconds, False
+        if not unit and _SERIAL_DAYS[0] < seconds[0] < _SERIAL_DAYS[1] and 0 < np.ptp(seconds) < 1:
+            cause = (
+                "these may be a spreadsheet's dates; write time (days) or time (s) in the header"
+            )
+            raise self.error(0, cause)
+        return seconds.round(3) if unit == "days" else seconds  # a spreadsheet keeps milliseconds
 
     def _find_columns(self) -> None:
         headings = {
@@ -115,7 +120,7 @@ class Table:
         needed = max(self._index.values()) + 1
         for line, raw in rows:
             cells = [cell.strip() for cell in raw]
-            if not any(cells) or _is_comment(cells) or cells[:width] == self._titles[:width]:
+            if _is_decoration(cells) or cells[:width] == self._titles[:width]:
                 continue
             if any(cells[width:]):
                 hint = "; decimal commas need semicolons" if self._delimiter == "," else ""
@@ -134,41 +139,21 @@ class Table:
     def _take_units(self, cells: list[str]) -> bool:
         """Use a row of units under the header, if this is one."""
         units = {key: unit_in(cells[index]) for key, index in self._index.items()}
-        if units.get(("time", None)) not in known_units("time"):
+        named = any(unit in known_units(role) for (role, _), unit in units.items())
+        if not named or any(unit[:1].isdigit() for unit in units.values()):
             return False
-        self._units |= {key: unit for key, unit in units.items() if unit not in _BLANKS}
+        self._units |= {key: unit for key, unit in units.items() if unit not in BLANKS}
         return True
 
-    def _find_decimal_mark(self) -> str | None:
-        """The mark of the first number that shows it, or None where only the likes of 1,500 do."""
-        numeric = (cells for (role, _), cells in self._cells.items() if known_units(role))
-        for cell in (cell for cells in numeric for cell in cells):
-            marked = "," in cell or "." in cell
-            if (
-                marked
-                and _NUMBER.fullmatch(cell.replace(",", "."))
-                and not _GROUPED.fullmatch(cell)
-            ):
-                return "," if "," in cell else "."
-        return "." if self._delimiter in ("", ",", " ") else None
-
     def _number(self, key: Key, row: int, cell: str) -> float:
-        plain = cell.replace("\N{MINUS SIGN}", "-")
-        if self._decimal_mark == ",":
-            plain = plain.replace(".", "?").replace(",", ".")
-        elif self._decimal_mark is None and _GROUPED.fullmatch(plain):
-            # Semicolons come with decimal commas, but nothing says what else is meant.
-            plain = plain.replace(",", ".") if self._delimiter == ";" and "," in plain else ""
-        if _NUMBER.fullmatch(plain) and abs(value := float(plain)) < _LARGEST:
-            return value
-        if cell.lower() in _BLANKS:
-            return math.nan
-        cause = "is not a number, or is too large"
-        if re.fullmatch(r"[-+]?\d+([.,\s']\d+)+", cell):
-            cause = "is ambiguous; use one decimal mark throughout, and no thousands separator"
-        raise self.error(row, f"{self._title(key)}: {quoted(cell)} {cause}")
+        try:
+            return self._numerals.value(cell)
+        except ValueError as error:
+            raise self.error(row, f"{self._title(key)}: {quoted(cell)} {error}") from None
 
 
-def _is_comment(cells: list[str]) -> bool:
-    """Not `#N/A` or a vehicle `#3`, which have data beside them."""
+def _is_decoration(cells: list[str]) -> bool:
+    """Empty, ruled with dashes, or a comment; but `#N/A` or a vehicle `#3` has data beside it."""
+    if not "".join(cells).strip("-="):
+        return True
     return cells[0].startswith("# ") or (cells[0].startswith("#") and not any(cells[1:]))

@@ -46,7 +46,7 @@ class TaskList:
                 raise table.error(row, "a negative time; tasks_origin:=first counts from the first")
             if not 1 <= size <= MAX_TASK_BITS or abs(size - round(size)) > 1e-3:
                 cause = f"the size must be 1 to {MAX_TASK_BITS:.0e} whole bits, not {size:g}"
-                raise table.error(row, cause)
+                raise table.error(row, "no size" if math.isnan(size) else cause)
             slot = math.ceil(round(round(time, 6) / scenario.slot_duration, 6))
             tasks = schedules[self._vehicle(row, name)].setdefault(slot, [])
             tasks.append(Task(round(size), row + 1))

@@ -17,6 +17,9 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8-sig",
 }
+_STRAY_BYTES = {
+    0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)
+}
 
 
 def file_error(path: Path, line: int | None, cause: str) -> InputError:
@@ -52,7 +55,7 @@ def decode(path: Path, data: bytes) -> str:
             raise file_error(path, line, f"cut short, or not valid {encoding}") from None
         # Code pages agree on digits and separators, so only names can come out wrong.
         _log.warning("%s, line %d: not UTF-8, so read as Windows-1252", path, line)
-        text = data.decode("cp1252", errors="replace")
+        text = data.decode("utf-8", errors="surrogateescape").translate(_STRAY_BYTES)
     if "\0" in text:
         raise file_error(path, text.count("\n", 0, text.index("\0")) + 1, "binary data, not text")
     if max(text.count("\n"), text.count("\r") // 2) > MAX_LINES:
