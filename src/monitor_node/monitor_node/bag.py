@@ -33,7 +33,7 @@ class Bag:
         self._unchecked_bytes = _BYTES_BETWEEN_CHECKS
 
     def write(self, topic: str, message: Any, seconds: float) -> None:
-        """Add a message at a simulated time. Raises OSError, leaving the bag sound, near a full disk."""
+        """Add a message at a simulated time. Raises OSError before the disk is full."""
         if self._unchecked_bytes >= _BYTES_BETWEEN_CHECKS:
             self._unchecked_bytes = 0
             if shutil.disk_usage(self._folder).free < _RESERVED_BYTES:

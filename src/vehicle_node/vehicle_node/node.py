@@ -70,7 +70,7 @@ class VehicleNode(Member):
         self._rival_slots = self._rival_slots + 1 if rival else 0
         if self._rival_slots > 2:
             raise InputError(
-                f"two nodes claim {self.role}, so this one leaves; is another run in this namespace?"
+                f"two nodes claim {self.role}, so this one leaves; do two runs share a namespace?"
             )
 
     def _on_task(self, task: msg.Task) -> None:

@@ -1,0 +1,52 @@
+"""./run benchmark [PART ...]: measures side by side, and prints each figure against its target."""
+
+import importlib
+import operator
+import os
+import sys
+from pathlib import Path
+
+PARTS = ("solvers", "engine", "layouts", "readers", "endurance")
+TARGETS = {
+    "K=8: conic / fast, medians": (">=", 20),
+    "K=8: conic's median / fast's 99th percentile": (">=", 8),
+    "K=8: sca / fast, medians": (">=", 1000),
+    "K=32: conic / fast, medians": (">=", 10),
+    "simulate: slots a second, fast / conic": (">=", 12),
+    "simulate: peak MB at 100,000 slots": ("<=", 400),
+    "simulate: peak memory, 100,000 / 10,000 slots": ("<=", 1.02),
+    "simulate: fallbacks in 10,000 slots": ("<", 1),
+    "separate: platoon / empty loop": (">=", 0.5),
+    "composed: platoon / empty loop": (">=", 0.5),
+    "separate: with the view / without": (">=", 0.7),
+    "composed: with the view / without": (">=", 0.7),
+    "vehicle process, MB": ("<=", 120),
+    "starts that finished, of 20": (">=", 20),
+    "clean Ctrl-Cs, of 20": (">=", 20),
+    "32 vehicle processes give simulate's digest": (">=", 1),
+    "largest growth of a node's memory, slot 20,000 to 200,000": ("<=", 1.02),
+}
+_COMPARE = {">=": operator.ge, "<=": operator.le, "<": operator.lt}
+
+
+def main(parts: list[str]) -> int:
+    if set(parts) - set(PARTS):
+        sys.exit(f"the parts are {', '.join(PARTS)}")
+    os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    sys.path.append(str(Path(__file__).parents[1] / "test"))  # for its way of running a graph
+    missed = 0
+    for part in parts or PARTS:
+        for name, value in importlib.import_module(part).measure().items():
+            verdict = ""
+            if name in TARGETS:
+                relation, target = TARGETS[name]
+                met = _COMPARE[relation](value, target)
+                missed += not met
+                verdict = f"{relation} {target}: {'met' if met else 'MISSED'}"
+            print(f"{name:<62}{value:>10.5g}  {verdict}", flush=True)
+    return 1 if missed else 0
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1:]))

@@ -1,0 +1,42 @@
+"""`platoon simulate`: its rate with each solver, and its memory as the run gets longer."""
+
+import json
+import os
+import subprocess
+import time
+from typing import Any
+
+from graph import PLATOON, words
+from platoon_core.engine import Engine
+from platoon_core.scenario import Scenario
+
+
+def simulate(**settings: object) -> tuple[dict[str, Any], float]:
+    """The summary, and the process's peak memory in MB."""
+    command = [*PLATOON, "simulate", "--json", *words(settings)]
+    process = subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL)
+    assert process.stdout
+    summary = json.load(process.stdout)
+    return summary, os.wait4(process.pid, 0)[2].ru_maxrss / 1e3
+
+
+def solver_share() -> float:
+    with Engine(Scenario(slots=10_000)) as engine:
+        started = time.perf_counter()
+        solving = sum(engine.step()[0].solve_time for _ in range(10_000))
+        return solving / (time.perf_counter() - started)
+
+
+def measure() -> dict[str, float]:
+    simulate(slots=1)  # so that compiling, if it is due, is not measured
+    fast, conic = (simulate(slots=3000, solver=name)[0] for name in ("fast", "conic"))
+    (_, short_peak), (long, long_peak) = simulate(slots=10_000), simulate(slots=100_000)
+    return {
+        "simulate: share of the time spent deciding": solver_share(),
+        "simulate: slots a second": fast["slots_per_second"],
+        "simulate: slots a second, fast / conic": fast["slots_per_second"]
+        / conic["slots_per_second"],
+        "simulate: peak MB at 100,000 slots": long_peak,
+        "simulate: peak memory, 100,000 / 10,000 slots": long_peak / short_peak,
+        "simulate: fallbacks in 10,000 slots": long["solver_fallbacks"] / 10,
+    }
