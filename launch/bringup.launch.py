@@ -1,5 +1,6 @@
 """ros2 launch platoon bringup.launch.py [name:=value ...]; `--show-args` lists the settings."""
 
+import itertools
 import sys
 from pathlib import Path
 
@@ -12,7 +13,7 @@ from launch import Action, LaunchContext, LaunchDescription
 from platoon import graph
 from platoon.preflight import prepare
 from platoon.reference import SCENARIO_HELP, describe
-from platoon_core.errors import InputError
+from platoon_core.errors import InputError, PlatoonError
 from platoon_core.loading import load_scenario, parse_assignments
 from platoon_core.scenario import SETTINGS, Scenario
 
@@ -57,22 +58,34 @@ def given_settings(context: LaunchContext) -> dict[str, str]:
     known = {*SETTINGS, "scenario"}
     given = {name: value for name, value in context.launch_configurations.items() if name in known}
     # An unknown name is a mistake, unless it is meant for a launch file that includes this one.
-    if any(Path(word).name == Path(__file__).name for word in sys.argv):
+    if launched_directly():
         given = parse_assignments(word for word in context.argv if ":=" in word) | given
     return given
+
+
+def launched_directly() -> bool:
+    """Whether the command line names this file, and not another package's of the same name."""
+    here = Path(__file__)
+    by_package = ("platoon", here.name) in itertools.pairwise(sys.argv)
+    named = (Path(word) for word in sys.argv if ":=" not in word)
+    return by_package or any(path.resolve() == here.resolve() for path in named)
 
 
 def node(process: graph.Process, scenario: Scenario, supervisor: graph.Supervisor) -> Node:
     def on_exit(event: ProcessExited, context: LaunchContext) -> list[Action]:
         if context.is_shutdown:
             return []
-        reaction = supervisor.react(process.role, event.returncode)
-        if reaction is graph.Reaction.RESTART:
-            return [LogInfo(msg=f"restarting {process.role}"), node(process, scenario, supervisor)]
-        # rqt stays open on a finished run.
-        finished = reaction is graph.Reaction.FINISH and not scenario.rqt
-        if finished or reaction is graph.Reaction.FAIL:
-            return [Shutdown(reason=f"{process.role} has ended")]
+        match supervisor.react(process.role, event.returncode):
+            case graph.Reaction.RESTART:
+                again = node(process, scenario, supervisor)
+                return [LogInfo(msg=f"restarting {process.role}"), again]
+            case graph.Reaction.FINISH if scenario.rqt:
+                return [LogInfo(msg="the run has finished; close rqt or press Ctrl-C to leave")]
+            case graph.Reaction.FINISH:
+                return [Shutdown(reason="the run has finished")]
+            case graph.Reaction.FAIL:
+                # After a Shutdown action launch would exit 0. An exception stops it with 1.
+                raise PlatoonError(f"{process.role} has failed, so the run ends")
         return []
 
     parameters = {
