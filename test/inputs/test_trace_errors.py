@@ -39,6 +39,7 @@ WRONG = {
     "day or month": ("time,speed\n01/02/2024,1\n01/03/2024,1\n", 3, "day or month first"),
     "hours or minutes": ("time,speed\n01:30,1\n01:31,1\n", 2, "hours or minutes first"),
     "no such day": ("time,speed\n2023-02-28,1\n2023-02-29,1\n", 3, "not a date"),
+    "a padded date": ("time,speed\n1:00:00" + " " * 100_000 + "x,1\n", 2, "not a date"),
     "a date left out": ("time,speed\n2024-05-01 10:00:00,1\n10:00:01,1\n", 3, "not in the form"),
     "two spellings": ("time,car,x,y\n0,Golf,0,0\n1,GOLF,0,0\n", 3, "may or may not be"),
     "metres as degrees": ("time,car,lat,lon\n0,a,47,16\n1,a,470,16\n", 3, "in degrees"),

@@ -11,7 +11,7 @@ from platoon_core.errors import quoted
 from platoon_core.slot import Array
 
 _DATE = r"(\d{1,4})[-/.](\d{1,2})[-/.](\d{1,4})"
-_CLOCK = r"(\d{1,2}):(\d\d)(?::(\d\d(?:[.,]\d+)?))?\s*([ap]m)?\s*(z|utc|[-+]\d\d:?\d\d)?"
+_CLOCK = r"(\d{1,2}):(\d\d)(?::(\d\d(?:[.,]\d+)?))?\s?([ap]m)?\s?(z|utc|[-+]\d\d:?\d\d)?"
 _MOMENT = re.compile(rf"(?:{_DATE}(?:[t\s,]+|$))?(?:{_CLOCK})?", re.IGNORECASE | re.ASCII)
 _MONTHS = "jan feb mar apr may jun jul aug sep oct nov dec"
 _MONTH = rf"(?P<month>{_MONTHS.replace(' ', '|')})[a-z]{{0,6}}"

@@ -56,9 +56,11 @@ def _find_header(rows: list[list[str]]) -> int | None:
 
 def _is_header(cells: list[str]) -> bool:
     """A time and something else that we know, and no values, which would make it a title."""
+    if any(_VALUE.fullmatch(cell.strip()) for cell in cells):
+        return False
     roles = {heading.role for cell in cells if (heading := understand(cell))}
     timing = roles & {"time", "date"}
-    return bool(timing and roles - timing) and not any(_VALUE.fullmatch(c.strip()) for c in cells)
+    return bool(timing and roles - timing)
 
 
 def _no_header(path: Path) -> InputError:
