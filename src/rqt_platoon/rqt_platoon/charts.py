@@ -13,14 +13,14 @@ class Charts(pg.GraphicsLayoutWidget):
         # No pg.setConfigOption here: it would restyle the other plugins in rqt.
         super().__init__()
         self.setBackground(palette.BACKGROUND)
-        self.setMinimumHeight(180)
+        self.setMinimumHeight(220)
         self.queues = _Chart(self.addPlot(), "Queue", "bit")
-        self.energy = _Chart(self.addPlot(), "Mean energy in a slot", "J")
+        self.energy = _Chart(self.addPlot(), "Mean slot energy", "J")
         self.budget = pg.InfiniteLine(
             angle=0,
             pen=pg.mkPen(palette.INK, style=QtCore.Qt.PenStyle.DashLine),
             label="budget",
-            labelOpts={"color": palette.INK, "fill": palette.BACKGROUND, "position": 0.12},
+            labelOpts={"color": palette.INK, "fill": palette.BACKGROUND, "position": 0.8},
         )
         self.energy.plot.addItem(self.budget, ignoreBounds=True)
         self.budget.setZValue(1)

@@ -12,14 +12,13 @@ from rclpy.context import Context
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
 from rclpy.parameter import Parameter
-from rclpy.qos import QoSProfile, ReliabilityPolicy
 from std_srvs.srv import Trigger
 
+from platoon_ros import topics
 from rqt_platoon.history import History
 
 _SILENCE_SECONDS = 5.0
 _TELEMETRY_DEPTH = 100
-_LATEST_ONLY = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
 
 
 class Connection:
@@ -40,8 +39,8 @@ class Connection:
             start_parameter_services=False,
             enable_rosout=False,
         )
-        node.create_subscription(Telemetry, "telemetry", self._on_telemetry, _TELEMETRY_DEPTH)
-        node.create_subscription(RunStatus, "status", self._on_status, _LATEST_ONLY)
+        node.create_subscription(Telemetry, topics.TELEMETRY, self._on_telemetry, _TELEMETRY_DEPTH)
+        node.create_subscription(RunStatus, topics.STATUS, self._on_status, topics.HEARD)
         self._set_parameters = node.create_client(SetParameters, "scheduler/set_parameters")
         self._triggers = {
             name: node.create_client(Trigger, f"scheduler/{name}")
@@ -51,16 +50,20 @@ class Connection:
         self._executor.add_node(node)
 
     @property
+    def silent(self) -> bool:
+        return time.monotonic() - self._heard_at > _SILENCE_SECONDS
+
+    @property
     def live(self) -> bool:
         """Whether a scheduler is there to take requests."""
         if self.status is None or self.status.phase == RunStatus.FINISHED:
             return False
-        return time.monotonic() - self._heard_at < _SILENCE_SECONDS
+        clients = (self._set_parameters, *self._triggers.values())
+        discovered = all(client.service_is_ready() for client in clients)
+        return discovered and not self.silent
 
     def poll(self) -> None:
         """Handle what has arrived, without waiting."""
-        if not self._node.context.ok():  # rclpy's own handler of Ctrl-C got there first
-            return
         idle_spins = 0
         for _ in range(2 * _TELEMETRY_DEPTH):
             before = self._callbacks
@@ -93,10 +96,6 @@ class Connection:
         self._node.destroy_node()
 
     def _call(self, client: Client, request: Any, refusal_in: Callable[[Any], str]) -> None:
-        if not client.service_is_ready():
-            self.refusal = "the scheduler's services have not been discovered yet; try again"
-            return
-
         def on_reply(future: Any) -> None:
             self._callbacks += 1
             self.refusal = refusal_in(future.result())

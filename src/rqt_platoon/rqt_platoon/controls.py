@@ -29,7 +29,7 @@ class ControlBar(QtWidgets.QWidget):
         self.policy.lineEdit().returnPressed.connect(self._enter_unlisted_policy)
 
         self.weight = QtWidgets.QLineEdit()
-        self.weight.setMaximumWidth(100)
+        self.weight.setFixedWidth(90)
         self.weight.setToolTip(f"{SETTINGS['lyapunov_weight'].description} Enter applies it.")
         self.weight.returnPressed.connect(lambda: self._enter("lyapunov_weight", self.weight))
 
@@ -53,14 +53,19 @@ class ControlBar(QtWidgets.QWidget):
         self._paused = controls.paused
         self.pause.setText("Resume" if controls.paused else "Pause")
         self.step.setEnabled(controls.paused)
-        _show_unless_edited(self.policy.lineEdit(), controls.policy)
-        _show_unless_edited(self.weight, f"{controls.lyapunov_weight:g}")
+        if _is_out_of_date(self.policy.lineEdit(), controls.policy):
+            self.policy.setCurrentIndex(self.policy.findText(controls.policy))
+            self.policy.setEditText(controls.policy)
+        if _is_out_of_date(self.weight, weight := f"{controls.lyapunov_weight:g}"):
+            self.weight.setText(weight)
 
     def _enter_policy(self) -> None:
         self._enter("policy", self.policy.lineEdit())
 
     def _enter_unlisted_policy(self) -> None:
-        if self.policy.findText(self.policy.currentText()) < 0:  # Qt activates a listed one
+        # Qt activates a listed one itself, and reports each Enter twice.
+        unlisted = self.policy.findText(self.policy.currentText()) < 0
+        if unlisted and self.policy.lineEdit().isModified():
             self._enter_policy()
 
     def _enter(self, name: str, field: QtWidgets.QLineEdit) -> None:
@@ -68,6 +73,6 @@ class ControlBar(QtWidgets.QWidget):
         self.setting_entered.emit(name, field.text().strip())
 
 
-def _show_unless_edited(field: QtWidgets.QLineEdit, text: str) -> None:
-    if field.text() != text and not (field.isModified() and field.hasFocus()):
-        field.setText(text)
+def _is_out_of_date(field: QtWidgets.QLineEdit, text: str) -> bool:
+    being_edited = field.isModified() and field.hasFocus()
+    return field.text() != text and not being_edited

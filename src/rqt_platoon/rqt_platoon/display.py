@@ -43,7 +43,7 @@ def check_display(binding: str) -> None:
 
 
 def _explain(complaints: str) -> str:
-    if library := re.search(r"(lib[\w+.-]+): cannot open shared object", complaints):
+    if library := re.search(r"(lib[\w+.-]+): (cannot open shared|file too short)", complaints):
         # Debian's own Qt depends on every library that PyPI's needs.
         return f"missing {library[1]}, which Qt needs: apt install libqt5gui5"
     if error := re.search(r"^\w*Error: (.*)", complaints, re.MULTILINE):

@@ -25,7 +25,7 @@ class PlatoonWidget(QtWidgets.QWidget):
         self._drawn_revision: int | None = None
 
         self.namespace_field = QtWidgets.QLineEdit(self.namespace)
-        self.namespace_field.setMaximumWidth(160)
+        self.namespace_field.setFixedWidth(120)
         self.namespace_field.setToolTip("The ROS namespace of the run to watch. Enter applies it.")
         self.namespace_field.returnPressed.connect(lambda: self.watch(self.namespace_field.text()))
         self.controls = ControlBar()
@@ -81,6 +81,8 @@ class PlatoonWidget(QtWidgets.QWidget):
             self.connection.refusal = str(error)
 
     def _tick(self) -> None:
+        if not self._context.ok():  # rclpy's own handler of Ctrl-C got there before rqt's
+            return
         connection = self.connection
         connection.poll()
         self.controls.setEnabled(connection.live)
@@ -108,7 +110,7 @@ class PlatoonWidget(QtWidgets.QWidget):
             return f"Waiting for a run in {self.namespace}"
         if status.phase == RunStatus.FINISHED:
             return f"Finished after {status.slot:,} slots"
-        if not self.connection.live:
+        if self.connection.silent:
             return f"No word from the scheduler since slot {status.slot:,}"
         if status.phase == RunStatus.STARTING:
             state = "Starting"
