@@ -3,6 +3,7 @@
 import contextlib
 import json
 import os
+import re
 import signal
 import subprocess
 import sys
@@ -94,7 +95,7 @@ class Run:
         with contextlib.suppress(subprocess.TimeoutExpired):
             self.process.wait(PATIENCE)
         assert self.process.returncode == status, self.log
-        assert "Traceback" not in self.log, self.log
+        assert not re.search('Traceback|File "', self.log), self.log
         assert not self.children()
         return json.loads(self.output) if self.output else None
 

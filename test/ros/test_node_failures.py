@@ -11,7 +11,9 @@ RUN = {"vehicles": 3, "slots": 700, "arrival_rate": 25, "real_time_factor": 0.25
 LOADED = {"vehicles": 3, "slots": 10**6, "arrival_rate": 100, "policy": "local"}
 
 
-@pytest.mark.parametrize("roles", ["scheduler", "channel", "mobility", "scheduler channel"])
+@pytest.mark.parametrize(
+    "roles", ["scheduler", "channel", "mobility", "scheduler channel mobility"]
+)
 def test_the_run_goes_on_from_the_same_slot_after_a_crash(up, probe, roles):
     run = up(**RUN)
     victims = [run.node(role) for role in roles.split()]

@@ -28,8 +28,9 @@ class ChannelNode(Member):
         self.listen(msg.Request, topics.RECORD_REQUEST, self._on_record_request)
 
     def repeat(self, slot: int) -> None:
-        if self._slot is None or (self.last_outcome is None and slot > self._slot):
-            self._slot = slot
+        # The scheduler may be one slot ahead of us. Any more, and it is we who are out of date.
+        if self._slot is None or slot > self._slot + bool(self.last_outcome):
+            self._slot, self.last_outcome = slot, None
         if self.last_outcome:
             self._outcome.publish(self.last_outcome)
         self._publish_estimate()

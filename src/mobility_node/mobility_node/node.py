@@ -43,13 +43,16 @@ class MobilityNode(Member):
         self._source.close()
 
     def _on_request(self, request: msg.Request) -> None:
+        step = knot_slots(self.scenario)
         for slot in request.slots[:_KEPT_MOTIONS]:
-            if slot % knot_slots(self.scenario) or slot >= self.scenario.slots:
+            if slot % step or slot >= self.scenario.slots:
                 raise wire.BadMessageError(f"no motion begins at slot {slot}")
             if slot in self._kept:
                 self._motion.publish(self._kept[slot])
             elif slot > max(self._kept, default=-1):  # a source cannot go back
                 self._wanted.add(slot)
+                if slot and not self._kept:  # after a restart, the one before may still be needed
+                    self._wanted.add(slot - step)
         self._serve()
 
     def _serve(self) -> None:

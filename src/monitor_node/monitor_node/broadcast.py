@@ -41,8 +41,8 @@ class Broadcast:
             topics.MARKERS: node.publisher(MarkerArray, topics.MARKERS),
         }
         node.listen(msg.Motion, topics.MOTION, self._on_motion)
-        node.create_timer(1 / node.scenario.telemetry_rate, self._publish_telemetry)
-        node.create_timer(1.0, self._publish_diagnostics)
+        node.every(1 / node.scenario.telemetry_rate, self._publish_telemetry)
+        node.every(1.0, self._publish_diagnostics)
 
     def add(
         self,

@@ -42,7 +42,8 @@ class MonitorNode(Member):
         super().beat(recorded_slots=self._sequencer.next_slot)
 
     def repeat(self, slot: int) -> None:
-        self._take(self._sequencer.expect(slot))
+        decoded = self.status is not None and "channel" not in self.status.waiting_for
+        self._take(self._sequencer.expect(slot if decoded else slot - 1))
         self._ask_again()
         self.beat()
 

@@ -30,7 +30,7 @@ class Sequencer(Generic[Record]):
 
     def skip_gap(self) -> list[Record]:
         """Give up on the records that hold back the rest."""
-        return self._release(min(self._early, default=self.next_slot))
+        return self._release(min(self._early, default=self._known_slots))
 
     def _release(self, at_least_to: int) -> list[Record]:
         ready = []

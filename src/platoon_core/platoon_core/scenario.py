@@ -52,7 +52,7 @@ class Scenario:
     tasks: str = setting("path", "", "Table of further tasks: time, vehicle, size.")
     tasks_origin: str = setting(
         "text", "auto", "Whether the table's times count from zero or from its first task. "
-        "auto takes first for dates, and when no task would fall within the run.",
+        "auto takes first for dates, and when its first task is outside the run.",
         choices=("auto", "zero", "first"))
 
     cycles_per_bit: tuple[float, ...] = setting(

@@ -23,7 +23,7 @@ class Member(RunNode):
         self._silence = 0.0  # counted in pulses, so that a pause of our own is not held against it
         self._heartbeat = self.publisher(msg.Heartbeat, topics.HEARTBEAT)
         self.listen(msg.RunStatus, topics.STATUS, self._on_status, this_run_only=False)
-        self.create_timer(PULSE_SECONDS, self.pulse)
+        self.every(PULSE_SECONDS, self.pulse)
 
     def repeat(self, slot: int) -> None:
         """Send again whatever the scheduler needs from this node to decide `slot`."""

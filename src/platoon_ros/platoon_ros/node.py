@@ -8,6 +8,7 @@ from typing import Any
 from rclpy.node import Node
 from rclpy.qos import QoSProfile
 
+from platoon_core.errors import PlatoonError
 from platoon_ros import topics
 from platoon_ros.identity import Identity
 from platoon_ros.parameters import declare_scenario
@@ -23,6 +24,7 @@ class RunNode(Node):
         self.scenario = declare_scenario(self, changeable)
         self.identity = Identity(self.scenario)
         self.done = False
+        self.failure: PlatoonError | None = None
         self._said: dict[str, float] = {}
         self._closing = threading.Event()
         self._pulse_thread: threading.Thread | None = None
@@ -47,14 +49,28 @@ class RunNode(Node):
         fingerprint = self.identity.fingerprint
 
         def receive(message: Any) -> None:
+            if self.failure:
+                return
             try:
                 if this_run_only and message.run != fingerprint:
                     raise BadMessageError("it belongs to another scenario")
                 handle(message)
             except BadMessageError as error:
                 self.refuse(topic, str(error))
+            except PlatoonError as error:
+                self._fail(error)
 
         self.create_subscription(kind, self.in_run(topic), receive, qos)
+
+    def every(self, seconds: float, action: Callable[[], None]) -> None:
+        def act() -> None:
+            try:
+                if not self.failure:
+                    action()
+            except PlatoonError as error:
+                self._fail(error)
+
+        self.create_timer(seconds, act)
 
     def refuse(self, topic: str, reason: str) -> None:
         if self._is_due(topic):
@@ -80,6 +96,10 @@ class RunNode(Node):
         self._closing.set()
         if self._pulse_thread:
             self._pulse_thread.join()
+
+    def _fail(self, error: PlatoonError) -> None:
+        """Keep the error for the process to report; the executor would print a traceback."""
+        self.failure = self.failure or error
 
     def _is_due(self, subject: str) -> bool:
         now = time.monotonic()

@@ -5,6 +5,7 @@ import logging
 import os
 import signal
 import sys
+import time
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any
 
@@ -15,6 +16,7 @@ if TYPE_CHECKING:
     from platoon_ros.node import RunNode
 
 _STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM)
+_SECONDS_BETWEEN_LOOKS = 0.05  # at the nodes; a look after each message would slow the loop
 _SECONDS_TO_STOP = 3  # after which a solver that is still busy is not waited for
 
 
@@ -58,10 +60,11 @@ def make_executor() -> Any:
 
 
 def _spin(nodes: Sequence["RunNode"]) -> None:
-    running = list(nodes)
+    stopped = False
 
     def stop(*_: object) -> None:
-        running.clear()
+        nonlocal stopped
+        stopped = True
         signal.signal(signal.SIGALRM, interrupt)
         signal.alarm(_SECONDS_TO_STOP)
 
@@ -76,10 +79,13 @@ def _spin(nodes: Sequence["RunNode"]) -> None:
     for node in nodes:
         executor.add_node(node)
     try:
-        while running:
-            executor.spin_once(timeout_sec=0.1)
-            while running and running[-1].done:
-                del running[-1:]
+        while not (stopped or all(node.done for node in nodes)):
+            look_at = time.monotonic() + _SECONDS_BETWEEN_LOOKS
+            while time.monotonic() < look_at:
+                executor.spin_once(timeout_sec=_SECONDS_BETWEEN_LOOKS)
+            for node in nodes:
+                if node.failure:
+                    raise node.failure
     finally:
         signal.alarm(0)
         _close(nodes)

@@ -12,7 +12,7 @@ from typing import Any
 from platoon_msgs import msg
 from rosgraph_msgs.msg import Clock
 
-from platoon_core.errors import InputError, PlatoonError
+from platoon_core.errors import InputError
 from platoon_core.exchange import ChannelEstimate, Outcome
 from platoon_core.scheduler import Scheduler
 from platoon_ros import topics, wire
@@ -20,13 +20,10 @@ from platoon_ros.identity import new_incarnation
 from platoon_ros.node import RunNode
 from scheduler_node.controls import CHANGEABLE, Controls
 from scheduler_node.pace import Pace
-from scheduler_node.presence import Presence
 from scheduler_node.roster import Roster
+from scheduler_node.watchdog import TICK, Watchdog
 
-_TICK = 0.02  # seconds
-_LONGEST_REMINDER_GAP = 0.25
 _SECONDS_BEFORE_SAYING = 2.0
-_STALE_SECONDS = 1.5  # six heartbeats
 _FAREWELL_SECONDS = 2.0
 
 
@@ -35,16 +32,14 @@ class SchedulerNode(RunNode):
         super().__init__("scheduler", CHANGEABLE, **options)
         scenario = self.scenario
         self._born, self._incarnation = time.monotonic(), new_incarnation()
-        self._roster, self._presence = Roster(scenario.vehicles), Presence()
+        self._roster, self._watchdog = Roster(scenario.vehicles), Watchdog(scenario)
         self._pace = Pace(scenario.slot_duration, scenario.real_time_factor)
         self._vehicle_names = [topics.vehicle_name(k) for k in range(scenario.vehicles)]
         self._estimate: ChannelEstimate | None = None
         self._outcome: Outcome | None = None
         self._sent: msg.Command | None = None
         self._recorded_slots = 0
-        self._excused_until = 0.0
         self._finished_at: float | None = None
-        self._note_progress()
 
         self._command = self.publisher(msg.Command, topics.COMMAND)
         self._status = self.publisher(msg.RunStatus, topics.STATUS)
@@ -61,13 +56,13 @@ class SchedulerNode(RunNode):
 
         self._scheduler = Scheduler(scenario)
         self._controls = Controls(self, self._scheduler)
-        self.create_timer(_TICK, self._tick)
+        self.every(TICK, self._tick)
         self.pulse_from_thread(self._publish_status)
 
     def _on_state(self, vehicle: int, message: msg.VehicleState) -> None:
         state, was_expected = wire.read_state(message), self._roster.expects(vehicle)
         if self._roster.recognises(vehicle, state):
-            self._presence.hear_report(vehicle)
+            self._watchdog.hear_state(vehicle)
         news = self._roster.report(vehicle, state)
         if self._roster.expects(vehicle) and not was_expected:
             self.get_logger().info(f"vehicle_{vehicle} is back, at slot {self._roster.slot}")
@@ -102,7 +97,7 @@ class SchedulerNode(RunNode):
             raise InputError(f"the run will not start: {complaint}")
         if beat.node not in ("channel", "mobility", "monitor", *self._vehicle_names):
             raise wire.BadMessageError("there is no such node")
-        self._presence.hear(beat.node, beat.leaving)
+        self._watchdog.hear_heartbeat(beat.node, beat.leaving)
         self._controls.restore(beat.controls)
         if beat.last_outcome and not self._sent:
             self._on_outcome(beat.last_outcome[0])
@@ -113,14 +108,14 @@ class SchedulerNode(RunNode):
     def _on_status(self, other: msg.RunStatus) -> None:
         # The younger one leaves. Our own earlier life stopped talking long before we began.
         older = other.uptime > time.monotonic() - self._born
-        if other.incarnation != self._incarnation and older and self._presence.now > 0:
+        if other.incarnation != self._incarnation and older:
             raise InputError(
                 f"another run is using the namespace {self.get_namespace()}; give this one a "
                 "namespace:=NAME or a ROS_DOMAIN_ID of its own"
             )
 
     def _advance(self) -> None:
-        self._note_progress()
+        self._watchdog.note_progress()
         if not self._roster.missing:
             self._try_to_decide()
 
@@ -130,7 +125,7 @@ class SchedulerNode(RunNode):
             return
         for vehicle in roster.discard_inconsistent(self._outcome):
             self.refuse(topics.of_vehicle(vehicle, topics.STATE), "its queue does not add up")
-        if self._estimate is None or roster.missing or not self._pace.admit(_TICK):
+        if self._estimate is None or roster.missing or not self._pace.admit(TICK):
             return
         if self._slot_clock:
             now = wire.to_time(roster.slot * self.scenario.slot_duration)
@@ -144,36 +139,33 @@ class SchedulerNode(RunNode):
     def _begin(self, slot: int, incarnation: Sequence[int]) -> None:
         self._roster.begin(slot, incarnation)
         self._estimate = None
-        self._note_progress()
+        self._watchdog.note_progress()
 
     def _awaited(self) -> list[str]:
         """The nodes without which the next slot, or the end of the run, cannot come."""
-        slot, presence = self._roster.slot, self._presence
+        slot, watchdog = self._roster.slot, self._watchdog
         ending = slot >= self.scenario.slots
         awaited = [] if ending else [self._vehicle_names[k] for k in sorted(self._roster.missing)]
         no_estimate = self._estimate is None and not ending
-        if no_estimate or not self._has_outcome() or not presence.knows("channel"):
+        if no_estimate or not self._has_outcome() or not watchdog.knows("channel"):
             awaited.append("channel")
-        if no_estimate and presence.silence("mobility") > _STALE_SECONDS:
+        if no_estimate and watchdog.is_stale("mobility"):
             awaited.append("mobility")
-        if self._recorded_slots < slot - (0 if ending else topics.RECORD_WINDOW):
+        # The monitor may lag, but not before it has shown, with slot 0, that records reach it.
+        lag = 0 if ending or slot == 1 else topics.RECORD_WINDOW
+        if self._recorded_slots < slot - lag:
             patience = self.scenario.give_up_after if ending else self.scenario.vehicle_timeout
-            if presence.silence("monitor") < patience:
+            if watchdog.silence("monitor") < patience:
                 awaited.append("monitor")
-        elif slot == 0 and not presence.knows("monitor"):
+        elif slot == 0 and not watchdog.knows("monitor"):
             awaited.append("monitor")
         return awaited
 
     def _has_outcome(self) -> bool:
         return (self._outcome.slot + 1 if self._outcome else 0) == self._roster.slot
 
-    def _note_progress(self) -> None:
-        self._progress_at = self._presence.now
-        # More vehicles take longer to answer, and a needless reminder only adds to their load.
-        self._remind_at = self._progress_at + _TICK * (1.5 + self.scenario.vehicles // 16)
-
     def _tick(self) -> None:
-        self._presence.now += _TICK
+        self._watchdog.tick()
         awaited = self._awaited()
         if self._finished_at is not None or (
             self._roster.slot >= self.scenario.slots and not awaited
@@ -185,48 +177,40 @@ class SchedulerNode(RunNode):
             self._try_to_decide()
 
     def _chase(self, awaited: list[str]) -> None:
-        now = self._presence.now
-        stalled = now - self._progress_at
-        if now >= self._remind_at:
-            self._remind_at = now + min(stalled / 2, _LONGEST_REMINDER_GAP)
-            if self._sent and awaited != ["monitor"]:
-                self._command.publish(self._sent)
-            # Without a command of our own to repeat, only the channel has the last outcome.
-            self._publish_status(awaited if self._sent else [*awaited, "channel"])
-        if stalled > _SECONDS_BEFORE_SAYING:
+        watchdog, roster = self._watchdog, self._roster
+        if watchdog.take_reminder():
+            self._remind(awaited)
+        if watchdog.stalled > _SECONDS_BEFORE_SAYING:
             # Vehicles cannot report before they have the channel's outcome.
             blamed = awaited if self._has_outcome() else ["channel"]
-            self.say_waiting(f"{', '.join(blamed)} at slot {self._roster.slot}")
-        if self._outcome:
-            self._give_up_on_the_silent(stalled)
+            self.say_waiting(f"{', '.join(blamed)} at slot {roster.slot}")
+        if self._outcome is None:
+            return  # before slot 0, nothing times out
+        watchdog.check_essential_nodes()
+        for vehicle in watchdog.lost_vehicles(roster.missing, self._estimate is None):
+            roster.drop(vehicle)
+            self.get_logger().warning(
+                f"no state from vehicle_{vehicle} for {watchdog.stalled:.1f} s; going on without "
+                f"it from slot {roster.slot}"
+            )
 
-    def _give_up_on_the_silent(self, stalled: float) -> None:
-        silence, scenario = self._presence.silence, self.scenario
-        needed = {name: silence(name) for name in ("channel", "mobility")}
-        needed["any vehicle"] = min(map(silence, self._vehicle_names))
-        for name, seconds in needed.items():
-            if min(seconds, stalled) > scenario.give_up_after:
-                raise PlatoonError(f"no word from {name} for {seconds:.0f} s, so the run ends")
-        # A vehicle is not to blame while the channel, or the whole network, is down.
-        if self._estimate is None or max(needed["channel"], needed["any vehicle"]) > _STALE_SECONDS:
-            self._excused_until = self._presence.now
-        waited = min(stalled, self._presence.now - self._excused_until)
-        for vehicle in sorted(self._roster.missing):
-            if self._presence.is_lost(vehicle, waited, scenario.vehicle_timeout):
-                self._roster.drop(vehicle)
-                self.get_logger().warning(
-                    f"no state from vehicle_{vehicle} for {waited:.1f} s; going on without it "
-                    f"from slot {self._roster.slot}"
-                )
+    def _remind(self, awaited: list[str]) -> None:
+        """Have the channel repeat its outcome, which somebody may lack, and the rest their news."""
+        if awaited != ["monitor"]:
+            if self._sent:
+                self._command.publish(self._sent)
+            elif "channel" not in awaited:
+                awaited = [*awaited, "channel"]
+        self._publish_status(awaited)
 
     def _say_farewell(self) -> None:
         if self._finished_at is None:
-            self._finished_at = self._presence.now
+            self._finished_at = self._watchdog.now
             if self._recorded_slots < self.scenario.slots:
                 self.get_logger().warning("the monitor is gone, so the record's end is missing")
         self._publish_status()
-        waited = self._presence.now - self._finished_at
-        self.done = self._presence.all_left() or waited > _FAREWELL_SECONDS
+        waited = self._watchdog.now - self._finished_at
+        self.done = self._watchdog.all_left() or waited > _FAREWELL_SECONDS
 
     def _publish_status(self, waiting_for: list[str] | None = None) -> None:
         phase = msg.RunStatus.RUNNING if self._outcome else msg.RunStatus.STARTING

@@ -13,6 +13,8 @@ from platoon_core.results.summary import Summary
 from platoon_core.results.tasks import EndedTask, TaskTracker
 from platoon_core.scenario import Scenario
 
+_START_UP_SLOTS = 2  # not timed: a graph is still matching its topics
+
 
 class Metrics:
     def __init__(self, scenario: Scenario) -> None:
@@ -34,7 +36,7 @@ class Metrics:
     def add(self, command: Command, outcome: Outcome) -> Sequence[EndedTask]:
         """Count one slot, and return the tasks that ended in it. Slots come in order."""
         self._last_time = time.perf_counter()
-        if not self.recorded:
+        if self.recorded < _START_UP_SLOTS:
             self._first_time = self._last_time
         if command.slot > self.next_slot:
             self.gaps.append([self.next_slot, command.slot - 1])
@@ -90,7 +92,7 @@ class Metrics:
             overloaded=self.overload.growing,
             gaps=[list(gap) for gap in self.gaps],
             mean_solve_seconds=self._solve_time / max(self._busy_slots, 1),
-            slots_per_second=(self.recorded - 1) / elapsed if elapsed else 0.0,
+            slots_per_second=(self.recorded - _START_UP_SLOTS) / elapsed if elapsed else 0.0,
             digest=self._digest.hexdigest()[:32],
         )
 
