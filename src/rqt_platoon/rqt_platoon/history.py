@@ -9,7 +9,7 @@ from platoon_msgs.msg import Telemetry
 
 Floats = NDArray[np.float64]
 
-CHARTED_SAMPLES = 600  # half a minute at the default rate
+CHARTED_SAMPLES = 200  # ten seconds at the default rate
 _AVERAGED_SAMPLES = 20  # links come and go with each task, too fast for the eye
 
 

@@ -114,7 +114,7 @@ class Road(QtWidgets.QWidget):
         labels = []
         for (sender, receiver, rate), span in zip(self.arrows[::-1], spans[::-1], strict=True):
             colour = QtGui.QColor(palette.vehicle_colour(sender))
-            pen = QtGui.QPen(colour, 1 + 5 * rate / self.arrows[0][2])
+            pen = QtGui.QPen(colour, 1 + 3 * rate / self.arrows[0][2])
             height = _LOWEST_ARC + room * span / longest
             apex = self._paint_arrow(painter, cars[sender], cars[receiver], pen, height)
             labels.append((apex, siFormat(rate, precision=3, suffix="bit/s"), colour))
