@@ -20,7 +20,7 @@ class Charts(pg.GraphicsLayoutWidget):
             angle=0,
             pen=pg.mkPen(palette.INK, style=QtCore.Qt.PenStyle.DashLine),
             label="budget",
-            labelOpts={"color": palette.INK, "position": 0.8},
+            labelOpts={"color": palette.INK, "position": 0.8, "anchors": [(0.5, 0), (0.5, 0)]},
         )
         self.energy.plot.addItem(self.budget, ignoreBounds=True)
         self.budget.setZValue(1)
