@@ -96,7 +96,8 @@ def test_a_spent_time_budget_still_gives_a_feasible_decision_and_an_honest_gap()
 def test_a_slot_that_fast_cannot_vouch_for_goes_to_conic():
     stalling = FastSolver()
     compiled = stalling._solve
-    stalling._solve = lambda *problem: (*compiled(*problem)[:-1], stalling._stalled)
+    # Cut the real iteration short with a deadline long past, and call that a stall.
+    stalling._solve = lambda problem, _: (*compiled(problem, 1e-9)[:-1], stalling._stalled)
     slot, best = REFERENCE["default-0"]
     decision = stalling.solve(pose(slot))
     assert decision.handed_over

@@ -1,12 +1,14 @@
 """A primal-dual interior point of our own, compiled with numba. docs/solvers.md derives it."""
 
+import contextlib
 import time
 
 import numpy as np
 
+from platoon_core.errors import SolverError
 from platoon_core.scenario import Scenario
 from platoon_core.slot import Decision, Parameters, Slot, read_only
-from platoon_core.solvers.problem import Problem, as_decision, pose
+from platoon_core.solvers.problem import Problem, as_decision, cost, pose
 
 
 class FastSolver:
@@ -22,10 +24,10 @@ class FastSolver:
     def solve(self, problem: Problem) -> Decision:
         deadline = time.perf_counter() + self._time_budget if self._time_budget else 0.0
         power, rate, band, frequency, gap, status = self._solve(problem, deadline)
-        if status == self._stalled and not self._time_budget:
-            return _hand_over(problem)
         decision = as_decision(problem, power, rate, band, frequency)
         decision.duality_gap = gap * problem.weight
+        if status == self._stalled and not self._time_budget:
+            return _hand_over(problem, decision)
         return decision
 
     def _warm_up(self) -> None:
@@ -35,9 +37,13 @@ class FastSolver:
         self.solve(pose(Slot(parameters, read_only([1e5, 0]), read_only([0, 0]), gain)))
 
 
-def _hand_over(problem: Problem) -> Decision:
+def _hand_over(problem: Problem, own: Decision) -> Decision:
+    """Ask `conic`. A slot that is hard for us can be hard for it too, so keep the better answer."""
     from platoon_core.solvers.conic import ConicSolver
 
-    decision = ConicSolver().solve(problem)
-    decision.handed_over = True
-    return decision
+    answers = [own]
+    with contextlib.suppress(SolverError):
+        answers.append(ConicSolver().solve(problem))
+    best = min(answers, key=lambda each: cost(problem, each.power, each.rate, each.frequency))
+    best.handed_over = True
+    return best
