@@ -94,7 +94,9 @@ class Run:
         self.children()
         with contextlib.suppress(subprocess.TimeoutExpired):
             self.process.wait(PATIENCE)
-        assert self.process.returncode == status, self.log
+        assert self.process.returncode == status, (
+            f"status {self.process.returncode}\n{self.log}{self.output}"
+        )
         assert not re.search('Traceback|File "', self.log), self.log
         assert not self.children()
         return json.loads(self.output) if self.output else None

@@ -18,7 +18,7 @@ from platoon_ros.parameters import declare_constant
 
 _Record = tuple[msg.SlotRecord, Command, Outcome]
 _SLOTS_BETWEEN_BEATS = topics.RECORD_WINDOW // 4
-_PULSES_BEFORE_A_GAP = 12
+_PULSES_BEFORE_A_GAP = 60  # long, since under load DDS can take many seconds to match a topic
 
 
 class MonitorNode(Member):
@@ -53,6 +53,8 @@ class MonitorNode(Member):
         if self._ask_again():
             self._stuck_pulses += 1
         if self._stuck_pulses > _PULSES_BEFORE_A_GAP:
+            self._stuck_pulses = 0
+            self.get_logger().warning(f"giving up on slot {self._sequencer.next_slot}'s record")
             self._take(self._sequencer.skip_gap())
 
     def close(self) -> None:
