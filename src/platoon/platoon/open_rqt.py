@@ -2,10 +2,12 @@
 
 import argparse
 import importlib.util
+import signal
 import sys
 import tempfile
 import time
 from pathlib import Path
+from typing import Any
 
 from platoon.perspective import make_perspective, telemetry_topic
 from platoon_core.errors import InputError
@@ -37,6 +39,9 @@ def check() -> None:
 
 
 def main() -> int:
+    # rqt's own handler closes the window from wherever Python is, even in mid-paint, and may then
+    # crash or hang. So Ctrl-C is held back, and we look for it at safe moments.
+    signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
     parser = argparse.ArgumentParser(prog="open_rqt", description=__doc__)
     parser.add_argument("--namespace", default="", help="ROS namespace of the run")
     parser.add_argument("--vehicles", default=Scenario.vehicles, help="number of vehicles")
@@ -48,8 +53,10 @@ def main() -> int:
     except InputError as error:
         print(f"platoon: {error}", file=sys.stderr)
         return error.exit_code
-    except KeyboardInterrupt:
-        return 0
+
+
+def _interrupted() -> bool:
+    return signal.SIGINT in signal.sigpending()
 
 
 def _open(scenario: Scenario) -> int:
@@ -57,16 +64,17 @@ def _open(scenario: Scenario) -> int:
     import rclpy
     from rclpy.signals import SignalHandlerOptions
     from rclpy.utilities import try_shutdown
-    from rqt_gui.main import Main
 
     # rqt_plot drops a topic that it has not discovered, and never tries again. So we wait for the
     # topic, and run rqt in this process, where its node shares what ours has discovered.
-    rclpy.init(args=[], signal_handler_options=SignalHandlerOptions.NO)  # rqt handles Ctrl-C
+    rclpy.init(args=[], signal_handler_options=SignalHandlerOptions.NO)
     try:
         scout = rclpy.create_node("open_rqt", namespace=scenario.namespace.strip("/"))
         topic = telemetry_topic(scenario.namespace)
         complain_at = time.monotonic() + _QUIET_SECONDS
         while not scout.count_publishers(topic):
+            if _interrupted():
+                return 0
             if time.monotonic() > complain_at:
                 scout.get_logger().info(f"waiting for {topic}", once=True)
             time.sleep(_POLL_SECONDS)
@@ -74,10 +82,32 @@ def _open(scenario: Scenario) -> int:
         with tempfile.TemporaryDirectory(prefix="platoon-rqt-") as folder:
             path = Path(folder, "platoon.perspective")
             path.write_text(make_perspective(scenario.namespace, scenario.vehicles), "utf-8")
-            # rqt's cached list of plugins may be older than ours.
-            return int(Main().main(["rqt", "--force-discover", "--perspective-file", str(path)]))
+            return _run_rqt(path)
     finally:
         try_shutdown()
+
+
+def _run_rqt(perspective: Path) -> int:
+    from python_qt_binding.QtCore import QTimer
+    from rqt_gui.main import Main
+
+    class InterruptibleMain(Main):
+        def create_application(self, argv: list[str]) -> Any:
+            application = super().create_application(argv)
+            timer = QTimer(application)
+
+            def close_if_interrupted() -> None:
+                if _interrupted():
+                    timer.stop()
+                    application.closeAllWindows()
+
+            timer.timeout.connect(close_if_interrupted)
+            timer.start(round(1000 * _POLL_SECONDS))
+            return application
+
+    # rqt's cached list of plugins may be older than ours.
+    arguments = ["rqt", "--force-discover", "--perspective-file", str(perspective)]
+    return int(InterruptibleMain().main(arguments))
 
 
 if __name__ == "__main__":
