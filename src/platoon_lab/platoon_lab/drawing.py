@@ -95,7 +95,7 @@ def draw_band(
     axes.set(xlabel=x.label, ylabel=y.label)
     if x.logarithmic:
         axes.set_xscale("log")
-    elif pd.api.types.is_integer_dtype(means[column]):
+    elif (across % 1 == 0).all():
         axes.xaxis.set_major_locator(MaxNLocator("auto", steps=[1, 2, 5, 10], integer=True))
     if y.logarithmic:
         axes.set_yscale("log")

@@ -101,7 +101,7 @@ def _convergence(table: pd.DataFrame) -> Drawn:
             steps["iteration"], steps["excess"], markevery=[-1], label=f"Slot {slot}", **style
         )
     axes.set_yscale("symlog", linthresh=1e-4)  # whole bits blur the optimum below this
-    axes.set(xlabel="SCA iteration", ylabel="Objective above the optimum, relative")
+    axes.set(xlabel="SCA iteration", ylabel="Relative gap to the optimum")
     axes.axhline(0, color="black", linewidth=0.6)
     drawing.add_legend(figure, columns=3)
     return figure, table

@@ -46,11 +46,10 @@ def rising(curves: pd.DataFrame) -> Test:
     overall = positive(curves.iloc[:, -1] - curves.iloc[:, 0])
     steps = curves.diff(axis=1).iloc[:, 1:]
     confidence = 1 - 0.05 / steps.shape[1]  # Bonferroni, since any one step can refute the claim
-    reversals = sum(Interval.of(steps[point], confidence).high < 0 for point in steps)
-    if reversals and overall.verdict != Verdict.FAILS:
-        return Test(
-            Verdict.FAILS, overall.interval, f"{reversals} of {steps.shape[1]} steps reverse"
-        )
+    for number, point in enumerate(steps, 1):
+        if Interval.of(steps[point], confidence).high < 0 and overall.verdict != Verdict.FAILS:
+            remark = f"but step {number} of {steps.shape[1]} goes the other way"
+            return Test(Verdict.FAILS, overall.interval, remark)
     return overall
 
 

@@ -14,8 +14,7 @@ from platoon_core.scenario import SETTINGS, Scenario
 
 def name_runs(scenarios: Sequence[Scenario]) -> dict[str, Scenario]:
     """The scenarios, each under a hash of its settings, its files, its policy and the model."""
-    core = Path(platoon_core.__file__).parent
-    model = _digest(path for path in sorted(core.rglob("*.py")) if path.parent.name != "policies")
+    model = _digest(sorted(Path(platoon_core.__file__).parent.rglob("*.py")))
     policies = {name: _digest(_sources(name)) for name in {each.policy for each in scenarios}}
     files = {paths: _digest(paths) for paths in set(map(_files, scenarios))}
     named = {}
