@@ -43,3 +43,8 @@ def prepare(scenario: Scenario) -> None:
             require("record")
         if scenario.output:
             create_run_folder(scenario)
+    if "scheduler" in roles and scenario.solver == "fast":
+        from platoon_core.solvers.fast import FastSolver, compiled
+
+        if not compiled.is_cached():
+            FastSolver()  # now, rather than with every other node waiting

@@ -39,7 +39,7 @@ def compiled_solve() -> Callable[..., Any]:
                 register_jitable(error_model="numpy", _nrt=allocates)(function)
 
     folder = _cache_folder()
-    if folder is None or not any(folder.rglob("*.nbc")):
+    if not is_cached():
         print("platoon: compiling the fast solver, which takes about a minute", file=sys.stderr)
     config: Any = numba.config
     configured, config.CACHE_DIR = config.CACHE_DIR, str(folder or "")
@@ -52,6 +52,12 @@ def compiled_solve() -> Callable[..., Any]:
     return solve
 
 
+def is_cached() -> bool:
+    folder = _cache_folder()
+    return folder is not None and any(folder.rglob("*.nbc"))
+
+
+@functools.cache
 def _cache_folder() -> Path | None:
     """Named after all the sources, since numba notices a change only in the entry point's file."""
     sources = "".join(inspect.getsource(module) for module in (*_ALLOCATING, *_LOOPING))
