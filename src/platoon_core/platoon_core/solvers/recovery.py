@@ -87,7 +87,7 @@ def _fit(
     needed = _total_power(problem, gain, carrier, carried, band)
     if needed <= cap:
         return
-    extra_cost = problem.energy_price[sender] * problem.slot_duration * (needed - cap)
+    extra_cost = problem.energy_price[sender] * problem.slot_duration * (min(needed, spare) - cap)
     # Under OMA the sender's other links were planned to have the rest of its power.
     affordable = needed <= spare and (not problem.orthogonal or needed < cap + 1e-3 * spare)
     fits, too_much = 0.0, 1.0
