@@ -41,6 +41,10 @@ CLARABEL_ATTEMPTS: tuple[dict[str, Any], ...] = (
 )
 
 
+# cvxpy's table from parameters to data saves it work in every slot, but takes 3 GB at 32 vehicles.
+_MOST_VARIABLES_WITH_TABLE = 1500
+
+
 def run_clarabel(program: cp.Problem, options: dict[str, Any]) -> str:
     """Solve, and return cvxpy's status. Every variable has a value if it starts with `optimal`."""
     try:
@@ -49,6 +53,7 @@ def run_clarabel(program: cp.Problem, options: dict[str, Any]) -> str:
             program.solve(
                 solver=cp.CLARABEL,
                 warm_start=False,  # an answer must not depend on the slot before
+                ignore_dpp=sum(v.size for v in program.variables()) > _MOST_VARIABLES_WITH_TABLE,
                 input_sparse_dropzeros=True,
                 max_threads=1,
                 accept_unknown=True,

@@ -89,5 +89,5 @@ def as_decision(
     problem: Problem, power: Array, rate: Array, band: Array, frequency: Array
 ) -> Decision:
     """`band` is each link's, in hertz; under NOMA a sender's links all have the same."""
-    bandwidth = band if problem.orthogonal else band.max(axis=1)
+    bandwidth = band if problem.orthogonal else np.maximum.reduce(band, axis=1)
     return Decision(power, rate, bandwidth, frequency, problem.outage_target)

@@ -10,56 +10,54 @@ In logarithms c is close to linear at high SNR, where the power itself is expone
 import math
 
 from platoon_core.slot import Array
+from platoon_core.solvers.fast.cholesky import Matrix
 from platoon_core.solvers.fast.program import Program
 
 _LARGEST_EXPONENT = 50.0
 
 
 def capacity(
-    program: Program, block: int, x: Array, weight: float, gradient: Array, hessian: Array
+    program: Program, block: int, x: Array, weight: float, gradient: Array, hessian: Matrix
 ) -> float:
-    """Return c; fill in its gradient, and the lower triangle of `weight` times its Hessian."""
-    start = program.first[block]
-    layers = program.first[block + 1] - start - 2
-    band, power = x[start + layers], x[start + layers + 1]
+    """Return c at a block's variables; fill in its gradient, and `weight` times its Hessian."""
+    layers, diagonal, u, v, dense = hessian
+    step = program.step[program.first[block] :]
+    band, power = x[layers], x[layers + 1]
     inverse_band = 1 / band
 
-    # The exponents u_j wait in the Hessian's band row, and the terms in the gradient.
+    # The exponents S_j / w wait in u, and the terms of the sum in v.
     exponent = 0.0
     for j in range(layers - 1, -1, -1):
-        exponent += x[start + j] * inverse_band
-        hessian[block, layers, j] = exponent
+        exponent += x[j] * inverse_band
+        u[j] = exponent
     shift, excess = max(exponent - _LARGEST_EXPONENT, 0.0), 0.0
     for j in range(layers):
-        growth = math.expm1(hessian[block, layers, j] - shift)
-        excess += program.step[start + j] * growth
-        gradient[start + j] = program.step[start + j] * (1 + growth)
+        growth = math.expm1(u[j] - shift)
+        excess += step[j] * growth
+        v[j] = step[j] * (1 + growth)
     demand, mean = shift + math.log1p(excess), 0.0
     for j in range(layers):
-        gradient[start + j] /= 1 + excess
-        mean += gradient[start + j] * hessian[block, layers, j]
+        v[j] /= 1 + excess
+        mean += v[j] * u[j]
 
     # The terms are now a distribution over the layers, and the Hessian is made of its moments.
     scale = weight * inverse_band
     below = moment = variance = 0.0
     for j in range(layers):
-        term, deviation = gradient[start + j], hessian[block, layers, j] - mean
+        term, deviation = v[j], u[j] - mean
         below += term
         moment += term * deviation
         variance += term * deviation**2
-        gradient[start + j] = below
-        above = scale * max(1 - below, 0.0)
-        for i in range(j + 1):
-            hessian[block, j, i] = gradient[start + i] * above
-        hessian[block, layers, j], hessian[block, layers + 1, j] = -scale * moment, 0.0
+        gradient[j] = v[j] = below
+        u[j] = scale * max(1 - below, 0.0)
+        diagonal[j] = u[j] * v[j]
+        dense[0, j], dense[1, j] = -scale * moment, 0.0
 
     snr, self_noise, density = program.weakest_snr[block], program.self_noise[block], power / band
     floor, total = 1 + self_noise * density, 1 + (self_noise + snr) * density
     supply, slope = math.log1p(snr * density / floor), snr / (floor * total)
     bend = scale * slope * ((self_noise + snr) / total + self_noise / floor)
-    gradient[start + layers] = demand - mean - supply + slope * density
-    gradient[start + layers + 1] = -slope
-    hessian[block, layers, layers] = scale * variance + bend * density**2
-    hessian[block, layers + 1, layers] = -bend * density
-    hessian[block, layers + 1, layers + 1] = bend
+    gradient[layers], gradient[layers + 1] = demand - mean - supply + slope * density, -slope
+    diagonal[layers], diagonal[layers + 1] = scale * variance + bend * density**2, bend
+    dense[1, layers] = -bend * density
     return float(band * (demand - supply))

@@ -18,16 +18,16 @@ from platoon_core import radio
 from platoon_core.solvers import problem, recovery, scaling
 from platoon_core.solvers.fast import (
     capacity,
+    cholesky,
     interior_point,
     newton,
     program,
     step_rule,
-    triangular,
 )
 
 _ALLOCATING = (radio, problem, scaling, recovery, program, interior_point)
-# These only loop over arrays that they are given, and counting references would double their time.
-_LOOPING = (capacity, triangular, newton, step_rule)
+# These only loop over arrays that they are given, so they are inlined and count no references.
+_LOOPING = (capacity, cholesky, newton, step_rule)
 
 
 @functools.cache
@@ -36,7 +36,8 @@ def compiled_solve() -> Callable[..., Any]:
         for _, function in inspect.getmembers(module, inspect.isfunction):
             if function.__module__ == module.__name__:
                 allocates = module in _ALLOCATING or function is newton.new_system
-                register_jitable(error_model="numpy", _nrt=allocates)(function)
+                options = {"_nrt": allocates, "forceinline": not allocates}
+                register_jitable(error_model="numpy", **options)(function)
 
     folder = _cache_folder()
     if not is_cached():

@@ -16,90 +16,106 @@ import numpy as np
 
 from platoon_core.slot import Array
 from platoon_core.solvers.fast.capacity import capacity
+from platoon_core.solvers.fast.cholesky import Matrix, backward, factor, forward
 from platoon_core.solvers.fast.program import Program
-from platoon_core.solvers.fast.triangular import backward, factor, forward
 
 
 class System(NamedTuple):
     constraint: Array  # [block, then row] each left side minus its right
     normal: Array  # [variable] gradient of its block's constraint
     gradient: Array  # [variable] of the Lagrangian, without the signs' multipliers
-    hessian: Array  # [block, own variable, own variable] H, then L
-    whitened: Array  # [block, own variable, own row] W
-    schur: Array  # [1, row, row]
+    generators: Array  # [3, variable] the diagonal, u and v of each H_b
+    borders: Array  # [block, 2, own variable] its dense rows
+    whitened: Array  # [block, own row, own variable] Wᵀ; zero, and not set, before the row's span
+    schur: Matrix
 
 
 def new_system(program: Program) -> System:
-    blocks, width, _ = program.coupling.shape
+    (blocks, own_rows), width = program.weight.shape, program.widest
     variables, rows = len(program.linear), len(program.limit)
     return System(
         np.empty(blocks + rows),
         np.empty(variables),
         np.empty(variables),
-        np.empty((blocks, width, width)),
-        np.empty(program.coupling.shape),
-        np.empty((1, rows, rows)),
+        np.empty((3, variables)),
+        np.empty((blocks, 2, width)),
+        np.empty((blocks, own_rows, width)),
+        Matrix(0, np.empty(rows), np.empty(0), np.empty(0), np.empty((rows, rows))),
+    )
+
+
+def _hessian(program: Program, system: System, block: int) -> Matrix:
+    start, stop, all_of = program.first[block], program.first[block + 1], system.generators
+    rates = max(stop - start - 2, 0)
+    return Matrix(
+        rates, all_of[0][start:stop], all_of[1][start:], all_of[2][start:], system.borders[block]
     )
 
 
 def linearise(program: Program, system: System, primal: Array, dual: Array) -> float:
     """Evaluate the constraints and the derivatives at a point, and return its objective."""
     variables, blocks = len(program.linear), len(program.row_count)
-    constraint, normal, gradient, hessian, _, _ = system
+    constraint, normal, gradient = system.constraint, system.normal, system.gradient
     for row in range(len(program.limit)):
         constraint[blocks + row] = -program.limit[row]
     objective = 0.0
     for b in range(blocks):
         start, multiplier = program.first[b], dual[variables + b]
+        hessian = _hessian(program, system, b)
         if b < program.carriers:
-            constraint[b] = capacity(program, b, primal, multiplier, normal, hessian)
+            x = primal[start:]
+            constraint[b] = capacity(program, b, x, multiplier, normal[start:], hessian)
         else:
             constraint[b], normal[start] = primal[start] - program.upper[start], 1.0
-            hessian[b, 0, 0] = 6 * program.cubic[start] * primal[start]
-        size = program.first[b + 1] - start
-        for i in range(start, start + size):
+            hessian.diagonal[0] = 6 * program.cubic[start] * primal[start]
+        for i in range(start, program.first[b + 1]):
             curved = program.cubic[i] * primal[i] ** 2
             objective += (program.linear[i] + curved) * primal[i]
             gradient[i] = program.linear[i] + 3 * curved + multiplier * normal[i]
         for own in range(program.row_count[b]):
-            row = blocks + program.rows[b, own]
-            price, used = dual[variables + row], 0.0
-            for i in range(size):
-                used += program.coupling[b, i, own] * primal[start + i]
-                gradient[start + i] += program.coupling[b, i, own] * price
-            constraint[row] += used
+            row, weight = blocks + program.rows[b, own], program.weight[b, own]
+            for i in range(start + program.span[b, own, 0], start + program.span[b, own, 1]):
+                constraint[row] += weight * primal[i]
+                gradient[i] += weight * dual[variables + row]
     return objective
 
 
 def factorise(program: Program, system: System, primal: Array, dual: Array) -> None:
-    variables, blocks, rows = len(program.linear), len(program.row_count), len(program.limit)
-    _, normal, _, hessian, whitened, schur = system
-    for row in range(rows):
-        for other in range(row):
-            schur[0, row, other] = 0.0
-        schur[0, row, row] = primal[variables + blocks + row] / dual[variables + blocks + row]
+    variables, blocks = len(program.linear), len(program.row_count)
+    schur = system.schur.dense
+    for row in range(len(schur)):
+        schur[row, :row] = 0.0
+        schur[row, row] = primal[variables + blocks + row] / dual[variables + blocks + row]
     for b in range(blocks):
-        start, count = program.first[b], program.row_count[b]
-        size = program.first[b + 1] - start
+        start, hessian = program.first[b], _hessian(program, system, b)
+        size, normal = len(hessian.diagonal), system.normal[start:]
+        # Add the barriers. Among the rates the normal is v, so the form u vᵀ survives.
         stiffness = dual[variables + b] / primal[variables + b]
         for i in range(size):
-            for j in range(i + 1):
-                hessian[b, i, j] += stiffness * normal[start + i] * normal[start + j]
-            hessian[b, i, i] += dual[start + i] / primal[start + i]
-        factor(hessian, b, size)
-        for own in range(count):
-            for i in range(size):
-                entry = program.coupling[b, i, own]
-                for k in range(i):
-                    entry -= hessian[b, i, k] * whitened[b, k, own]
-                whitened[b, i, own] = entry * hessian[b, i, i]
+            hessian.diagonal[i] += stiffness * normal[i] ** 2 + dual[start + i] / primal[start + i]
+            if i < hessian.rates:
+                hessian.u[i] += stiffness * normal[i]
+            else:
+                for j in range(i):
+                    hessian.dense[i - hessian.rates, j] += stiffness * normal[i] * normal[j]
+        factor(hessian)
+
+        whitened = system.whitened[b]
+        for own in range(program.row_count[b]):
+            begin, end = program.span[b, own, 0], program.span[b, own, 1]
+            for i in range(begin, size):
+                whitened[own, i] = program.weight[b, own] if i < end else 0.0
+            forward(hessian, whitened[own], begin, size)
             for other in range(own + 1):
-                entry = 0.0
-                for i in range(size):
-                    entry += whitened[b, i, own] * whitened[b, i, other]
+                entry, first = 0.0, max(begin, program.span[b, other, 0])
+                # Unsigned, which spares the hottest loop numba's test for a negative index.
+                for i in range(np.uint64(first), np.uint64(size)):
+                    entry += whitened[own, i] * whitened[other, i]
                 one, two = program.rows[b, own], program.rows[b, other]
-                schur[0, max(one, two), min(one, two)] += entry
-    factor(schur, 0, rows)
+                schur[max(one, two), min(one, two)] += entry
+    for row in range(len(schur)):
+        system.schur.diagonal[row] = schur[row, row]
+    factor(system.schur)
 
 
 def direction(
@@ -113,37 +129,37 @@ def direction(
 ) -> None:
     """The Newton step towards  primal * dual = target,  with every constraint met."""
     variables, blocks, rows = len(program.linear), len(program.row_count), len(program.limit)
-    constraint, normal, gradient, hessian, whitened, schur = system
+    constraint, normal, whitened = system.constraint, system.normal, system.whitened
     rows_at = variables + blocks
+    row_step = dual_step[rows_at:]
     for row in range(rows):
-        pair = rows_at + row
-        dual_step[pair] = constraint[blocks + row] + target[pair] / dual[pair]
+        row_step[row] = constraint[blocks + row] + target[rows_at + row] / dual[rows_at + row]
     for b in range(blocks):
-        start, pair = program.first[b], variables + b
-        size = program.first[b + 1] - start
+        start, stop, pair = program.first[b], program.first[b + 1], variables + b
         push = (dual[pair] * constraint[b] + target[pair]) / primal[pair]
-        for i in range(start, start + size):
-            primal_step[i] = target[i] / primal[i] - gradient[i] - push * normal[i]
-        forward(hessian, b, size, primal_step, start)
+        for i in range(start, stop):
+            primal_step[i] = target[i] / primal[i] - system.gradient[i] - push * normal[i]
+        step = primal_step[start:stop]
+        forward(_hessian(program, system, b), step, 0, len(step))
         for own in range(program.row_count[b]):
             entry = 0.0
-            for i in range(size):
-                entry += whitened[b, i, own] * primal_step[start + i]
-            dual_step[rows_at + program.rows[b, own]] += entry
+            for i in range(program.span[b, own, 0], len(step)):
+                entry += whitened[b, own, i] * step[i]
+            row_step[program.rows[b, own]] += entry
 
-    forward(schur, 0, rows, dual_step, rows_at)
-    backward(schur, 0, rows, dual_step, rows_at)
+    forward(system.schur, row_step, 0, rows)
+    backward(system.schur, row_step)
 
     for b in range(blocks):
-        start, pair = program.first[b], variables + b
-        size = program.first[b + 1] - start
+        start, stop, pair = program.first[b], program.first[b + 1], variables + b
+        step = primal_step[start:stop]
         for own in range(program.row_count[b]):
-            change = dual_step[rows_at + program.rows[b, own]]
-            for i in range(size):
-                primal_step[start + i] -= whitened[b, i, own] * change
-        backward(hessian, b, size, primal_step, start)
+            change = row_step[program.rows[b, own]]
+            for i in range(program.span[b, own, 0], len(step)):
+                step[i] -= whitened[b, own, i] * change
+        backward(_hessian(program, system, b), step)
         primal_step[pair] = -constraint[b] - primal[pair]
-        for i in range(start, start + size):
+        for i in range(start, stop):
             primal_step[pair] -= normal[i] * primal_step[i]
     for pair in range(rows_at):
         dual_step[pair] = (target[pair] - dual[pair] * primal_step[pair]) / primal[pair] - dual[

@@ -32,7 +32,9 @@ class Program(NamedTuple):
     initial: Array  # [variable] a point inside
     row_count: Indices  # [block] how many rows it touches
     rows: Indices  # [block, own row] which they are
-    coupling: Array  # [block, own variable, own row] A_b
+    span: Indices  # [block, own row, 2] the own variables that enter it: from, and up to
+    weight: Array  # [block, own row] their one coefficient in A_b
+    widest: int  # the most variables in a block
     limit: Array  # [row]
     constant: float  # what the objective lacks of the problem's
 
@@ -102,7 +104,9 @@ def _allocate(problem: Problem, scaled: Scaled, links: Indices) -> Program:
         np.zeros(variables),
         np.zeros(blocks, np.int64),
         np.zeros((blocks, own_rows), np.int64),
-        np.zeros((blocks, widest + 2, own_rows)),
+        np.zeros((blocks, own_rows, 2), np.int64),
+        np.zeros((blocks, own_rows)),
+        int(widest + 2),
         np.zeros(vehicles + 1 + 2 * senders),
         scaled.queue_floor + (problem.queue_price * scaled.queue).sum(),
     )
@@ -165,8 +169,8 @@ def _touch(program: Program, block: int, row: int, start: int, stop: int, weight
     own = program.row_count[block]
     program.row_count[block] += 1
     program.rows[block, own] = row
-    for i in range(start, stop):
-        program.coupling[block, i, own] = weight
+    program.span[block, own, 0], program.span[block, own, 1] = start, stop
+    program.weight[block, own] = weight
 
 
 def plan_of(program: Program, x: Array, vehicles: int) -> tuple[Array, Array, Array]:
