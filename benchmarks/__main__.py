@@ -11,6 +11,8 @@ TARGETS = {
     "K=8: conic / fast, medians": (">=", 20),
     "K=8: conic's median / fast's 99th percentile": (">=", 8),
     "K=8: sca / fast, medians": (">=", 1000),
+    "reference slots: conic / fast, medians": (">=", 20),
+    "reference slots: sca / fast, medians": (">=", 1000),
     "K=32: conic / fast, medians": (">=", 10),
     "simulate: slots a second, fast / conic": (">=", 12),
     "simulate: peak MB at 100,000 slots": ("<=", 400),
@@ -21,6 +23,9 @@ TARGETS = {
     "separate: with the view / without": (">=", 0.7),
     "composed: with the view / without": (">=", 0.7),
     "vehicle process, MB": ("<=", 120),
+    **{
+        f"{kind} trace: time for ten times the size": ("<=", 11) for kind in ("wide", "long", "fcd")
+    },
     "starts that finished, of 20": (">=", 20),
     "clean Ctrl-Cs, of 20": (">=", 20),
     "32 vehicle processes give simulate's digest": (">=", 1),

@@ -1,73 +1,103 @@
-"""The floor under any lock-step graph: the loop's topics and executor, with one number in each
-message and nothing computed. Its arguments are the number of slots and the nodes to hold."""
+"""A lock-step loop that computes nothing: states and an estimate, a command, an outcome.
+
+    empty_loop.py MESSAGES SLOTS NODE...
+
+With MESSAGES `ours`, it sends one real slot's messages again and again, changing only their number.
+With `bare`, a message is that number alone. It has no monitor and no mobility node.
+"""
 
 import sys
 import time
 from collections.abc import Callable
+from typing import Any
 
 import rclpy
 from rclpy.node import Node
 from std_msgs.msg import UInt64
 
-from platoon_ros import topics
+from platoon_core.engine import Engine
+from platoon_core.exchange import ChannelEstimate
+from platoon_core.scenario import Scenario
+from platoon_ros import topics, wire
 from platoon_ros.process import make_executor
 
-VEHICLES = 8
-REPORTS = ["estimate", *(f"vehicle_{k}/state" for k in range(VEHICLES))]
+STATES = [f"vehicle_{k}/state" for k in range(8)]
+REPORTS = ["estimate", *STATES]
 WARM_UP_SLOTS = 50
 
 
-def relay(node: Node, source: str, targets: dict[str, int]) -> None:
+class Messages:
+    def __init__(self, kind: str) -> None:
+        self._field = "slot" if kind == "ours" else "data"
+        self._samples = {topic: UInt64() for topic in ("command", "outcome", *REPORTS)}
+        if kind == "ours":
+            with Engine(Scenario(policy="local")) as engine:
+                estimate = ChannelEstimate(0, [True] * 8, engine.observe().gain)
+                values = [*engine.step(), *(vehicle.state for vehicle in engine.vehicles)]
+            for topic, value in zip(["command", "outcome", *STATES], values, strict=True):
+                self._samples[topic] = wire.to_message(value, 0)
+            self._samples["estimate"] = wire.estimate_to_message(estimate, 0)
+
+    def sender(self, node: Node, topic: str) -> Callable[[int], None]:
+        message = self._samples[topic]
+        publisher = node.create_publisher(type(message), topic, topics.PUBLISHED)
+
+        def send(slot: int) -> None:
+            setattr(message, self._field, slot)
+            publisher.publish(message)
+
+        return send
+
+    def listen(self, node: Node, topic: str, handle: Callable[[str, int], None]) -> None:
+        def hear(message: Any) -> None:
+            handle(topic, getattr(message, self._field))
+
+        node.create_subscription(type(self._samples[topic]), topic, hear, topics.HEARD)
+
+
+def relay(node: Node, messages: Messages, source: str, targets: dict[str, int]) -> None:
     """Answer each slot's number on `source` with that number, plus an offset, on each target."""
-    publishers = [
-        (node.create_publisher(UInt64, t, topics.PUBLISHED), n) for t, n in targets.items()
-    ]
+    senders = [(messages.sender(node, topic), offset) for topic, offset in targets.items()]
 
-    def answer(message: UInt64) -> None:
-        for publisher, offset in publishers:
-            publisher.publish(UInt64(data=message.data + offset))
+    def answer(_: str, slot: int) -> None:
+        for send, offset in senders:
+            send(slot + offset)
 
-    node.create_subscription(UInt64, source, answer, topics.HEARD)
+    messages.listen(node, source, answer)
 
 
 class Scheduler:
-    def __init__(self, node: Node, slots: int) -> None:
+    def __init__(self, node: Node, messages: Messages, slots: int) -> None:
         self._slots, self._slot, self._started = slots, 0, 0.0
         self._missing = set(REPORTS)
-        self._command = node.create_publisher(UInt64, "command", topics.PUBLISHED)
+        self._command = messages.sender(node, "command")
         for topic in REPORTS:
-            node.create_subscription(UInt64, topic, self._listener(topic), topics.HEARD)
-        node.create_timer(0.5, self._send)  # repeats a command that discovery lost
+            messages.listen(node, topic, self._hear)
+        node.create_timer(0.5, lambda: self._command(self._slot))  # in case discovery lost it
 
-    def _send(self) -> None:
-        self._command.publish(UInt64(data=self._slot))
-
-    def _listener(self, topic: str) -> Callable[[UInt64], None]:
-        def hear(message: UInt64) -> None:
-            if message.data == self._slot + 1:
-                self._missing.discard(topic)
-            if not self._missing:
-                self._slot, self._missing = self._slot + 1, set(REPORTS)
-                if self._slot == WARM_UP_SLOTS:
-                    self._started = time.perf_counter()
-                if self._slot == WARM_UP_SLOTS + self._slots:
-                    print(self._slots / (time.perf_counter() - self._started), flush=True)
-                self._send()
-
-        return hear
+    def _hear(self, topic: str, slot: int) -> None:
+        if slot == self._slot + 1:
+            self._missing.discard(topic)
+        if not self._missing:
+            self._slot, self._missing = self._slot + 1, set(REPORTS)
+            if self._slot == WARM_UP_SLOTS:
+                self._started = time.perf_counter()
+            if self._slot == WARM_UP_SLOTS + self._slots:
+                print(self._slots / (time.perf_counter() - self._started), flush=True)
+            self._command(self._slot)
 
 
-def main(slots: str, *roles: str) -> None:
+def main(kind: str, slots: str, *roles: str) -> None:
     rclpy.init()
-    executor = make_executor()
+    executor, messages = make_executor(), Messages(kind)
     nodes = [Node(role) for role in roles]
     for node, role in zip(nodes, roles, strict=True):
         if role == "scheduler":
-            Scheduler(node, int(slots))
+            Scheduler(node, messages, int(slots))
         elif role == "channel":
-            relay(node, "command", {"outcome": 0, "estimate": 1})
+            relay(node, messages, "command", {"outcome": 0, "estimate": 1})
         else:
-            relay(node, "outcome", {f"{role}/state": 1})
+            relay(node, messages, "outcome", {f"{role}/state": 1})
         executor.add_node(node)
     while rclpy.ok():
         executor.spin_once(timeout_sec=0.1)

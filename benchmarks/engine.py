@@ -1,9 +1,11 @@
 """`platoon simulate`: its rate with each solver, and its memory as the run gets longer."""
 
 import json
-import os
+import re
+import statistics
 import subprocess
 import time
+from pathlib import Path
 from typing import Any
 
 from graph import PLATOON, words
@@ -16,8 +18,12 @@ def simulate(**settings: object) -> tuple[dict[str, Any], float]:
     command = [*PLATOON, "simulate", "--json", *words(settings)]
     process = subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL)
     assert process.stdout
-    summary = json.load(process.stdout)
-    return summary, os.wait4(process.pid, 0)[2].ru_maxrss / 1e3
+    # Not ru_maxrss, which would count our own memory at the fork.
+    status, peak = Path(f"/proc/{process.pid}/status"), 0
+    while process.poll() is None:
+        peak = max([peak, *map(int, re.findall(r"VmHWM:\s*(\d+)", status.read_text()))])
+        time.sleep(0.05)
+    return json.load(process.stdout), peak / 1e3
 
 
 def solver_share() -> float:
@@ -29,13 +35,16 @@ def solver_share() -> float:
 
 def measure() -> dict[str, float]:
     simulate(slots=1)  # so that compiling, if it is due, is not measured
-    fast, conic = (simulate(slots=3000, solver=name)[0] for name in ("fast", "conic"))
+    rounds = [
+        [simulate(solver=name)[0]["slots_per_second"] for name in ("fast", "conic")]
+        for _ in range(3)
+    ]
+    fast, conic = map(statistics.median, zip(*rounds, strict=True))
     (_, short_peak), (long, long_peak) = simulate(slots=10_000), simulate(slots=100_000)
     return {
         "simulate: share of the time spent deciding": solver_share(),
-        "simulate: slots a second": fast["slots_per_second"],
-        "simulate: slots a second, fast / conic": fast["slots_per_second"]
-        / conic["slots_per_second"],
+        "simulate: slots a second": fast,
+        "simulate: slots a second, fast / conic": fast / conic,
         "simulate: peak MB at 100,000 slots": long_peak,
         "simulate: peak memory, 100,000 / 10,000 slots": long_peak / short_peak,
         "simulate: fallbacks in 10,000 slots": long["solver_fallbacks"] / 10,

@@ -6,6 +6,7 @@ import statistics
 import subprocess
 import sys
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 
 from graph import PLATOON, Run
@@ -26,9 +27,9 @@ def running(command: list[str], **variables: str) -> Iterator["subprocess.Popen[
             process.terminate()
 
 
-def empty_rate(composed: bool, slots: int) -> float:
+def empty_rate(messages: str, composed: bool, slots: int) -> float:
     roles = ["scheduler", "channel", *(f"vehicle_{k}" for k in range(8))]
-    script = [sys.executable, str(Path(__file__).with_name("empty_loop.py")), str(slots)]
+    script = [sys.executable, str(Path(__file__).with_name("empty_loop.py")), messages, str(slots)]
     groups = [roles] if composed else [[role] for role in roles]
     with contextlib.ExitStack() as stack:
         processes = [stack.enter_context(running([*script, *group])) for group in groups]
@@ -56,14 +57,13 @@ def vehicle_megabytes() -> float:
 
 def measure() -> dict[str, float]:
     figures = {}
+    rates = partial(empty_rate, "bare"), partial(empty_rate, "ours"), platoon_rate, rate_with_view
     for layout, composed, slots in (("separate", False, 2000), ("composed", True, 6000)):
-        rounds = [
-            [rate(composed, slots) for rate in (empty_rate, platoon_rate, rate_with_view)]
-            for _ in range(ROUNDS)
-        ]
-        empty, ours, watched = map(statistics.median, zip(*rounds, strict=True))
+        rounds = [[rate(composed, slots) for rate in rates] for _ in range(ROUNDS)]
+        bare, empty, ours, watched = map(statistics.median, zip(*rounds, strict=True))
         figures[f"{layout}: slots a second"] = ours
         figures[f"{layout}: empty loop's slots a second"] = empty
         figures[f"{layout}: platoon / empty loop"] = ours / empty
+        figures[f"{layout}: platoon / loop of bare numbers"] = ours / bare
         figures[f"{layout}: with the view / without"] = watched / ours
     return figures | {"vehicle process, MB": vehicle_megabytes()}

@@ -1,6 +1,5 @@
 """How the time to read a trace grows with its size. Ten times the rows should take ten times."""
 
-import json
 import tempfile
 import time
 from collections.abc import Callable
@@ -54,10 +53,6 @@ def measure() -> dict[str, float]:
     """For each layout, the time for ten times the usual size over the time for the usual size."""
     with tempfile.TemporaryDirectory() as folder:
         return {
-            f"{layout}_trace_10x_time_ratio": _growth(Path(folder), lines)
+            f"{layout} trace: time for ten times the size": _growth(Path(folder), lines)
             for layout, lines in (("wide", _wide), ("long", _long), ("fcd", _fcd))
         }
-
-
-if __name__ == "__main__":
-    print(json.dumps(measure(), indent=2))

@@ -1,11 +1,13 @@
 """The solvers' times on the same busy slots, taken from a closed loop at the defaults."""
 
 import time
+from pathlib import Path
 
 import numpy as np
 
 from platoon_core.engine import Engine
-from platoon_core.scenario import Scenario
+from platoon_core.files.slot_file import read_slots
+from platoon_core.scenario import SOLVERS, Scenario
 from platoon_core.solvers import make_solver
 from platoon_core.solvers.problem import Problem, pose
 
@@ -32,15 +34,26 @@ def milliseconds(solver_name: str, problems: list[Problem]) -> list[float]:
     return times
 
 
+def reference_slots() -> list[Problem]:
+    """The tests' twenty busy slots at the defaults, in which every vehicle holds work."""
+    path = Path(__file__).parents[1] / "test/core/reference_slots.jsonl"
+    return [pose(slot) for slot in read_slots(path)[:20]]
+
+
 def measure() -> dict[str, float]:
     eight, many = busy_slots(8, 600), busy_slots(32, 20)
     fast, tail = np.percentile(milliseconds("fast", eight), [50, 99])
     conic, sca = (
         np.median(milliseconds("conic", eight)),
-        np.median(milliseconds("sca", eight[::60])),
+        np.median(milliseconds("sca", eight[::20])),
     )
     fast_many, conic_many = (np.median(milliseconds(name, many)) for name in ("fast", "conic"))
+    crowded = {name: np.median(milliseconds(name, reference_slots())) for name in SOLVERS}
     return {
+        "reference slots: fast, median ms": crowded["fast"],
+        "reference slots: sca, median ms": crowded["sca"],
+        "reference slots: conic / fast, medians": crowded["conic"] / crowded["fast"],
+        "reference slots: sca / fast, medians": crowded["sca"] / crowded["fast"],
         "K=8: fast, median ms": fast,
         "K=8: fast, 99th percentile ms": tail,
         "K=8: conic, median ms": conic,
