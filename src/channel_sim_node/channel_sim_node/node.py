@@ -19,6 +19,7 @@ class ChannelNode(Member):
         self._slot: int | None = None  # whose command comes next; unknown after a start
         self._motions: dict[int, Motion] = {}
         self._records: deque[tuple[int, bytes]] = deque(maxlen=2 * topics.RECORD_WINDOW)
+        self._envelope = msg.SlotRecord(run=self.identity.fingerprint)  # costly to make anew
         self._estimate = self.publisher(msg.ChannelEstimate, topics.ESTIMATE)
         self._outcome = self.publisher(msg.Outcome, topics.OUTCOME)
         self._record = self.publisher(msg.SlotRecord, topics.RECORD)
@@ -44,9 +45,8 @@ class ChannelNode(Member):
         run = self.identity.fingerprint
         self.last_outcome = wire.to_message(self._channel.transmit(command), run)
         # The record goes first: once the outcome is out, nobody would repeat this command.
-        record = serialize_message(
-            msg.SlotRecord(run=run, command=message, outcome=self.last_outcome)
-        )
+        self._envelope.command, self._envelope.outcome = message, self.last_outcome
+        record = serialize_message(self._envelope)
         self._records.append((command.slot, record))
         self._record.publish(record)
         self._outcome.publish(self.last_outcome)

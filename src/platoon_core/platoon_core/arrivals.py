@@ -28,6 +28,8 @@ class Arrivals:
     def at(self, slot: int) -> list[Task]:
         if slot // BLOCK_SLOTS != self._block:
             self._draw(slot // BLOCK_SLOTS)
+        if slot not in self._drawn and slot not in self._listed:
+            return []
         return [*self._drawn.get(slot, ()), *self._listed.get(slot, ())]
 
     def _draw(self, block: int) -> None:

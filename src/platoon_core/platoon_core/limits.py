@@ -86,7 +86,7 @@ def _arrays(decision: Decision, vehicles: int) -> list[Array]:
 
 
 def _whole_bits(amounts: Array) -> list[int]:
-    return [int(amount + _WHOLE_BIT) for amount in amounts.tolist()]
+    return list(map(int, (amounts + _WHOLE_BIT).tolist()))
 
 
 def _check_vehicles(slot: Slot, schedule: Schedule) -> None:

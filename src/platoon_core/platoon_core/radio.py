@@ -1,5 +1,6 @@
 """Superposed layers on one band: their order, their rates, and who can decode them."""
 
+import bisect
 import math
 from collections.abc import Iterator, Sequence
 
@@ -9,6 +10,7 @@ from platoon_core.slot import Array, Indices
 
 # Forgives rounding alone. At σ² = 1e-16 the whole outage margin is about 1e-9 of the noise.
 _ROUNDING = 1 + 1e-13
+_LN2 = math.log(2)
 
 
 def strongest_first(gain: Array) -> Indices:
@@ -19,10 +21,10 @@ def strongest_first(gain: Array) -> Indices:
 def carriers(senders: Sequence[int], orthogonal: bool) -> Iterator[slice]:
     """Split links, listed by sender, into those that share a band. Under OMA none do."""
     start = 0
-    for end in range(1, len(senders) + 1):
-        if orthogonal or end == len(senders) or senders[end] != senders[start]:
-            yield slice(start, end)
-            start = end
+    while start < len(senders):
+        end = start + 1 if orthogonal else bisect.bisect_right(senders, senders[start], start)
+        yield slice(start, end)
+        start = end
 
 
 def layer_rates(
@@ -39,7 +41,7 @@ def layer_rates(
         return [0.0] * len(gains)
     rates, stronger = [], 0.0
     for gain, power in zip(gains, powers, strict=True):
-        rates.append(band * math.log1p(power * gain / (gain * stronger + floor)) / math.log(2))
+        rates.append(band * math.log1p(power * gain / (gain * stronger + floor)) / _LN2)
         stronger += power
     return rates
 
@@ -63,12 +65,13 @@ def decode(
     """
     stronger, limits = 0.0, []
     for power, rate in zip(powers, rates, strict=True):
-        needed_sinr = math.expm1(rate * math.log(2) / band) if rate and band else 0.0
+        needed_sinr = math.expm1(rate * _LN2 / band) if rate and band else 0.0
         limits.append(power * _ROUNDING / needed_sinr - stronger if needed_sinr else math.inf)
         stronger += power
     total_power, tightest = stronger, math.inf
     decoded = [False] * len(gains)
     for n in reversed(range(len(gains))):
-        tightest = min(tightest, limits[n])
+        if limits[n] < tightest:
+            tightest = limits[n]
         decoded[n] = gains[n] > 0 and band * noise + errors[n] * total_power <= gains[n] * tightest
     return decoded

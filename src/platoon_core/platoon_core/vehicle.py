@@ -46,5 +46,7 @@ class Vehicle:
             count = min(len(self.submitted), MAX_TASKS_PER_SLOT)
             self._joining = [self.submitted.popleft() for _ in range(count)]
             tasks += self._joining
-        sizes, ids = zip(*tasks, strict=True) if tasks else ((), ())
+        if not tasks:
+            return VehicleState(slot, self._incarnation, left, energy_queue, (), ())
+        sizes, ids = zip(*tasks, strict=True)
         return VehicleState(slot, self._incarnation, left + sum(sizes), energy_queue, sizes, ids)

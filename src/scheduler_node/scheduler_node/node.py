@@ -127,7 +127,7 @@ class SchedulerNode(RunNode):
             self.refuse(topics.of_vehicle(vehicle, topics.STATE), "its queue does not add up")
         if self._estimate is None or roster.missing or not self._pace.admit(TICK):
             return
-        if self._slot_clock:
+        if self._slot_clock and self._slot_clock.get_subscription_count():
             now = wire.to_time(roster.slot * self.scenario.slot_duration)
             self._slot_clock.publish(Clock(clock=now))
         command = self._scheduler.command(roster.states, self._estimate, self._outcome)

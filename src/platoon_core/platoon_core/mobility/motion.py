@@ -41,7 +41,7 @@ class Motion(NamedTuple):
         start, end = self.start @ (1, 1j), self.end @ (1, 1j)
         place = start + (end - start) * (np.arange(self.slots) / self.slots)[:, None]
         distances: Array = np.abs(place[:, :, None] - place[:, None, :])
-        distances[:, range(len(start)), range(len(start))] = np.inf
+        distances.reshape(self.slots, -1)[:, :: len(start) + 1] = np.inf  # to itself
         return distances
 
 

@@ -1,6 +1,7 @@
 """Running figures of a run, in memory that does not grow with it."""
 
 import hashlib
+import itertools
 import struct
 import time
 from collections import Counter
@@ -51,10 +52,10 @@ class Metrics:
         self._solve_time += command.solve_time
         self.origins[command.origin] += 1
         self.overload.add(sum(outcome.outstanding_bits))
-        for bits, delivered in zip(command.link_bits, outcome.link_delivered, strict=True):
-            if bits:
-                self._transmissions += 1
-                self._delivered += delivered
+        if command.link_bits:
+            verdicts = list(itertools.compress(outcome.link_delivered, command.link_bits))
+            self._transmissions += len(verdicts)
+            self._delivered += sum(verdicts)
 
         ended = self._tracker.follow(command, outcome)
         for task in ended:

@@ -38,9 +38,11 @@ class _Queue:
         self._oldest: list[int] = []
 
     def put(self, serial: int, bits: int) -> None:
-        if serial not in self.pieces:
+        if serial in self.pieces:
+            self.pieces[serial] += bits
+        else:
+            self.pieces[serial] = bits
             heapq.heappush(self._oldest, serial)
-        self.pieces[serial] = self.pieces.get(serial, 0) + bits
 
     def take(self, bits: int) -> list[tuple[int, int]]:
         taken = []
@@ -75,6 +77,8 @@ class TaskTracker:
             self._restart(command)
         self._next_slot = command.slot + 1
         ended = self._abandon(command) if command.incarnation != self._incarnation else []
+        if not any(command.queue_bits):
+            return ended
         for vehicle, bits, label in zip(
             command.task_vehicle, command.task_bits, command.task_id, strict=True
         ):
