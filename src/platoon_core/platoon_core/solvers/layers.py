@@ -29,8 +29,7 @@ class Layers:
 
     def routing(self) -> Array:
         """The matrix that sums the flattened links by their receiver."""
-        receivers = self.receivers.ravel()
-        return (np.arange(len(self.receivers))[:, None] == receivers).astype(np.float64)
+        return np.eye(len(self.receivers))[:, self.receivers.ravel()]
 
 
 # Clarabel's own settings first. Shorter steps, or no equilibration, get it past most stalls.

@@ -1,8 +1,8 @@
 """Cholesky factors H = L Lᵀ, and solves with them. At these sizes, loops beat a call to LAPACK.
 
-Among a carrier's rates, the lower triangle of H is that of u vᵀ, plus a diagonal. L keeps that form,
-with another v, so factoring and solving take time in proportion to the links. Only the last rows,
-for band and power, are dense. The Schur complement is the case in which every row is dense.
+Among a carrier's rates, the lower triangle of H is that of u vᵀ, plus a diagonal. L keeps that
+form, with another v, so factoring and solving take time in proportion to the links. Only the last
+rows, for band and power, are dense. The Schur complement is the case in which every row is dense.
 """
 
 import math
