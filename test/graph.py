@@ -76,13 +76,14 @@ class Run:
 
         return wait_until(find, f"the process of {role}")
 
-    def wait_for_log(self, text):
+    def wait_for_log(self, pattern):
         def said():
             ended = self.process.poll() is not None
-            assert text in self.log or not ended, f"never said {text!r}:\n{self.log}"
-            return text in self.log
+            found = re.search(pattern, self.log)
+            assert found or not ended, f"never said {pattern!r}:\n{self.log}"
+            return found
 
-        wait_until(said, repr(text))
+        wait_until(said, repr(pattern))
 
     def interrupt(self):
         """As Ctrl-C does: to the whole foreground group."""

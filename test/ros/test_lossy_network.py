@@ -100,7 +100,7 @@ def test_partitions_that_heal_are_survived(network, up, tmp_path):
     wait_for_progress()
     for host in network.hosts:
         network.lose(host, 100)
-    centre.wait_for_log("waiting for channel")
+    centre.wait_for_log("waiting for .*channel")  # and others, if the cut fell between slots
     for host in network.hosts:
         network.lose(host, 0)
     wait_for_progress()

@@ -43,6 +43,9 @@ def check_display(binding: str) -> None:
 
 
 def _explain(complaints: str) -> str:
+    no_display = f"missing a display: {_HOW_TO_GET_A_DISPLAY}"
+    if 'platform plugin "xcb"' in complaints and not os.environ.get("DISPLAY"):
+        return no_display  # X's libraries may be missing too, but would not help
     if library := re.search(r"(lib[\w+.-]+): (cannot open shared|file too short)", complaints):
         # Debian's own Qt depends on every library that PyPI's needs.
         return f"missing {library[1]}, which Qt needs: apt install libqt5gui5"
@@ -50,4 +53,4 @@ def _explain(complaints: str) -> str:
         return f"Qt does not load ({error[1]}): pip install --force-reinstall PyQt5"
     if plugin := re.search(r'Could not find the Qt platform plugin "(.*?)"', complaints):
         return f"Qt has no platform plugin '{plugin[1]}': set QT_QPA_PLATFORM=xcb"
-    return f"missing a display: {_HOW_TO_GET_A_DISPLAY}"
+    return no_display
