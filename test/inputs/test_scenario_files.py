@@ -41,6 +41,7 @@ def test_saved_form(tmp_path, form):
         ("seed: 1\nspeed: 60\n", "line 2: speed: 60 m/s is not below max_speed"),
         ("slots: 1,500\n", "line 1: slots: .* no thousands separator"),
         ("radio:\n  bandwidth: 1\n", "line 1: .* not nested"),
+        ("\n", "line 1: the file is empty"),
         ("seed:=1\n", "line 1: expected lines of `name: value`"),
         ("seed: 1\nnodes: [a\n", "line 3: bad YAML"),
         ("seed: 1\nslots: \x07\n", "line 2: bad YAML"),

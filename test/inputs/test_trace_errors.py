@@ -24,7 +24,7 @@ WRONG = {
     "blank positions": ("time,car,x,y\n0,a,,\n1,a,,\n", 2, "all blank"),
     "a column twice": ("time,speed,Speed\n0,1,2\n1,1,2\n", 1, "two columns give speed"),
     "no header": ("0,1\n1,2\n", 1, "no header"),
-    "empty": ("", 1, "no header"),
+    "empty": ("", 1, "the file is empty"),
     "no rows": ("time,speed\n", 1, "no rows"),
     "a word": ("time,speed\n0,1\n1,fast\n", 3, "'fast' is not a number"),
     "infinity": ("time,speed\n0,1\n1,1e999\n", 3, "too large"),

@@ -62,7 +62,10 @@ def decode(path: Path, data: bytes) -> str:
         raise file_error(path, None, f"longer than the limit of {MAX_LINES:,} lines")
     # Python's csv module ends lines in \r\r\n on Windows; joined files have marks in the middle.
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-    return text.replace("\ufeff", "").rstrip("\x1a")
+    text = text.replace("\ufeff", "").rstrip("\x1a")
+    if not text or text.isspace():
+        raise file_error(path, 1, "the file is empty")
+    return text
 
 
 def _encoding(data: bytes) -> str:
