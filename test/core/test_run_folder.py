@@ -1,3 +1,4 @@
+import dataclasses
 import json
 import shutil
 import subprocess
@@ -8,6 +9,7 @@ import pytest
 
 from graph import PLATOON, wait_until
 from platoon import load_scenario, simulate
+from platoon_core.engine import Engine
 from platoon_core.errors import InputError
 
 
@@ -38,6 +40,38 @@ def test_an_earlier_run_is_replaced_only_when_asked_and_other_files_never():
     simulate(load_scenario(slots=10, overwrite=True, **settings))
     assert len(pd.read_csv("run/slots.csv")) == 10
     assert Path("run/notes.txt").read_text() == "mine"
+
+
+@pytest.mark.parametrize(
+    "name", ["scenario.yaml", "slots.csv", "tasks.csv", "input_trace.csv", "bag/field_test.mcap"]
+)
+def test_a_file_of_the_users_with_one_of_our_names_is_never_replaced(name):
+    own = Path("mine", name)
+    own.parent.mkdir(parents=True)
+    own.write_text("mine")
+    with pytest.raises(InputError, match="would be lost, and is not an earlier run's"):
+        simulate(load_scenario(output="mine", overwrite=True, policy="local"))
+    assert [path.read_text() for path in Path("mine").rglob("*.*")] == ["mine"]
+
+
+def test_a_runs_inputs_outlive_the_run_that_it_replaces():
+    tasks = "time,vehicle,size\n0,0,1000\n"
+    Path("tasks.csv").write_text(tasks)
+    first = simulate(load_scenario(tasks="tasks.csv", output="run", slots=10, policy="local"))
+    again = simulate(load_scenario("run/scenario.yaml", output="run", overwrite=True))
+    assert again.digest == first.digest
+    Path("run/tasks.csv").write_text(tasks)
+    with pytest.raises(InputError, match="would be lost, and is an input of this run"):
+        simulate(load_scenario(tasks="run/tasks.csv", output="run", overwrite=True, policy="local"))
+    assert Path("run/tasks.csv").read_text() == tasks
+
+
+def test_a_folder_in_use_is_refused_and_one_without_a_slot_is_free():
+    scenario = load_scenario(output="run", slots=10, policy="local")
+    with Engine(scenario), pytest.raises(InputError, match="another run is writing"):
+        simulate(dataclasses.replace(scenario, overwrite=True))
+    simulate(scenario)
+    assert len(pd.read_csv("run/slots.csv")) == 10
 
 
 def test_a_folder_that_cannot_be_made_is_said_plainly():

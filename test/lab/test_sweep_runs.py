@@ -182,3 +182,11 @@ def test_a_folder_that_is_not_ours_is_left_alone(tmp_path, name, contents, messa
     with pytest.raises(InputError, match=message):
         run_verb("sweep", f"output:={tmp_path}")
     assert [(file.name, file.read_text()) for file in tmp_path.iterdir()] == [(name, contents)]
+
+
+@pytest.mark.parametrize("name", ["table.csv", "sweep.json", "figures"])
+def test_overwrite_spares_a_file_that_no_sweep_wrote(tmp_path, name):
+    (tmp_path / name).write_text("mine")
+    with pytest.raises(InputError, match=f"has {name} of its own"):
+        run_verb("sweep", f"output:={tmp_path}", "--overwrite")
+    assert [file.read_text() for file in tmp_path.iterdir()] == ["mine"]

@@ -9,7 +9,7 @@ import yaml
 from platoon_core.errors import InputError
 from platoon_core.exchange import Command, Outcome
 from platoon_core.loading import FORMAT_VERSION, read_scenario_file
-from platoon_core.results.storage import AppendedLines, replace_text
+from platoon_core.results.storage import AppendedLines, replace_text, try_lock
 from platoon_core.results.summary import Summary
 from platoon_core.results.tasks import EndedTask
 from platoon_core.scenario import Scenario
@@ -18,6 +18,7 @@ SCENARIO, SUMMARY = "scenario.yaml", "summary.json"
 SLOTS, TASKS, LINKS = "slots.csv", "tasks.csv", "links.csv"
 BAG, REPORT = "bag", "report.html"
 
+_WRITTEN = (SCENARIO, SUMMARY, TASKS, LINKS, REPORT, BAG, f"{BAG}_from_[0-9]*", SLOTS)
 _COPIED = ("trace", "tasks")
 _PER_VEHICLE = ("queue_bits", "outstanding_bits", "energy_queue", "energy", "frequency")
 _PER_SLOT = "slot,time,lyapunov_weight,origin,solve_time,duality_gap"
@@ -30,8 +31,8 @@ def create_run_folder(scenario: Scenario) -> None:
     folder = Path(scenario.output)
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        if any(folder.iterdir()):
-            _clear(folder, scenario.overwrite)
+        _make_room(folder, scenario)
+        RunFolder(scenario).close()  # the tables come first, since they mark the folder as ours
         settings = scenario.shared_settings()
         for name in _COPIED:
             if source := getattr(scenario, name):
@@ -57,14 +58,36 @@ def join_run_folder(scenario: Scenario) -> None:
         raise InputError(f"output: {scenario.output} holds another run")
 
 
-def _clear(folder: Path, overwrite: bool) -> None:
+def _make_room(folder: Path, scenario: Scenario) -> None:
     """Remove an earlier run's files, and no others."""
-    if not overwrite:
+    inputs = {Path(getattr(scenario, name)).resolve() for name in _COPIED}
+    copies = [path for name in _COPIED for path in folder.glob(f"input_{name}.*")]
+    in_the_way = [path for path in copies if path.resolve() not in inputs]
+    in_the_way += [path for pattern in _WRITTEN for path in folder.glob(pattern)]
+    was_a_run, has_slots = _look_at(folder / SLOTS)
+    for path in in_the_way:
+        if not was_a_run or path.resolve() in inputs:
+            whose = "an input of this run" if was_a_run else "not an earlier run's"
+            raise InputError(f"output: {path} would be lost, and is {whose}; choose another folder")
+    # A run that ended before its first slot has left nothing to lose.
+    something_to_lose = has_slots if was_a_run else any(folder.iterdir())
+    if something_to_lose and not scenario.overwrite:
         raise InputError(f"output: {folder} is not empty; choose another, or add overwrite:=true")
-    for name in (SCENARIO, SUMMARY, SLOTS, TASKS, LINKS, REPORT):
-        (folder / name).unlink(missing_ok=True)
-    for bag in (*folder.glob(BAG), *folder.glob(f"{BAG}_from_[0-9]*")):
-        shutil.rmtree(bag)
+    for path in in_the_way:
+        if path.is_dir():
+            shutil.rmtree(path)
+        else:
+            path.unlink()
+
+
+def _look_at(table: Path) -> tuple[bool, bool]:
+    """Whether this is a run's table of slots, and whether it has any."""
+    if not table.is_file():
+        return False, False
+    with table.open("rb") as file:
+        if not try_lock(file):
+            raise InputError(f"output: another run is writing {table}")
+        return file.readline().startswith(_PER_SLOT.encode()), bool(file.read(1))
 
 
 class RunFolder:

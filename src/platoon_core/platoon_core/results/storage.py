@@ -2,8 +2,12 @@
 
 import contextlib
 import os
+import sys
 from collections.abc import Iterable
 from pathlib import Path
+from typing import BinaryIO
+
+from platoon_core.errors import InputError
 
 _TAIL_BYTES = 2**16  # longer than any row
 
@@ -23,11 +27,26 @@ def as_cell(text: str) -> str:
     return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text
 
 
+def try_lock(file: BinaryIO) -> bool:
+    """Hold a file for as long as it is open. False if somebody else holds it."""
+    if sys.platform != "win32":  # which itself refuses to delete an open file
+        import fcntl
+
+        try:
+            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except OSError as error:
+            return not isinstance(error, BlockingIOError)  # some file systems have no locks
+    return True
+
+
 class AppendedLines:
-    """A text file that only ever ends on a whole line."""
+    """A text file that only ever ends on a whole line, and has one writer."""
 
     def __init__(self, path: Path, header: str) -> None:
         self._file = path.open("a+b", buffering=0)
+        if not try_lock(self._file):
+            self._file.close()
+            raise InputError(f"output: another run is writing {path}")
         self._waiting: list[str] = []
         self.last_line = self._drop_cut_line()
         if not self.last_line:

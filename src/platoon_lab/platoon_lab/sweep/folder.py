@@ -65,10 +65,10 @@ class SweepFolder:
 
     def _clear(self) -> None:
         """Remove an earlier sweep's files, and no others."""
-        if not (self._path / MANIFEST).exists():
-            if any((self._path / name).exists() for name in (RUNS, FIGURES)):
-                raise InputError(f"output: {self._path} has {RUNS}/ or {FIGURES}/ of its own")
-            return
+        if self._version() is None:
+            for name in (MANIFEST, RUNS, FIGURES, TABLE, TIMING, VERDICTS):
+                if (self._path / name).exists():
+                    raise InputError(f"output: {self._path} is no sweep, and has {name} of its own")
         for name in (TABLE, TIMING, VERDICTS):
             (self._path / name).unlink(missing_ok=True)
         for name in (RUNS, FIGURES):
