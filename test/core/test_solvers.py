@@ -1,6 +1,7 @@
 import dataclasses
 import json
 import os
+import signal
 import subprocess
 import sys
 from pathlib import Path
@@ -120,6 +121,23 @@ def test_the_compiled_solver_is_cached_outside_the_installation(fast, tmp_path):
     homeless.pop("NUMBA_CACHE_DIR", None)
     folder = subprocess.check_output([sys.executable, "-c", code], text=True, env=homeless)
     assert folder.startswith(str(tmp_path / "platoon-"))
+
+
+def test_what_a_signal_raises_comes_out_of_compiled_code_as_it_is(fast):
+    problem = pose(BUSY[0])
+    previous = signal.signal(signal.SIGPROF, signal.default_int_handler)
+
+    def solve_until_interrupted():
+        signal.setitimer(signal.ITIMER_PROF, 0.002)
+        while True:
+            fast.solve(problem)
+
+    try:
+        for _ in range(20):
+            with pytest.raises(KeyboardInterrupt):
+                solve_until_interrupted()
+    finally:
+        signal.signal(signal.SIGPROF, previous)
 
 
 def test_sca_descends_to_the_optimum_of_its_relaxed_problem():

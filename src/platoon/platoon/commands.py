@@ -4,6 +4,7 @@ import argparse
 import contextlib
 import logging
 import os
+import signal
 import sys
 import time
 from collections.abc import Iterator
@@ -40,18 +41,17 @@ def simulate(args: argparse.Namespace) -> int:
     scenario = _scenario(args)
     if scenario.record:
         raise InputError("record: a bag holds ROS messages, so it needs `up` or `ros2 launch`")
-    status = 130
     with (
         _stdout_kept_clean(),
         Engine(scenario) as engine,
         contextlib.closing(Progress(scenario.slots, "slot")) as progress,
         contextlib.suppress(KeyboardInterrupt),
     ):
-        while not engine.finished:
+        interrupted = _defer_first_interrupt()
+        while not (engine.finished or interrupted):
             engine.step()
             progress.show(engine.slot)
-        status = 0
-    return _report(engine.record.summary(), args.json, status)
+    return _report(engine.record.summary(), args.json, 0 if engine.finished else 130)
 
 
 def solve(args: argparse.Namespace) -> int:
@@ -81,6 +81,18 @@ def view(args: argparse.Namespace) -> int:
 
 def _scenario(args: argparse.Namespace) -> Scenario:
     return load_scenario(**parse_assignments(args.settings))
+
+
+def _defer_first_interrupt() -> list[int]:
+    """A list that one Ctrl-C fills, so that the slot can end. A second does not wait."""
+    heard: list[int] = []
+
+    def note(number: int, _frame: object) -> None:
+        heard.append(number)
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+
+    signal.signal(signal.SIGINT, note)
+    return heard
 
 
 def _ran(summary: Summary | None) -> bool:

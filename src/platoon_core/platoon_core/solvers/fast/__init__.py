@@ -23,7 +23,10 @@ class FastSolver:
 
     def solve(self, problem: Problem) -> Decision:
         deadline = time.perf_counter() + self._time_budget if self._time_budget else 0.0
-        power, rate, band, frequency, gap, status = self._solve(problem, deadline)
+        try:
+            power, rate, band, frequency, gap, status = self._solve(problem, deadline)
+        except SystemError as error:  # numba's wrapping of what a signal raised, such as Ctrl-C
+            raise _first_cause(error) from None
         decision = as_decision(problem, power, rate, band, frequency)
         decision.duality_gap = gap * problem.weight
         if status == self._stalled and not self._time_budget:
@@ -35,6 +38,10 @@ class FastSolver:
         parameters = Parameters.of(Scenario(vehicles=2))
         gain = read_only(1e-6 * (1 - np.eye(2)))
         self.solve(pose(Slot(parameters, read_only([1e5, 0]), read_only([0, 0]), gain)))
+
+
+def _first_cause(error: BaseException) -> BaseException:
+    return _first_cause(error.__cause__) if error.__cause__ else error
 
 
 def _hand_over(problem: Problem, own: Decision) -> Decision:
