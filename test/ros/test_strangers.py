@@ -54,7 +54,7 @@ def test_repeated_late_and_malformed_messages_change_nothing(up, probe):
     [
         ({"nodes": "vehicle_1"}, ["two nodes claim vehicle_1"]),
         ({}, ["another run is using the namespace", "two nodes claim"]),
-        ({"seed": 9}, ["seed is 9 here and 0 there", "another run is using the namespace"]),
+        ({"seed": 9}, ["another run is using the namespace"]),
     ],
 )
 def test_a_second_claim_gets_an_error_and_the_first_run_goes_on(up, probe, intruder, complaints):

@@ -9,6 +9,8 @@ from platoon_core.errors import quoted
 from platoon_core.files.text import read_bytes
 from platoon_core.scenario import SETTINGS, Scenario
 
+KEEP_RUNS_APART = "give this one a namespace:=NAME or a ROS_DOMAIN_ID of its own"
+
 
 class Identity:
     """The settings that decide a run's result. Files count by content, as hosts differ in paths."""

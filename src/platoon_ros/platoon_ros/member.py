@@ -6,6 +6,7 @@ from platoon_msgs import msg
 
 from platoon_core.errors import InputError, PlatoonError
 from platoon_ros import topics
+from platoon_ros.identity import KEEP_RUNS_APART
 from platoon_ros.node import PULSE_SECONDS, RunNode
 
 _QUIET_SECONDS = 4.0
@@ -55,8 +56,9 @@ class Member(RunNode):
                 return  # a stranger, which will find our scheduler and leave
             self.beat()
             raise InputError(
-                f"{self.role} will not run: the scheduler in this namespace was given another "
-                f"scenario, or belongs to another run; {self.identity.difference(status.scenario)}"
+                f"{self.role} will not run: the scheduler was given another scenario; "
+                f"{self.identity.difference(status.scenario)}. If another run is using the "
+                f"namespace, {KEEP_RUNS_APART}"
             )
         self._silence, self.status = 0.0, status
         if status.controls.revision > self._controls.revision:

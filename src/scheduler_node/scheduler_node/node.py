@@ -16,7 +16,7 @@ from platoon_core.errors import InputError
 from platoon_core.exchange import ChannelEstimate, Outcome
 from platoon_core.scheduler import Scheduler
 from platoon_ros import topics, wire
-from platoon_ros.identity import new_incarnation
+from platoon_ros.identity import KEEP_RUNS_APART, new_incarnation
 from platoon_ros.node import RunNode
 from scheduler_node.controls import CHANGEABLE, Controls
 from scheduler_node.pace import Pace
@@ -94,7 +94,10 @@ class SchedulerNode(RunNode):
             if self._outcome:
                 raise wire.BadMessageError(complaint)
             self._publish_status()
-            raise InputError(f"the run will not start: {complaint}")
+            raise InputError(
+                f"the run will not start: {complaint}. If another run is using the namespace, "
+                f"{KEEP_RUNS_APART}"
+            )
         if beat.node not in ("channel", "mobility", "monitor", *self._vehicle_names):
             raise wire.BadMessageError("there is no such node")
         self._watchdog.hear_heartbeat(beat.node, beat.leaving)
@@ -110,8 +113,7 @@ class SchedulerNode(RunNode):
         older = other.uptime > time.monotonic() - self._born
         if other.incarnation != self._incarnation and older:
             raise InputError(
-                f"another run is using the namespace {self.get_namespace()}; give this one a "
-                "namespace:=NAME or a ROS_DOMAIN_ID of its own"
+                f"another run is using the namespace {self.get_namespace()}; {KEEP_RUNS_APART}"
             )
 
     def _advance(self) -> None:
