@@ -63,7 +63,7 @@ def test_an_interrupted_run_with_a_gap_is_drawn_as_such(folder):
     edit_summary(folder, slots=490, complete=False, gaps=[[100, 199]])
     course = reading.read_run(folder).course
     assert course.time[course.peak_queue.isna()].agg(["min", "max"]).tolist() == pytest.approx(
-        [0.102, 0.2]
+        [0.105, 0.2]
     )
     run_verb("report", folder)
     page = (folder / "report.html").read_text()

@@ -17,8 +17,9 @@ from platoon_core.results import run_folder
 from platoon_core.results.summary import FORMAT_VERSION, Summary
 from platoon_core.scenario import Scenario
 from platoon_core.slot import Array
+from platoon_lab.sweep.folder import FIGURES, MANIFEST
 
-_POINTS = 300
+_POINTS = 100
 _CHUNK_BYTES = 2**24
 
 
@@ -34,6 +35,8 @@ class Run:
 
 def read_run(folder: Path) -> Run:
     """Also one that was interrupted, or that is still being written."""
+    if (folder / MANIFEST).is_file():
+        raise InputError(f"{folder} holds a sweep, not a run; its plots are in {folder / FIGURES}")
     for name in (run_folder.SCENARIO, run_folder.SUMMARY):
         if not (folder / name).is_file():
             raise InputError(f"{folder} has no {name}; a run leaves one with output:=DIR")
