@@ -1,6 +1,7 @@
 """The `platoon` command, as a script outside the project would call it."""
 
 import json
+import signal
 import subprocess
 import sys
 from pathlib import Path
@@ -8,9 +9,9 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from graph import PLATOON
+from graph import PATIENCE, PLATOON, wait_until
 from paper_equations import assert_feasible, is_optimal
-from platoon import Decision
+from platoon import Decision, Scenario, simulate
 from platoon.reference import settings_page
 from platoon_core.files.slot_file import parse_slot
 from platoon_core.scenario import SETTINGS
@@ -42,6 +43,8 @@ def test_json_is_one_object_with_the_promised_keys():
         ("up trace:=nowhere.csv", "nowhere.csv: cannot be read"),
         ("up policy:=nomo", "did you mean 'noma'?"),
         ("up policy:=no_such:Thing", "policy: cannot load"),
+        ("up policy:=mine.py:Thing", "name the module without .py"),
+        ("up noise_density:=-174", "or a level such as '-174 dBm/Hz'"),
         ("up nodes:=vehicle_8", "nodes: 'vehicle_8' is not a node"),
         ("up namespace:=1st", "namespace: '1st' is not a valid ROS name"),
         ("up record:=true", "record: it needs output:=DIR"),
@@ -57,6 +60,20 @@ def test_a_mistake_exits_2_before_anything_starts(words, message):
     assert (done.returncode, done.stdout) == (2, "")
     assert message in done.stderr
     assert len(done.stderr.splitlines()) == 1
+
+
+def test_ctrl_c_sums_up_whole_slots():
+    command = [*PLATOON, "simulate", "--json", "slots:=1e8", "output:=run"]
+    table = Path("run/slots.csv")
+    with subprocess.Popen(command, stdout=subprocess.PIPE) as process:
+        try:
+            wait_until(lambda: table.exists() and table.stat().st_size > 10**5, "rows")
+            process.send_signal(signal.SIGINT)
+            summary = json.loads(process.communicate(timeout=PATIENCE)[0])
+        finally:
+            process.kill()
+    assert process.returncode == 130
+    assert summary["digest"] == simulate(Scenario(slots=summary["slots"])).digest
 
 
 @pytest.mark.parametrize("solver", ["fast", "conic", "sca"])

@@ -42,7 +42,7 @@ def test_a_profile_is_interpolated_and_integrated(drive):
 
 
 def test_a_profile_past_max_speed_warns_once(drive, caplog):
-    source = open_source(drive("time,speed\n0,30\n10,40\n"))
+    source = open_source(drive("time,speed\n0,30\n10,40\n", slots=10_000))
     source.at(0)
     assert not caplog.text
     assert [spacing(source, 5), spacing(source, 9)] == pytest.approx(
@@ -54,6 +54,15 @@ def test_a_profile_past_max_speed_warns_once(drive, caplog):
 def test_the_trace_sets_the_vehicles_and_bounds_the_slots(drive):
     scenario = drive(text(WIDE), start_time="500 ms")
     assert (scenario.mobility, scenario.vehicles, scenario.slots) == ("trace", 3, 1500)
+
+
+def test_what_a_run_leaves_unused_is_said(drive, caplog):
+    profile = "time,speed\n0,10\n60,10\n"
+    drive(profile, slots=100)
+    assert not caplog.text
+    drive(profile, start_time=5, speed=10)
+    assert "the run covers 5 to 8 s of its 60;" in caplog.text
+    assert "speed has no effect" in caplog.text
 
 
 def test_each_slot_has_its_own_distances(drive):

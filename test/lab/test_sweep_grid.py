@@ -19,6 +19,13 @@ def test_every_combination_is_run_once():
     assert varied_settings(runs) == ["policy", "speed"]
 
 
+def test_a_unit_on_only_some_values_is_pointed_out(caplog):
+    scenarios(speed="0,30 km/h,60 km/h", max_power="1,2")
+    assert not caplog.text
+    scenarios(speed="30,60 km/h")
+    assert "a bare number is in m/s" in caplog.text
+
+
 def test_brackets_make_one_value_only_of_a_setting_that_takes_a_list():
     runs = scenarios(vehicles="2", cycles_per_bit="[20,40],30", slots="[10,20]")
     assert {run.cycles_per_bit for run in runs} == {(20, 40), (30,)}

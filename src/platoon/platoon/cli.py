@@ -6,6 +6,7 @@ import logging
 import os
 import signal
 import sys
+from collections import deque
 from collections.abc import Callable
 
 from platoon import commands
@@ -24,6 +25,7 @@ def run(arguments: list[str]) -> int:
         parser.error(f"unrecognized arguments: {' '.join(leftover)}")
     handler = logging.StreamHandler()
     handler.setFormatter(logging.Formatter("platoon: %(message)s"))
+    handler.addFilter(_SaidOnce())
     for package in ("platoon_core", "platoon_lab"):
         logging.getLogger(package).addHandler(handler)
         logging.getLogger(package).setLevel(logging.INFO)
@@ -43,9 +45,23 @@ def run(arguments: list[str]) -> int:
         signal.signal(signal.SIGINT, signal.SIG_IGN)
 
 
+class _SaidOnce(logging.Filter):
+    """A sweep loads its files for every run, and would repeat each warning about them."""
+
+    def __init__(self) -> None:
+        self._said: deque[str] = deque(maxlen=100)
+
+    def filter(self, record: logging.LogRecord) -> bool:
+        new = record.getMessage() not in self._said
+        self._said.append(record.getMessage())
+        return new
+
+
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
-        prog="platoon", description="Computation offloading in vehicle platoons, on ROS 2."
+        prog="platoon",
+        description="Computation offloading in vehicle platoons, on ROS 2.",
+        epilog="In a checkout, ./run takes these verbs, and also test, benchmark and setup.",
     )
     version = importlib.metadata.version("platoon")
     parser.add_argument("--version", action="version", version=f"platoon {version}")

@@ -27,7 +27,10 @@ def require(extra: str) -> None:
         subprocess.run([installer, "setup", extra], stdout=sys.stderr, check=False)
         importlib.invalidate_caches()
     if not _found(modules):
-        raise InputError(f"missing {purpose}: in Platoon's source folder, pip install '.[{extra}]'")
+        raise InputError(
+            f"missing {purpose}: in Platoon's source folder, ./run setup {extra} or "
+            f"pip install '.[{extra}]'"
+        )
 
 
 def _found(modules: tuple[str, ...]) -> bool:

@@ -1,14 +1,17 @@
 """From what a user typed, and the files that it names, to a scenario that is ready to run."""
 
 import dataclasses
+import logging
 import math
 import os
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
+from platoon_core.arrivals import TaskSchedule
 from platoon_core.errors import InputError, quoted
 from platoon_core.files.mapping import Entry, read_mapping
+from platoon_core.files.samples import Tracks
 from platoon_core.files.task_list import TaskList
 from platoon_core.files.text import file_error
 from platoon_core.files.trace import Profile, read_trace
@@ -17,6 +20,8 @@ from platoon_core.mobility.sumo import fitting_vehicles
 from platoon_core.scenario import MAX_VEHICLES, SETTINGS, Scenario, find_setting
 
 FORMAT_VERSION = 1
+
+_log = logging.getLogger(__name__)
 
 
 def parse_assignments(words: Iterable[str]) -> dict[str, str]:
@@ -62,9 +67,17 @@ def _resolve(given: dict[str, Any]) -> Scenario:
     loaded = _with_trace(given) if given.get("trace") else Scenario(**given)
     if loaded.tasks:
         tasks = TaskList(loaded)
-        tasks.by_vehicle()
+        _warn_of_late_tasks(loaded, tasks.by_vehicle())
         loaded = dataclasses.replace(loaded, tasks_origin=tasks.origin)
+    if loaded.mobility != "spacing" and loaded.speed != Scenario.speed:
+        _log.warning("speed has no effect under mobility:=%s", loaded.mobility)
     return loaded
+
+
+def _warn_of_late_tasks(scenario: Scenario, schedules: Iterable[TaskSchedule]) -> None:
+    by_slot = (pair for schedule in schedules for pair in schedule.items())
+    if late := sum(len(tasks) for slot, tasks in by_slot if slot >= scenario.slots):
+        _log.warning("%s: the run ends before %d of its tasks; see slots", scenario.tasks, late)
 
 
 def _parse_entries(path: Path, entries: Mapping[str, Entry]) -> dict[str, Any]:
@@ -113,13 +126,21 @@ def _with_trace(given: Mapping[str, Any]) -> Scenario:
     if given.get("slots", 0) > fitting:
         raise InputError(f"slots: {draft.trace} has only {fitting} from {draft.start_time:g} s on")
     values = {"slots": min(draft.slots, fitting), **given}
-    if isinstance(trace, Profile):
-        return Scenario(**values)
-    if values.setdefault("vehicles", len(trace.by_name)) > MAX_VEHICLES:
+    scenario = Scenario(**values) if isinstance(trace, Profile) else _with_tracks(values, trace)
+    if "slots" not in given and scenario.slots < fitting:
+        end = scenario.start_time + scenario.slots * scenario.slot_duration
+        covered = f"{scenario.start_time:g} to {end:g} s of its {trace.duration:g}"
+        _log.warning("%s: the run covers %s; see slots and start_time", scenario.trace, covered)
+    return scenario
+
+
+def _with_tracks(values: Mapping[str, Any], tracks: Tracks) -> Scenario:
+    values = {"vehicles": len(tracks.by_name), **values}
+    if values["vehicles"] > MAX_VEHICLES:
         raise InputError(
-            f"trace: {draft.trace} has {len(trace.by_name)} vehicles, over the limit of "
+            f"trace: {values['trace']} has {len(tracks.by_name)} vehicles, over the limit of "
             f"{MAX_VEHICLES}; choose the platoon with vehicle_ids"
         )
     scenario = Scenario(**values)
-    chosen_names(scenario, trace)
+    chosen_names(scenario, tracks)
     return scenario

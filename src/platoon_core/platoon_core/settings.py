@@ -72,7 +72,9 @@ class Setting:
     def _number(self, value: object) -> float:
         number = to_si(value, self.unit)
         if self.bounds and not self.bounds[0] <= number <= self.bounds[1]:
-            raise ValueError(f"{quoted(value)} is out of range; it takes {self.allowed}")
+            in_decibels = "dB" in self.default_text and "db" not in str(value).lower()
+            hint = f", or a level such as '{self.default_text}'" if in_decibels else ""
+            raise ValueError(f"{quoted(value)} is out of range; it takes {self.allowed}{hint}")
         return number
 
     def _text(self, value: object) -> str:

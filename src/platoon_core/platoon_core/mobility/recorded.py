@@ -18,7 +18,7 @@ def chosen_names(scenario: Scenario, tracks: Tracks) -> list[str]:
     names = list(tracks.by_name)
     for name in scenario.vehicle_ids:
         if name not in names:
-            hint = suggestion(name, names)
+            hint = suggestion(name, names) or f"; it has {quoted(names)}"
             raise InputError(f"vehicle_ids: {scenario.trace} has no vehicle {quoted(name)}{hint}")
     if scenario.vehicles > len(names):
         raise InputError(f"vehicles: {scenario.trace} has only {len(names)}")

@@ -63,7 +63,8 @@ class SpeedProfile(Cruise):
             self._warned = True
             _log.warning(
                 "at %.1f s the trace passes 0.99 max_speed; the spacing law has no value from "
-                "max_speed on, so the spacing stays at that of 0.99 max_speed",
+                "max_speed on, so the spacing stays at that of 0.99 max_speed. Speeds without a "
+                "unit in their heading are read as m/s",
                 time,
             )
         return self._line_up(self._travelled[before] + since, min(speed, fastest))

@@ -41,7 +41,8 @@ def find_policy(name: str) -> type[Policy]:
     try:
         found = pkgutil.resolve_name(name) if ":" in name else installed[name].load()
     except Exception as error:  # importing a user's module may raise anything
-        raise InputError(f"policy: cannot load {quoted(name)}: {error!r}") from error
+        hint = "; name the module without .py" if ".py:" in name else ""
+        raise InputError(f"policy: cannot load {quoted(name)}: {_said(error)}{hint}") from error
     if not (isinstance(found, type) and issubclass(found, Policy)):
         raise InputError(f"policy: {quoted(name)} is not a subclass of platoon.Policy")
     return found
@@ -54,4 +55,10 @@ def make_policy(scenario: Scenario) -> Policy:
     except PlatoonError:
         raise
     except Exception as error:  # and so may a user's constructor
-        raise InputError(f"policy: cannot create {quoted(scenario.policy)}: {error!r}") from error
+        raise InputError(
+            f"policy: {policy_class.__name__}(scenario) failed: {_said(error)}"
+        ) from error
+
+
+def _said(error: Exception) -> str:
+    return f"{type(error).__name__}: {error}"

@@ -2,6 +2,7 @@
 
 import dataclasses
 import itertools
+import logging
 import math
 import os
 import re
@@ -12,6 +13,8 @@ from platoon_core.loading import load_scenario
 from platoon_core.scenario import Scenario, find_setting
 
 MAX_RUNS = 100_000
+
+_log = logging.getLogger(__name__)
 
 Grid = Mapping[str, Sequence[object]]
 
@@ -48,6 +51,8 @@ def _values(name: str, text: str) -> list[object]:
     items = [item.strip() for item in re.split(r",(?![^\[]*\])", text)]
     if not all(items):
         raise InputError(f"{name}: {quoted(text)} has an empty value")
+    if declared.unit and len({item[-1].isdigit() for item in items if item != "0"}) > 1:
+        _log.warning("%s: in %s, a bare number is in %s", name, quoted(text), declared.unit)
     if declared.kind != "integer":
         return list(items)
     if re.search(r"\d,0\d", text):

@@ -38,11 +38,15 @@ def run_sweep(
         contextlib.closing(Progress(len(runs), "run", len(done))) as progress,
         contextlib.closing(workers.run(run_scenario, missing)) as finished,
     ):
-        for key, result in finished:
-            done[key] = result or RunResult(error="its worker process died, twice")
-            if not done[key].error:
-                folder.save(key, done[key])
-            progress.show(len(done))
+        try:
+            for key, result in finished:
+                done[key] = result or RunResult(error="its worker process died, twice")
+                if not done[key].error:
+                    folder.save(key, done[key])
+                progress.show(len(done))
+        except KeyboardInterrupt:
+            _log.info("finished runs are kept, and the same command goes on from them")
+            raise
     results = {scenario: done[key] for key, scenario in runs.items()}
     _write_tables(results, output)
     _report_trouble(results)
