@@ -2,17 +2,18 @@
 
 import contextlib
 import os
-import statistics
 import subprocess
 import sys
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 
+import numpy as np
+
 from graph import PLATOON, Run
 
 DOMAIN = 90
-ROUNDS = 3
+ROUNDS = 5
 
 
 @contextlib.contextmanager
@@ -60,10 +61,12 @@ def measure() -> dict[str, float]:
     rates = partial(empty_rate, "bare"), partial(empty_rate, "ours"), platoon_rate, rate_with_view
     for layout, composed, slots in (("separate", False, 2000), ("composed", True, 6000)):
         rounds = [[rate(composed, slots) for rate in rates] for _ in range(ROUNDS)]
-        bare, empty, ours, watched = map(statistics.median, zip(*rounds, strict=True))
+        bare, empty, ours, watched = np.transpose(rounds)
+        # Ratios are taken within a round, since a shared machine's speed drifts.
         figures[f"{layout}: slots a second"] = ours
         figures[f"{layout}: empty loop's slots a second"] = empty
         figures[f"{layout}: platoon / empty loop"] = ours / empty
         figures[f"{layout}: platoon / loop of bare numbers"] = ours / bare
         figures[f"{layout}: with the view / without"] = watched / ours
-    return figures | {"vehicle process, MB": vehicle_megabytes()}
+    medians = {name: float(np.median(values)) for name, values in figures.items()}
+    return medians | {"vehicle process, MB": vehicle_megabytes()}
