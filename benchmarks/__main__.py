@@ -20,6 +20,7 @@ TARGETS = {
     "simulate: fallbacks in 10,000 slots": ("<", 1),
     "separate: platoon / empty loop": (">=", 0.5),
     "composed: platoon / empty loop": (">=", 0.5),
+    "composed: slots a second": (">=", 1000),
     "separate: with the view / without": (">=", 0.7),
     "composed: with the view / without": (">=", 0.7),
     "vehicle process, MB": ("<=", 120),
