@@ -12,10 +12,8 @@ class ShareEvenly(platoon.Policy):
         send = np.zeros((slot.vehicles, slot.vehicles))
         send[slot.queue.argmax()] = np.maximum(slot.queue.mean() - slot.queue, 0)
 
-        p = slot.parameters
-        full_clock_bits = p.max_frequency * p.slot_duration / p.cycles_per_bit
         in_debt = slot.energy_queue > 200 * self.scenario.energy_budget
-        compute = np.where(in_debt, 0.3, 1.0) * full_clock_bits
+        compute = np.where(in_debt, 0.3, 1.0) * slot.parameters.full_clock_bits
         return platoon.feasible_decision(slot, compute, send, outage_target=1e-3)
 
 

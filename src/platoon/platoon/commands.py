@@ -22,7 +22,7 @@ from platoon_core.policies.paper import local_decision
 from platoon_core.results.metrics import Metrics
 from platoon_core.results.progress import Progress
 from platoon_core.results.summary import Summary
-from platoon_core.scenario import Scenario
+from platoon_core.scenario import Scenario, absolute_name
 
 _log = logging.getLogger("platoon_core")
 
@@ -76,7 +76,7 @@ def view(args: argparse.Namespace) -> int:
     os.environ.update(graph.environment(scenario))
     from rqt_platoon.standalone import main
 
-    return main(graph.run_namespace(scenario))
+    return main(absolute_name(scenario.namespace))
 
 
 def _scenario(args: argparse.Namespace) -> Scenario:

@@ -6,7 +6,7 @@ from collections import Counter
 from dataclasses import dataclass
 
 from platoon_core.errors import InputError, quoted, suggestion
-from platoon_core.scenario import Scenario
+from platoon_core.scenario import Scenario, absolute_name
 from platoon_ros.environment import node_environment
 
 # A node's name -> its package, and its class in that package's `node` module.
@@ -54,7 +54,7 @@ def node_processes(scenario: Scenario) -> list[Process]:
     processes = []
     for role in chosen_roles(scenario):
         kind = role.partition("_")[0]
-        namespace = run_namespace(scenario, role if kind == "vehicle" else "")
+        namespace = absolute_name(scenario.namespace, role if kind == "vehicle" else "")
         processes.append(Process(role, KINDS[kind][0], kind, namespace, scenario.as_parameters()))
     return processes
 
@@ -64,10 +64,6 @@ def processes(scenario: Scenario) -> list[Process]:
     if scenario.composed:
         return [Process("composed", "platoon", "composed", "/", scenario.as_parameters())]
     return separate
-
-
-def run_namespace(scenario: Scenario, inner: str = "") -> str:
-    return "/" + "/".join(filter(None, [scenario.namespace.strip("/"), inner]))
 
 
 def environment(scenario: Scenario) -> dict[str, str]:
@@ -102,4 +98,4 @@ class Supervisor:
 
 
 def rqt_arguments(scenario: Scenario) -> list[str]:
-    return ["--namespace", run_namespace(scenario), "--vehicles", str(scenario.vehicles)]
+    return ["--namespace", absolute_name(scenario.namespace), "--vehicles", str(scenario.vehicles)]

@@ -6,6 +6,8 @@ The layout is in `platoon.perspective`. To change it, arrange rqt and export ove
 import json
 from importlib.resources import files
 
+from platoon_core.scenario import absolute_name
+
 
 def make_perspective(namespace: str, vehicles: int) -> str:
     """The text of a perspective whose view and stock plots show the run in `namespace`."""
@@ -19,11 +21,11 @@ def make_perspective(namespace: str, vehicles: int) -> str:
     topic = telemetry_topic(namespace)
     # rqt_plot subscribes anew for each curve, so only the leader and the last vehicle get one.
     queues = ["max_queue_bits", *(f"queue_bits[{k}]" for k in sorted({0, vehicles - 1}))]
-    put("rqt_platoon__Platoon__1", "namespace", "/" + namespace.strip("/"))
+    put("rqt_platoon__Platoon__1", "namespace", absolute_name(namespace))
     put("rqt_plot__Plot__1", "topics", [f"{topic}/{field}" for field in queues])
     put("rqt_plot__Plot__2", "topics", [f"{topic}/latency", f"{topic}/solve_time"])
     return json.dumps(perspective)
 
 
 def telemetry_topic(namespace: str) -> str:
-    return "/" + f"{namespace.strip('/')}/telemetry".lstrip("/")
+    return absolute_name(namespace, "telemetry")

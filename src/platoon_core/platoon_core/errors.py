@@ -30,3 +30,8 @@ def quoted(value: object) -> str:
     """A user's value, short and free of control characters, to show in a message."""
     text = repr(value)
     return text if len(text) <= 80 else text[:77] + "..."
+
+
+def described(error: BaseException) -> str:
+    """An error that is not ours, in one line."""
+    return f"{type(error).__name__}: {error}"

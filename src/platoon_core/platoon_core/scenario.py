@@ -211,5 +211,10 @@ def find_setting(name: str) -> Setting:
     return SETTINGS[name]
 
 
+def absolute_name(namespace: str, inner: str = "") -> str:
+    """A namespace, or a name within it, with one slash before each part."""
+    return "/" + "/".join(filter(None, [namespace.strip("/"), inner]))
+
+
 def is_ros_name(name: str) -> bool:
     return len(name) < 200 and bool(re.fullmatch(r"/?[A-Za-z_]\w*(/[A-Za-z_]\w*)*", name, re.ASCII))

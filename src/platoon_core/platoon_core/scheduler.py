@@ -10,7 +10,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from platoon_core import exchange
-from platoon_core.errors import SolverError
+from platoon_core.errors import SolverError, described
 from platoon_core.exchange import ChannelEstimate, Command, Outcome, VehicleState
 from platoon_core.limits import LimitError, Schedule, checked
 from platoon_core.policies import Policy, make_policy
@@ -138,4 +138,4 @@ def _describe(error: Exception) -> str:
     if isinstance(error, SolverError):
         return str(error)
     place = traceback.extract_tb(error.__traceback__)[-1]
-    return f"{type(error).__name__}: {error} ({place.filename}, line {place.lineno})"
+    return f"{described(error)} ({place.filename}, line {place.lineno})"

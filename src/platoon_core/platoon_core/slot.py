@@ -42,6 +42,11 @@ class Parameters:
             scenario.lyapunov_weight,
         )
 
+    @property
+    def full_clock_bits(self) -> Array:
+        """[vehicle] What it computes in a slot at its highest clock; eq. (13)."""
+        return self.max_frequency * self.slot_duration / self.cycles_per_bit
+
     def error_margin(self, outage_target: float) -> float:
         """c = ln(1/η) σ²: the estimation error |Δh|² that is exceeded with probability η."""
         return -math.log(outage_target) * self.csi_error_variance

@@ -32,7 +32,7 @@ def decision_of(action: npt.ArrayLike, slot: Slot, orthogonal: bool) -> Decision
     target = float(f"{10 ** (-_OUTAGE_DECADES * outage[0]):.{_OUTAGE_DIGITS}g}")
     return feasible_decision(
         slot,
-        compute=np.rint(clock * _most_work(slot)),
+        compute=np.rint(clock * slot.parameters.full_clock_bits),
         send=np.rint(send.reshape(count, count) * slot.queue[:, None]),
         band_share=band.reshape(count, count) if orthogonal else band,
         outage_target=min(target, _MOST_OUTAGE),
@@ -55,8 +55,3 @@ def action_of(decision: Decision, slot: Slot, orthogonal: bool) -> Array:
     )
     action: Array = np.concatenate(parts, axis=None).clip(0, 1)
     return action
-
-
-def _most_work(slot: Slot) -> Array:
-    p = slot.parameters
-    return p.max_frequency * p.slot_duration / p.cycles_per_bit

@@ -122,5 +122,5 @@ def save(figure: Figure, data: pd.DataFrame, folder: Path, name: str) -> None:
     folder.mkdir(parents=True, exist_ok=True)
     figure.savefig(folder / f"{name}.pdf", metadata={"CreationDate": None})
     figure.savefig(folder / f"{name}.png")
-    cells = data.map(lambda cell: as_cell(cell) if isinstance(cell, str) else cell)
+    cells = data.map(as_cell)
     cells.to_csv(folder / f"{name}.csv", index=False, float_format="%.6g")

@@ -5,7 +5,7 @@ from pyqtgraph.Qt import QtCore, QtWidgets
 from rclpy.context import Context
 
 from platoon_core.errors import InputError
-from platoon_core.scenario import SETTINGS, Scenario
+from platoon_core.scenario import SETTINGS, Scenario, absolute_name
 from rqt_platoon.charts import Charts
 from rqt_platoon.connection import Connection
 from rqt_platoon.controls import ControlBar
@@ -122,7 +122,7 @@ class PlatoonWidget(QtWidgets.QWidget):
 
 
 def _absolute(namespace: str) -> str:
-    return "/" + Scenario(namespace=namespace.strip()).namespace.strip("/")
+    return absolute_name(Scenario(namespace=namespace.strip()).namespace)
 
 
 def _plain_label() -> QtWidgets.QLabel:

@@ -46,6 +46,5 @@ def best_outage_target(slot: Slot) -> float:
 
 
 def _backlog_slots(slot: Slot) -> float:
-    p = slot.parameters
-    capacity = (p.max_frequency * p.slot_duration / p.cycles_per_bit).sum()
+    capacity = slot.parameters.full_clock_bits.sum()
     return min(float(slot.queue.sum() / capacity), _MOST_BACKLOG_SLOTS)

@@ -30,7 +30,7 @@ def feasible_decision(
         slot, orthogonal=orthogonal, outage_target=outage_target, energy_price=np.ones(row)
     )
 
-    most = problem.max_frequency * problem.slot_duration / problem.cycles_per_bit
+    most = slot.parameters.full_clock_bits
     work = np.minimum(np.minimum(_amounts("compute", compute, row), most), slot.queue)
     work = np.floor(work + 1e-7)
     left = slot.queue - work

@@ -15,8 +15,7 @@ class OverloadWatch:
     """The backlog's low point has risen window after window, to more than a burst explains."""
 
     def __init__(self, scenario: Scenario) -> None:
-        cycles = scenario.max_frequency * scenario.slot_duration
-        capacity = float((cycles / Parameters.of(scenario).cycles_per_bit).sum())
+        capacity = float(Parameters.of(scenario).full_clock_bits.sum())
         self._burst = max(50 * capacity, 2 * scenario.vehicles * scenario.max_task_bits)
         self._slots = self._rises = 0
         self._low = self._previous_low = math.inf

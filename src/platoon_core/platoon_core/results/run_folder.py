@@ -9,7 +9,7 @@ import yaml
 from platoon_core.errors import InputError
 from platoon_core.exchange import Command, Outcome
 from platoon_core.loading import FORMAT_VERSION, read_scenario_file
-from platoon_core.results.storage import AppendedLines, replace_text, try_lock
+from platoon_core.results.storage import AppendedLines, claim, replace_text
 from platoon_core.results.summary import Summary
 from platoon_core.results.tasks import EndedTask
 from platoon_core.scenario import Scenario
@@ -85,8 +85,7 @@ def _look_at(table: Path) -> tuple[bool, bool]:
     if not table.is_file():
         return False, False
     with table.open("rb") as file:
-        if not try_lock(file):
-            raise InputError(f"output: another run is writing {table}")
+        claim(file)
         return file.readline().startswith(_PER_SLOT.encode()), bool(file.read(1))
 
 

@@ -22,21 +22,24 @@ def replace_text(path: Path, text: str) -> None:
         draft.unlink(missing_ok=True)
 
 
-def as_cell(text: str) -> str:
-    """Users' text as a CSV cell that a spreadsheet shows and does not run."""
-    return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text
+def as_cell(value: object) -> object:
+    """A value as a CSV cell, so that a spreadsheet shows users' text and does not run it."""
+    runs = isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@"))
+    return f"'{value}" if runs else value
 
 
-def try_lock(file: BinaryIO) -> bool:
-    """Hold a file for as long as it is open. False if somebody else holds it."""
+def claim(file: BinaryIO) -> None:
+    """Hold a file for as long as it is open. If another run holds it, close it and say so."""
     if sys.platform != "win32":  # which itself refuses to delete an open file
         import fcntl
 
         try:
             fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except OSError as error:
-            return not isinstance(error, BlockingIOError)  # some file systems have no locks
-    return True
+        except BlockingIOError:
+            file.close()
+            raise InputError(f"output: another run is writing {file.name}") from None
+        except OSError:
+            pass  # some file systems have no locks
 
 
 class AppendedLines:
@@ -44,9 +47,7 @@ class AppendedLines:
 
     def __init__(self, path: Path, header: str) -> None:
         self._file = path.open("a+b", buffering=0)
-        if not try_lock(self._file):
-            self._file.close()
-            raise InputError(f"output: another run is writing {path}")
+        claim(self._file)
         self._waiting: list[str] = []
         self.last_line = self._drop_cut_line()
         if not self.last_line:

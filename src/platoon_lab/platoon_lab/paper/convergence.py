@@ -43,8 +43,7 @@ def _busy_slots(scenario: Scenario, count: int) -> list[Slot]:
     with Engine(scenario) as engine:
         while not engine.finished:
             slot = engine.observe()
-            p = slot.parameters
-            busy = (slot.queue >= p.max_frequency * p.slot_duration / p.cycles_per_bit).all()
+            busy = (slot.queue >= slot.parameters.full_clock_bits).all()
             command, _ = engine.step()
             if busy and command.task_bits:
                 found.append(slot)

@@ -25,7 +25,6 @@ _CHUNK_BYTES = 2**24
 
 @dataclass(frozen=True)
 class Run:
-    folder: Path
     scenario: Scenario
     summary: Summary
     course: pd.DataFrame  # a row for each stretch of slots; NaN where nothing was recorded
@@ -44,7 +43,6 @@ def read_run(folder: Path) -> Run:
     scenario = Scenario(**read_scenario_file(folder / run_folder.SCENARIO))
     summary = _read_summary(folder / run_folder.SUMMARY)
     return Run(
-        folder,
         scenario,
         summary,
         _read_course(folder / run_folder.SLOTS, scenario, summary.slots),

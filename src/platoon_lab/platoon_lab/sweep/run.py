@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from platoon_core.engine import Engine
-from platoon_core.errors import PlatoonError
+from platoon_core.errors import PlatoonError, described
 from platoon_core.scenario import Scenario
 
 _CHECKPOINTS = 100
@@ -38,7 +38,7 @@ def run_scenario(scenario: Scenario) -> RunResult:
         except PlatoonError as error:
             return RunResult(error=str(error))
         except (Exception, SystemExit) as error:  # noqa: BLE001 - the other runs go on
-            return RunResult(error=f"{type(error).__name__}: {error}")
+            return RunResult(error=described(error))
         finally:
             logger.removeHandler(log)
     return dataclasses.replace(result, warning=log.buffer[0].getMessage() if log.buffer else "")

@@ -74,7 +74,7 @@ def _plain(value: object) -> object:
 
 
 def _write_tables(results: Results, output: Path) -> None:
-    table = tabulate(results).map(lambda cell: as_cell(cell) if isinstance(cell, str) else cell)
+    table = tabulate(results).map(as_cell)
     times = [name for name in _TIMES if name in table]
     settings = list(table.loc[:, :"seed"])
     replace_text(output / TABLE, table.drop(columns=times).to_csv(index=False))
