@@ -18,10 +18,11 @@ clock = node.create_publisher(Clock, "/clock", qos_profile_sensor_data)
 cars = [
     node.create_publisher(Odometry, f"/car{n}/odom", qos_profile_sensor_data) for n in (1, 2, 3)
 ]
+orders = sys.stdin.buffer.raw  # unbuffered, or select would miss an order that came with another
 now, paused = 100.0, False
 while True:
-    if select.select([sys.stdin], [], [], 0.02)[0]:
-        order = sys.stdin.readline().strip()
+    if select.select([orders], [], [], 0.02)[0]:
+        order = orders.readline().decode().strip()
         if not order:
             break
         paused = order == "pause"

@@ -53,6 +53,7 @@ def test_a_process_that_publishes_only_odometry_and_clock_drives_the_graph(up, p
     assert probe.node.count_publishers("/clock") == 1
 
     simulator("pause")
+    run.wait_for_log("waiting for channel at slot [1-9]")  # the line below can come at start-up too
     run.wait_for_log("waiting for the simulator's clock on /clock")
     simulator("rewind")
     run.wait_for_log("the clock jumped back")
