@@ -1,0 +1,50 @@
+"""What users stored with a release opens whole in this one."""
+
+import json
+from pathlib import Path
+
+import pandas as pd
+import pytest
+from mcap.reader import make_reader
+
+from platoon import load_scenario, simulate
+from platoon_lab.report.page import write_report
+
+RELEASES = sorted(Path(__file__).with_name("releases").glob("[0-9]*"))
+pytestmark = pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.name)
+
+
+def stored_summary(release):
+    return json.loads((release / "run/summary.json").read_text())
+
+
+@pytest.mark.parametrize("file", ["scenario.yaml", "run/scenario.yaml"])
+def test_a_scenario_gives_the_run_that_it_gave(release, file):
+    summary, stored = simulate(load_scenario(release / file)), stored_summary(release)
+    assert summary.generated_bits == stored["generated_bits"]
+    # Not the digest, which follows the last bit of numpy's arithmetic.
+    for name in ("mean_max_queue_bits", "mean_energy_joules", "latency_p99_seconds"):
+        assert getattr(summary, name) == pytest.approx(stored[name], rel=1e-3)
+
+
+def test_a_run_folder_is_drawn(release):
+    write_report([release / "run"], Path("page.html"))
+    assert stored_summary(release)["digest"][:12] in Path("page.html").read_text()
+
+
+def test_a_bag_decodes_with_the_present_messages(release):
+    serialization = pytest.importorskip("rclpy.serialization")
+    from platoon_msgs import msg
+
+    bag = {}
+    with (release / "run/bag/bag.mcap").open("rb") as file:
+        for schema, channel, stored in make_reader(file).iter_messages():
+            if schema.name.startswith("platoon_msgs/"):
+                kind = getattr(msg, schema.name.rpartition("/")[2])
+                message = serialization.deserialize_message(stored.data, kind)
+                bag.setdefault(channel.topic, []).append(message)
+    slots, summary = pd.read_csv(release / "run/slots.csv"), stored_summary(release)
+    assert [record.command.queue_bits[0] for record in bag["/record"]] == list(slots.queue_bits_0)
+    assert bag["/record"][-1].outcome.total_computed_bits == summary["computed_bits"]
+    assert len(bag["/task_done"]) == summary["finished_tasks"]
+    assert sum(sample.slots for sample in bag["/telemetry"]) == summary["slots"]
