@@ -34,9 +34,10 @@ class Messages:
             with Engine(Scenario(policy="local")) as engine:
                 estimate = ChannelEstimate(0, [True] * 8, engine.observe().gain)
                 values = [*engine.step(), *(vehicle.state for vehicle in engine.vehicles)]
-            for topic, value in zip(["command", "outcome", *STATES], values, strict=True):
-                self._samples[topic] = wire.to_message(value, 0)
-            self._samples["estimate"] = wire.estimate_to_message(estimate, 0)
+            messages = map(wire.Codec(Scenario(), 0).write, [*values, estimate])
+            self._samples = dict(
+                zip(["command", "outcome", *STATES, "estimate"], messages, strict=True)
+            )
 
     def sender(self, node: Node, topic: str) -> Callable[[int], None]:
         message = self._samples[topic]

@@ -62,7 +62,7 @@ class Run:
     def children(self):
         with contextlib.suppress(psutil.NoSuchProcess):
             self._seen.update(psutil.Process(self.process.pid).children(recursive=True))
-        return [child for child in self._seen if _is_alive(child)]
+        return [child for child in self._seen if is_alive(child)]
 
     def node(self, role):
         """The live process of scheduler, vehicle_3, composed and so on."""
@@ -76,14 +76,14 @@ class Run:
 
         return wait_until(find, f"the process of {role}")
 
-    def wait_for_log(self, pattern):
+    def wait_for_log(self, pattern, *idle):
         def said():
             ended = self.process.poll() is not None
             found = re.search(pattern, self.log)
             assert found or not ended, f"never said {pattern!r}:\n{self.log}"
             return found
 
-        wait_until(said, repr(pattern))
+        wait_until(said, repr(pattern), *idle)
 
     def interrupt(self):
         """As Ctrl-C does: to the whole foreground group."""
@@ -114,7 +114,7 @@ class Run:
         self._folder.cleanup()
 
 
-def _is_alive(process):
+def is_alive(process):
     try:
         return process.is_running() and process.status() != psutil.STATUS_ZOMBIE
     except psutil.NoSuchProcess:
@@ -149,6 +149,9 @@ class Probe:
 
     def wait_until(self, condition, what):
         return wait_until(condition, what, lambda: self._executor.spin_once(timeout_sec=0.02))
+
+    def wait_for_log(self, run, pattern):
+        run.wait_for_log(pattern, lambda: self._executor.spin_once(timeout_sec=0.02))
 
     def wait_for_slot(self, slot):
         """Returns the slot that the run has got to."""

@@ -17,6 +17,13 @@ def test_what_can_no_longer_be_repeated_is_a_gap():
     assert sequencer.skip_gap() == [6]
 
 
+def test_only_what_the_channel_calls_gone_is_given_up():
+    sequencer = Sequencer(window=10)
+    assert sequencer.add(2, 2) == sequencer.add(4, 4) == []
+    assert sequencer.give_up(1) == [2]
+    assert sequencer.missing() == [3]
+
+
 def test_lost_records_at_the_very_end_do_not_hold_up_the_run():
     sequencer = Sequencer(window=10)
     sequencer.add(0, 0)

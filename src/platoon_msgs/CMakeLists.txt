@@ -2,6 +2,7 @@ cmake_minimum_required(VERSION 3.20)
 project(platoon_msgs)
 
 find_package(ament_cmake REQUIRED)
+find_package(builtin_interfaces REQUIRED)
 find_package(rosidl_default_generators REQUIRED)
 
 rosidl_generate_interfaces(${PROJECT_NAME}
@@ -11,6 +12,7 @@ rosidl_generate_interfaces(${PROJECT_NAME}
   "msg/Heartbeat.msg"
   "msg/Motion.msg"
   "msg/Outcome.msg"
+  "msg/Progress.msg"
   "msg/Request.msg"
   "msg/RunStatus.msg"
   "msg/SlotRecord.msg"
@@ -18,6 +20,7 @@ rosidl_generate_interfaces(${PROJECT_NAME}
   "msg/TaskDone.msg"
   "msg/Telemetry.msg"
   "msg/VehicleState.msg"
+  DEPENDENCIES builtin_interfaces
 )
 
 ament_export_dependencies(rosidl_default_runtime)

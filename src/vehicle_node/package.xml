@@ -10,6 +10,7 @@
   <exec_depend>platoon_msgs</exec_depend>
   <exec_depend>platoon_ros</exec_depend>
   <exec_depend>rclpy</exec_depend>
+  <exec_depend>rosgraph_msgs</exec_depend>
 
   <export>
     <build_type>ament_python</build_type>

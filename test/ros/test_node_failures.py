@@ -1,5 +1,7 @@
 """No fault hangs a run, and no bit vanishes from its ledger."""
 
+import re
+
 import pandas as pd
 import pytest
 
@@ -87,3 +89,16 @@ def test_a_node_that_never_comes_back_ends_the_run_in_words(up, probe, role):
     frozen.suspend()
     assert_ledger_is_exact(run.wait(3))
     assert f"no word from {'the ' * (role == 'scheduler')}{role}" in run.log
+
+
+def test_a_stuck_mobility_node_is_the_one_that_is_named(up, probe):
+    run = up(**LOADED)
+    frozen = run.node("mobility")
+    probe.wait_for_slot(100)
+    frozen.suspend()
+    run.wait_for_log("waiting for mobility at slot [1-9]")
+    assert not re.search("waiting for .*channel.* at slot [1-9]", run.log)
+    frozen.resume()
+    probe.statuses.clear()
+    probe.wait_for_slot(probe.wait_for_slot(0) + 50)
+    assert "no state from" not in run.log

@@ -1,12 +1,8 @@
-"""Other simulators, real workloads, and what tools see."""
+"""Real workloads, and what tools see."""
 
 import itertools
-import os
 import subprocess
-import sys
-from pathlib import Path
 
-import numpy as np
 import pandas as pd
 import pytest
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
@@ -14,9 +10,9 @@ from mcap.reader import make_reader
 from mcap_ros2.decoder import DecoderFactory
 from nav_msgs.msg import Odometry
 from platoon_msgs import msg
+from rosbags.highlevel import AnyReader
 from visualization_msgs.msg import MarkerArray
 
-from graph import assert_ledger_is_exact
 from platoon import load_scenario, simulate
 
 
@@ -30,38 +26,14 @@ def read_bag(run_folder):
     return bag
 
 
-@pytest.fixture
-def simulator(domain):
-    script = Path(__file__).with_name("outside_simulator.py")
-    environment = {**os.environ, "ROS_DOMAIN_ID": str(domain)}
-    with subprocess.Popen(
-        [sys.executable, script], env=environment, stdin=subprocess.PIPE
-    ) as child:
-        yield lambda order: os.write(child.stdin.fileno(), f"{order}\n".encode())
-
-
-def test_a_process_that_publishes_only_odometry_and_clock_drives_the_graph(up, probe, simulator):
-    motions = probe.collect(msg.Motion, "/motion")
-    run = up(
-        mobility="odometry", odometry_topic="/car{number}/odom", vehicles=3, slots=10**6, composed=1
-    )
-    probe.wait_for_slot(200)
-    probe.wait_until(lambda: motions, "a motion")
-    start, end = np.array(motions[-1].start[::2]), np.array(motions[-1].end[::2])
-    assert -np.diff(start) == pytest.approx([30, 30])
-    assert end - start == pytest.approx([0.2] * 3)
-    assert probe.node.count_publishers("/clock") == 1
-
-    simulator("pause")
-    run.wait_for_log("waiting for channel at slot [1-9]")  # the line below can come at start-up too
-    run.wait_for_log("waiting for the simulator's clock on /clock")
-    simulator("rewind")
-    run.wait_for_log("the clock jumped back")
-    probe.wait_until(lambda: 40 < motions[-1].start[0] < 2000, "the run to follow it")
-    run.interrupt()
-    summary = run.wait(130)
-    assert_ledger_is_exact(summary)
-    assert summary["abandoned_bits"] == 0
+def read_bag_with_rosbags(run_folder):
+    bag = {}
+    with AnyReader([run_folder / "bag"]) as reader:
+        for connection, _, data in reader.messages():
+            bag.setdefault(connection.topic, []).append(
+                reader.deserialize(data, connection.msgtype)
+            )
+    return bag
 
 
 def test_tasks_from_a_topic_are_each_announced_with_their_latency(up, probe):
@@ -102,15 +74,23 @@ def test_tools_get_diagnostics_markers_and_odometry(up, probe):
     assert odometry[-1].twist.twist.linear.x == pytest.approx(20)
 
 
-def test_the_run_folder_and_the_bag_agree_with_the_run(up, tmp_path):
+@pytest.mark.parametrize("composed", [False, True])
+def test_the_run_folder_and_the_bag_agree_with_the_run(up, tmp_path, composed):
     folder = tmp_path / "run"
-    summary = up(vehicles=3, slots=600, arrival_rate=25, output=folder, record=True).wait()
+    settings = {"vehicles": 3, "slots": 600, "arrival_rate": 25, "speed": 20}
+    summary = up(output=folder, record=True, composed=composed, **settings).wait()
     assert simulate(load_scenario(folder / "scenario.yaml")).digest == summary["digest"]
     slots = pd.read_csv(folder / "slots.csv")
     longest = slots.filter(regex=r"^queue_bits_").max(axis=1)
     assert longest.mean() == pytest.approx(summary["mean_max_queue_bits"])
 
-    bag = read_bag(folder)
+    bag, again = read_bag(folder), read_bag_with_rosbags(folder)
+    assert {topic: len(bag[topic]) for topic in bag} == {each: len(again[each]) for each in again}
+    for each in (bag, again):
+        drive = [odometry.pose.pose.position.x for odometry in each["/vehicle_0/odom"]]
+        assert drive == pytest.approx(list(range(12)))  # 20 m/s, at 20 Hz
+        delivered = sum(sum(record.outcome.link_delivered) for record in each["/record"])
+        assert delivered == pd.read_csv(folder / "links.csv").delivered.sum()
     assert [max(record.command.queue_bits) for record in bag["/record"]] == longest.tolist()
     assert sum(sum(r.outcome.computed_bits) for r in bag["/record"]) == summary["computed_bits"]
     assert len(bag["/task_done"]) == summary["finished_tasks"]

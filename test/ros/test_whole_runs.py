@@ -1,8 +1,12 @@
 """The graph gives the run that the one-process engine gives, however it is laid out."""
 
+import contextlib
 import os
+import signal
 
+import psutil
 import pytest
+from platoon_msgs import msg
 
 from graph import assert_ledger_is_exact, wait_until
 from platoon import load_scenario, simulate
@@ -108,3 +112,54 @@ def test_nodes_do_not_outlive_a_starter_that_is_killed(up):
 def test_64_vehicles_run_composed(up):
     settings = {"vehicles": 64, "slots": 30}
     assert up(composed=True, **settings).wait()["digest"] == digest_of(**settings)
+
+
+@pytest.mark.parametrize("composed", [False, True])
+def test_use_sim_time_changes_nothing(up, composed):
+    settings = {"vehicles": 2, "slots": 200, "policy": "local", "arrival_rate": 50}
+    summary = up(use_sim_time=True, composed=composed, **settings).wait()
+    assert summary["digest"] == digest_of(**settings)
+
+
+def test_a_composed_run_shows_every_topic_of_the_loop_to_whoever_subscribes(up, probe):
+    loop = {"vehicle_1/state": msg.VehicleState, "estimate": msg.ChannelEstimate}
+    loop |= {"command": msg.Command, "outcome": msg.Outcome, "record": msg.SlotRecord}
+    settings = {"vehicles": 3, "arrival_rate": 30}
+    run = up(composed=True, slots=0, real_time_factor=0.5, **settings)
+    probe.wait_for_slot(100)
+    heard = {topic: probe.collect(kind, topic, reliable=True) for topic, kind in loop.items()}
+    probe.wait_until(lambda: min(map(len, heard.values())) > 50, "each topic")
+    assert probe.node.count_subscribers("/outcome") == 3 + 2  # with the scheduler and the probe
+    run.interrupt()
+    summary = run.wait(130)
+    assert summary["digest"] == digest_of(slots=summary["slots"], **settings)
+    assert "refused" not in run.log
+
+
+def test_a_composed_part_of_a_run_meets_the_rest(up):
+    settings = {"vehicles": 3, "slots": 200, "arrival_rate": 30, "composed": True}
+    centre = up(nodes="scheduler,monitor,vehicle_0", **settings)
+    up(nodes="channel,mobility,vehicle_1-2", **settings)
+    assert centre.wait()["digest"] == digest_of(**settings)
+
+
+def test_a_storm_of_signals_ends_a_node_cleanly(up, probe):
+    run = up(vehicles=1, slots=0, policy="local", composed=True)
+    node = run.node("composed")
+    probe.wait_for_slot(100)
+
+    def signal_again():
+        with contextlib.suppress(psutil.NoSuchProcess):
+            node.send_signal(signal.SIGINT)
+        return run.process.poll() is not None
+
+    wait_until(signal_again, "the end", idle=os.sched_yield)
+    assert run.wait(3)["slots"] >= 100  # 3, as the run is not complete
+    assert "exited with status" not in run.log
+
+
+def test_a_middleware_that_is_not_there_is_refused_before_any_node(up):
+    run = up({"RMW_IMPLEMENTATION": "rmw_absent_cpp"})
+    assert run.wait(2) is None
+    assert "RMW_IMPLEMENTATION is 'rmw_absent_cpp'" in run.log
+    assert "started" not in run.log

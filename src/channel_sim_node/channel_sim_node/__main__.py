@@ -1,11 +1,10 @@
-import pkgutil
 import sys
 
-from platoon_ros.process import run_nodes
+from platoon_ros.process import run_node
 
 
 def main() -> int:
-    return run_nodes(lambda: [pkgutil.resolve_name("channel_sim_node.node:ChannelNode")()])
+    return run_node("channel_sim_node.node:ChannelNode")
 
 
 if __name__ == "__main__":

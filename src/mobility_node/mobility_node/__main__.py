@@ -1,11 +1,10 @@
-import pkgutil
 import sys
 
-from platoon_ros.process import run_nodes
+from platoon_ros.process import run_node
 
 
 def main() -> int:
-    return run_nodes(lambda: [pkgutil.resolve_name("mobility_node.node:MobilityNode")()])
+    return run_node("mobility_node.node:MobilityNode")
 
 
 if __name__ == "__main__":

@@ -1,13 +1,14 @@
 """A rosbag2 MCAP that carries our message definitions, so that any reader can decode it."""
 
+import array
 import errno
 import os
 import shutil
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import platoon_msgs
-from rclpy.serialization import serialize_message
 from rosbags.rosbag2 import StoragePlugin, Writer
 from rosbags.typesys import Stores, get_types_from_msg, get_typestore
 
@@ -38,17 +39,36 @@ class Bag:
             self._unchecked_bytes = 0
             if shutil.disk_usage(self._folder).free < _RESERVED_BYTES:
                 raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
+        kind = _type_name(message)
         if topic not in self._connections:
-            kind = f"{type(message).__module__.partition('.')[0]}/msg/{type(message).__name__}"
             self._connections[topic] = self._writer.add_connection(
                 topic, kind, typestore=self._types
             )
-        data = serialize_message(message)
+        # rclpy's own bytes can end in spare ones, which a strict reader refuses.
+        data = self._types.serialize_cdr(self._converted(message), kind)
         self._unchecked_bytes += len(data)
         self._writer.write(self._connections[topic], round(seconds * 1e9), data)
 
     def close(self) -> None:
         self._writer.close()
+
+    def _converted(self, value: Any, kind: str = "") -> Any:
+        """An rclpy message, or a field of one, in the form that rosbags takes."""
+        if hasattr(value, "get_fields_and_field_types"):
+            fields = value.get_fields_and_field_types().items()
+            parts = (self._converted(getattr(value, name), kind) for name, kind in fields)
+            return self._types.types[_type_name(value)](*parts)
+        if isinstance(value, array.array):
+            return np.asarray(value)
+        if kind == "sequence<boolean>":
+            return np.array(value, dtype=bool)
+        if isinstance(value, list):
+            return [self._converted(item) for item in value]
+        return value[0] if kind == "octet" else value
+
+
+def _type_name(message: object) -> str:
+    return f"{type(message).__module__.partition('.')[0]}/msg/{type(message).__name__}"
 
 
 def _definitions() -> list[Path]:

@@ -10,15 +10,16 @@ from diagnostic_msgs.msg import DiagnosticArray
 from platoon_msgs import msg
 from visualization_msgs.msg import MarkerArray
 
-from monitor_node.diagnostics import diagnose
+from monitor_node.diagnostics import Pace, diagnose
 from monitor_node.markers import draw
 from monitor_node.telemetry import Telemetry
-from platoon_core.exchange import Command, Outcome
-from platoon_core.mobility.motion import knot_slots
+from platoon_core.exchange import RECORD_WINDOW, SlotRecord
+from platoon_core.mobility.motion import Motion, knot_slots
 from platoon_core.results.record import RunRecord
 from platoon_core.results.tasks import EndedTask
-from platoon_ros import topics, wire
+from platoon_ros import topics
 from platoon_ros.member import Member
+from platoon_ros.odometry import Odometer
 
 if TYPE_CHECKING:
     from monitor_node.bag import Bag
@@ -29,6 +30,9 @@ class Broadcast:
         self._node, self._record, self._scenario = node, record, node.scenario
         self._telemetry = Telemetry(node.scenario)
         self._latest: msg.Telemetry | None = None
+        self._lag: float | None = None
+        self._motions: dict[int, Motion] = {}  # they come before their slots' records
+        self._odometer, self._odometry_due = Odometer(node.scenario), 0.0
         self._position = np.full((node.scenario.vehicles, 2), np.nan)
         self._time = 0.0
         self._rate_mark = time.monotonic(), 0
@@ -40,20 +44,23 @@ class Broadcast:
             topics.DIAGNOSTICS: node.publisher(DiagnosticArray, topics.DIAGNOSTICS),
             topics.MARKERS: node.publisher(MarkerArray, topics.MARKERS),
         }
-        node.listen(msg.Motion, topics.MOTION, self._on_motion)
+        node.receive(Motion, topics.MOTION, self._on_motion, topics.HEARD_IN_BULK)
+        if node.scenario.mobility == "odometry":
+            node.listen(msg.Progress, topics.PROGRESS, self._on_progress, topics.LATEST)
         node.every(1 / node.scenario.telemetry_rate, self._publish_telemetry)
         node.every(1.0, self._publish_diagnostics)
 
-    def add(
-        self,
-        message: msg.SlotRecord,
-        command: Command,
-        outcome: Outcome,
-        ended: Sequence[EndedTask],
-    ) -> None:
-        self._time = (command.slot + 1) * self._scenario.slot_duration
-        self._telemetry.add(command, outcome, ended)
-        self._keep(topics.RECORD, message)
+    @property
+    def has_motion(self) -> bool:
+        return bool(self._motions)
+
+    def add(self, record: SlotRecord, ended: Sequence[EndedTask]) -> None:
+        slot = record.command.slot
+        self._time = (slot + 1) * self._scenario.slot_duration
+        self._telemetry.add(*record, ended)
+        if self._recording:
+            self._keep(topics.RECORD, self._node.codec.write(record))
+            self._keep_odometry(slot)
         for task in ended:
             self._publish(topics.TASK_DONE, msg.TaskDone(**task._asdict()))
 
@@ -61,24 +68,35 @@ class Broadcast:
         self._publish_telemetry()
         self._stop_recording()
 
-    def _on_motion(self, message: msg.Motion) -> None:
-        scenario = self._scenario
-        self._position = wire.read_motion(message, scenario.vehicles, knot_slots(scenario)).start
+    def _on_motion(self, motion: Motion) -> None:
+        self._position, self._motions[motion.first_slot] = motion.start, motion
+        if len(self._motions) > 2 * RECORD_WINDOW // knot_slots(self._scenario) + 2:
+            del self._motions[next(iter(self._motions))]
+
+    def _on_progress(self, progress: msg.Progress) -> None:
+        self._lag = progress.lag
+
+    def _keep_odometry(self, slot: int) -> None:
+        """At `telemetry_rate` in simulated time, so that a fast run keeps as much as a slow one."""
+        time = slot * self._scenario.slot_duration
+        if slot in self._motions and time >= self._odometry_due - 1e-9:
+            self._odometry_due = time + 1 / self._scenario.telemetry_rate
+            for vehicle, odometry in self._odometer.read(self._motions[slot]).items():
+                self._keep(topics.of_vehicle(vehicle, topics.ODOMETRY), odometry)
 
     def _publish_telemetry(self) -> None:
         if telemetry := self._telemetry.take(self._position):
             self._latest = telemetry
             self._publish(topics.TELEMETRY, telemetry)
             if self._recording or self._publishers[topics.MARKERS].get_subscription_count():
-                self._publish(topics.MARKERS, draw(telemetry))
+                self._publish(topics.MARKERS, draw(telemetry, self._scenario.world_frame))
 
     def _publish_diagnostics(self) -> None:
         then, before = self._rate_mark
         self._rate_mark = now, slots = time.monotonic(), self._record.metrics.recorded
-        if self._latest:
-            paused = bool(self._node.status and self._node.status.controls.paused)
-            rate = (slots - before) / (now - then)
-            report = diagnose(self._scenario, self._record.summary(), self._latest, rate, paused)
+        if self._latest and self._node.status:
+            pace = Pace((slots - before) / (now - then), self._node.status.controls, self._lag)
+            report = diagnose(self._scenario, self._record.summary(), self._latest, pace)
             self._publish(topics.DIAGNOSTICS, report)
 
     def _publish(self, topic: str, message: Any) -> None:

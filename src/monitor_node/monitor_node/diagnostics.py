@@ -1,10 +1,14 @@
 """The run's health, in the form that rqt_runtime_monitor and the aggregator read."""
 
+from typing import NamedTuple
+
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 from platoon_msgs import msg
 
 from platoon_core.results.summary import Summary
 from platoon_core.scenario import Scenario
+from platoon_core.units import nanoseconds
+from platoon_ros.topics import NOTABLE_LAG
 from platoon_ros.wire import to_time
 
 # A vehicle starts with an empty energy queue, and overspends for a while to fill it.
@@ -12,14 +16,21 @@ _ENERGY_TOLERANCE = 1.1
 _PACE_TOLERANCE = 0.9
 
 
+class Pace(NamedTuple):
+    slot_rate: float
+    controls: msg.Controls
+    lag: float | None  # seconds behind the simulator, if there is one
+
+
 def diagnose(
-    scenario: Scenario, summary: Summary, latest: msg.Telemetry, slot_rate: float, paused: bool
+    scenario: Scenario, summary: Summary, latest: msg.Telemetry, pace: Pace
 ) -> DiagnosticArray:
     energy, budget = max(latest.mean_energy), scenario.energy_budget
-    wanted_rate = scenario.real_time_factor / scenario.slot_duration
+    slot_rate, paused = pace.slot_rate, pace.controls.paused
+    wanted_rate = pace.controls.real_time_factor / scenario.slot_duration
     slow = not paused and (slot_rate == 0 or slot_rate < _PACE_TOLERANCE * wanted_rate)
     report = DiagnosticArray()
-    report.header.stamp = to_time(latest.time)
+    report.header.stamp = to_time(nanoseconds(latest.time))
     report.status = [
         _status(
             "energy budget",
@@ -48,6 +59,9 @@ def diagnose(
             paused=paused,
         ),
     ]
+    if pace.lag is not None:
+        complaint = "the run is behind it" if pace.lag >= NOTABLE_LAG else ""
+        report.status.append(_status("simulator", complaint, lag_seconds=round(pace.lag, 3)))
     return report
 
 

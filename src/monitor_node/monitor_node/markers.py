@@ -1,4 +1,4 @@
-"""The cars, their queues and the active links, for RViz or Foxglove. The frame is `map`."""
+"""The cars, their queues and the active links, for RViz or Foxglove."""
 
 import math
 
@@ -12,7 +12,7 @@ _TALLEST = 40.0
 _ROOF = 1.5
 
 
-def draw(telemetry: msg.Telemetry) -> MarkerArray:
+def draw(telemetry: msg.Telemetry, frame: str) -> MarkerArray:
     """Three markers, each a list, which replace the three before them."""
     count = len(telemetry.x)
     placed = [k for k in range(count) if not math.isnan(telemetry.x[k])]
@@ -29,13 +29,14 @@ def draw(telemetry: msg.Telemetry) -> MarkerArray:
             if telemetry.delivered_bits[k * count + n]:
                 # From high over the sender down to the receiver, which shows the direction.
                 links += [above(k, _ROOF + 6.0), above(n, _ROOF)]
-    return MarkerArray(
-        markers=[
-            _marker("cars", Marker.CUBE_LIST, cars, (4.5, 1.8, _ROOF), (0.2, 0.45, 0.8)),
-            _marker("queues", Marker.LINE_LIST, queues, (1.0, 0.0, 0.0), (0.9, 0.6, 0.1)),
-            _marker("links", Marker.LINE_LIST, links, (0.15, 0.0, 0.0), (0.1, 0.7, 0.5)),
-        ]
-    )
+    markers = [
+        _marker("cars", Marker.CUBE_LIST, cars, (4.5, 1.8, _ROOF), (0.2, 0.45, 0.8)),
+        _marker("queues", Marker.LINE_LIST, queues, (1.0, 0.0, 0.0), (0.9, 0.6, 0.1)),
+        _marker("links", Marker.LINE_LIST, links, (0.15, 0.0, 0.0), (0.1, 0.7, 0.5)),
+    ]
+    for marker in markers:
+        marker.header.frame_id = frame
+    return MarkerArray(markers=markers)
 
 
 def _marker(
@@ -43,7 +44,6 @@ def _marker(
 ) -> Marker:
     marker = Marker(ns=name, type=kind, points=points)
     marker.action = Marker.ADD if points else Marker.DELETE
-    marker.header.frame_id = "map"
     marker.scale = Vector3(x=size[0], y=size[1], z=size[2])
     marker.color = ColorRGBA(r=colour[0], g=colour[1], b=colour[2], a=1.0)
     return marker

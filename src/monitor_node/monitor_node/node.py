@@ -1,29 +1,28 @@
 """The monitor: follows every slot's record, off the loop's path, and sums up the run."""
 
+import contextlib
 from pathlib import Path
 from typing import Any
 
-from platoon_msgs import msg
-
 from monitor_node.broadcast import Broadcast
 from monitor_node.sequencer import Sequencer
-from platoon_core.exchange import Command, Outcome
+from platoon_core.exchange import RECORD_WINDOW, BadMessageError, Request, SlotRecord
 from platoon_core.results.progress import Progress
 from platoon_core.results.record import RunRecord
 from platoon_core.results.run_folder import join_run_folder
 from platoon_core.results.storage import replace_text
-from platoon_ros import topics, wire
+from platoon_ros import topics
+from platoon_ros.bus import Bus
 from platoon_ros.member import Member
+from platoon_ros.node import PULSE_SECONDS
 from platoon_ros.parameters import declare_constant
 
-_Record = tuple[msg.SlotRecord, Command, Outcome]
-_SLOTS_BETWEEN_BEATS = topics.RECORD_WINDOW // 4
-_PULSES_BEFORE_A_GAP = 60  # long, since under load DDS can take many seconds to match a topic
+_SLOTS_BETWEEN_BEATS = RECORD_WINDOW // 4
 
 
 class MonitorNode(Member):
-    def __init__(self, **options: Any) -> None:
-        super().__init__("monitor", **options)
+    def __init__(self, bus: Bus, **options: Any) -> None:
+        super().__init__("monitor", bus, **options)
         self._summary_file = declare_constant(
             self, "summary_file", "", "Where to put the summary as JSON; by default it is printed."
         )
@@ -31,12 +30,17 @@ class MonitorNode(Member):
             join_run_folder(self.scenario)
         self._record = RunRecord(self.scenario)
         self._broadcast = Broadcast(self, self._record)
-        self._sequencer: Sequencer[_Record] = Sequencer(2 * topics.RECORD_WINDOW)
+        self._sequencer: Sequencer[SlotRecord] = Sequencer(2 * RECORD_WINDOW)
         self._progress: Progress | None = None
         self._stuck_pulses = 0
         self._summed_up = False
-        self._request = self.publisher(msg.Request, topics.RECORD_REQUEST)
-        self.listen(msg.SlotRecord, topics.RECORD, self._on_record, topics.HEARD_IN_BULK)
+        self._request_records = self.sender(Request, topics.RECORD_REQUEST)
+        self.receive(SlotRecord, topics.RECORD, self._on_record, topics.HEARD_IN_BULK)
+        self.receive(Request, topics.RECORD_GONE, self._on_gone)
+
+    def waiting_for(self) -> str:
+        """A bag is to hold the drive from its start."""
+        return "mobility" if self.scenario.record and not self._broadcast.has_motion else ""
 
     def beat(self, **details: Any) -> None:
         super().beat(recorded_slots=self._sequencer.next_slot)
@@ -52,7 +56,7 @@ class MonitorNode(Member):
         self._record.flush()
         if self._ask_again():
             self._stuck_pulses += 1
-        if self._stuck_pulses > _PULSES_BEFORE_A_GAP:
+        if self._stuck_pulses * PULSE_SECONDS > self.scenario.give_up_after:
             self._stuck_pulses = 0
             self.get_logger().warning(f"giving up on slot {self._sequencer.next_slot}'s record")
             self._take(self._sequencer.skip_gap())
@@ -63,24 +67,28 @@ class MonitorNode(Member):
 
     def _ask_again(self) -> bool:
         if missing := self._sequencer.missing():
-            self._request.publish(msg.Request(run=self.identity.fingerprint, slots=missing))
+            self._request_records(Request(missing))
         return bool(missing)
 
-    def _on_record(self, message: msg.SlotRecord) -> None:
-        command, outcome = wire.read_record(message, self.scenario.vehicles)
-        if command.slot >= self.scenario.slots:
-            raise wire.BadMessageError(f"the run has no slot {command.slot}")
-        self._take(self._sequencer.add(command.slot, (message, command, outcome)))
+    def _on_record(self, record: SlotRecord) -> None:
+        slot = record.command.slot
+        if slot >= self.scenario.end_slot:
+            raise BadMessageError(f"the run has no slot {slot}")
+        self._take(self._sequencer.add(slot, record))
 
-    def _take(self, records: list[_Record]) -> None:
+    def _on_gone(self, gone: Request) -> None:
+        self._take(self._sequencer.give_up(max(gone.slots, default=-1)))
+
+    def _take(self, records: list[SlotRecord]) -> None:
         metrics = self._record.metrics
-        for message, command, outcome in records:
+        for record in records:
+            command = record.command
             if command.slot > metrics.next_slot:
                 self.get_logger().warning(
                     f"a gap in the record: slots {metrics.next_slot} to {command.slot - 1}"
                 )
             self._stuck_pulses = 0
-            self._broadcast.add(message, command, outcome, self._record.add(command, outcome))
+            self._broadcast.add(record, self._record.add(*record))
             self._progress = self._progress or Progress(self.scenario.slots, "slot", command.slot)
             self._progress.show(metrics.next_slot)
             if metrics.next_slot == self.scenario.slots:
@@ -104,4 +112,5 @@ class MonitorNode(Member):
                 return
         except OSError as error:
             self.get_logger().error(f"cannot write {self._summary_file}: {error.strerror}")
-        print(summary, flush=True)
+        with contextlib.suppress(BrokenPipeError):  # the starter has gone
+            print(summary, flush=True)

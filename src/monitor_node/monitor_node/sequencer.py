@@ -28,6 +28,10 @@ class Sequencer(Generic[Record]):
     def missing(self) -> list[int]:
         return [s for s in range(self.next_slot, self._known_slots) if s not in self._early]
 
+    def give_up(self, slot: int) -> list[Record]:
+        """Learn that this record will never come, nor any before it."""
+        return self._release(min(slot + 1, self._known_slots))
+
     def skip_gap(self) -> list[Record]:
         """Give up on the records that hold back the rest."""
         return self._release(min(self._early, default=self._known_slots))

@@ -1,16 +1,17 @@
-"""The same nodes, over the same topics, in one process."""
+"""The same nodes in one process, where the loop's values pass in memory."""
 
 import pkgutil
 import sys
 from typing import TYPE_CHECKING
 
+from platoon_ros.bus import Bus
 from platoon_ros.process import run_nodes
 
 if TYPE_CHECKING:
     from platoon_ros.node import RunNode
 
 
-def _build() -> list["RunNode"]:
+def _build(bus: Bus) -> list["RunNode"]:
     from rclpy.node import Node
 
     from platoon.graph import KINDS, node_processes
@@ -21,7 +22,7 @@ def _build() -> list["RunNode"]:
     reader.destroy_node()
     return [
         pkgutil.resolve_name("{}.node:{}".format(*KINDS[process.executable]))(
-            cli_args=["--ros-args", "--remap", f"__ns:={process.namespace}"]
+            bus, cli_args=["--ros-args", "--remap", f"__ns:={process.namespace}"]
         )
         for process in node_processes(scenario)
     ]

@@ -1,5 +1,6 @@
 """The tasks that join one vehicle's queue."""
 
+import math
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
@@ -15,6 +16,11 @@ class Task(NamedTuple):
 
 
 TaskSchedule = Mapping[int, Sequence[Task]]  # slot -> the tasks that join at its start
+
+
+def joining_slot(time: float, scenario: Scenario) -> int:
+    """The first slot that starts at or after `time`, which counts to the microsecond."""
+    return math.ceil(round(round(time, 6) / scenario.slot_duration, 6))
 
 
 class Arrivals:

@@ -20,7 +20,7 @@ from platoon_core.vehicle import Vehicle
 class Engine(contextlib.AbstractContextManager["Engine"]):
     def __init__(self, scenario: Scenario, policy: Policy | None = None) -> None:
         self.slot = 0
-        self._slots = scenario.slots
+        self._end_slot = scenario.end_slot
         self.vehicles = [
             Vehicle(scenario, index, listed) for index, listed in enumerate(listed_tasks(scenario))
         ]
@@ -38,7 +38,7 @@ class Engine(contextlib.AbstractContextManager["Engine"]):
 
     @property
     def finished(self) -> bool:
-        return self.slot >= self._slots
+        return self.slot >= self._end_slot
 
     def observe(self) -> Slot:
         """The coming slot, as its policy will see it."""

@@ -10,6 +10,12 @@ from platoon_core.slot import Array
 
 # How a slot's decision came about.
 DECIDED, HANDED_OVER, FELL_BACK, REFUSED = range(4)
+# How far a run may get ahead of a live monitor. The channel keeps twice as many records.
+RECORD_WINDOW = 256
+
+
+class BadMessageError(ValueError):
+    """A message is refused, for the reason given."""
 
 
 class VehicleState(NamedTuple):
@@ -67,3 +73,13 @@ class Outcome(NamedTuple):
     total_generated_bits: int
     total_computed_bits: int
     total_abandoned_bits: int
+
+
+class SlotRecord(NamedTuple):
+    command: Command
+    outcome: Outcome
+
+
+class Request(NamedTuple):
+    slots: Sequence[int]
+    next_slot: int = 0

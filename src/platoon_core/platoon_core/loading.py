@@ -10,14 +10,15 @@ from typing import Any
 
 from platoon_core.arrivals import TaskSchedule
 from platoon_core.errors import InputError, quoted
-from platoon_core.files.mapping import Entry, read_mapping
+from platoon_core.files.mapping import Entry, entries_of, read_pairs
+from platoon_core.files.parameter_file import own_namespace, sections_of, settings_in
 from platoon_core.files.samples import Tracks
 from platoon_core.files.task_list import TaskList
 from platoon_core.files.text import file_error
 from platoon_core.files.trace import Profile, read_trace
 from platoon_core.mobility.recorded import chosen_names
 from platoon_core.mobility.sumo import fitting_vehicles
-from platoon_core.scenario import MAX_VEHICLES, SETTINGS, Scenario, find_setting
+from platoon_core.scenario import MAX_VEHICLES, SETTINGS, Scenario, absolute_name, find_setting
 
 FORMAT_VERSION = 1
 
@@ -38,10 +39,13 @@ def parse_assignments(words: Iterable[str]) -> dict[str, str]:
 def load_scenario(scenario: str | Path | None = None, **settings: object) -> Scenario:
     """The settings given here, over those of a YAML file, over the defaults.
 
-    Reads the trace and the task list, so that a mistake in them shows before anything starts.
+    `params_file` names a ROS parameter file, which stands between the two. Reads the trace and the
+    task list, so that a mistake in them shows before anything starts.
     """
+    if params_file := settings.pop("params_file", None):
+        settings = read_params_file(str(params_file), str(settings.get("namespace", ""))) | settings
     path = _located(str(scenario or ""), Path())
-    entries = read_mapping(path) if scenario else {}
+    entries = _scenario_entries(path) if scenario else {}
     given = _parse_entries(path, entries)
     given |= {name: _parse(name, value, Path()) for name, value in settings.items()}
     try:
@@ -55,7 +59,35 @@ def load_scenario(scenario: str | Path | None = None, **settings: object) -> Sce
 
 def read_scenario_file(path: Path) -> dict[str, Any]:
     """The settings in a file. Its relative paths start from its own folder."""
-    return _parse_entries(path, read_mapping(path))
+    return _parse_entries(path, _scenario_entries(path))
+
+
+def read_params_file(file: str, namespace: str) -> dict[str, Any]:
+    """The settings in a file that was written for us. As with Nav2's, a section for a node without
+    a namespace holds in any namespace."""
+    settings = read_ros_parameters(file, "", namespace)
+    if not settings:
+        raise InputError(
+            f"params_file: {file} has no setting for our nodes in {absolute_name(namespace)}. It "
+            "takes `/**:` or `scheduler:`, and `ros__parameters:` under that; plain `name: value` "
+            "lines are for scenario:=FILE"
+        )
+    return settings
+
+
+def read_ros_parameters(file: str, *namespaces: str) -> dict[str, Any]:
+    """The settings that a ROS parameter file gives to nodes in these namespaces; the last wins."""
+    path = _located(file, Path())
+    return _parse_entries(path, settings_in(path, list(sections_of(read_pairs(path))), *namespaces))
+
+
+def _scenario_entries(path: Path) -> dict[str, Entry]:
+    pairs = read_pairs(path)
+    if not (sections := list(sections_of(pairs))):
+        return entries_of(path, pairs)
+    if not (entries := settings_in(path, sections, own_namespace(sections))):
+        raise file_error(path, None, "ROS parameters, but none for a node of ours")
+    return entries
 
 
 def _resolve(given: dict[str, Any]) -> Scenario:
@@ -71,12 +103,14 @@ def _resolve(given: dict[str, Any]) -> Scenario:
         loaded = dataclasses.replace(loaded, tasks_origin=tasks.origin)
     if loaded.mobility != "spacing" and loaded.speed != Scenario.speed:
         _log.warning("speed has no effect under mobility:=%s", loaded.mobility)
+    if loaded.mobility != "odometry" and loaded.spawned:
+        _log.warning("spawn_x, spawn_y and spawn_yaw have no effect without mobility:=odometry")
     return loaded
 
 
 def _warn_of_late_tasks(scenario: Scenario, schedules: Iterable[TaskSchedule]) -> None:
     by_slot = (pair for schedule in schedules for pair in schedule.items())
-    if late := sum(len(tasks) for slot, tasks in by_slot if slot >= scenario.slots):
+    if late := sum(len(tasks) for slot, tasks in by_slot if slot >= scenario.end_slot):
         _log.warning("%s: the run ends before %d of its tasks; see slots", scenario.tasks, late)
 
 
@@ -125,7 +159,7 @@ def _with_trace(given: Mapping[str, Any]) -> Scenario:
         raise InputError(f"start_time: {draft.trace} lasts only {trace.duration:g} s")
     if given.get("slots", 0) > fitting:
         raise InputError(f"slots: {draft.trace} has only {fitting} from {draft.start_time:g} s on")
-    values = {"slots": min(draft.slots, fitting), **given}
+    values = {**given, "slots": min(draft.end_slot, fitting)}
     scenario = Scenario(**values) if isinstance(trace, Profile) else _with_tracks(values, trace)
     if "slots" not in given and scenario.slots < fitting:
         end = scenario.start_time + scenario.slots * scenario.slot_duration

@@ -11,6 +11,8 @@ MAX_VEHICLES = 64
 MAX_TASK_BITS = 10**10
 MAX_TASKS_PER_SLOT = 100
 SOLVERS = ("fast", "conic", "sca")
+SPAWN = ("spawn_x", "spawn_y", "spawn_yaw")
+_ENDLESS = 2**62
 
 
 @dataclass(frozen=True)
@@ -21,7 +23,9 @@ class Scenario:
     vehicles: int = setting(
         "integer", 8, "Number of vehicles. Unless given, a trace with positions sets it.",
         bounds=(1, MAX_VEHICLES))
-    slots: int = setting("integer", 3000, "Length of the run, in slots.", bounds=(1, 1e9))
+    slots: int = setting(
+        "integer", 3000, "Length of the run, in slots. 0 runs until it is stopped, or to the end "
+        "of a trace.", bounds=(0, 1e9))
     slot_duration: float = setting(
         "number", "1 ms", "Length of a slot, τ.", unit="s", bounds=(1e-6, 1))
     seed: int = setting("integer", 0, "Seed of the tasks and the fading.", bounds=(0, 1e15))
@@ -107,6 +111,16 @@ class Scenario:
         "{number} from 1, and {id} comes from vehicle_ids.", local=True)
     clock_topic: str = setting(
         "text", "/clock", "The simulator's clock, followed under mobility:=odometry.", local=True)
+    spawn_x: tuple[float, ...] = setting(
+        "numbers", 0, "Where each vehicle's odometry has its zero: one value, or one for each.",
+        unit="m", bounds=(-1e8, 1e8))
+    spawn_y: tuple[float, ...] = setting(
+        "numbers", 0, "The y that goes with spawn_x.", unit="m", bounds=(-1e8, 1e8))
+    spawn_yaw: tuple[float, ...] = setting(
+        "numbers", 0, "The heading that goes with spawn_x, anticlockwise from x.",
+        unit="rad", bounds=(-6.3, 6.3))
+    world_frame: str = setting(
+        "text", "map", "The tf frame of all positions, and of the markers.", local=True)
 
     output: str = setting("path", "", "Run folder to write.", local=True)
     overwrite: bool = setting("flag", False, "Replace an earlier run in output.", local=True)
@@ -136,6 +150,9 @@ class Scenario:
     rqt: bool = setting("flag", False, "Open rqt with our perspective.", local=True)
     log_level: str = setting(
         "text", "info", "ROS log level.", choices=("debug", "info", "warn", "error"), local=True)
+    use_sim_time: bool = setting(
+        "flag", False, "ROS's own parameter. It changes nothing, since slots keep their own time "
+        "and timeouts a steady one; mobility:=odometry follows a simulator.", local=True)
     # fmt: on
 
     def __post_init__(self) -> None:
@@ -164,7 +181,7 @@ class Scenario:
             raise InputError("mobility: trace needs trace:=FILE")
 
     def _check_vehicles(self) -> None:
-        for name in ("cycles_per_bit", "energy_coefficient"):
+        for name in ("cycles_per_bit", "energy_coefficient", *SPAWN):
             if (count := len(getattr(self, name))) not in (1, self.vehicles):
                 raise InputError(f"{name}: {count} values for {self.vehicles} vehicles")
         if self.vehicle_ids and len(self.vehicle_ids) != self.vehicles:
@@ -183,6 +200,16 @@ class Scenario:
                 f"odometry_topic: {quoted(self.odometry_topic)} must give each vehicle a valid "
                 "topic of its own, through {index}, {number} or {id}"
             )
+
+    @property
+    def end_slot(self) -> int:
+        """The first slot that is not part of the run. Under `slots:=0` no run gets there."""
+        return self.slots or _ENDLESS
+
+    @property
+    def spawned(self) -> bool:
+        """Whether odometry is placed by the settings."""
+        return any(value for name in SPAWN for value in getattr(self, name))
 
     def odometry_topic_of(self, vehicle: int) -> str:
         topic = self.odometry_topic.replace("{index}", str(vehicle))
@@ -206,7 +233,9 @@ SETTINGS: dict[str, Setting] = {f.name: f.metadata["setting"] for f in dataclass
 def find_setting(name: str) -> Setting:
     if name not in SETTINGS:
         aliases = {"v": "lyapunov_weight", "k": "vehicles"}
-        nearest = suggestion(aliases.get(name.lower(), name), [*SETTINGS, "scenario"])
+        nearest = suggestion(
+            aliases.get(name.lower(), name), [*SETTINGS, "scenario", "params_file"]
+        )
         raise InputError(f"unknown setting {quoted(name)}{nearest}")
     return SETTINGS[name]
 
@@ -214,6 +243,10 @@ def find_setting(name: str) -> Setting:
 def absolute_name(namespace: str, inner: str = "") -> str:
     """A namespace, or a name within it, with one slash before each part."""
     return "/" + "/".join(filter(None, [namespace.strip("/"), inner]))
+
+
+def vehicle_name(index: int) -> str:
+    return f"vehicle_{index}"
 
 
 def is_ros_name(name: str) -> bool:

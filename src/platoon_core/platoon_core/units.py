@@ -17,6 +17,7 @@ FACTORS: dict[str, dict[str, float]] = {
     "W": {"mW": 1e-3},
     "J": {"mJ": 1e-3, "uJ": 1e-6, "μJ": 1e-6},
     "bit": {"bits": 1, "kbit": 1e3, "Mbit": 1e6, "B": 8, "bytes": 8, "kB": 8e3, "MB": 8e6},
+    "rad": {"deg": math.pi / 180, "°": math.pi / 180},
     "1/s": {"Hz": 1, "/s": 1},
 }
 _DECIBELS: dict[tuple[str, str], Callable[[float], float]] = {
@@ -68,3 +69,7 @@ def _parse(text: str, unit: str) -> float:
     # In fractions, so that 1.1 kbit is 1100 and not 1100.0000000000002.
     factor = Fraction(FACTORS.get(unit, {}).get(given, 1)).limit_denominator(10**9)
     return float(Fraction(repr(number)) * factor)
+
+
+def nanoseconds(seconds: float) -> int:
+    return round(seconds * 1e9)

@@ -1,10 +1,10 @@
 """One vehicle: its task queue and its virtual energy queue."""
 
-from collections import deque
+from collections.abc import Sequence
 
 from platoon_core.arrivals import Arrivals, Task, TaskSchedule
 from platoon_core.exchange import Outcome, VehicleState
-from platoon_core.scenario import MAX_TASKS_PER_SLOT, Scenario
+from platoon_core.scenario import Scenario
 
 
 class Vehicle:
@@ -14,11 +14,10 @@ class Vehicle:
         self, scenario: Scenario, index: int, listed: TaskSchedule, incarnation: int = 1
     ) -> None:
         self.index = index
-        self.submitted: deque[Task] = deque()  # from outside; they join at the next slot
+        self.joined: Sequence[Task] = ()  # the tasks from outside that this slot has
         self._incarnation = incarnation
         self._energy_budget = scenario.energy_budget
         self._arrivals = Arrivals(scenario, index, listed)
-        self._joining: list[Task] = []
         self.state = self._begin(0, 0, 0.0)
 
     def act(self, outcome: Outcome) -> None:
@@ -31,22 +30,31 @@ class Vehicle:
         counted what it held as abandoned.
         """
         k, state = self.index, self.state
+        joined, self.joined = self.joined, ()
         if outcome.incarnation[k] == self._incarnation and outcome.slot == state.slot:
             left = state.queue_bits - outcome.computed_bits[k] - outcome.sent_bits[k]
             left += outcome.received_bits[k]
             energy_queue = max(state.energy_queue + outcome.energy[k] - self._energy_budget, 0.0)
+            self.state = self._begin(outcome.slot + 1, left, energy_queue)
         else:
-            left, energy_queue = 0, state.energy_queue
-            self.submitted.extendleft(reversed(self._joining))
-        self.state = self._begin(outcome.slot + 1, left, energy_queue)
+            self.state = self._begin(outcome.slot + 1, 0, state.energy_queue)
+            self.join(joined)  # they were never counted
+
+    def join(self, tasks: Sequence[Task]) -> None:
+        """Add tasks from outside to the slot that has begun, before its state is reported."""
+        if tasks:
+            self.joined, self.state = [*self.joined, *tasks], _with_tasks(self.state, tasks)
 
     def _begin(self, slot: int, left: int, energy_queue: float) -> VehicleState:
+        state = VehicleState(slot, self._incarnation, left, energy_queue, (), ())
         tasks = self._arrivals.at(slot)
-        if self.submitted or self._joining:
-            count = min(len(self.submitted), MAX_TASKS_PER_SLOT)
-            self._joining = [self.submitted.popleft() for _ in range(count)]
-            tasks += self._joining
-        if not tasks:
-            return VehicleState(slot, self._incarnation, left, energy_queue, (), ())
-        sizes, ids = zip(*tasks, strict=True)
-        return VehicleState(slot, self._incarnation, left + sum(sizes), energy_queue, sizes, ids)
+        return _with_tasks(state, tasks) if tasks else state
+
+
+def _with_tasks(state: VehicleState, tasks: Sequence[Task]) -> VehicleState:
+    sizes, ids = zip(*tasks, strict=True)
+    return state._replace(
+        queue_bits=state.queue_bits + sum(sizes),
+        task_bits=(*state.task_bits, *sizes),
+        task_id=(*state.task_id, *ids),
+    )

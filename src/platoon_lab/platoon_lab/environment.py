@@ -92,7 +92,9 @@ class PlatoonEnv(gymnasium.Env[Observation, Array]):
     def _next_slot_with_work(self) -> Slot:
         """Or the run's last slot, so that every episode ends on a step."""
         engine = self._running()
-        while not (slot := engine.observe()).queue.any() and slot.index < self.scenario.slots - 1:
+        while (
+            not (slot := engine.observe()).queue.any() and slot.index < self.scenario.end_slot - 1
+        ):
             engine.step()
         return slot
 

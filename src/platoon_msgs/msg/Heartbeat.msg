@@ -8,3 +8,4 @@ bool leaving     # the node has seen the end of the run
 uint64 recorded_slots      # from the monitor: the first slot that it still needs
 Controls controls          # the latest that the node has heard
 Outcome[<=1] last_outcome  # likewise
+string waiting_for         # what holds this node up, in words; empty if nothing does

@@ -1,11 +1,22 @@
 """The environment in which nodes start. Needs no ROS itself."""
 
+import ctypes
 import os
+import signal
+import sys
 from pathlib import Path
 
 _CHOSEN = "PLATOON_DISCOVERY_RANGE"  # a starter's choice, which its nodes do not question
 _RANGE, _PROFILES = "ROS_AUTOMATIC_DISCOVERY_RANGE", "FASTRTPS_DEFAULT_PROFILES_FILE"
 _PARTICIPANTS_WITHOUT_PROFILE = 24  # of DDS's 32, which leaves room for the user's own tools
+# Cyclone has the same limit. It reads a list of settings, so the user's own can follow ours.
+_CYCLONE = "CYCLONEDDS_URI"
+_MORE_PARTICIPANTS = (
+    "<CycloneDDS><Domain><Discovery><MaxAutoParticipantIndex>100</MaxAutoParticipantIndex>"
+    "</Discovery></Domain></CycloneDDS>"
+)
+_STARTER = "PLATOON_STARTER"
+_PR_SET_PDEATHSIG = 1
 
 
 def node_environment(discovery: str = "auto", processes: int = 1) -> dict[str, str]:
@@ -19,6 +30,32 @@ def node_environment(discovery: str = "auto", processes: int = 1) -> dict[str, s
     threads = os.environ.get("OPENBLAS_NUM_THREADS", "1")
     variables = {_RANGE: reach, _CHOSEN: reach, "OPENBLAS_NUM_THREADS": threads}
     own_network = _PROFILES in os.environ or "ROS_STATIC_PEERS" in os.environ
-    if reach == "LOCALHOST" and processes > _PARTICIPANTS_WITHOUT_PROFILE and not own_network:
+    crowded = processes > _PARTICIPANTS_WITHOUT_PROFILE
+    if reach == "LOCALHOST" and crowded and not own_network:
         variables[_PROFILES] = str(Path(__file__).with_name("fastdds_loopback.xml"))
+    if reach == "LOCALHOST" and crowded and "ParticipantIndex" not in os.getenv(_CYCLONE, ""):
+        variables[_CYCLONE] = ",".join(filter(None, [_MORE_PARTICIPANTS, os.getenv(_CYCLONE)]))
     return variables
+
+
+def starter_environment() -> dict[str, str]:
+    """Tells a child of this process who started it."""
+    return {_STARTER: str(os.getpid())}
+
+
+def end_with_starter() -> None:
+    """Get SIGTERM when the starter dies. `ros2 launch`, for one, leaves its children running."""
+    starter = os.environ.pop(_STARTER, None)
+    if starter and sys.platform == "linux":
+        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGTERM)
+        # Under a launch prefix, such as gdb, our parent was never the starter.
+        if os.getppid() != int(starter) and not _is_running(starter):
+            signal.raise_signal(signal.SIGTERM)
+
+
+def _is_running(pid: str) -> bool:
+    """Unlike a zombie, a running process has a command line."""
+    try:
+        return bool(Path("/proc", pid, "cmdline").read_bytes())
+    except OSError:
+        return False

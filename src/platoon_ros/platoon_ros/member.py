@@ -5,7 +5,9 @@ from typing import Any
 from platoon_msgs import msg
 
 from platoon_core.errors import InputError, PlatoonError
+from platoon_core.exchange import Outcome
 from platoon_ros import topics
+from platoon_ros.bus import Bus
 from platoon_ros.identity import KEEP_RUNS_APART
 from platoon_ros.node import PULSE_SECONDS, RunNode
 
@@ -15,19 +17,23 @@ _QUIET_SECONDS = 4.0
 class Member(RunNode):
     """It tells the scheduler that it lives, repeats itself when asked, and ends with the run."""
 
-    def __init__(self, name: str, **options: Any) -> None:
-        super().__init__(name, **options)
+    def __init__(self, name: str, bus: Bus, **options: Any) -> None:
+        super().__init__(name, bus, **options)
         self.role = name  # what the scheduler calls it
-        self.last_outcome: msg.Outcome | None = None
+        self.last_outcome: Outcome | None = None
         self.status: msg.RunStatus | None = None
         self._controls = msg.Controls()
         self._silence = 0.0  # counted in pulses, so that a pause of our own is not held against it
         self._heartbeat = self.publisher(msg.Heartbeat, topics.HEARTBEAT)
-        self.listen(msg.RunStatus, topics.STATUS, self._on_status, this_run_only=False)
+        self.listen(msg.RunStatus, topics.STATUS, self._on_status)
         self.every(PULSE_SECONDS, self.pulse)
 
     def repeat(self, slot: int) -> None:
         """Send again whatever the scheduler needs from this node to decide `slot`."""
+
+    def waiting_for(self) -> str:
+        """What holds this node up, if anything does."""
+        return ""
 
     def beat(self, **details: Any) -> None:
         self._heartbeat.publish(
@@ -37,7 +43,8 @@ class Member(RunNode):
                 node=self.role,
                 leaving=self.done,
                 controls=self._controls,
-                last_outcome=[self.last_outcome] if self.last_outcome else [],
+                last_outcome=[self.codec.write(self.last_outcome)] if self.last_outcome else [],
+                waiting_for=self.waiting_for(),
                 **details,
             )
         )

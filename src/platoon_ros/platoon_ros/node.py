@@ -3,28 +3,43 @@
 import threading
 import time
 from collections.abc import Callable, Collection
-from typing import Any
+from typing import Any, TypeVar
 
+from rclpy.clock import Clock, ClockType
 from rclpy.node import Node
 from rclpy.qos import QoSProfile
 
 from platoon_core.errors import PlatoonError
-from platoon_ros import topics
+from platoon_core.exchange import BadMessageError
+from platoon_core.scenario import absolute_name
+from platoon_ros import topics, wire
+from platoon_ros.bus import Bus
 from platoon_ros.identity import Identity
 from platoon_ros.parameters import declare_scenario
-from platoon_ros.wire import BadMessageError
+
+Value = TypeVar("Value")
 
 PULSE_SECONDS = 0.25
 _SECONDS_BETWEEN_REPEATS = 5.0
 
 
 class RunNode(Node):
-    def __init__(self, name: str, changeable: Collection[str] = (), **options: Any) -> None:
+    """`sender` and `receive` carry the core's tuples; `publisher` and `listen`, ROS's messages."""
+
+    def __init__(
+        self, name: str, bus: Bus, changeable: Collection[str] = (), **options: Any
+    ) -> None:
         super().__init__(name, **options)
+        # Under use_sim_time rclpy follows /clock for a ROS time that we never read.
+        for subscription in list(self.subscriptions):
+            self.destroy_subscription(subscription)
         self.scenario = declare_scenario(self, changeable)
         self.identity = Identity(self.scenario)
+        self.codec = wire.Codec(self.scenario, self.identity.fingerprint)
         self.done = False
         self.failure: PlatoonError | None = None
+        self._bus = bus
+        self._steady_clock = Clock(clock_type=ClockType.STEADY_TIME)
         self._said: dict[str, float] = {}
         self._closing = threading.Event()
         self._pulse_thread: threading.Thread | None = None
@@ -37,48 +52,59 @@ class RunNode(Node):
         return self.create_publisher(kind, self.in_run(topic), qos)
 
     def listen(
-        self,
-        kind: type,
-        topic: str,
-        handle: Callable[[Any], None],
-        qos: QoSProfile = topics.HEARD,
-        *,
-        this_run_only: bool = True,
-    ) -> None:
+        self, kind: type, topic: str, handle: Callable[[Any], None], qos: QoSProfile = topics.HEARD
+    ) -> Any:
         """Subscribe. A message that `handle` refuses is logged with its topic, and dropped."""
-        fingerprint = self.identity.fingerprint
+        return self.create_subscription(kind, self.in_run(topic), self._guarded(handle, topic), qos)
 
-        def receive(message: Any) -> None:
-            if self.failure:
-                return
-            try:
-                if this_run_only and message.run != fingerprint:
-                    raise BadMessageError("it belongs to another scenario")
-                handle(message)
-            except BadMessageError as error:
-                self.refuse(topic, str(error))
-            except PlatoonError as error:
-                self._fail(error)
+    def sender(self, kind: type[Value], topic: str) -> Callable[[Value], None]:
+        """Nodes in this process get the value itself. A message is built only for others."""
+        publisher = self.publisher(wire.message_type(kind), topic)
+        name = publisher.topic_name
+        self._bus.published.add(name)
+        inside = self._bus.receivers[name]
 
-        self.create_subscription(kind, self.in_run(topic), receive, qos)
+        def send(value: Value) -> None:
+            if inside:
+                self._bus.send(name, value)
+            if not inside or publisher.get_subscription_count() > len(inside):
+                publisher.publish(self.codec.write(value))
+
+        return send
+
+    def receive(
+        self,
+        kind: type[Value],
+        topic: str,
+        handle: Callable[[Value], None],
+        qos: QoSProfile = topics.HEARD,
+    ) -> None:
+        """Take what a `sender` sends, in this process or another. The graph shows both alike."""
+
+        def read(message: Any) -> None:
+            if name not in self._bus.published:  # or it is a copy of what the bus has brought
+                handle(self.codec.read(message))
+
+        name = self.listen(wire.message_type(kind), topic, read, qos).topic_name
+        self._bus.receivers[name].append(self._guarded(handle, topic))
 
     def every(self, seconds: float, action: Callable[[], None]) -> None:
-        def act() -> None:
-            try:
-                if not self.failure:
-                    action()
-            except PlatoonError as error:
-                self._fail(error)
+        """In steady time, whatever `use_sim_time` says: the clock may be waiting for us."""
+        act = self._guarded(lambda _: action(), "")
+        self.create_timer(seconds, lambda: act(None), clock=self._steady_clock)
 
-        self.create_timer(seconds, act)
+    def publishers_of(self, topic: str) -> list[str]:
+        """A node's name for each publisher of a topic, whose name is resolved."""
+        found = self.get_publishers_info_by_topic(topic)
+        return [absolute_name(each.node_namespace, each.node_name) for each in found]
 
     def refuse(self, topic: str, reason: str) -> None:
-        if self._is_due(topic):
+        if self.is_due(topic):
             name = self.resolve_topic_name(self.in_run(topic))
             self.get_logger().warning(f"refused a message on {name}: {reason}")
 
     def say_waiting(self, for_whom: str) -> None:
-        if self._is_due("waiting for"):
+        if self.is_due("waiting for"):
             self.get_logger().info(f"waiting for {for_whom}")
 
     def pulse_from_thread(self, pulse: Callable[[], None]) -> None:
@@ -97,13 +123,24 @@ class RunNode(Node):
         if self._pulse_thread:
             self._pulse_thread.join()
 
-    def _fail(self, error: PlatoonError) -> None:
-        """Keep the error for the process to report; the executor would print a traceback."""
-        self.failure = self.failure or error
-
-    def _is_due(self, subject: str) -> bool:
+    def is_due(self, subject: str) -> bool:
+        """Whether it is time to say something about `subject` again."""
         now = time.monotonic()
         due = subject not in self._said or now - self._said[subject] > _SECONDS_BETWEEN_REPEATS
         if due:
             self._said[subject] = now
         return due
+
+    def _guarded(self, handle: Callable[[Any], None], topic: str) -> Callable[[Any], None]:
+        """An error is kept for the process to report; the executor would print a traceback."""
+
+        def guarded(value: Any) -> None:
+            try:
+                if not self.failure:
+                    handle(value)
+            except BadMessageError as error:
+                self.refuse(topic, str(error))
+            except PlatoonError as error:
+                self.failure = error
+
+        return guarded

@@ -23,9 +23,10 @@ def declare_scenario(node: Node, changeable: Collection[str] = ()) -> Scenario:
             ),
         )
         for name, setting in SETTINGS.items()
+        if not node.has_parameter(name)  # rclpy declares use_sim_time
     ]
-    declared = node.declare_parameters("", declarations)
-    return Scenario(**{parameter.name: parameter.value for parameter in declared})
+    node.declare_parameters("", declarations)
+    return Scenario(**{name: node.get_parameter(name).value for name in SETTINGS})
 
 
 def declare_constant(node: Node, name: str, default: str, description: str) -> str:

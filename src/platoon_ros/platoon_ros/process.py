@@ -3,6 +3,7 @@
 import contextlib
 import logging
 import os
+import pkgutil
 import signal
 import sys
 import time
@@ -10,7 +11,8 @@ from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any
 
 from platoon_core.errors import PlatoonError
-from platoon_ros.environment import node_environment
+from platoon_ros.bus import Bus
+from platoon_ros.environment import end_with_starter, node_environment
 
 if TYPE_CHECKING:
     from platoon_ros.node import RunNode
@@ -20,7 +22,12 @@ _SECONDS_BETWEEN_LOOKS = 0.05  # at the nodes; a look after each message would s
 _SECONDS_TO_STOP = 3  # after which a solver that is still busy is not waited for
 
 
-def run_nodes(build: Callable[[], Sequence["RunNode"]]) -> int:
+def run_node(name: str) -> int:
+    """Run the node whose class is `module:Class`, and return the exit status."""
+    return run_nodes(lambda bus: [pkgutil.resolve_name(name)(bus)])
+
+
+def run_nodes(build: Callable[[Bus], Sequence["RunNode"]]) -> int:
     """Spin the nodes until they are done or a signal comes, and return the exit status.
 
     `build` imports the nodes' modules itself, so that an early Ctrl-C finds us ready.
@@ -28,6 +35,7 @@ def run_nodes(build: Callable[[], Sequence["RunNode"]]) -> int:
     for number in _STOP_SIGNALS:
         signal.signal(number, lambda *_: os._exit(0))
     signal.pthread_sigmask(signal.SIG_UNBLOCK, _STOP_SIGNALS)
+    end_with_starter()
     os.environ.update(node_environment())
     import rclpy
     from rclpy.logging import get_logger
@@ -37,7 +45,8 @@ def run_nodes(build: Callable[[], Sequence["RunNode"]]) -> int:
     log = get_logger("platoon")
     logging.getLogger("platoon_core").addHandler(_ToRosLog(log))
     try:
-        _spin(build())
+        executor = make_executor()
+        _spin(executor, build(Bus(executor.create_task)))
     except PlatoonError as error:
         log.error(str(error))
         return error.exit_code
@@ -59,14 +68,15 @@ def make_executor() -> Any:
     return EventsExecutor()
 
 
-def _spin(nodes: Sequence["RunNode"]) -> None:
+def _spin(executor: Any, nodes: Sequence["RunNode"]) -> None:
     stopped = False
 
     def stop(*_: object) -> None:
         nonlocal stopped
-        stopped = True
-        signal.signal(signal.SIGALRM, interrupt)
-        signal.alarm(_SECONDS_TO_STOP)
+        if not stopped:  # a second signal must not set an alarm that outlives its handler
+            stopped = True
+            signal.signal(signal.SIGALRM, interrupt)
+            signal.alarm(_SECONDS_TO_STOP)
 
     def interrupt(*_: object) -> None:
         with contextlib.suppress(Exception):
@@ -75,7 +85,6 @@ def _spin(nodes: Sequence["RunNode"]) -> None:
 
     for number in _STOP_SIGNALS:
         signal.signal(number, stop)
-    executor = make_executor()
     for node in nodes:
         executor.add_node(node)
     try:
@@ -87,6 +96,7 @@ def _spin(nodes: Sequence["RunNode"]) -> None:
                 if node.failure:
                     raise node.failure
     finally:
+        stopped = True
         signal.alarm(0)
         _close(nodes)
         executor.shutdown()
@@ -97,7 +107,8 @@ def _spin(nodes: Sequence["RunNode"]) -> None:
 def _close(nodes: Sequence["RunNode"]) -> None:
     for node in nodes:
         node.close()
-    sys.stdout.flush()
+    with contextlib.suppress(BrokenPipeError):  # the starter has gone
+        sys.stdout.flush()
 
 
 class _ToRosLog(logging.Handler):

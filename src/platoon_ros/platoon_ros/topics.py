@@ -2,26 +2,26 @@
 
 from rclpy.qos import QoSProfile, ReliabilityPolicy
 
+from platoon_core.exchange import RECORD_WINDOW
+from platoon_core.scenario import vehicle_name
+
 ESTIMATE, COMMAND, OUTCOME = "estimate", "command", "outcome"
 MOTION, MOTION_REQUEST = "motion", "motion_request"
-RECORD, RECORD_REQUEST = "record", "record_request"
+RECORD, RECORD_REQUEST, RECORD_GONE = "record", "record_request", "record_gone"
 STATUS, HEARTBEAT, CLOCK = "status", "heartbeat", "clock"
+ORIGIN, PROGRESS, TF = "origin", "progress", "tf"
 TELEMETRY, TASK_DONE, DIAGNOSTICS, MARKERS = "telemetry", "task_done", "diagnostics", "markers"
 STATE, TASK, ODOMETRY = "state", "task", "odom"  # one for each vehicle
 
-# How far the run may get ahead of a live monitor. The channel keeps that many records.
-RECORD_WINDOW = 256
+NOTABLE_LAG = 0.5  # seconds behind a simulator, from which we warn
 
 # We publish reliably, so that any tool can subscribe. Our own nodes subscribe with best effort and
 # ask again for what they miss: DDS can neither repair a loss in time nor replay to a new process.
 PUBLISHED = QoSProfile(depth=10)
 HEARD = QoSProfile(depth=10, reliability=ReliabilityPolicy.BEST_EFFORT)
 HEARD_IN_BULK = QoSProfile(depth=RECORD_WINDOW, reliability=ReliabilityPolicy.BEST_EFFORT)
+LATEST = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
 EVERY_ONE = QoSProfile(depth=1000)  # for tasks, which nobody sends twice
-
-
-def vehicle_name(index: int) -> str:
-    return f"vehicle_{index}"
 
 
 def of_vehicle(index: int, topic: str) -> str:

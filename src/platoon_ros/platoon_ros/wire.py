@@ -2,7 +2,7 @@
 
 import array
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from operator import attrgetter
 from typing import Any
 
@@ -10,39 +10,76 @@ import numpy as np
 from builtin_interfaces.msg import Time
 from platoon_msgs import msg
 
-from platoon_core.exchange import REFUSED, ChannelEstimate, Command, Outcome, VehicleState
-from platoon_core.mobility.motion import Motion
+from platoon_core.exchange import (
+    REFUSED,
+    BadMessageError,
+    ChannelEstimate,
+    Command,
+    Outcome,
+    Request,
+    SlotRecord,
+    VehicleState,
+)
+from platoon_core.mobility.motion import Motion, knot_slots
+from platoon_core.scenario import Scenario
 from platoon_core.slot import Array
 
-_MESSAGE_TYPES = {VehicleState: msg.VehicleState, Command: msg.Command, Outcome: msg.Outcome}
 _state_fields = attrgetter(*VehicleState._fields)
 _command_fields = attrgetter(*Command._fields)
 _outcome_fields = attrgetter(*Outcome._fields)
 
 
-class BadMessageError(ValueError):
-    """A message is refused, for the reason given."""
+def message_type(kind: type) -> Any:
+    """Each of the core's tuples travels as the message of the same name."""
+    return getattr(msg, kind.__name__)
 
 
-def to_message(value: VehicleState | Command | Outcome, run: int) -> Any:
-    return _MESSAGE_TYPES[type(value)](run=run, **value._asdict())
+class Codec:
+    """One node's conversions. A message is costly to build, and the last one of its kind is often
+    wanted again: in a repeat, a record or a heartbeat. So that one is kept."""
 
+    def __init__(self, scenario: Scenario, run: int) -> None:
+        self._run, self._vehicles, self._knot_slots = run, scenario.vehicles, knot_slots(scenario)
+        self._last: dict[type, tuple[object, Any]] = {}
+        self._readers: dict[type, Callable[[Any], Any]] = {
+            msg.VehicleState: _read_state,
+            msg.ChannelEstimate: lambda message: _read_estimate(message, self._vehicles),
+            msg.Command: lambda message: _read_command(message, self._vehicles),
+            msg.Outcome: lambda message: _read_outcome(message, self._vehicles),
+            msg.Motion: lambda message: _read_motion(message, self._vehicles, self._knot_slots),
+            msg.Request: lambda message: Request(message.slots, message.next_slot),
+            msg.SlotRecord: self._read_record,
+        }
 
-def estimate_to_message(estimate: ChannelEstimate, run: int) -> msg.ChannelEstimate:
-    return msg.ChannelEstimate(
-        run=run, slot=estimate.slot, present=list(estimate.present), gain=doubles(estimate.gain)
-    )
+    def write(self, value: Any) -> Any:
+        kind = type(value)
+        last, message = self._last.get(kind, (None, None))
+        if last is not value:
+            message = message_type(kind)(run=self._run, **self._fields(value))
+            self._last[kind] = value, message
+        return message
 
+    def read(self, message: Any) -> Any:
+        """The checked value, or `BadMessageError`."""
+        if message.run != self._run:
+            raise BadMessageError("it belongs to another scenario")
+        value = self._readers[type(message)](message)
+        self._last[type(value)] = value, message
+        return value
 
-def motion_to_message(motion: Motion, run: int) -> msg.Motion:
-    return msg.Motion(
-        run=run,
-        first_slot=motion.first_slot,
-        slots=motion.slots,
-        present=[bool(present) for present in motion.present],
-        start=doubles(motion.start),
-        end=doubles(motion.end),
-    )
+    def _fields(self, value: Any) -> dict[str, Any]:
+        fields: dict[str, Any] = value._asdict()
+        if isinstance(value, SlotRecord):
+            return {name: self.write(part) for name, part in fields.items()}
+        if isinstance(value, ChannelEstimate | Motion):
+            fields = {k: doubles(v) if isinstance(v, np.ndarray) else v for k, v in fields.items()}
+            fields["present"] = [bool(present) for present in value.present]
+        return fields
+
+    def _read_record(self, message: msg.SlotRecord) -> SlotRecord:
+        record = SlotRecord(self.read(message.command), self.read(message.outcome))
+        _same_length(len(record.command.link_sender), record.outcome.link_delivered)
+        return record
 
 
 def doubles(values: Array) -> "array.array[float]":
@@ -50,16 +87,17 @@ def doubles(values: Array) -> "array.array[float]":
     return array.array("d", np.asarray(values, dtype=np.float64).tobytes())
 
 
-def to_time(seconds: float) -> Time:
-    whole, nanoseconds = divmod(round(seconds * 1e9), 10**9)
-    return Time(sec=whole, nanosec=nanoseconds)
+def to_time(nanoseconds: int) -> Time:
+    whole, rest = divmod(nanoseconds, 10**9)
+    return Time(sec=whole, nanosec=rest)
 
 
-def from_time(stamp: Time) -> float:
-    return float(stamp.sec + stamp.nanosec / 1e9)
+def from_time(stamp: Time) -> int:
+    """Nanoseconds, since a double would round a wall-clock time."""
+    return int(stamp.sec * 10**9 + stamp.nanosec)
 
 
-def read_state(message: msg.VehicleState) -> VehicleState:
+def _read_state(message: msg.VehicleState) -> VehicleState:
     state = VehicleState(*_state_fields(message))
     _same_length(len(state.task_bits), state.task_id)
     _amounts((state.energy_queue,))
@@ -68,7 +106,7 @@ def read_state(message: msg.VehicleState) -> VehicleState:
     return state
 
 
-def read_estimate(message: msg.ChannelEstimate, vehicles: int) -> ChannelEstimate:
+def _read_estimate(message: msg.ChannelEstimate, vehicles: int) -> ChannelEstimate:
     _same_length(vehicles, message.present)
     _same_length(vehicles**2, message.gain)
     _amounts(message.gain)
@@ -76,7 +114,7 @@ def read_estimate(message: msg.ChannelEstimate, vehicles: int) -> ChannelEstimat
     return ChannelEstimate(message.slot, message.present, gain)
 
 
-def read_command(message: msg.Command, vehicles: int) -> Command:
+def _read_command(message: msg.Command, vehicles: int) -> Command:
     c = Command(*_command_fields(message))
     by_link = c.link_gain, c.link_power, c.link_bandwidth, c.link_rate
     _same_length(
@@ -98,7 +136,7 @@ def read_command(message: msg.Command, vehicles: int) -> Command:
     return c
 
 
-def read_outcome(message: msg.Outcome, vehicles: int) -> Outcome:
+def _read_outcome(message: msg.Outcome, vehicles: int) -> Outcome:
     o = Outcome(*_outcome_fields(message))
     amounts = o.computed_bits, o.sent_bits, o.received_bits, o.outstanding_bits
     _same_length(vehicles, o.incarnation, o.energy, *amounts)
@@ -109,14 +147,7 @@ def read_outcome(message: msg.Outcome, vehicles: int) -> Outcome:
     return o
 
 
-def read_record(message: msg.SlotRecord, vehicles: int) -> tuple[Command, Outcome]:
-    command = read_command(message.command, vehicles)
-    outcome = read_outcome(message.outcome, vehicles)
-    _same_length(len(command.link_sender), outcome.link_delivered)
-    return command, outcome
-
-
-def read_motion(message: msg.Motion, vehicles: int, slots: int) -> Motion:
+def _read_motion(message: msg.Motion, vehicles: int, slots: int) -> Motion:
     _same_length(vehicles, message.present)
     _same_length(2 * vehicles, message.start, message.end)
     start, end = (np.frombuffer(place).reshape(-1, 2) for place in (message.start, message.end))

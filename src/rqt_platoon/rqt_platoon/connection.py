@@ -5,7 +5,7 @@ import time
 from collections.abc import Callable
 from typing import Any
 
-from platoon_msgs.msg import RunStatus, Telemetry
+from platoon_msgs.msg import Progress, RunStatus, Telemetry
 from rcl_interfaces.srv import SetParameters
 from rclpy.client import Client
 from rclpy.context import Context
@@ -27,6 +27,7 @@ class Connection:
     def __init__(self, context: Context, namespace: str) -> None:
         self.history = History()
         self.status: RunStatus | None = None
+        self.lag: float | None = None  # seconds behind a simulator
         self.refusal = ""  # why the latest request failed
         self._heard_at = 0.0
         self._callbacks = 0
@@ -41,6 +42,7 @@ class Connection:
         )
         node.create_subscription(Telemetry, topics.TELEMETRY, self._on_telemetry, _TELEMETRY_DEPTH)
         node.create_subscription(RunStatus, topics.STATUS, self._on_status, topics.HEARD)
+        node.create_subscription(Progress, topics.PROGRESS, self._on_progress, topics.LATEST)
         self._set_parameters = node.create_client(SetParameters, "scheduler/set_parameters")
         self._triggers = {
             name: node.create_client(Trigger, f"scheduler/{name}")
@@ -107,9 +109,13 @@ class Connection:
         self._callbacks += 1
         self.history.add(message)
 
+    def _on_progress(self, message: Progress) -> None:
+        self.lag = message.lag
+
     def _on_status(self, message: RunStatus) -> None:
         self._callbacks += 1
         if self.status is not None and message.run != self.status.run:
             self.history.clear()
+            self.lag = None
         self.status = message
         self._heard_at = time.monotonic()

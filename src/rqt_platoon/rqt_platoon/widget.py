@@ -116,7 +116,11 @@ class PlatoonWidget(QtWidgets.QWidget):
             state = "Starting"
         else:
             state = f"{'Paused' if status.controls.paused else 'Running'} at slot {status.slot:,}"
-        if status.waiting_for:
+        if self.connection.lag is not None:
+            state += f", {self.connection.lag:.2f} s behind the simulator"
+        if "mobility" in status.waiting_for:  # and so do the others that are named
+            state += ", waiting for positions"
+        elif status.waiting_for:
             state += f", waiting for {', '.join(status.waiting_for)}"
         return state
 

@@ -1,4 +1,4 @@
-"""What users can change in a running scheduler: policy, V, pause and step."""
+"""What users can change in a running scheduler: policy, V, pace, pause and step."""
 
 from collections.abc import Callable
 
@@ -8,15 +8,18 @@ from rclpy.parameter import Parameter
 from std_srvs.srv import Trigger
 
 from platoon_core.errors import InputError
+from platoon_core.scenario import SETTINGS
 from platoon_core.scheduler import Scheduler
 from platoon_ros.node import RunNode
+from scheduler_node.pace import Pace
 
-CHANGEABLE = ("policy", "lyapunov_weight")
+CHANGEABLE = ("policy", "lyapunov_weight", "real_time_factor")
 
 
 class Controls:
     def __init__(self, node: RunNode, scheduler: Scheduler) -> None:
         self._node, self._scheduler = node, scheduler
+        self.pace = Pace(node.scenario.slot_duration, node.scenario.real_time_factor)
         self._paused, self._steps, self._revision = node.scenario.paused, 0, 0
         node.add_on_set_parameters_callback(self._on_parameters)
         self._serve("pause", lambda: self._set_paused(True, 0))
@@ -37,6 +40,7 @@ class Controls:
             policy=scenario.policy,
             lyapunov_weight=scenario.lyapunov_weight,
             paused=self._paused,
+            real_time_factor=self.pace.real_time_factor,
         )
 
     def restore(self, heard: msg.Controls) -> None:
@@ -59,17 +63,21 @@ class Controls:
         self._revision += 1
 
     def _on_parameters(self, parameters: list[Parameter]) -> SetParametersResult:
-        values = {name: getattr(self._scheduler.scenario, name) for name in CHANGEABLE}
-        for parameter in parameters:
-            if parameter.name == "use_sim_time" and parameter.value:
-                return SetParametersResult(successful=False, reason="our timers need wall time")
-            if parameter.name in CHANGEABLE:
-                values[parameter.name] = parameter.value
+        changes = {each.name: each.value for each in parameters if each.name in CHANGEABLE}
+        if not changes:
+            return SetParametersResult(successful=True)
+        in_force = self.message()
         try:
-            self._scheduler.retune(**values)
+            policy, weight, factor = (
+                SETTINGS[name].parse(name, changes.get(name, getattr(in_force, name)))
+                for name in CHANGEABLE
+            )
+            self._scheduler.retune(policy, weight)
         except InputError as error:
             return SetParametersResult(successful=False, reason=str(error))
+        self.pace.real_time_factor = factor
         self._revision += 1
-        scenario = self._scheduler.scenario
-        self._node.get_logger().info(f"policy {scenario.policy}, V = {scenario.lyapunov_weight:g}")
+        self._node.get_logger().info(
+            f"policy {policy}, V = {weight:g}, real_time_factor {factor:g}"
+        )
         return SetParametersResult(successful=True)

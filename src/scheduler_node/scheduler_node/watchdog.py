@@ -1,8 +1,7 @@
 """Who has been heard, when to remind the others, and when to give up on them."""
 
 from platoon_core.errors import PlatoonError
-from platoon_core.scenario import Scenario
-from platoon_ros.topics import vehicle_name
+from platoon_core.scenario import Scenario, vehicle_name
 
 TICK = 0.02  # seconds
 _LONGEST_REMINDER_GAP = 0.25
@@ -54,6 +53,9 @@ class Watchdog:
 
     def is_stale(self, node: str) -> bool:
         return self.silence(node) > _STALE_SECONDS
+
+    def is_live(self, node: str) -> bool:
+        return self.knows(node) and not self.is_stale(node)
 
     def all_left(self) -> bool:
         return self._left >= self._heard.keys()

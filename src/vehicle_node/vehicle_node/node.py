@@ -4,56 +4,71 @@ import re
 from typing import Any
 
 from platoon_msgs import msg
+from rosgraph_msgs.msg import Clock
 
 from platoon_core.arrivals import Task
 from platoon_core.errors import InputError
-from platoon_core.exchange import Outcome
+from platoon_core.exchange import BadMessageError, Outcome, VehicleState
 from platoon_core.files.task_list import listed_tasks
-from platoon_core.scenario import MAX_TASK_BITS
+from platoon_core.scenario import MAX_TASKS_PER_SLOT, vehicle_name
 from platoon_core.vehicle import Vehicle
 from platoon_ros import topics, wire
+from platoon_ros.bus import Bus
 from platoon_ros.identity import new_incarnation
 from platoon_ros.member import Member
-from platoon_ros.wire import BadMessageError
-
-_MOST_WAITING_TASKS = 10_000
-_REMEMBERED_IDS = 10_000
+from vehicle_node.inbox import Inbox
 
 
 class VehicleNode(Member):
     """Its namespace ends in `vehicle_3`, say, and that is how it knows which vehicle it is."""
 
-    def __init__(self, **options: Any) -> None:
-        super().__init__("vehicle", **options)
+    def __init__(self, bus: Bus, **options: Any) -> None:
+        super().__init__("vehicle", bus, **options)
         match = re.search(r"/vehicle_(\d+)$", self.get_namespace())
         if not match or int(match[1]) >= self.scenario.vehicles:
-            last = topics.vehicle_name(self.scenario.vehicles - 1)
+            last = vehicle_name(self.scenario.vehicles - 1)
             raise InputError(f"a vehicle's namespace must end in one of vehicle_0 to {last}")
         index = int(match[1])
-        self.role = topics.vehicle_name(index)
+        self.role = vehicle_name(index)
         listed = listed_tasks(self.scenario)[index]
         self._vehicle = Vehicle(self.scenario, index, listed, new_incarnation())
-        self._recent_ids: dict[int, None] = {}
+        self._inbox = Inbox(self.scenario)
+        self._reported_slot = -1
         self._rival_slots = 0
-        self._state = self.publisher(msg.VehicleState, topics.of_vehicle(index, topics.STATE))
-        self.listen(msg.Outcome, topics.OUTCOME, self._on_outcome)
+        self._send_state = self.sender(VehicleState, topics.of_vehicle(index, topics.STATE))
+        self.receive(Outcome, topics.OUTCOME, self._on_outcome)
         task_topic = topics.of_vehicle(index, topics.TASK)
-        self.listen(msg.Task, task_topic, self._on_task, topics.EVERY_ONE, this_run_only=False)
+        self.listen(msg.Task, task_topic, self._on_task, topics.EVERY_ONE)
+        if self._inbox.origin is None:
+            self.listen(Clock, topics.ORIGIN, self._on_origin, topics.LATEST)
 
     def in_run(self, topic: str) -> str:
         return f"{self.get_namespace().rpartition('/')[0]}/{topic}"
 
     def repeat(self, slot: int) -> None:
-        self._state.publish(wire.to_message(self._vehicle.state, self.identity.fingerprint))
+        vehicle = self._vehicle
+        if slot == 0 and self._inbox.origin is None:
+            return  # a task may yet be stamped for this slot
+        if self._reported_slot < vehicle.state.slot:
+            self._reported_slot = vehicle.state.slot
+            room = MAX_TASKS_PER_SLOT - len(vehicle.joined)
+            vehicle.join(self._inbox.take(vehicle.state.slot, room))
+        self._send_state(vehicle.state)
 
-    def _on_outcome(self, message: msg.Outcome) -> None:
-        outcome = wire.read_outcome(message, self.scenario.vehicles)
+    def pulse(self) -> None:
+        super().pulse()
+        if (complaints := self._inbox.complaints) and self.is_due("stamps"):
+            more = f" ({len(complaints) - 1} more like it)" if complaints[1:] else ""
+            self.get_logger().warning(complaints[0] + more)
+            complaints.clear()
+
+    def _on_outcome(self, outcome: Outcome) -> None:
         if outcome.slot < self._vehicle.state.slot:
             return
         self._check(outcome)
-        self.last_outcome = message
+        self.last_outcome = outcome
         self._vehicle.act(outcome)
-        if outcome.slot + 1 < self.scenario.slots:
+        if outcome.slot + 1 < self.scenario.end_slot:
             self.repeat(outcome.slot + 1)
 
     def _check(self, outcome: Outcome) -> None:
@@ -74,13 +89,7 @@ class VehicleNode(Member):
             )
 
     def _on_task(self, task: msg.Task) -> None:
-        if not 1 <= task.bits <= MAX_TASK_BITS:
-            raise BadMessageError(f"a task has 1 to {MAX_TASK_BITS} bits, not {task.bits}")
-        if len(self._vehicle.submitted) >= _MOST_WAITING_TASKS:
-            raise BadMessageError(f"{_MOST_WAITING_TASKS} tasks are waiting to join the queue")
-        if task.id and task.id in self._recent_ids:
-            raise BadMessageError(f"task {task.id} has come before")
-        self._recent_ids[task.id] = None
-        if len(self._recent_ids) > _REMEMBERED_IDS:
-            del self._recent_ids[next(iter(self._recent_ids))]
-        self._vehicle.submitted.append(Task(task.bits, task.id))
+        self._inbox.put(Task(task.bits, task.id), wire.from_time(task.stamp))
+
+    def _on_origin(self, origin: Clock) -> None:
+        self._inbox.set_origin(wire.from_time(origin.clock))

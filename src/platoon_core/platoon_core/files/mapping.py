@@ -2,7 +2,7 @@
 
 import re
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import yaml
 
@@ -12,6 +12,8 @@ from platoon_core.files.text import decode, file_error, read_bytes
 MAX_BYTES = 128 * 2**10
 MAX_DEPTH = 8
 MAX_ALIASES = 100
+
+Pairs = list[tuple[Any, Any]]  # the YAML nodes of keys and their values
 
 
 class Entry(NamedTuple):
@@ -24,8 +26,7 @@ def plain_name(key: str) -> str:
     return re.sub(r"[\s-]+", "_", key.strip().lower())
 
 
-def read_mapping(path: Path) -> dict[str, Entry]:
-    """The top-level keys. One without a value is left out."""
+def read_pairs(path: Path) -> Pairs:
     text = decode(path, read_bytes(path, MAX_BYTES)).replace("\t", " ").replace("\xa0", " ")
     try:
         _check_size(path, text)
@@ -39,12 +40,16 @@ def read_mapping(path: Path) -> dict[str, Entry]:
         line = text.count("\n", 0, getattr(error, "position", 0)) + 1
         raise file_error(path, line, "bad YAML: a character that is not allowed") from None
     if root is None:
-        return {}
+        return []
     if not isinstance(root, yaml.MappingNode):
         raise file_error(path, root.start_mark.line + 1, "expected lines of `name: value`")
+    return list(root.value)
+
+
+def entries_of(path: Path, pairs: Pairs) -> dict[str, Entry]:
     entries: dict[str, Entry] = {}
     lines: dict[str, int] = {}
-    for key, node in root.value:
+    for key, node in pairs:
         line = key.start_mark.line + 1
         name, unit = _split_unit(_text(path, line, key))
         if name in lines:

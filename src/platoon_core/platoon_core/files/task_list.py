@@ -5,7 +5,7 @@ import math
 import re
 from pathlib import Path
 
-from platoon_core.arrivals import Task, TaskSchedule
+from platoon_core.arrivals import Task, TaskSchedule, joining_slot
 from platoon_core.errors import quoted
 from platoon_core.files.table import Table
 from platoon_core.files.text import read_bytes
@@ -26,7 +26,7 @@ class TaskList:
         self.origin = scenario.tasks_origin
         if self.origin == "auto":
             first = self._times.min()
-            outside = not 0 <= first < scenario.slots * scenario.slot_duration
+            outside = not 0 <= first < scenario.end_slot * scenario.slot_duration
             self.origin = "first" if dated or outside else "zero"
             if outside:
                 _log.warning(
@@ -47,7 +47,7 @@ class TaskList:
             if not 1 <= size <= MAX_TASK_BITS or abs(size - round(size)) > 1e-3:
                 cause = f"the size must be 1 to {MAX_TASK_BITS:.0e} whole bits, not {size:g}"
                 raise table.error(row, "no size" if math.isnan(size) else cause)
-            slot = math.ceil(round(round(time, 6) / scenario.slot_duration, 6))
+            slot = joining_slot(time, scenario)
             tasks = schedules[self._vehicle(row, name)].setdefault(slot, [])
             tasks.append(Task(round(size), row + 1))
             if len(tasks) > MAX_TASKS_PER_SLOT:

@@ -5,6 +5,7 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
+from platoon_core.mobility.sense import SenseCheck
 from platoon_core.scenario import Scenario
 from platoon_core.slot import Array
 
@@ -54,7 +55,7 @@ class Mobility:
     """Cuts a source into motions."""
 
     def __init__(self, scenario: Scenario, source: Source) -> None:
-        self._source = source
+        self._source, self._sense = source, SenseCheck(scenario)
         self._slots, self._slot_duration = knot_slots(scenario), scenario.slot_duration
         self._knot: tuple[int, Snapshot] | None = None
 
@@ -67,6 +68,7 @@ class Mobility:
             start = self._knot[1]
         else:
             start = self._source.at(first_slot * self._slot_duration)
+        self._sense.look_at(first_slot * self._slot_duration, start.position)
         end = self._source.at(self.time_needed(first_slot))
         self._knot = first_slot + self._slots, end
         # A vehicle whose position is about to be lost stays where it was last seen.

@@ -71,7 +71,7 @@ class Metrics:
         return Summary(
             vehicles=self._scenario.vehicles,
             slots=self.next_slot,
-            complete=self.next_slot >= self._scenario.slots,
+            complete=self.next_slot >= self._scenario.end_slot,
             policy=self._policy,
             mean_max_queue_bits=self._max_queue / slots,
             mean_max_outstanding_bits=self._max_outstanding / slots,

@@ -10,8 +10,9 @@ _SECONDS_BETWEEN_LINES = 5.0
 
 class Progress:
     def __init__(self, total: int, unit: str, done: int = 0) -> None:
+        """A `total` of zero is no end."""
         self._total, self._unit = total, unit
-        self._bar = tqdm(total=total, initial=done, unit=unit, leave=False, disable=None)
+        self._bar = tqdm(total=total or None, initial=done, unit=unit, leave=False, disable=None)
         self._started = self._printed = time.monotonic()
         self._initial = done
 

@@ -31,7 +31,10 @@ def expand(grid: Grid, scenario_file: str | None = None) -> list[Scenario]:
     points = (dict(zip(grid, values, strict=True)) for values in itertools.product(*grid.values()))
     scenarios = (load_scenario(scenario_file, **point) for point in points)
     # A scenario file may name a run folder, which all runs would then write to.
-    return list(dict.fromkeys(dataclasses.replace(each, output="") for each in scenarios))
+    runs = list(dict.fromkeys(dataclasses.replace(each, output="") for each in scenarios))
+    if not all(each.slots for each in runs):
+        raise InputError("slots: 0 runs until it is stopped, and a sweep needs runs that end")
+    return runs
 
 
 def varied_settings(scenarios: Sequence[Scenario]) -> list[str]:

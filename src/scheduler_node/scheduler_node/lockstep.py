@@ -1,0 +1,124 @@
+"""The lock-step, as the scheduler keeps it: what a slot waits for, and whom to go on without.
+
+Needs no ROS. docs/architecture.md describes the protocol.
+"""
+
+from collections.abc import Sequence
+from typing import Any
+
+from platoon_core.exchange import (
+    RECORD_WINDOW,
+    BadMessageError,
+    ChannelEstimate,
+    Command,
+    Outcome,
+    VehicleState,
+)
+from platoon_core.scenario import Scenario, vehicle_name
+from scheduler_node.roster import Roster
+from scheduler_node.watchdog import Watchdog
+
+
+class LockStep:
+    """Each `take_…` returns whether the message was news. `log` is a logger, ROS's or Python's."""
+
+    def __init__(self, scenario: Scenario, log: Any) -> None:
+        self.roster, self.watchdog = Roster(scenario.vehicles), Watchdog(scenario)
+        self.estimate: ChannelEstimate | None = None
+        self.outcome: Outcome | None = None
+        self.sent: Command | None = None
+        self.recorded_slots = 0
+        self._scenario, self._log = scenario, log
+        self._vehicles = [vehicle_name(k) for k in range(scenario.vehicles)]
+        self._excuses = dict.fromkeys(("channel", "mobility", "monitor", *self._vehicles), "")
+
+    @property
+    def slot(self) -> int:
+        """The next to be decided."""
+        return self.roster.slot
+
+    @property
+    def ending(self) -> bool:
+        return self.slot >= self._scenario.end_slot
+
+    def take_state(self, vehicle: int, state: VehicleState) -> bool:
+        was_expected = self.roster.expects(vehicle)
+        if self.roster.recognises(vehicle, state):
+            self.watchdog.hear_state(vehicle)
+        news = self.roster.report(vehicle, state)
+        if self.roster.expects(vehicle) and not was_expected:
+            self._log.info(f"vehicle_{vehicle} is back, at slot {self.slot}")
+        return news
+
+    def take_estimate(self, estimate: ChannelEstimate) -> bool:
+        news = estimate.slot == self.slot and self.estimate is None
+        if news:
+            self.estimate = estimate
+        return news
+
+    def take_outcome(self, outcome: Outcome) -> bool:
+        if self.outcome and outcome.slot <= self.outcome.slot:
+            return False
+        if outcome.slot >= self.slot:
+            if self.sent:
+                raise BadMessageError(f"slot {outcome.slot} has had no command")
+            self._log.info(f"taking up a run at slot {outcome.slot + 1}")
+            self._begin(outcome.slot + 1, outcome.incarnation)
+        self.outcome = outcome
+        return True
+
+    def hear(self, node: str, leaving: bool, waiting_for: str) -> None:
+        if node not in self._excuses:
+            raise BadMessageError("there is no such node")
+        self.watchdog.hear_heartbeat(node, leaving)
+        self._excuses[node] = waiting_for
+
+    def note_command(self, command: Command) -> None:
+        self.sent = command
+        self._begin(command.slot + 1, command.incarnation)
+
+    def awaited(self) -> list[str]:
+        """The nodes without which the next slot, or the end of the run, cannot come."""
+        slot, ending, watchdog = self.slot, self.ending, self.watchdog
+        awaited = [] if ending else [self._vehicles[k] for k in sorted(self.roster.missing)]
+        no_estimate = self.estimate is None and not ending
+        if no_estimate or not self._has_outcome() or not watchdog.knows("channel"):
+            awaited.append("channel")
+        # The monitor may lag, but not before it has shown, with slot 0, that records reach it.
+        lag = 0 if ending or slot == 1 else RECORD_WINDOW
+        if self.recorded_slots < slot - lag:
+            patience = self._scenario.give_up_after if ending else self._scenario.vehicle_timeout
+            if watchdog.silence("monitor") < patience:
+                awaited.append("monitor")
+        elif slot == 0 and (not watchdog.knows("monitor") or self._excuses["monitor"]):
+            awaited.append("monitor")
+        return awaited
+
+    def blamed(self, awaited: list[str]) -> list[str]:
+        """Those who hold up the run, without those who only wait for them."""
+        if "channel" in awaited and self._excuses["channel"] and self.watchdog.is_live("channel"):
+            return [self._excuses["channel"]]
+        return awaited if self._has_outcome() else ["channel"]
+
+    def explained(self, node: str) -> str:
+        excuse = self._excuses.get(node) if self.watchdog.is_live(node) else ""
+        return f"{node} (which waits for {excuse})" if excuse else node
+
+    def enforce_timeouts(self) -> None:
+        if self.outcome is None:
+            return  # before slot 0, nothing times out
+        self.watchdog.check_essential_nodes()
+        for vehicle in self.watchdog.lost_vehicles(self.roster.missing, self.estimate is None):
+            self.roster.drop(vehicle)
+            self._log.warning(
+                f"no state from vehicle_{vehicle} for {self.watchdog.stalled:.1f} s; going on "
+                f"without it from slot {self.slot}"
+            )
+
+    def _begin(self, slot: int, incarnation: Sequence[int]) -> None:
+        self.roster.begin(slot, incarnation)
+        self.estimate = None
+        self.watchdog.note_progress()
+
+    def _has_outcome(self) -> bool:
+        return (self.outcome.slot + 1 if self.outcome else 0) == self.slot

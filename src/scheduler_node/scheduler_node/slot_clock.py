@@ -1,0 +1,40 @@
+"""The run's own `clock`, which gives way to a simulator's."""
+
+from rosgraph_msgs.msg import Clock
+
+from platoon_core.scenario import absolute_name
+from platoon_core.units import nanoseconds
+from platoon_ros import topics, wire
+from platoon_ros.node import PULSE_SECONDS, RunNode
+
+
+class SlotClock:
+    def __init__(self, node: RunNode) -> None:
+        self._node = node
+        self._looked = False
+        self._publisher = None
+        if node.scenario.mobility != "odometry":
+            self._publisher = node.publisher(Clock, topics.CLOCK)
+            node.every(PULSE_SECONDS, self._give_way)
+
+    def show(self, slot: int) -> None:
+        if not self._looked:
+            self._looked = True
+            self._give_way()
+        if self._publisher and self._publisher.get_subscription_count():
+            now = nanoseconds(slot * self._node.scenario.slot_duration)
+            self._publisher.publish(Clock(clock=wire.to_time(now)))
+
+    def _give_way(self) -> None:
+        if not self._publisher:
+            return
+        node, topic = self._node, self._publisher.topic_name
+        # By name, since the graph lists our own earlier life for a while.
+        own = absolute_name(node.get_namespace(), node.get_name())
+        if others := sorted(set(node.publishers_of(topic)) - {own}):
+            node.destroy_publisher(self._publisher)
+            self._publisher = None
+            node.get_logger().warning(
+                f"{', '.join(others)} publishes {topic}, so we do not. The run keeps a time of its "
+                "own; mobility:=odometry follows a simulator's time and positions"
+            )
