@@ -44,3 +44,16 @@ def test_dds_stays_on_loopback_unless_the_user_chose(monkeypatch, variables, dis
     for name, value in variables.items():
         monkeypatch.setenv(name, value)
     assert graph.environment(Scenario(discovery=discovery))[RANGE] == expected
+
+
+def test_a_relative_remapping_reaches_the_vehicles_too():
+    rules = [("outcome", "result"), ("/clock", "time"), ("__node", "x"), ("monitor:markers", "m")]
+    assert graph.remappings(rules, "/lane") == [("/lane/outcome", "/lane/result")]
+
+
+def test_a_crowd_raises_cyclone_s_limit_and_keeps_the_user_s_settings(monkeypatch):
+    monkeypatch.setenv("CYCLONEDDS_URI", "file:///theirs.xml")
+    assert "CYCLONEDDS_URI" not in graph.environment(Scenario())
+    ours, theirs = graph.environment(Scenario(vehicles=29))["CYCLONEDDS_URI"].split(",")
+    assert "<MaxAutoParticipantIndex>100<" in ours
+    assert theirs == "file:///theirs.xml"

@@ -9,21 +9,20 @@ import secrets
 import shutil
 import signal
 import subprocess
-import sys
 from pathlib import Path
 
+import psutil
 import pytest
 
-from graph import PATIENCE, Probe, wait_until, words
+from graph import PATIENCE, Probe, is_alive, wait_until, words
 from platoon import load_scenario, simulate
 from platoon_core.scenario import SETTINGS
 
-launch_ros = pytest.importorskip("launch_ros")  # our own launch/ folder would pass for launch
-launch = pytest.importorskip("launch")
+pytest.importorskip("launch_ros")  # our own launch/ folder would pass for launch
 
 LAUNCH_FILE = Path(__file__).parents[1] / "launch" / "bringup.launch.py"
 SMALL = {"vehicles": 2, "slots": 200, "arrival_rate": 30, "solver": "conic"}
-ENDLESS = {"vehicles": 1, "slots": 10**6, "policy": "local", "real_time_factor": 0.05}
+ENDLESS = {"vehicles": 1, "slots": 0, "policy": "local", "real_time_factor": 0.05}
 DOMAIN = "60"  # which the other tests leave free; each run here has a namespace of its own
 
 
@@ -32,51 +31,25 @@ def bringup():
     return runpy.run_path(str(LAUNCH_FILE))
 
 
-def context_with(**settings):
-    context = launch.LaunchContext(argv=words(settings))
-    context.launch_configurations.update({name: str(value) for name, value in settings.items()})
-    return context
-
-
 def test_every_setting_is_an_argument_with_a_default_and_a_description(bringup):
     arguments = bringup["generate_launch_description"]().get_launch_arguments()
-    assert [argument.name for argument in arguments] == ["scenario", *SETTINGS]
-    for argument in arguments[1:]:
+    assert [argument.name for argument in arguments] == ["scenario", "params_file", *SETTINGS]
+    for argument in arguments[2:]:
         assert SETTINGS[argument.name].description in argument.description
         assert argument.default_value[0].text == SETTINGS[argument.name].default_text
-
-
-@pytest.mark.parametrize(
-    ("settings", "executables"),
-    [
-        ({"vehicles": 2}, ["scheduler", "channel", "mobility", "monitor", "vehicle", "vehicle"]),
-        ({"nodes": "channel,vehicle_3"}, ["channel", "vehicle"]),
-        ({"composed": True}, ["composed"]),
-    ],
-)
-def test_the_settings_choose_the_nodes(bringup, settings, executables):
-    nodes = bringup["start_nodes"](context_with(**settings))
-    assert [node.node_executable for node in nodes] == executables
-
-
-def test_an_unknown_name_is_left_to_a_launch_file_that_includes_ours(bringup, monkeypatch):
-    context = context_with(world="oval", vehicles=3)
-    monkeypatch.setattr(sys, "argv", ["ros2", "launch", "my_robot", LAUNCH_FILE.name])
-    assert bringup["given_settings"](context) == {"vehicles": "3"}
-    for ours in (["platoon", LAUNCH_FILE.name], [str(LAUNCH_FILE)]):
-        monkeypatch.setattr(sys, "argv", ["ros2", "launch", *ours])
-        assert "world" in bringup["given_settings"](context)
 
 
 class Launch:
     """`ros2 launch` as a child, in a process group of its own as under a shell."""
 
-    def __init__(self, settings):
+    def __init__(self, file, settings):
         self.namespace = f"test_{secrets.token_hex(4)}"
         self._log = Path(f"{self.namespace}.log").absolute()
+        if file == LAUNCH_FILE:
+            settings = {"namespace": self.namespace, **settings}
         with self._log.open("w") as log:
             self.process = subprocess.Popen(
-                ["ros2", "launch", LAUNCH_FILE, *words({"namespace": self.namespace, **settings})],
+                ["ros2", "launch", file, *words(settings)],
                 env={**os.environ, "ROS_DOMAIN_ID": DOMAIN, "ROS_LOG_DIR": os.getcwd()},
                 stdout=log,
                 stderr=log,
@@ -96,6 +69,9 @@ class Launch:
 
         return wait_until(found, repr(pattern))
 
+    def pid(self, role):
+        return int(self.wait_for_log(rf"{role}-\d+\]: process started with pid \[(\d+)")[1])
+
     def wait(self, status=0):
         assert self.process.wait(PATIENCE) == status, self.log
         assert "Traceback" not in self.log
@@ -112,8 +88,8 @@ def ros2_launch():
         pytest.skip("needs ros2 and a sourced colcon build")
     launches = []
 
-    def start(**settings):
-        launches.append(Launch(settings))
+    def start(file=LAUNCH_FILE, **settings):
+        launches.append(Launch(file, settings))
         return launches[-1]
 
     yield start
@@ -145,8 +121,7 @@ def test_a_bad_setting_exits_2_before_any_node(ros2_launch, settings, complaint)
 def test_a_killed_node_is_restarted_and_ctrl_c_gives_the_summary(ros2_launch):
     run = ros2_launch(**ENDLESS | {"vehicles": 2})
     run.wait_for_log("slot/s")
-    pid = run.wait_for_log(r"vehicle_1-\d+\]: process started with pid \[(\d+)")[1]
-    os.kill(int(pid), signal.SIGKILL)
+    os.kill(run.pid("vehicle_1"), signal.SIGKILL)
     run.wait_for_log("vehicle_1 is back")
     os.killpg(run.process.pid, signal.SIGINT)
     assert "Stopped after" in run.wait()
@@ -154,7 +129,7 @@ def test_a_killed_node_is_restarted_and_ctrl_c_gives_the_summary(ros2_launch):
 
 def test_a_run_that_fails_exits_1(ros2_launch):
     run = ros2_launch(**ENDLESS, composed=True)
-    os.kill(int(run.wait_for_log(r"process started with pid \[(\d+)")[1]), signal.SIGKILL)
+    os.kill(run.pid("composed"), signal.SIGKILL)
     assert "composed has failed" in run.wait(status=1)
 
 
@@ -173,3 +148,78 @@ def test_rqt_subscribes_its_stock_plots_and_our_view(ros2_launch, monkeypatch, t
         probe.wait_until(is_watched, "rqt's subscriptions")
     os.killpg(run.process.pid, signal.SIGINT)
     assert "[ERROR]" not in run.wait()
+
+
+def test_sigterm_leaves_no_orphans(ros2_launch):
+    run = ros2_launch(**ENDLESS, output="run")
+    run.wait_for_log("slot/s")
+    nodes = psutil.Process(run.process.pid).children()
+    run.process.terminate()
+    wait_until(lambda: not any(map(is_alive, nodes)), "the nodes to end")
+    assert json.loads(Path("run/summary.json").read_text())["slots"] > 0
+
+
+def parent(*body):
+    """A user's launch file, in a namespace of its own. `{ours}` opens an include of ours."""
+    namespace = f"user_{secrets.token_hex(4)}"
+    inner = "".join(body).format(ours=f'<include file="{LAUNCH_FILE}">')
+    group = f'<group><push_ros_namespace namespace="{namespace}"/>{inner}</group>'
+    Path("parent.launch.xml").write_text(f"<launch>{group}</launch>")
+    return Path("parent.launch.xml"), f"/{namespace}"
+
+
+def include(**settings):
+    arguments = (f'<arg name="{name}" value="{value}"/>' for name, value in settings.items())
+    return "{ours}" + "".join(arguments) + "</include>"
+
+
+def test_two_included_platoons_keep_apart_and_leave_the_parent_running(ros2_launch):
+    file, _ = parent(
+        '<arg name="output" default="screen"/><arg name="speed" default="fast"/>',
+        '<set_parameter name="use_sim_time" value="true"/>',
+        '<executable cmd="sleep 1000"/>',
+        include(**SMALL, namespace="left", seed=1, composed=True, autostart=True),
+        '<group><push_ros_namespace namespace="right"/>' + include(**SMALL) + "</group>",
+    )
+    run = ros2_launch(file, policy="oma", speed="slow")
+    for seed in (1, 0):  # the first include's seed is not the second's
+        run.wait_for_log(simulate(load_scenario(**SMALL, policy="oma", seed=seed)).digest)
+    wait_until(lambda: run.log.count("has finished cleanly") == 1 + 6, "our processes to end")
+    assert is_alive(psutil.Process(run.pid("sleep")))
+    os.killpg(run.process.pid, signal.SIGINT)
+    assert "there is no argument 'autostart'" in run.wait()
+    assert not Path("screen").exists()
+
+
+def test_remappings_and_parameters_of_a_group_outlive_a_restart(ros2_launch):
+    from platoon_msgs.msg import Outcome
+
+    Path("all.yaml").write_text("/**: {ros__parameters: {vehicles: 2, wheel_base: 2.7}}")
+    Path("ours.yaml").write_text("scheduler: {ros__parameters: {arrival_rate: 30}}")
+    settings = {"slots": 600, "policy": "local", "real_time_factor": 0.1}
+    file, namespace = parent(
+        '<set_parameters_from_file filename="all.yaml"/>',
+        '<set_remap from="command" to="orders"/><set_remap from="outcome" to="results"/>',
+        include(**settings, params_file="ours.yaml", use_sim_time=True),
+    )
+    run = ros2_launch(file)
+    with contextlib.closing(Probe(int(DOMAIN))) as probe:
+        results = probe.collect(Outcome, f"{namespace}/results")
+        probe.wait_until(lambda: results, "the remapped topic")
+    os.kill(run.pid("channel"), signal.SIGKILL)
+    assert simulate(load_scenario(**settings, vehicles=2, arrival_rate=30)).digest in run.wait()
+    assert "restarting channel" in run.log
+
+
+def test_an_include_with_a_misspelt_argument_is_refused(ros2_launch):
+    file, _ = parent(include(vehicels=3))
+    assert "did you mean 'vehicles'?" in ros2_launch(file).wait(status=1)
+
+
+def test_an_included_run_that_fails_ends_alone(ros2_launch):
+    file, _ = parent('<executable cmd="sleep 1000"/>', include(**ENDLESS, composed=True))
+    run = ros2_launch(file)
+    os.kill(run.pid("composed"), signal.SIGKILL)
+    run.wait_for_log("composed has failed")
+    os.kill(run.pid("sleep"), signal.SIGTERM)
+    assert "sending signal" not in run.wait()

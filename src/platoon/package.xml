@@ -15,6 +15,7 @@
   <exec_depend>platoon_core</exec_depend>
   <exec_depend>platoon_lab</exec_depend>
   <exec_depend>platoon_ros</exec_depend>
+  <exec_depend>python3-venv</exec_depend>
   <exec_depend>python3-yaml</exec_depend>
   <exec_depend>rclpy</exec_depend>
   <exec_depend>ros2launch</exec_depend>

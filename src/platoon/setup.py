@@ -9,6 +9,7 @@ setup(
     package_data={"platoon": ["platoon.perspective"]},
     data_files=[
         ("share/ament_index/resource_index/packages", ["resource/platoon"]),
+        ("bin", ["bin/platoon"]),
         ("share/platoon", ["package.xml"]),
         ("share/platoon/launch", ["launch/bringup.launch.py"]),
         ("share/platoon/scenarios", glob("scenarios/*.yaml")),
@@ -17,6 +18,7 @@ setup(
         "console_scripts": [
             "platoon = platoon.__main__:main",
             "composed = platoon.composed:main",
+            "resolve = platoon.launching.resolve:main",
             "open_rqt = platoon.open_rqt:main",
         ]
     },

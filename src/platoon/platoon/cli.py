@@ -1,17 +1,12 @@
-"""The verbs of the `platoon` command, and how their errors reach the user."""
+"""The verbs of the `platoon` command."""
 
 import argparse
 import importlib.metadata
-import logging
-import os
-import signal
-import sys
-from collections import deque
 from collections.abc import Callable
 
 from platoon import commands
+from platoon.console import reported
 from platoon.reference import settings_help
-from platoon_core.errors import PlatoonError
 from platoon_core.scenario import SOLVERS
 from platoon_lab.commands import add_commands
 
@@ -23,38 +18,7 @@ def run(arguments: list[str]) -> int:
         args.settings += leftover  # argparse leaves the words that follow a flag
     elif leftover:
         parser.error(f"unrecognized arguments: {' '.join(leftover)}")
-    handler = logging.StreamHandler()
-    handler.setFormatter(logging.Formatter("platoon: %(message)s"))
-    handler.addFilter(_SaidOnce())
-    for package in ("platoon_core", "platoon_lab"):
-        logging.getLogger(package).addHandler(handler)
-        logging.getLogger(package).setLevel(logging.INFO)
-    try:
-        signal.signal(signal.SIGINT, signal.default_int_handler)
-        return int(args.run(args))
-    except PlatoonError as error:
-        print(f"platoon: {error}", file=sys.stderr)
-        return error.exit_code
-    except KeyboardInterrupt:
-        print("platoon: interrupted", file=sys.stderr)
-        return 130
-    except BrokenPipeError:  # as into `head`
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 141
-    finally:
-        signal.signal(signal.SIGINT, signal.SIG_IGN)
-
-
-class _SaidOnce(logging.Filter):
-    """A sweep loads its files for every run, and would repeat each warning about them."""
-
-    def __init__(self) -> None:
-        self._said: deque[str] = deque(maxlen=100)
-
-    def filter(self, record: logging.LogRecord) -> bool:
-        new = record.getMessage() not in self._said
-        self._said.append(record.getMessage())
-        return new
+    return reported(lambda: int(args.run(args)))
 
 
 def _parser() -> argparse.ArgumentParser:

@@ -5,12 +5,11 @@ import contextlib
 import logging
 import os
 import signal
-import sys
 import time
-from collections.abc import Iterator
 from pathlib import Path
 
 from platoon import graph
+from platoon.console import stdout_kept_clean
 from platoon.preflight import require_ros
 from platoon_core.engine import Engine
 from platoon_core.errors import InputError, PlatoonError, SolverError
@@ -42,7 +41,7 @@ def simulate(args: argparse.Namespace) -> int:
     if scenario.record:
         raise InputError("record: a bag holds ROS messages, so it needs `up` or `ros2 launch`")
     with (
-        _stdout_kept_clean(),
+        stdout_kept_clean(),
         Engine(scenario) as engine,
         contextlib.closing(Progress(scenario.slots, "slot")) as progress,
         contextlib.suppress(KeyboardInterrupt),
@@ -103,17 +102,3 @@ def _report(summary: Summary, as_json: bool, status: int) -> int:
     print(summary.to_json() if as_json else summary)
     flawed = summary.output_error or not summary.complete
     return status or (PlatoonError.exit_code if flawed else 0)
-
-
-@contextlib.contextmanager
-def _stdout_kept_clean() -> Iterator[None]:
-    """Send whatever a policy or a library prints to standard error."""
-    sys.stdout.flush()
-    original = os.dup(1)
-    os.dup2(2, 1)
-    try:
-        yield
-    finally:
-        sys.stdout.flush()
-        os.dup2(original, 1)
-        os.close(original)

@@ -3,11 +3,12 @@
 import enum
 import re
 from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 from platoon_core.errors import InputError, quoted, suggestion
-from platoon_core.scenario import Scenario, absolute_name
-from platoon_ros.environment import node_environment
+from platoon_core.scenario import Scenario, absolute_name, is_ros_name, vehicle_name
+from platoon_ros.environment import node_environment, starter_environment
 
 # A node's name -> its package, and its class in that package's `node` module.
 KINDS = {
@@ -31,7 +32,7 @@ class Process:
 
 def chosen_roles(scenario: Scenario) -> list[str]:
     """The nodes that the setting `nodes` asks for on this host."""
-    vehicles = [f"vehicle_{index}" for index in range(scenario.vehicles)]
+    vehicles = [vehicle_name(index) for index in range(scenario.vehicles)]
     everyone = [*(kind for kind in KINDS if kind != "vehicle"), *vehicles]
     groups = {role: [role] for role in everyone} | {"all": everyone, "vehicles": vehicles}
     chosen: set[str] = set()
@@ -67,7 +68,8 @@ def processes(scenario: Scenario) -> list[Process]:
 
 
 def environment(scenario: Scenario) -> dict[str, str]:
-    return node_environment(scenario.discovery, 1 if scenario.composed else scenario.vehicles + 4)
+    count = 1 if scenario.composed else scenario.vehicles + 4
+    return node_environment(scenario.discovery, count) | starter_environment()
 
 
 class Reaction(enum.Enum):
@@ -99,3 +101,14 @@ class Supervisor:
 
 def rqt_arguments(scenario: Scenario) -> list[str]:
     return ["--namespace", absolute_name(scenario.namespace), "--vehicles", str(scenario.vehicles)]
+
+
+def remappings(rules: Iterable[tuple[str, str]], namespace: str) -> list[tuple[str, str]]:
+    """A relative rule is meant for the run's topics. Vehicles are a namespace further down, where
+    it would miss them, so each such rule comes again with absolute names."""
+
+    def in_run(name: str) -> str:
+        return name if name.startswith("/") else absolute_name(namespace, name)
+
+    plain = [(old, new) for old, new in rules if is_ros_name(old) and is_ros_name(new)]
+    return [(in_run(old), in_run(new)) for old, new in plain if old[0] not in "/_"]

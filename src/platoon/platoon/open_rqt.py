@@ -12,6 +12,7 @@ from typing import Any
 from platoon.perspective import make_perspective, telemetry_topic
 from platoon_core.errors import InputError
 from platoon_core.scenario import Scenario
+from platoon_ros.environment import end_with_starter
 from rqt_platoon.display import check_display
 
 _APT_PACKAGES = {
@@ -42,6 +43,7 @@ def main() -> int:
     # rqt's own handler closes the window from wherever Python is, even in mid-paint, and may then
     # crash or hang. So Ctrl-C is held back, and we look for it at safe moments.
     signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+    end_with_starter()
     parser = argparse.ArgumentParser(prog="open_rqt", description=__doc__)
     parser.add_argument("--namespace", default="", help="ROS namespace of the run")
     parser.add_argument("--vehicles", default=Scenario.vehicles, help="number of vehicles")

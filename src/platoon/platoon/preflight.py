@@ -1,15 +1,21 @@
 """What is checked, and prepared, before any node starts."""
 
+import ctypes
 import importlib.util
+import logging
+import os
 import platform
+import sys
 
 from platoon.graph import chosen_roles
-from platoon_core.errors import InputError
+from platoon_core.errors import InputError, quoted
 from platoon_core.extras import require
 from platoon_core.mobility.sources import open_source
 from platoon_core.policies import find_policy
 from platoon_core.results.run_folder import create_run_folder
 from platoon_core.scenario import Scenario
+
+_log = logging.getLogger(__name__)
 
 
 def require_ros() -> None:
@@ -21,12 +27,35 @@ def require_ros() -> None:
             "elsewhere install ROS 2 Jazzy and build Platoon with colcon. `platoon simulate` runs "
             "the same scenario without ROS."
         )
+    _check_middleware(os.environ.get("RMW_IMPLEMENTATION", ""))
+
+
+def _check_middleware(name: str) -> None:
+    if name and sys.platform == "linux":
+        try:
+            ctypes.CDLL(f"lib{name}.so")
+        except OSError:
+            raise InputError(
+                f"RMW_IMPLEMENTATION is {quoted(name)}, which this ROS does not have. Unset it, or "
+                "install that middleware; ROS's wheels have only Fast DDS"
+            ) from None
+    if "zenoh" in name:
+        _log.warning("Zenoh ignores `discovery`: whoever can reach its router can reach this run")
+
+
+def _require_solvers() -> None:
+    if missing := [name for name in ("numba", "cvxpy") if not importlib.util.find_spec(name)]:
+        raise InputError(
+            f"the nodes' Python, {sys.executable}, lacks {' and '.join(missing)}. In a workspace, "
+            "build Platoon with its own `run colcon`; a bare `colcon build` undoes that"
+        )
 
 
 def prepare(scenario: Scenario) -> None:
     require_ros()
     roles = chosen_roles(scenario)
     if "scheduler" in roles:
+        _require_solvers()
         find_policy(scenario.policy)
     if "mobility" in roles and scenario.mobility == "sumo":
         require("sumo")

@@ -1,7 +1,6 @@
 """Starts the graph as child processes, for machines that have ROS but not `ros2 launch`."""
 
 import contextlib
-import ctypes
 import json
 import os
 import signal
@@ -20,7 +19,6 @@ from platoon_core.scenario import Scenario
 
 _POLL_SECONDS = 0.05
 _SECONDS_TO_STOP = 8.0
-_PR_SET_PDEATHSIG = 1
 
 
 def up(scenario: Scenario) -> tuple[Summary | None, int]:
@@ -114,12 +112,7 @@ class _Children:
             stdin=subprocess.DEVNULL,
             stdout=sys.stderr,
             start_new_session=True,
-            preexec_fn=_die_with_parent if sys.platform == "linux" else None,
         )
-
-
-def _die_with_parent() -> None:
-    ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGTERM)
 
 
 def _parameter_file(parameters: dict[str, object]) -> str:

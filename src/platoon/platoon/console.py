@@ -1,0 +1,61 @@
+"""How a command's warnings and errors reach the user."""
+
+import contextlib
+import logging
+import os
+import signal
+import sys
+from collections import deque
+from collections.abc import Callable, Iterator
+
+from platoon_core.errors import PlatoonError
+
+
+def reported(command: Callable[[], int]) -> int:
+    """Run a command, and return its exit status. A mistake gets a line, and no traceback."""
+    handler = logging.StreamHandler()
+    handler.setFormatter(logging.Formatter("platoon: %(message)s"))
+    handler.addFilter(_SaidOnce())
+    for package in ("platoon", "platoon_core", "platoon_lab"):
+        logging.getLogger(package).addHandler(handler)
+        logging.getLogger(package).setLevel(logging.INFO)
+    try:
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+        return command()
+    except PlatoonError as error:
+        print(f"platoon: {error}", file=sys.stderr)
+        return error.exit_code
+    except KeyboardInterrupt:
+        print("platoon: interrupted", file=sys.stderr)
+        return 130
+    except BrokenPipeError:  # as into `head`
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 141
+    finally:
+        signal.signal(signal.SIGINT, signal.SIG_IGN)
+
+
+class _SaidOnce(logging.Filter):
+    """A sweep loads its files for every run, and would repeat each warning about them."""
+
+    def __init__(self) -> None:
+        self._said: deque[str] = deque(maxlen=100)
+
+    def filter(self, record: logging.LogRecord) -> bool:
+        new = record.getMessage() not in self._said
+        self._said.append(record.getMessage())
+        return new
+
+
+@contextlib.contextmanager
+def stdout_kept_clean() -> Iterator[None]:
+    """Send whatever a policy or a library prints to standard error."""
+    sys.stdout.flush()
+    original = os.dup(1)
+    os.dup2(2, 1)
+    try:
+        yield
+    finally:
+        sys.stdout.flush()
+        os.dup2(original, 1)
+        os.close(original)

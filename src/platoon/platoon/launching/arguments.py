@@ -1,0 +1,87 @@
+"""Which launch arguments are meant for us.
+
+Launch keeps all files' arguments in one table, where a parent's `output` looks like ours. So we
+look at the includes themselves. Launch gives an included file no handle on them but the stack.
+"""
+
+import difflib
+import inspect
+import itertools
+import sys
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import Any
+
+from launch import LaunchContext, LaunchDescription
+from launch.actions import DeclareLaunchArgument, IncludeLaunchDescription
+from launch.logging import get_logger
+from launch.utilities import normalize_to_list_of_substitutions, perform_substitutions
+
+from platoon.reference import FILES, describe
+from platoon_core.scenario import SETTINGS
+
+_OURS = {*FILES, *SETTINGS}
+_LAUNCH_ITSELF = {"launch-prefix", "launch-prefix-filter", "emulate_tty"}
+_LAUNCH_ITSELF |= {"sigterm_timeout", "sigkill_timeout"}
+
+
+class _Argument(DeclareLaunchArgument):
+    """One of ours, as opposed to another file's of the same name."""
+
+
+def declarations() -> list[DeclareLaunchArgument]:
+    files = (_Argument(name, default_value="", description=text) for name, text in FILES.items())
+    settings = (
+        _Argument(name, default_value=setting.default_text, description=describe(setting))
+        for name, setting in SETTINGS.items()
+    )
+    return [*files, *settings]
+
+
+def launched_directly(file: Path) -> bool:
+    """Whether the command line names this file, and not another package's of the same name."""
+    by_package = ("platoon", file.name) in itertools.pairwise(sys.argv)
+    named = (Path(word) for word in sys.argv if ":=" not in word)
+    return by_package or any(path.resolve() == file.resolve() for path in named)
+
+
+def given_arguments(context: LaunchContext, alone: bool) -> dict[str, str]:
+    """What our own include gives; and from further out, such as the command line, those of our
+    names that no other file declares. A misspelt name is kept, to be refused."""
+    values, callers = context.launch_configurations, list(_callers())
+    includes = [each for each in callers if isinstance(each, IncludeLaunchDescription)]
+    if not includes:  # a program has handed our description straight to launch
+        return {name: values[name] for name in _OURS & values.keys()}
+    theirs = set(_declared_by_others(c for c in callers if isinstance(c, LaunchDescription)))
+    outer = {name for include in includes[1:] for name in _names(include, context)}
+    names = set(_names(includes[0], context)) - _LAUNCH_ITSELF
+    for name in sorted(names):
+        if not (alone or difflib.get_close_matches(name, _OURS, cutoff=0.75)):
+            get_logger("platoon").warning(f"there is no argument {name!r}, so it is ignored")
+            names.remove(name)
+    names |= ((outer & _OURS) - theirs) | {"use_sim_time"}
+    if left := sorted((_OURS & values.keys()) - names):
+        get_logger("platoon").info(
+            f"not taken from the including file, unless it passes them on: {', '.join(left)}"
+        )
+    return {name: values[name] for name in sorted(names & values.keys())}
+
+
+def _callers() -> Iterator[Any]:
+    """The actions and descriptions that launch is in the middle of, from the innermost out."""
+    frame = inspect.currentframe()
+    while frame := frame and frame.f_back:
+        if frame.f_code.co_name == "visit_all_entities_and_collect_futures":
+            yield frame.f_locals.get("entity")
+
+
+def _names(include: IncludeLaunchDescription, context: LaunchContext) -> Iterator[str]:
+    for name, _ in include.launch_arguments:
+        yield perform_substitutions(context, normalize_to_list_of_substitutions(name))
+
+
+def _declared_by_others(entities: Iterable[Any]) -> Iterator[str]:
+    for entity in entities:
+        if isinstance(entity, DeclareLaunchArgument) and not isinstance(entity, _Argument):
+            yield entity.name
+        yield from _declared_by_others(entity.describe_sub_entities())

@@ -1,0 +1,54 @@
+"""Turns what a launch file was given into a checked scenario, and prepares its run.
+
+It reads `scenario_of`'s arguments as JSON, and prints the nodes' parameters as JSON.
+"""
+
+import dataclasses
+import json
+import logging
+import sys
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from platoon.console import reported, stdout_kept_clean
+from platoon.preflight import prepare
+from platoon_core.loading import load_scenario, read_params_file, read_ros_parameters
+from platoon_core.scenario import SETTINGS, Scenario, absolute_name
+
+_log = logging.getLogger("platoon")
+
+
+def scenario_of(arguments: Mapping[str, str], inherited: Sequence[Any], pushed: str) -> Scenario:
+    """`inherited` is what an including file set for all its nodes: parameter files, and pairs of a
+    name and a value. `pushed` is the namespace that it pushed."""
+    namespace = _within(pushed, arguments.get("namespace", ""))
+    settings: dict[str, Any] = {}
+    for item in inherited:
+        if isinstance(item, str):
+            settings |= read_ros_parameters(item, namespace)
+        elif item[0] in SETTINGS:
+            settings[item[0]] = item[1]
+    if taken := [name for name in settings if name not in arguments and name != "use_sim_time"]:
+        _log.info("from the including file's parameters: %s", ", ".join(taken))
+    given = dict(arguments)
+    if params_file := given.pop("params_file", ""):
+        settings |= read_params_file(params_file, namespace)
+    scenario = load_scenario(**settings | given)
+    return dataclasses.replace(scenario, namespace=_within(pushed, scenario.namespace))
+
+
+def _within(pushed: str, namespace: str) -> str:
+    """As for any node, an absolute namespace stays as it is."""
+    return namespace if namespace.startswith("/") else absolute_name(pushed, namespace.strip("/"))
+
+
+def _resolve() -> int:
+    with stdout_kept_clean():
+        scenario = scenario_of(**json.load(sys.stdin))
+        prepare(scenario)
+    print(json.dumps(scenario.as_parameters()))
+    return 0
+
+
+def main() -> int:
+    return reported(_resolve)
