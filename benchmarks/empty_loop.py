@@ -1,9 +1,9 @@
 """A lock-step loop that computes nothing: states and an estimate, a command, an outcome.
 
-    empty_loop.py MESSAGES SLOTS NODE...
+    empty_loop.py SLOTS NODE
 
-With MESSAGES `ours`, it sends one real slot's messages again and again, changing only their number.
-With `bare`, a message is that number alone. It has no monitor and no mobility node.
+It sends one real slot's messages again and again, changing only their number. It has no monitor and
+no mobility node.
 """
 
 import sys
@@ -13,7 +13,6 @@ from typing import Any
 
 import rclpy
 from rclpy.node import Node
-from std_msgs.msg import UInt64
 
 from platoon_core.engine import Engine
 from platoon_core.exchange import ChannelEstimate
@@ -27,31 +26,26 @@ WARM_UP_SLOTS = 50
 
 
 class Messages:
-    def __init__(self, kind: str) -> None:
-        self._field = "slot" if kind == "ours" else "data"
-        self._samples = {topic: UInt64() for topic in ("command", "outcome", *REPORTS)}
-        if kind == "ours":
-            with Engine(Scenario(policy="local")) as engine:
-                estimate = ChannelEstimate(0, [True] * 8, engine.observe().gain)
-                values = [*engine.step(), *(vehicle.state for vehicle in engine.vehicles)]
-            messages = map(wire.Codec(Scenario(), 0).write, [*values, estimate])
-            self._samples = dict(
-                zip(["command", "outcome", *STATES, "estimate"], messages, strict=True)
-            )
+    def __init__(self) -> None:
+        with Engine(Scenario(policy="local")) as engine:
+            estimate = ChannelEstimate(0, [True] * 8, engine.observe().gain)
+            values = [*engine.step(), estimate, *(vehicle.state for vehicle in engine.vehicles)]
+        messages = map(wire.Codec(Scenario(), 0).write, values)
+        self._samples = dict(zip(["command", "outcome", *REPORTS], messages, strict=True))
 
     def sender(self, node: Node, topic: str) -> Callable[[int], None]:
         message = self._samples[topic]
         publisher = node.create_publisher(type(message), topic, topics.PUBLISHED)
 
         def send(slot: int) -> None:
-            setattr(message, self._field, slot)
+            message.slot = slot
             publisher.publish(message)
 
         return send
 
     def listen(self, node: Node, topic: str, handle: Callable[[str, int], None]) -> None:
         def hear(message: Any) -> None:
-            handle(topic, getattr(message, self._field))
+            handle(topic, message.slot)
 
         node.create_subscription(type(self._samples[topic]), topic, hear, topics.HEARD)
 
@@ -88,18 +82,16 @@ class Scheduler:
             self._command(self._slot)
 
 
-def main(kind: str, slots: str, *roles: str) -> None:
+def main(slots: str, role: str) -> None:
     rclpy.init()
-    executor, messages = make_executor(), Messages(kind)
-    nodes = [Node(role) for role in roles]
-    for node, role in zip(nodes, roles, strict=True):
-        if role == "scheduler":
-            Scheduler(node, messages, int(slots))
-        elif role == "channel":
-            relay(node, messages, "command", {"outcome": 0, "estimate": 1})
-        else:
-            relay(node, messages, "outcome", {f"{role}/state": 1})
-        executor.add_node(node)
+    executor, messages, node = make_executor(), Messages(), Node(role)
+    if role == "scheduler":
+        Scheduler(node, messages, int(slots))
+    elif role == "channel":
+        relay(node, messages, "command", {"outcome": 0, "estimate": 1})
+    else:
+        relay(node, messages, "outcome", {f"{role}/state": 1})
+    executor.add_node(node)
     while rclpy.ok():
         executor.spin_once(timeout_sec=0.1)
 

@@ -1,16 +1,18 @@
-"""Each ROS layout against an empty loop in the same layout, and with the live view open."""
+"""Each ROS layout against the fastest that it could be, and with the live view open."""
 
 import contextlib
+import functools
+import json
 import os
 import subprocess
 import sys
 from collections.abc import Iterator
-from functools import partial
 from pathlib import Path
 
 import numpy as np
 
 from graph import PLATOON, Run
+from platoon import Scenario, simulate
 
 DOMAIN = 90
 ROUNDS = 5
@@ -28,19 +30,30 @@ def running(command: list[str], **variables: str) -> Iterator["subprocess.Popen[
             process.terminate()
 
 
-def empty_rate(messages: str, composed: bool, slots: int) -> float:
+def empty_rate(slots: int) -> float:
     roles = ["scheduler", "channel", *(f"vehicle_{k}" for k in range(8))]
-    script = [sys.executable, str(Path(__file__).with_name("empty_loop.py")), messages, str(slots)]
-    groups = [roles] if composed else [[role] for role in roles]
+    script = [sys.executable, str(Path(__file__).with_name("empty_loop.py")), str(slots)]
     with contextlib.ExitStack() as stack:
-        processes = [stack.enter_context(running([*script, *group])) for group in groups]
+        processes = [stack.enter_context(running([*script, role])) for role in roles]
         assert processes[0].stdout
         return float(processes[0].stdout.readline())
 
 
+@functools.cache
+def digest_of(slots: int) -> str:
+    return simulate(Scenario(slots=slots)).digest
+
+
+def simulate_rate(slots: int) -> float:
+    printed = subprocess.check_output([*PLATOON, "simulate", "--json", f"slots:={slots}"])
+    return float(json.loads(printed)["slots_per_second"])
+
+
 def platoon_rate(composed: bool, slots: int) -> float:
     with contextlib.closing(Run(DOMAIN, {"composed": composed, "slots": slots})) as run:
-        return float(run.wait()["slots_per_second"])
+        summary = run.wait()
+    assert summary["digest"] == digest_of(slots)
+    return float(summary["slots_per_second"])
 
 
 def rate_with_view(composed: bool, slots: int) -> float:
@@ -58,15 +71,19 @@ def vehicle_megabytes() -> float:
 
 def measure() -> dict[str, float]:
     figures = {}
-    rates = partial(empty_rate, "bare"), partial(empty_rate, "ours"), platoon_rate, rate_with_view
-    for layout, composed, slots in (("separate", False, 2000), ("composed", True, 6000)):
-        rounds = [[rate(composed, slots) for rate in rates] for _ in range(ROUNDS)]
-        bare, empty, ours, watched = np.transpose(rounds)
+    for layout, slots, limit, limit_rate in (
+        ("separate", 2000, "empty loop", empty_rate),
+        ("composed", 10_000, "simulate", simulate_rate),
+    ):
+        composed = layout == "composed"
+        rounds = [
+            (limit_rate(slots), platoon_rate(composed, slots), rate_with_view(composed, slots))
+            for _ in range(ROUNDS)
+        ]
+        fastest, ours, watched = np.transpose(rounds)
         # Ratios are taken within a round, since a shared machine's speed drifts.
         figures[f"{layout}: slots a second"] = ours
-        figures[f"{layout}: empty loop's slots a second"] = empty
-        figures[f"{layout}: platoon / empty loop"] = ours / empty
-        figures[f"{layout}: platoon / loop of bare numbers"] = ours / bare
+        figures[f"{layout}: platoon / {limit}"] = ours / fastest
         figures[f"{layout}: with the view / without"] = watched / ours
     medians = {name: float(np.median(values)) for name, values in figures.items()}
     return medians | {"vehicle process, MB": vehicle_megabytes()}
