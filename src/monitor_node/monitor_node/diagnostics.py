@@ -11,8 +11,6 @@ from platoon_core.units import nanoseconds
 from platoon_ros.topics import NOTABLE_LAG
 from platoon_ros.wire import to_time
 
-# A vehicle starts with an empty energy queue, and overspends for a while to fill it.
-_ENERGY_TOLERANCE = 1.1
 _PACE_TOLERANCE = 0.9
 
 
@@ -34,7 +32,7 @@ def diagnose(
     report.status = [
         _status(
             "energy budget",
-            "a vehicle's mean is over the budget" if energy > _ENERGY_TOLERANCE * budget else "",
+            "a vehicle's mean is over the budget" if summary.overspent else "",
             highest_mean_joules=energy,
             budget_joules=budget,
         ),

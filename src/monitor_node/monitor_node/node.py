@@ -6,6 +6,7 @@ from typing import Any
 
 from monitor_node.broadcast import Broadcast
 from monitor_node.sequencer import Sequencer
+from platoon_core.errors import PlatoonError
 from platoon_core.exchange import RECORD_WINDOW, BadMessageError, Request, SlotRecord
 from platoon_core.results.progress import Progress
 from platoon_core.results.record import RunRecord
@@ -112,5 +113,7 @@ class MonitorNode(Member):
                 return
         except OSError as error:
             self.get_logger().error(f"cannot write {self._summary_file}: {error.strerror}")
+        if summary.error or summary.output_error:  # no starter reads the summary, so say it here
+            self.exit_status = PlatoonError.exit_code
         with contextlib.suppress(BrokenPipeError):  # the starter has gone
             print(summary, flush=True)

@@ -12,7 +12,7 @@ from platoon import graph
 from platoon.console import stdout_kept_clean
 from platoon.preflight import require_ros
 from platoon_core.engine import Engine
-from platoon_core.errors import InputError, PlatoonError, SolverError
+from platoon_core.errors import InputError, PlatoonError, SolverError, located
 from platoon_core.files.slot_file import format_decision, read_slots
 from platoon_core.limits import LimitError, checked
 from platoon_core.loading import load_scenario, parse_assignments
@@ -56,16 +56,21 @@ def simulate(args: argparse.Namespace) -> int:
 def solve(args: argparse.Namespace) -> int:
     slots = read_slots(Path(args.slots))
     policy = make_policy(Scenario(policy=args.policy, solver=args.solver))
+    fallbacks = 0
     for number, slot in enumerate(slots, 1):
         started = time.perf_counter()
         try:
             decision = policy.decide(slot)
             elapsed = time.perf_counter() - started
             checked(slot, decision)
-        except (SolverError, LimitError) as error:
-            _log.warning("slot %d falls back to local computing: %s", number, error)
+        except Exception as error:  # noqa: BLE001 - a user's policy may raise anything
+            fallbacks += 1
+            cause = error if isinstance(error, SolverError | LimitError) else located(error)
+            _log.warning("slot %d falls back to local computing: %s", number, cause)
             decision, elapsed = local_decision(slot), time.perf_counter() - started
         print(format_decision(decision, elapsed), flush=True)
+    if 2 * fallbacks > len(slots):
+        raise PlatoonError(f"most slots fell back, so these are not the decisions of {args.policy}")
     return 0
 
 
@@ -100,5 +105,5 @@ def _ran(summary: Summary | None) -> bool:
 
 def _report(summary: Summary, as_json: bool, status: int) -> int:
     print(summary.to_json() if as_json else summary)
-    flawed = summary.output_error or not summary.complete
+    flawed = summary.error or summary.output_error or not summary.complete
     return status or (PlatoonError.exit_code if flawed else 0)

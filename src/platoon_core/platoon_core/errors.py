@@ -1,7 +1,10 @@
 """Errors that reach the user as a message, not as a traceback."""
 
 import difflib
+import sysconfig
+import traceback
 from collections.abc import Iterable
+from pathlib import Path
 
 
 class PlatoonError(Exception):
@@ -35,3 +38,25 @@ def quoted(value: object) -> str:
 def described(error: BaseException) -> str:
     """An error that is not ours, in one line."""
     return f"{type(error).__name__}: {error}"
+
+
+def located(error: BaseException, own_file: str = "") -> str:
+    """An error of the user's code, with the user's own line: the innermost that is not a library's
+    or ours. `own_file` counts as theirs even if it is installed among libraries."""
+    frames = [
+        frame
+        for frame in traceback.extract_tb(error.__traceback__)
+        if frame.filename == own_file or is_users_file(frame.filename)
+    ]
+    if not frames:
+        return described(error)
+    last = frames[-1]
+    return f"{described(error)} ({last.filename}, line {last.lineno}: {last.line})"
+
+
+def is_users_file(file: str) -> bool:
+    path = Path(file)
+    installed = {"site-packages", "dist-packages"} & set(path.parts)
+    ours = path.is_relative_to(Path(__file__).parent)
+    standard = file.startswith("<frozen") or path.is_relative_to(sysconfig.get_path("stdlib"))
+    return not (installed or ours or standard)

@@ -1,16 +1,16 @@
 """Turns the vehicles' states and a channel estimate into the slot's command."""
 
 import dataclasses
+import inspect
 import logging
 import math
 import time
-import traceback
 from collections.abc import Sequence
 
 import numpy as np
 
 from platoon_core import exchange
-from platoon_core.errors import SolverError, described
+from platoon_core.errors import SolverError, located
 from platoon_core.exchange import ChannelEstimate, Command, Outcome, VehicleState
 from platoon_core.limits import LimitError, Schedule, checked
 from platoon_core.policies import Policy, make_policy
@@ -95,7 +95,9 @@ class Scheduler:
         try:
             decision = self._policy.decide(slot)
         except Exception as error:  # noqa: BLE001 - a user's policy may raise anything
-            self._warn(f"slot {slot.index} falls back to local computing: {_describe(error)}")
+            file, _ = self._source()
+            cause = str(error) if isinstance(error, SolverError) else located(error, file)
+            self._warn(f"slot {slot.index} falls back to local computing: {cause}")
             elapsed = time.perf_counter() - started
             return checked(slot, local_decision(slot)), exchange.FELL_BACK, elapsed, math.inf
         elapsed = time.perf_counter() - started
@@ -103,11 +105,16 @@ class Scheduler:
             schedule = checked(slot, decision)
         except LimitError as error:
             # Idle, since any other stand-in would do the policy's work for it.
-            self._warn(f"slot {slot.index} stays idle; its decision was refused. {error}")
+            place = "decided in {}, from line {}".format(*self._source())
+            self._warn(f"slot {slot.index} stays idle; its decision was refused. {error} ({place})")
             return self._idle, exchange.REFUSED, elapsed, math.inf
         origin = exchange.HANDED_OVER if decision.handed_over else exchange.DECIDED
         gap = math.inf if decision.duality_gap is None else decision.duality_gap
         return schedule, origin, elapsed, gap
+
+    def _source(self) -> tuple[str, int]:
+        code = getattr(inspect.unwrap(self._policy.decide), "__code__", None)
+        return (code.co_filename, code.co_firstlineno) if code else (self.scenario.policy, 0)
 
     def _warn(self, message: str) -> None:
         self._warnings += 1
@@ -132,10 +139,3 @@ def _totals(previous: Outcome | None, incarnation: Sequence[int]) -> tuple[int, 
         lives = zip(previous.outstanding_bits, previous.incarnation, incarnation, strict=True)
         abandoned += sum(held for held, before, now in lives if before != now)
     return previous.total_generated_bits, previous.total_computed_bits, abandoned
-
-
-def _describe(error: Exception) -> str:
-    if isinstance(error, SolverError):
-        return str(error)
-    place = traceback.extract_tb(error.__traceback__)[-1]
-    return f"{described(error)} ({place.filename}, line {place.lineno})"

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 from platoon_core.errors import InputError, quoted, suggestion
-from platoon_core.units import to_si
+from platoon_core.units import from_si, to_si
 
 Kind = Literal["number", "integer", "numbers", "flag", "text", "names", "path"]
 _FLAGS = {"true": True, "yes": True, "on": True, "1": True}
@@ -42,6 +42,30 @@ class Setting:
             return f"{self.bounds[0]:g} to {self.bounds[1]:g} {unit}".strip()
         return "true, false" if self.kind == "flag" else ", ".join(self.choices)
 
+    @property
+    def own_unit(self) -> str:
+        """The unit that people think in, which is the default's."""
+        return (
+            self.default_text.partition(" ")[2]
+            if self.unit and " " in self.default_text
+            else self.unit
+        )
+
+    def show(self, value: object) -> str:
+        """A value as it was understood: in SI units, and beside that in its own."""
+        if isinstance(value, tuple):
+            return ", ".join(map(self.show, value))
+        if self.kind == "path":
+            return os.path.basename(str(value))  # summaries get shared, and the rest is private
+        if isinstance(value, bool | str) or not isinstance(value, int | float):
+            return str(value).lower() if self.kind == "flag" else str(value)
+        unit = "" if self.unit == "ratio" else self.unit
+        text = f"{value if isinstance(value, int) else format(value, '.6g')} {unit}".strip()
+        return text if self.own_unit == self.unit else f"{text} ({self.show_briefly(value)})"
+
+    def show_briefly(self, value: float) -> str:
+        return f"{from_si(value, self.unit, self.own_unit):.4g} {self.own_unit}".strip()
+
     def parse(self, name: str, value: object) -> Any:
         """The value in its own type and in SI units, or an error that names the setting."""
         try:
@@ -70,6 +94,8 @@ class Setting:
                 return self._text(value)
 
     def _number(self, value: object) -> float:
+        if _is_list(value):
+            raise ValueError(f"{quoted(value)} is a list, but it takes one value")
         number = to_si(value, self.unit)
         if self.bounds and not self.bounds[0] <= number <= self.bounds[1]:
             in_decibels = "dB" in self.default_text and "db" not in str(value).lower()
@@ -86,6 +112,14 @@ class Setting:
             hint = suggestion(word, self.choices)
             raise ValueError(f"{quoted(value)} is not one of {self.allowed}{hint}")
         return word
+
+
+def _is_list(value: object) -> bool:
+    """Unlike `1,5`, whose comma may be decimal, and `1,500,000`."""
+    if not isinstance(value, str):
+        return isinstance(value, list | tuple)
+    grouped = re.fullmatch(r"\s*[1-9]\d{0,2}(,\d{3})+(\.\d+)?[^,]*", value)
+    return bool(re.search(r"^\s*\[|,.*,|;|,\s|[^\d\s,],|\..*,|,.*\.", value)) and not grouped
 
 
 def split_list(value: object) -> list[object]:

@@ -47,6 +47,12 @@ def to_si(value: object, unit: str) -> float:
     return number
 
 
+def from_si(value: float, unit: str, wanted: str) -> float:
+    if (unit, wanted) in _DECIBELS:
+        return 10 * math.log10(value / _DECIBELS[unit, wanted](0))
+    return value / FACTORS.get(unit, {}).get(wanted, 1)
+
+
 def _parse(text: str, unit: str) -> float:
     plain = text.strip().replace("\N{MINUS SIGN}", "-")
     if not re.match(r"[-+]?[1-9]\d{0,2},\d{3}(?!\d)", plain):  # 1,500 could be either

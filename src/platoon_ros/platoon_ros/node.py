@@ -37,6 +37,7 @@ class RunNode(Node):
         self.identity = Identity(self.scenario)
         self.codec = wire.Codec(self.scenario, self.identity.fingerprint)
         self.done = False
+        self.exit_status = 0
         self.failure: PlatoonError | None = None
         self._bus = bus
         self._steady_clock = Clock(clock_type=ClockType.STEADY_TIME)

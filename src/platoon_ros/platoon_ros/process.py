@@ -46,7 +46,8 @@ def run_nodes(build: Callable[[Bus], Sequence["RunNode"]]) -> int:
     logging.getLogger("platoon_core").addHandler(_ToRosLog(log))
     try:
         executor = make_executor()
-        _spin(executor, build(Bus(executor.create_task)))
+        nodes = build(Bus(executor.create_task))
+        _spin(executor, nodes)
     except PlatoonError as error:
         log.error(str(error))
         return error.exit_code
@@ -54,7 +55,7 @@ def run_nodes(build: Callable[[Bus], Sequence["RunNode"]]) -> int:
         for number in _STOP_SIGNALS:
             signal.signal(number, signal.SIG_IGN)
         rclpy.try_shutdown()
-    return 0
+    return max(node.exit_status for node in nodes)
 
 
 def make_executor() -> Any:

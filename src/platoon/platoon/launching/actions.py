@@ -97,7 +97,8 @@ class _Run:
         self, process: graph.Process, event: ProcessExited, context: LaunchContext
     ) -> list[Action]:
         self._running.discard(event.action)
-        if context.is_shutdown or self._ended:
+        # The monitor's verdict on a run can come after the scheduler has ended it.
+        if context.is_shutdown or (self._ended and event.returncode != PlatoonError.exit_code):
             return []
         match self._supervisor.react(process.role, event.returncode):
             case graph.Reaction.RESTART:

@@ -5,7 +5,7 @@ import os
 import pkgutil
 import sys
 
-from platoon_core.errors import InputError, PlatoonError, described, quoted, suggestion
+from platoon_core.errors import InputError, PlatoonError, located, quoted, suggestion
 from platoon_core.policies.adaptive import Adaptive
 from platoon_core.policies.base import Policy
 from platoon_core.policies.paper import Local, Noma, Oma
@@ -42,7 +42,7 @@ def find_policy(name: str) -> type[Policy]:
         found = pkgutil.resolve_name(name) if ":" in name else installed[name].load()
     except Exception as error:  # importing a user's module may raise anything
         hint = "; name the module without .py" if ".py:" in name else ""
-        raise InputError(f"policy: cannot load {quoted(name)}: {described(error)}{hint}") from error
+        raise InputError(f"policy: cannot load {quoted(name)}: {located(error)}{hint}") from error
     if not (isinstance(found, type) and issubclass(found, Policy)):
         raise InputError(f"policy: {quoted(name)} is not a subclass of platoon.Policy")
     return found
@@ -56,5 +56,5 @@ def make_policy(scenario: Scenario) -> Policy:
         raise
     except Exception as error:  # and so may a user's constructor
         raise InputError(
-            f"policy: {policy_class.__name__}(scenario) failed: {described(error)}"
+            f"policy: {policy_class.__name__}(scenario) failed: {located(error)}"
         ) from error

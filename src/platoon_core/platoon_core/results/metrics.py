@@ -2,6 +2,7 @@
 
 import hashlib
 import itertools
+import operator
 import struct
 import time
 from collections import Counter
@@ -12,9 +13,11 @@ from platoon_core.exchange import Command, Outcome
 from platoon_core.results.overload import OverloadWatch
 from platoon_core.results.summary import Summary
 from platoon_core.results.tasks import EndedTask, TaskTracker
-from platoon_core.scenario import Scenario
+from platoon_core.scenario import SETTINGS, Scenario
 
 _START_UP_SLOTS = 2  # not timed: a graph is still matching its topics
+_MOST_RETUNINGS = 10  # of which the last is always the one in force
+_LARGEST_SHARE = 1e9  # stands in for infinity, which JSON lacks
 
 
 class Metrics:
@@ -24,14 +27,18 @@ class Metrics:
         self.gaps: list[list[int]] = []
         self.origins = [0] * 4  # slots by `exchange.DECIDED` and the rest
         self.overload = OverloadWatch(scenario)
-        self._scenario, self._policy = scenario, scenario.policy
+        self._scenario, self._settings = scenario, changed_settings(scenario)
+        self._tuning = scenario.policy, scenario.lyapunov_weight
+        self._retunings: list[str] = []
+        self._absent_slots = [0] * scenario.vehicles
+        self._vehicle_energy = [0.0] * scenario.vehicles
         self._tracker = TaskTracker(scenario.vehicles, scenario.slot_duration)
         self._digest = hashlib.sha256()
         self._pack = struct.Struct(f"<{scenario.vehicles}Q{2 * scenario.vehicles}d").pack
         self._last: Outcome | None = None
         self._max_queue = self._max_outstanding = self._busy_slots = 0
         self._transmissions = self._delivered = self._abandoned_tasks = 0
-        self._energy = self._solve_time = self._first_time = self._last_time = 0.0
+        self._energy = self._latency = self._solve_time = self._first_time = self._last_time = 0.0
         self._latencies: Counter[float] = Counter()
 
     def add(self, command: Command, outcome: Outcome) -> Sequence[EndedTask]:
@@ -41,13 +48,19 @@ class Metrics:
             self._first_time = self._last_time
         if command.slot > self.next_slot:
             self.gaps.append([self.next_slot, command.slot - 1])
-        self.next_slot, self._last, self._policy = command.slot + 1, outcome, command.policy
+        self.next_slot, self._last = command.slot + 1, outcome
+        if (command.policy, command.lyapunov_weight) != self._tuning:
+            self._note_retuning(command)
+        if not all(command.incarnation):
+            for vehicle, life in enumerate(command.incarnation):
+                self._absent_slots[vehicle] += not life
         self.recorded += 1
         self._digest.update(self._pack(*command.queue_bits, *command.energy_queue, *outcome.energy))
         longest = max(command.queue_bits)
         self._max_queue += longest
         self._max_outstanding += max(outcome.outstanding_bits)
         self._energy += sum(outcome.energy)
+        self._vehicle_energy = list(map(operator.add, self._vehicle_energy, outcome.energy))
         self._busy_slots += longest > 0
         self._solve_time += command.solve_time
         self.origins[command.origin] += 1
@@ -62,17 +75,19 @@ class Metrics:
             if task.abandoned:
                 self._abandoned_tasks += 1
             else:
+                self._latency += task.latency
                 self._latencies[float(f"{task.latency:.3g}")] += 1  # three digits bound the count
         return ended
 
     def summary(self) -> Summary:
         last, slots = self._last, max(self.recorded, 1)
         elapsed = self._last_time - self._first_time
+        finished, budget = self._latencies.total(), self._scenario.energy_budget
         return Summary(
             vehicles=self._scenario.vehicles,
             slots=self.next_slot,
             complete=self.next_slot >= self._scenario.end_slot,
-            policy=self._policy,
+            policy=self._tuning[0],
             mean_max_queue_bits=self._max_queue / slots,
             mean_max_outstanding_bits=self._max_outstanding / slots,
             mean_energy_joules=self._energy / slots / self._scenario.vehicles,
@@ -82,7 +97,7 @@ class Metrics:
             computed_bits=last.total_computed_bits if last else 0,
             queued_bits=sum(last.outstanding_bits) if last else 0,
             abandoned_bits=last.total_abandoned_bits if last else 0,
-            finished_tasks=self._latencies.total(),
+            finished_tasks=finished,
             abandoned_tasks=self._abandoned_tasks,
             untracked_tasks=self._tracker.untracked,
             latency_p50_seconds=self._latency_percentile(50),
@@ -90,12 +105,23 @@ class Metrics:
             solver_fallbacks=self.origins[exchange.HANDED_OVER] + self.origins[exchange.FELL_BACK],
             local_fallbacks=self.origins[exchange.FELL_BACK],
             refused_decisions=self.origins[exchange.REFUSED],
-            overloaded=self.overload.growing,
+            overloaded=self.overload.overloaded,
             gaps=[list(gap) for gap in self.gaps],
             mean_solve_seconds=self._solve_time / max(self._busy_slots, 1),
             slots_per_second=(self.recorded - _START_UP_SLOTS) / elapsed if elapsed else 0.0,
             digest=self._digest.hexdigest()[:32],
+            mean_latency_seconds=self._latency / finished if finished else None,
+            decisions=self._busy_slots,
+            budget_shares=[_share(spent / slots, budget) for spent in self._vehicle_energy],
+            absent_slots=list(self._absent_slots),
+            settings=self._settings,
+            retunings=list(self._retunings),
         )
+
+    def _note_retuning(self, command: Command) -> None:
+        self._tuning = command.policy, command.lyapunov_weight
+        change = f"{command.policy} with V = {command.lyapunov_weight:g} from slot {command.slot}"
+        self._retunings[_MOST_RETUNINGS - 1 :] = [change]
 
     def _latency_percentile(self, percent: int) -> float | None:
         """By nearest rank: the least latency that this share of the tasks do not exceed."""
@@ -105,3 +131,13 @@ class Metrics:
             if 100 * seen >= percent * total:
                 return latency
         return None
+
+
+def changed_settings(scenario: Scenario) -> dict[str, str]:
+    """Those that decide the result and are not the default, as they were understood."""
+    values = {name: getattr(scenario, name) for name in scenario.shared_settings()}
+    return {k: SETTINGS[k].show(v) for k, v in values.items() if v != getattr(Scenario, k)}
+
+
+def _share(spent: float, budget: float) -> float:
+    return min(spent / budget, _LARGEST_SHARE) if budget else _LARGEST_SHARE * (spent > 0)

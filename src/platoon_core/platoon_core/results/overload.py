@@ -3,34 +3,57 @@
 import logging
 import math
 
+import numpy as np
+
 from platoon_core.scenario import Scenario
 from platoon_core.slot import Parameters
 
 _log = logging.getLogger(__name__)
 _WINDOW_SLOTS = 250
 _RISING_WINDOWS = 4
+_EARLY_SLOTS = (_RISING_WINDOWS + 2) * _WINDOW_SLOTS
 
 
 class OverloadWatch:
-    """The backlog's low point has risen window after window, to more than a burst explains."""
+    """More work arrives than all processors can do; or the backlog's low point has risen window
+    after window, to more than a burst explains."""
 
     def __init__(self, scenario: Scenario) -> None:
-        capacity = float(Parameters.of(scenario).full_clock_bits.sum())
+        most_bits = Parameters.of(scenario).full_clock_bits
+        capacity = float(most_bits.sum())
+        task_bits = (scenario.min_task_bits + scenario.max_task_bits) / 2
+        offered = scenario.vehicles * scenario.arrival_rate * scenario.slot_duration * task_bits
+        self._beyond_capacity = offered > capacity
         self._burst = max(50 * capacity, 2 * scenario.vehicles * scenario.max_task_bits)
         self._slots = self._rises = 0
         self._low = self._previous_low = math.inf
-        self._warned = False
-        self.growing = False
+        self._early_backlogs: list[int] = []
+        self._warned = self._growing = False
+
+    @property
+    def overloaded(self) -> bool:
+        return self._beyond_capacity or self._growing or self._grown_from_the_start()
+
+    def _grown_from_the_start(self) -> bool:
+        """For a run too short to have the windows: the same test on its thirds."""
+        if not 3 <= self._slots <= _EARLY_SLOTS:
+            return False
+        first, second, last = (part.min() for part in np.array_split(self._early_backlogs, 3))
+        return bool(first < second < last and self._early_backlogs[-1] > self._burst)
 
     def add(self, backlog: int) -> None:
         self._slots += 1
+        if self._slots <= _EARLY_SLOTS:
+            self._early_backlogs.append(backlog)
         self._low = min(self._low, backlog)
         if self._slots % _WINDOW_SLOTS:
             return
         self._rises = self._rises + 1 if self._low > self._previous_low else 0
-        self.growing = self._low > self._burst and (self.growing or self._rises >= _RISING_WINDOWS)
+        self._growing = self._low > self._burst and (
+            self._growing or self._rises >= _RISING_WINDOWS
+        )
         self._previous_low, self._low = self._low, math.inf
-        if self.growing and not self._warned:
+        if self._growing and not self._warned:
             self._warned = True
             _log.warning(
                 "overloaded: the queues hold %.0f Mbit and keep growing; lower arrival_rate, or "

@@ -2,9 +2,11 @@
 
 import dataclasses
 import json
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 FORMAT_VERSION = 1
+# A vehicle starts with an empty energy queue, and overspends for a while to fill it.
+ENERGY_TOLERANCE = 1.2
 
 
 @dataclass(frozen=True)
@@ -39,13 +41,38 @@ class Summary:
     digest: str
     output_error: str = ""
     format_version: int = FORMAT_VERSION
+    # A stored summary may lack those from here on.
+    mean_latency_seconds: float | None = None
+    decisions: int | None = None  # slots with work
+    budget_shares: list[float] = field(default_factory=list)  # by vehicle: its mean energy over E₀
+    absent_slots: list[int] = field(default_factory=list)  # by vehicle
+    settings: dict[str, str] = field(default_factory=dict)  # those that are not the default
+    retunings: list[str] = field(default_factory=list)  # changes of policy or V in mid-run
+    error: str = ""  # why the figures are not the policy's
+
+    def __post_init__(self) -> None:
+        missed, decisions = self.local_fallbacks + self.refused_decisions, self.decisions
+        if decisions is None:  # at most every slot; and at least those, if nothing was ever sent
+            decisions = self.slots if self.transmissions else missed
+        if 2 * missed > decisions:
+            error = (
+                f"most decisions fell back or were refused ({missed:,}), so these are not the "
+                f"results of {self.policy}"
+            )
+            object.__setattr__(self, "error", error)
+
+    @property
+    def overspent(self) -> bool:
+        return max(self.budget_shares, default=0) > ENERGY_TOLERANCE
 
     def to_json(self) -> str:
         return json.dumps(dataclasses.asdict(self))
 
     def __str__(self) -> str:
         state = "Ran" if self.complete else "Stopped after"
+        settings = [f"{name} {value}" for name, value in self.settings.items()]
         rows = {
+            **({"settings": f"\n{'':16}".join(settings)} if settings else {}),
             "longest queue": f"{self.mean_max_queue_bits / 1e3:.1f} kbit on average, "
             f"{self.mean_max_outstanding_bits / 1e3:.1f} kbit at the end of a slot",
             "energy": f"{self.mean_energy_joules * 1e3:.4g} mJ per vehicle and slot",
@@ -62,6 +89,7 @@ class Summary:
                 f"{state} {self.slots:,} slots with {self.vehicles} vehicles under {self.policy}",
                 *(f"  {name:<14}{text}" for name, text in rows.items()),
                 *(f"  {'warning':<14}{text}" for text in self.warnings()),
+                *([f"  {'FAILED':<14}{self.error}"] if self.error else []),
             ]
         )
 
@@ -73,16 +101,36 @@ class Summary:
             (self.local_fallbacks, f"{self.local_fallbacks} slots fell back to local computing"),
             (self.refused_decisions, f"{self.refused_decisions} decisions broke a limit"),
             (self.overloaded, "the platoon is overloaded: its queues keep growing"),
+            (self.overspent, self._overspending()),
+            (any(self.absent_slots), self._absences()),
+            (self.retunings, f"changed in mid-run: {'; '.join(self.retunings)}"),
             (self.untracked_tasks, f"{self.untracked_tasks} tasks have no latency"),
             (self.gaps, f"a gap in the record: the means and the digest leave out slots {gaps}"),
             (self.output_error, self.output_error),
         ]
         return [text for applies, text in possible if applies]
 
+    def _overspending(self) -> str:
+        worst = max(self.budget_shares, default=0)
+        return (
+            f"a vehicle spent {worst:.3g} times its energy budget, which binds only in the long "
+            "run: compare longer runs, or a lower lyapunov_weight"
+        )
+
+    def _absences(self) -> str:
+        absent = [f"{k} for {slots:,}" for k, slots in enumerate(self.absent_slots) if slots]
+        return (
+            f"vehicles were absent, and had no tasks: {', '.join(absent)} of the {self.slots:,} "
+            "slots. The means count them all the same"
+        )
+
     def _tasks(self) -> str:
         if self.latency_p50_seconds is None or self.latency_p99_seconds is None:
             return "none finished"
+        mean = self.mean_latency_seconds
         return (
-            f"{self.finished_tasks:,} finished; latency {self.latency_p50_seconds * 1e3:g} ms at "
-            f"the median, {self.latency_p99_seconds * 1e3:g} ms at the 99th percentile"
+            f"{self.finished_tasks:,} finished; latency "
+            + (f"{mean * 1e3:.3g} ms on average, " if mean is not None else "")
+            + f"{self.latency_p50_seconds * 1e3:g} ms at the median, "
+            f"{self.latency_p99_seconds * 1e3:g} ms at the 99th percentile"
         )

@@ -8,8 +8,8 @@ import numpy as np
 from platoon_core.errors import SolverError
 from platoon_core.slot import Array, Decision
 from platoon_core.solvers.layers import CLARABEL_ATTEMPTS, Layers, run_clarabel
-from platoon_core.solvers.problem import Problem, as_decision, cost
-from platoon_core.solvers.recovery import best_clocks, recover
+from platoon_core.solvers.problem import Problem, as_decision, cheapest
+from platoon_core.solvers.recovery import recover, without_offloading
 from platoon_core.solvers.scaling import Scaled, scale
 
 _LEAST_STEP = 1e-13  # for Δ = 0, between equal gains, whose logarithm the cone needs
@@ -19,21 +19,19 @@ class ConicSolver:
     def solve(self, problem: Problem) -> Decision:
         scaled = scale(problem)
         if not scaled.snr.any():
-            none = np.zeros_like(scaled.snr)
-            return as_decision(problem, none, none, none, best_clocks(problem, none))
+            return without_offloading(problem)
         program = _program(len(problem.queue), problem.orthogonal, relaxed=False)
         program.load(problem, scaled)
         answers, statuses = [], []
         for options in CLARABEL_ATTEMPTS:
             statuses.append(run_clarabel(program.cones, options))
             if statuses[-1] in (cp.OPTIMAL, cp.OPTIMAL_INACCURATE):
-                answers.append(recover(problem, scaled, *program.plan()))
+                answers.append(as_decision(problem, *recover(problem, scaled, *program.plan())))
             if statuses[-1] == cp.OPTIMAL:
                 break
         if not answers:
             raise SolverError(f"conic: Clarabel ended with {', '.join(statuses)}")
-        best = min(answers, key=lambda answer: cost(problem, answer[0], answer[1], answer[3]))
-        return as_decision(problem, *best)
+        return cheapest(problem, answers)
 
 
 class ConicProgram:

@@ -91,3 +91,7 @@ def as_decision(
     """`band` is each link's, in hertz; under NOMA a sender's links all have the same."""
     bandwidth = band if problem.orthogonal else np.maximum.reduce(band, axis=1)
     return Decision(power, rate, bandwidth, frequency, problem.outage_target)
+
+
+def cheapest(problem: Problem, decisions: list[Decision]) -> Decision:
+    return min(decisions, key=lambda each: cost(problem, each.power, each.rate, each.frequency))

@@ -9,8 +9,8 @@ import math
 import numpy as np
 
 from platoon_core.radio import strongest_first
-from platoon_core.slot import Array, Indices
-from platoon_core.solvers.problem import Problem
+from platoon_core.slot import Array, Decision, Indices
+from platoon_core.solvers.problem import Problem, as_decision
 from platoon_core.solvers.scaling import Scaled
 
 # Shares of the band lie on a binary grid, so that they add up without rounding.
@@ -180,3 +180,8 @@ def clocks_for(problem: Problem, work: Array) -> Array:
     """The clocks at which whole numbers of bits take the whole slot; eq. (13)."""
     clock: Array = work * problem.cycles_per_bit / problem.slot_duration
     return np.minimum(clock, problem.max_frequency)
+
+
+def without_offloading(problem: Problem) -> Decision:
+    none = np.zeros(problem.gain.shape)
+    return as_decision(problem, none, none, none, best_clocks(problem, none))

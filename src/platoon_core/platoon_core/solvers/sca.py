@@ -15,8 +15,8 @@ import numpy as np
 from platoon_core.errors import SolverError
 from platoon_core.slot import Array, Decision
 from platoon_core.solvers.layers import CLARABEL_ATTEMPTS, Layers, run_clarabel
-from platoon_core.solvers.problem import Problem, as_decision
-from platoon_core.solvers.recovery import recover
+from platoon_core.solvers.problem import Problem, as_decision, cheapest
+from platoon_core.solvers.recovery import recover, without_offloading
 from platoon_core.solvers.scaling import scale
 
 _LEAST_BAND, _LEAST_POWER = 1e-9, 1e-20  # a tangent needs a point inside the domain
@@ -50,7 +50,10 @@ class ScaSolver:
             if abs(values[-1] - values[-2]) <= self._tolerance * abs(values[-2]):
                 break
         self.objectives = [value / relaxed.scaled.bit * problem.weight for value in values]
-        return as_decision(problem, *recover(problem, relaxed.scaled, *relaxed.trimmed(point)))
+        # Relaxed, a bit can be computed in the slot in which it is sent. So the plan would pass a
+        # task's last bits round and round, where computing them at home ends it.
+        trimmed = recover(problem, relaxed.scaled, *relaxed.trimmed(point))
+        return cheapest(problem, [as_decision(problem, *trimmed), without_offloading(problem)])
 
 
 class _RelaxedProblem:

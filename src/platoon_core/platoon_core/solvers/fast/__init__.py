@@ -5,10 +5,9 @@ import time
 
 import numpy as np
 
-from platoon_core.errors import SolverError
 from platoon_core.scenario import Scenario
 from platoon_core.slot import Decision, Parameters, Slot, read_only
-from platoon_core.solvers.problem import Problem, as_decision, cost, pose
+from platoon_core.solvers.problem import Problem, as_decision, cheapest, pose
 
 
 class FastSolver:
@@ -46,11 +45,11 @@ def _first_cause(error: BaseException) -> BaseException:
 
 def _hand_over(problem: Problem, own: Decision) -> Decision:
     """Ask `conic`. A slot that is hard for us can be hard for it too, so keep the better answer."""
-    from platoon_core.solvers.conic import ConicSolver
-
     answers = [own]
-    with contextlib.suppress(SolverError):
+    with contextlib.suppress(Exception):  # whatever ails cvxpy, our own answer is feasible
+        from platoon_core.solvers.conic import ConicSolver
+
         answers.append(ConicSolver().solve(problem))
-    best = min(answers, key=lambda each: cost(problem, each.power, each.rate, each.frequency))
+    best = cheapest(problem, answers)
     best.handed_over = True
     return best
