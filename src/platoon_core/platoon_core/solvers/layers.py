@@ -5,6 +5,7 @@ from typing import Any
 
 import cvxpy as cp
 import numpy as np
+from cvxpy.reductions.solvers.conic_solvers.clarabel_conif import CLARABEL
 
 from platoon_core.slot import Array
 
@@ -40,6 +41,22 @@ CLARABEL_ATTEMPTS: tuple[dict[str, Any], ...] = (
 )
 
 
+class _ClarabelAcceptingStalls(CLARABEL):
+    """What `accept_unknown` does, for cvxpy 1.7, which hands it on for Clarabel to refuse."""
+
+    STATUS_MAP = CLARABEL.STATUS_MAP | {"InsufficientProgress": cp.OPTIMAL_INACCURATE}
+
+    def name(self) -> str:
+        return "CLARABEL_ACCEPTING_STALLS"  # cvxpy reserves the names of its own
+
+
+# The point at which Clarabel stalls is usually good, and the callers judge it by its cost.
+_CLARABEL: dict[str, Any] = (
+    {"solver": cp.CLARABEL, "accept_unknown": True}
+    if hasattr(CLARABEL, "ACCEPT_UNKNOWN")
+    else {"solver": _ClarabelAcceptingStalls()}
+)
+
 # cvxpy's table from parameters to data saves it work in every slot, but takes 3 GB at 32 vehicles.
 _MOST_VARIABLES_WITH_TABLE = 1500
 
@@ -50,12 +67,11 @@ def run_clarabel(program: cp.Problem, options: dict[str, Any]) -> str:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", UserWarning)  # the status says the same
             program.solve(
-                solver=cp.CLARABEL,
                 warm_start=False,  # an answer must not depend on the slot before
                 ignore_dpp=sum(v.size for v in program.variables()) > _MOST_VARIABLES_WITH_TABLE,
                 input_sparse_dropzeros=True,
                 max_threads=1,
-                accept_unknown=True,
+                **_CLARABEL,
                 **options,
             )
     except cp.SolverError:
