@@ -113,8 +113,12 @@ def plain_logarithmic_ticks(axis: Axis) -> None:
 def add_legend(figure: Figure, columns: int = 4) -> None:
     """Above the panels, where it hides no data. The first panel names the lines."""
     handles, labels = figure.axes[0].get_legend_handles_labels()
-    if labels:
-        figure.legend(handles, labels, loc="outside upper center", ncols=columns, columnspacing=1.2)
+    if not labels:
+        return
+    legend = figure.legend(handles, labels, loc="upper center", ncols=columns, columnspacing=1.2)
+    # What loc="outside ..." does from Matplotlib 3.7 on. Ubuntu 24.04 has 3.6.
+    below_legend = legend.get_window_extent().y0 / figure.bbox.height
+    figure.set_layout_engine("constrained", rect=(0, 0, 1, below_legend))
 
 
 def save(figure: Figure, data: pd.DataFrame, folder: Path, name: str) -> None:
