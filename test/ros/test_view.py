@@ -197,7 +197,8 @@ def test_a_missing_display_gets_one_line():
 def test_a_missing_qt_gets_one_line():
     without_qt = "import runpy, sys; sys.modules['PyQt5'] = None; runpy.run_module('platoon', "
     without_qt += "run_name='__main__')"
-    assert "pip install '.[view]'" in complaint_of([sys.executable, "-c", without_qt, "view"])
+    line = complaint_of([sys.executable, "-c", without_qt, "view"])
+    assert f"{sys.executable} -m pip install PyQt5 pyqtgraph" in line
 
 
 def test_a_system_library_that_does_not_load_gets_one_line(tmp_path):

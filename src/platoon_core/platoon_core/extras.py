@@ -1,36 +1,64 @@
 """Optional dependencies, and the one line that says how to get each."""
 
 import importlib
+import importlib.metadata
 import importlib.util
 import os
+import shlex
 import subprocess
 import sys
+import sysconfig
+from pathlib import Path
+from typing import NamedTuple
 
 from platoon_core.errors import InputError
 
-# Extra -> what it is for, and the modules that it brings.
+
+class Extra(NamedTuple):
+    purpose: str
+    modules: tuple[str, ...]  # each is also the name of its package
+    other_packages: tuple[str, ...] = ()
+
+
 EXTRAS = {
-    "sumo": ("SUMO", ("libsumo", "traci")),
-    "view": ("Qt for the live view", ("pyqtgraph", "PyQt5")),
-    "record": ("rosbags for recording", ("rosbags",)),
-    "lab": ("pandas and Matplotlib for tables and figures", ("pandas", "matplotlib")),
-    "dask": ("Dask", ("distributed",)),
-    "gym": ("Gymnasium", ("gymnasium",)),
+    "sumo": Extra("SUMO", ("libsumo", "traci"), ("eclipse-sumo",)),
+    "view": Extra("Qt for the live view", ("PyQt5", "pyqtgraph")),
+    "record": Extra("rosbags for recording", ("rosbags",)),
+    "lab": Extra("the libraries for tables and figures", ("jinja2", "matplotlib", "pandas")),
+    "dask": Extra("Dask", ("distributed",)),
+    "gym": Extra("Gymnasium", ("gymnasium",)),
 }
 
 
-def require(extra: str) -> None:
+def require(name: str) -> None:
     """Make sure that an extra is installed. Under `./run`, install it."""
-    purpose, modules = EXTRAS[extra]
+    extra = EXTRAS[name]
     installer = os.environ.get("PLATOON_INSTALLER")
-    if installer and not _found(modules):
-        subprocess.run([installer, "setup", extra], stdout=sys.stderr, check=False)
+    if installer and not _found(extra.modules):
+        subprocess.run([installer, "setup", name], stdout=sys.stderr, check=False)
         importlib.invalidate_caches()
-    if not _found(modules):
-        raise InputError(
-            f"missing {purpose}: in Platoon's source folder, ./run setup {extra} or "
-            f"pip install '.[{extra}]'"
+    if not _found(extra.modules):
+        remedy = shlex.join([installer, "setup", name]) if installer else _pip_remedy(extra)
+        raise InputError(f"missing {extra.purpose}: {remedy}")
+
+
+def _pip_remedy(extra: Extra) -> str:
+    """Names the packages, since `platoon[extra]` would put the ROS wheels beside apt's ROS."""
+    packages = [*extra.other_packages, *extra.modules]
+    if importlib.metadata.version("numpy").startswith("1."):
+        packages.append("numpy<2")  # apt's ROS is built against numpy 1
+    install = f"-m pip install {shlex.join(packages)}"
+    if _belongs_to_the_system():
+        return (
+            f"pip may not change {sys.executable}, so in your workspace type "
+            f"src/platoon/run colcon, and then .venv/bin/python {install}"
         )
+    return f"{shlex.quote(sys.executable)} {install}"
+
+
+def _belongs_to_the_system() -> bool:
+    marker = Path(sysconfig.get_path("stdlib"), "EXTERNALLY-MANAGED")
+    return sys.prefix == sys.base_prefix and marker.exists()
 
 
 def _found(modules: tuple[str, ...]) -> bool:
