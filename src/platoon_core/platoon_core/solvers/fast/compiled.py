@@ -1,20 +1,22 @@
 """Compiles the solver's plain Python with numba, once, into a cache outside the installation."""
 
-import contextlib
 import functools
 import hashlib
 import inspect
 import os
 import sys
-import tempfile
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+import llvmlite
 import numba
+import numpy as np
+from numba.core import caching
 from numba.extending import register_jitable
 
 from platoon_core import radio
+from platoon_core.cache import cache_folder
 from platoon_core.solvers import problem, recovery, scaling
 from platoon_core.solvers.fast import (
     capacity,
@@ -39,17 +41,12 @@ def compiled_solve() -> Callable[..., Any]:
                 options = {"_nrt": allocates, "forceinline": not allocates}
                 register_jitable(error_model="numpy", **options)(function)
 
-    folder = _cache_folder()
     if not is_cached():
         print("platoon: compiling the fast solver, which takes about a minute", file=sys.stderr)
-    config: Any = numba.config
-    configured, config.CACHE_DIR = config.CACHE_DIR, str(folder or "")
-    try:
-        solve: Callable[..., Any] = numba.njit(error_model="numpy", cache=folder is not None)(
-            interior_point.solve
-        )
-    finally:
-        config.CACHE_DIR = configured
+    dispatcher: Any = numba.njit(error_model="numpy")(interior_point.solve)
+    if _cache_folder():
+        dispatcher._cache = _SharedCache(interior_point.solve)  # as `cache=True` sets numba's own
+    solve: Callable[..., Any] = dispatcher
     return solve
 
 
@@ -60,16 +57,33 @@ def is_cached() -> bool:
 
 @functools.cache
 def _cache_folder() -> Path | None:
-    """Named after all the sources, since numba notices a change only in the entry point's file."""
-    sources = "".join(inspect.getsource(module) for module in (*_ALLOCATING, *_LOOPING))
-    version = hashlib.sha256(f"{__file__}{sys.version}{numba.__version__}{sources}".encode())
-    user = os.getuid() if hasattr(os, "getuid") else 0
-    home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
-    chosen = os.environ.get("NUMBA_CACHE_DIR") or home
-    for base in (Path(chosen, "platoon"), Path(tempfile.gettempdir(), f"platoon-{user}")):
-        with contextlib.suppress(OSError):
-            base.mkdir(mode=0o700, parents=True, exist_ok=True)
-            # The cache holds code, so never one that another user could have filled.
-            if base.stat().st_uid == user and os.access(base, os.W_OK):
-                return base / version.hexdigest()[:16]
-    return None
+    """Named after all that decides the code, and not after where or when it was installed."""
+    modules = (*_ALLOCATING, *_LOOPING, sys.modules[__name__])
+    tools = [sys.version, numba.__version__, llvmlite.__version__, np.__version__]
+    content = "\0".join([*tools, *map(inspect.getsource, modules)])
+    base = cache_folder(os.environ.get("NUMBA_CACHE_DIR"))
+    return base and base / f"solver-{hashlib.sha256(content.encode()).hexdigest()[:16]}"
+
+
+class _ContentLocator(caching._CacheLocator):
+    """numba's own locators go by the entry point's path, and notice changes only in its file."""
+
+    @classmethod
+    def from_function(cls, py_func: object, py_file: str) -> "_ContentLocator":
+        return cls()
+
+    def get_cache_path(self) -> str:
+        return str(_cache_folder())
+
+    def get_source_stamp(self) -> int:
+        return 0  # other sources have another folder
+
+    def get_disambiguator(self) -> str:
+        return "0"  # the folder holds one function
+
+
+class _SharedCache(caching.FunctionCache):
+    class _Results(caching.CompileResultCacheImpl):
+        _locator_classes: Any = (_ContentLocator,)
+
+    _impl_class = _Results
