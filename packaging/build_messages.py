@@ -1,54 +1,53 @@
-"""Builds platoon_msgs with rosidl into the wheel, on platforms where ROS has wheels."""
+"""Builds platoon_msgs with rosidl, on the ROS wheels."""
 
-import importlib.util
 import os
-import shutil
 import subprocess
-import sys
-import tempfile
+from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
+from typing import NamedTuple
 
-from hatchling.builders.hooks.plugin.interface import BuildHookInterface
+PACKAGING = Path(__file__).resolve().parent
+SOURCE = PACKAGING.parent / "src/platoon_msgs"
+TOOLS = PACKAGING / "message_tools.txt"
 
 
-class BuildMessages(BuildHookInterface):
-    _scratch: Path | None = None
+class Built(NamedTuple):
+    prefix: Path
+    package: Path  # belongs in site-packages
+    data: list[Path]  # belongs under an environment's prefix, as it lies under this one
 
-    def initialize(self, version: str, build_data: dict[str, Any]) -> None:
-        ament = importlib.util.find_spec("ament_package")
-        if ament is None or ament.origin is None:
-            return
-        self._scratch = Path(tempfile.mkdtemp(prefix="platoon-msgs-"))
-        installed = self._build(Path(ament.origin).parents[4], self._scratch)
 
-        package = next(installed.glob("**/*-packages/platoon_msgs"))
-        build_data["force_include"][str(package)] = "platoon_msgs"
-        build_data["force_include_editable"] = dict(build_data["force_include"])
-        for path in (*installed.glob("lib/*.so"), installed / "share"):
-            build_data["shared_data"][str(path)] = str(path.relative_to(installed))
-        build_data.update(pure_python=False, infer_tag=True)
+def message_tools() -> list[str]:
+    return [line for line in TOOLS.read_text().splitlines() if not line.startswith("#")]
 
-    def finalize(self, version: str, build_data: dict[str, Any], artifact_path: str) -> None:
-        if self._scratch:
-            shutil.rmtree(self._scratch)
 
-    def _build(self, ros_prefix: Path, scratch: Path) -> Path:
-        root, build, installed = Path(self.root), scratch / "build", scratch / "install"
-        configure = [
-            *("cmake", "-G", "Ninja", "-S", root / "src/platoon_msgs", "-B", build),
-            "-DBUILD_TESTING=OFF",
-            "-DCMAKE_BUILD_TYPE=Release",
-            f"-DCMAKE_INSTALL_PREFIX={installed}",
-            f"-DCMAKE_PROJECT_INCLUDE={root / 'packaging/drop_missing_includes.cmake'}",
-            f"-DPython3_EXECUTABLE={sys.executable}",
-        ]
-        environment = {
-            **os.environ,
-            "AMENT_PREFIX_PATH": str(ros_prefix),
-            "CMAKE_PREFIX_PATH": str(ros_prefix),
-            "PATH": os.pathsep.join([str(ros_prefix / "bin"), os.environ["PATH"]]),
-        }
-        for command in (configure, ["cmake", "--build", build, "--target", "install"]):
-            subprocess.run(command, env=environment, check=True)
-        return installed
+def build_messages(python: Path, ros_prefix: Path, scratch: Path) -> Built:
+    """`python` must import the tools, which are installed under `ros_prefix`."""
+    build, prefix = scratch / "build", scratch / "install"
+    configure = [
+        *("cmake", "-G", "Ninja", "-S", SOURCE, "-B", build),
+        "-DBUILD_TESTING=OFF",
+        "-DCMAKE_BUILD_TYPE=Release",
+        f"-DCMAKE_INSTALL_PREFIX={prefix}",
+        f"-DCMAKE_PROJECT_INCLUDE={PACKAGING / 'drop_missing_includes.cmake'}",
+        f"-DCMAKE_PROJECT_platoon_msgs_INCLUDE={PACKAGING / 'unity_build.cmake'}",
+        f"-DPython3_EXECUTABLE={python}",
+    ]
+    variables = {
+        "AMENT_PREFIX_PATH": str(ros_prefix),
+        "CMAKE_PREFIX_PATH": str(ros_prefix),
+        "PATH": os.pathsep.join([str(ros_prefix / "bin"), os.environ["PATH"]]),
+        "PYTHONDONTWRITEBYTECODE": "",  # ten generators import the same modules
+    }
+    for command in (configure, ["ninja", "-C", build, "install"]):
+        run_in(scratch, command, **variables)
+    package = next(prefix.glob("**/*-packages/platoon_msgs"))
+    return Built(prefix, package, [*prefix.glob("lib/*.so"), prefix / "share"])
+
+
+def run_in(scratch: Path, command: Sequence[str | Path], **variables: str) -> None:
+    """Unlike `subprocess.run`, lets an interrupted command end its own children."""
+    environment = {**os.environ, **variables, "TMPDIR": str(scratch)}
+    with subprocess.Popen(command, env=environment) as process:
+        if process.wait():
+            raise subprocess.CalledProcessError(process.returncode, command)
