@@ -5,7 +5,7 @@ import time
 from collections.abc import Callable
 from pathlib import Path
 
-from platoon_core.files.trace import read_trace
+from platoon_core.files.trace import parse_trace
 
 _USUAL_STEPS = 750  # 75 s at 10 Hz, as in an OpenACC file
 _CARS = range(1, 9)
@@ -37,7 +37,7 @@ def _fcd(steps: int) -> list[str]:
 
 def _seconds_to_read(path: Path) -> float:
     started = time.process_time()
-    read_trace(path, max_gap=2)
+    parse_trace(path, path.read_bytes(), max_gap=2)
     return time.process_time() - started
 
 

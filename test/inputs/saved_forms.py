@@ -125,6 +125,7 @@ TABLE_FORMS: dict[str, Callable[[Rows], str | bytes]] = {
     "Excel's sep line": lambda rows: "sep=;\n" + text(rows, ";"),
     "comments": lambda rows: text(rows).replace("\n", "\n# wet, windy\n"),
     "ruled": lambda rows: text(rows).replace("\n", "\n---,---\n", 1),
+    "fenced": lambda rows: f"```csv\n{text(rows)}```\n",
     "rows of separators": lambda rows: text(rows).replace("\n", "\n,,,\n"),
     "trailing separators": lambda rows: text(rows).replace("\n", ",,\n"),
     "two files joined": lambda rows: text(rows[:3]) + "\ufeff" + text([rows[0], *rows[3:]]),

@@ -57,11 +57,17 @@ def configure(folder, vehicles, **options):
     return config
 
 
-def run_alone(config, *options):
-    """SUMO's FCD file of the first 20 s, and the same as {time: {vehicle: [x, y]}}."""
-    fcd = config.with_name("fcd.xml")
+def run_sumo(config, name, *options):
+    """SUMO's FCD file of the first 20 s, in the format that its name implies."""
+    fcd = config.with_name(name)
     command = [SUMO_HOME / "bin" / "sumo", "-c", config, "--end", "20", "--precision", "6"]
     subprocess.run([*command, "--fcd-output", fcd, *options], check=True, capture_output=True)
+    return fcd
+
+
+def run_alone(config, *options):
+    """SUMO's FCD file, and the same as {time: {vehicle: [x, y]}}."""
+    fcd = run_sumo(config, "fcd.xml", *options)
     return fcd, {
         float(step.get("time")): {
             car.get("id"): [float(car.get("x")), float(car.get("y"))] for car in step

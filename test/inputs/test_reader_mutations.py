@@ -39,10 +39,11 @@ def check_slots(path):
     assert all(np.isfinite(slot.gain).all() for slot in read_slots(path))
 
 
+IN_DEGREES = [[time, car, 7 + x / 1e5, 45 + y / 1e5] for time, car, x, y in LONG[1:]]
 SAMPLES = {
     "profile": (check_trace, TABLE_FORMS["American dates"](PROFILE)),
     "wide": (check_trace, TABLE_FORMS["semicolons and decimal commas"](WIDE)),
-    "long": (check_trace, text([["time", "car", "lon", "lat"], *LONG[1:]])),
+    "long": (check_trace, text([["time", "car", "lon", "lat"], *IN_DEGREES])),
     "FCD": (check_trace, fcd(LONG)),
     "workbook": (check_trace, TABLE_FORMS["workbook"](PROFILE)),
     "tasks": (check_tasks, text(TASKS)),

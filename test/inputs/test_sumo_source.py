@@ -122,6 +122,26 @@ def test_without_a_chain_the_closest_group_is_chosen(tmp_path, start):
     assert source.platoon.ids == ("b", "a")
 
 
+def two_flows(tmp_path, until, lane):
+    flow = '<flow id="{}" type="slow" route="r" end="{}" period="3" departSpeed="8" {}/>'
+    far = flow.format("far", 4, 'departEdge="1" departPos="200"')
+    return configure(tmp_path, [far, flow.format("near", until, f'departLane="{lane}"')])
+
+
+@pytest.mark.parametrize("lane", ["0", "free"])
+def test_two_groups_far_apart_give_way_to_a_later_platoon(tmp_path, start, lane):
+    source = start(sumo_config=two_flows(tmp_path, 600, lane), vehicles=4)
+    assert source.platoon.ids == ("near.0", "near.1", "near.2", "near.3")
+    assert source.platoon.start_time == 9
+
+
+def test_if_none_comes_the_groups_are_taken_with_a_warning(tmp_path, start, caplog):
+    source = start(sumo_config=two_flows(tmp_path, 7, "0"), vehicles=4)
+    assert source.platoon.start_time == 3
+    assert source.at(0).present == [True] * 4
+    assert "no chain of 4 vehicles, and the closest group has a gap of" in caplog.text
+
+
 def test_a_small_simulation_sets_the_vehicles_and_the_start(tmp_path, start):
     config = configure(tmp_path, TRAFFIC)
     source = start(sumo_config=config)

@@ -9,7 +9,7 @@ import pytest
 from saved_forms import LONG, PROFILE, fcd, text, workbook, write
 
 from platoon_core.errors import InputError
-from platoon_core.files.rows import MAX_COLUMNS, MAX_TITLE_ROWS
+from platoon_core.files.layout import MAX_COLUMNS, MAX_TITLE_ROWS
 from platoon_core.files.text import MAX_FILE_BYTES, MAX_LINES
 from platoon_core.loading import load_scenario
 
@@ -32,7 +32,7 @@ WRONG = {
     "a long blank": ("time,speed\n0,1\n1,\n2,\n3,1\n", 3, "longer than max_gap"),
     "an unknown unit": ("time,speed (knots)\n0,1\n1,1\n", 1, "unknown unit"),
     "bare milliseconds": ("time,speed\n1700000000000,1\n1700000000100,1\n", 2, "time (ms)"),
-    "bare days": ("time,speed\n45365.41667,1\n45365.41668,1\n", 2, "time (days) or time (s)"),
+    "bare days": ("time,speed\n45365.41667,1\n45365.41668,1\n", 2, 'time=time (days)", or (s)'),
     "commas for both": ("time,speed\n0,1\n1,2,5\n", 3, "decimal commas need semicolons"),
     "thousands or decimals": ("time\tspeed\n0\t1\n1,500\t1\n", 3, "ambiguous"),
     "two decimal marks": ("time;speed\n0,5;1\n1;2.5\n", 3, "ambiguous"),
@@ -49,7 +49,7 @@ WRONG = {
     "binary": (b"time,speed\n\x00\x01", 2, "binary"),
     "cut XML": (fcd(LONG)[:125], 6, "bad XML"),
     "other XML": ("<routes/>", 1, "--fcd-output"),
-    "FCD without x": ('<a>\n<timestep time="0">\n<vehicle id="a"/>', 3, "x is ''"),
+    "FCD without x": ('<a>\n<timestep time="0">\n<vehicle id="a"/>', 3, "without 'x', 'y'"),
     "an XML entity": ('<!DOCTYPE a [\n<!ENTITY b "c">]><a>&b;</a>', 2, "entities"),
     "too many titles": ("title\n" * MAX_TITLE_ROWS + text(PROFILE), 1, "first 100 rows"),
     "too many columns": ("time,speed\n0,1" + "," * MAX_COLUMNS, 2, "limit of 2000 columns"),

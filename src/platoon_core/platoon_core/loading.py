@@ -8,16 +8,17 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
-from platoon_core.arrivals import TaskSchedule
 from platoon_core.errors import InputError, quoted
+from platoon_core.files.cache import warn_once
+from platoon_core.files.formats import refuse_all_but_configurations
 from platoon_core.files.mapping import Entry, entries_of, read_pairs
 from platoon_core.files.parameter_file import own_namespace, sections_of, settings_in
 from platoon_core.files.samples import Tracks
-from platoon_core.files.task_list import TaskList
+from platoon_core.files.task_list import listed_tasks, tasks_origin
 from platoon_core.files.text import file_error
 from platoon_core.files.trace import Profile, read_trace
-from platoon_core.mobility.recorded import chosen_names
 from platoon_core.mobility.sumo import fitting_vehicles
+from platoon_core.mobility.survey import a_platoon_in, survey
 from platoon_core.scenario import MAX_VEHICLES, SETTINGS, Scenario, absolute_name, find_setting
 
 FORMAT_VERSION = 1
@@ -98,9 +99,11 @@ def _resolve(given: dict[str, Any]) -> Scenario:
         given = _with_sumo_config(given)
     loaded = _with_trace(given) if given.get("trace") else Scenario(**given)
     if loaded.tasks:
-        tasks = TaskList(loaded)
-        _warn_of_late_tasks(loaded, tasks.by_vehicle())
-        loaded = dataclasses.replace(loaded, tasks_origin=tasks.origin)
+        loaded = dataclasses.replace(loaded, tasks_origin=tasks_origin(loaded))
+        _warn_of_late_tasks(loaded)
+    for columns, file in (("trace_columns", "trace"), ("task_columns", "tasks")):
+        if getattr(loaded, columns) and not getattr(loaded, file):
+            _log.warning("%s has no effect without %s:=FILE", columns, file)
     if loaded.mobility != "spacing" and loaded.speed != Scenario.speed:
         _log.warning("speed has no effect under mobility:=%s", loaded.mobility)
     if loaded.mobility != "odometry" and loaded.spawned:
@@ -108,10 +111,11 @@ def _resolve(given: dict[str, Any]) -> Scenario:
     return loaded
 
 
-def _warn_of_late_tasks(scenario: Scenario, schedules: Iterable[TaskSchedule]) -> None:
-    by_slot = (pair for schedule in schedules for pair in schedule.items())
+def _warn_of_late_tasks(scenario: Scenario) -> None:
+    by_slot = (pair for schedule in listed_tasks(scenario) for pair in schedule.items())
     if late := sum(len(tasks) for slot, tasks in by_slot if slot >= scenario.end_slot):
-        _log.warning("%s: the run ends before %d of its tasks; see slots", scenario.tasks, late)
+        path = Path(scenario.tasks)
+        warn_once(path, f"{path}: the run ends before {late} of its tasks; see slots")
 
 
 def _parse_entries(path: Path, entries: Mapping[str, Entry]) -> dict[str, Any]:
@@ -143,6 +147,7 @@ def _with_sumo_config(given: dict[str, Any]) -> dict[str, Any]:
     """Unless it is given, the number of vehicles comes down to what the simulation has."""
     if not os.path.isfile(given["sumo_config"]):
         raise InputError(f"sumo_config: {given['sumo_config']} is not a file")
+    refuse_all_but_configurations(Path(given["sumo_config"]))
     if "vehicles" in given or given.get("sumo_port"):
         return given
     draft = Scenario(**{k: given[k] for k in ("sumo_config", "start_time", "seed") if k in given})
@@ -153,7 +158,7 @@ def _with_trace(given: Mapping[str, Any]) -> Scenario:
     """Take the number of vehicles from the recording, and keep the run within it."""
     timing = ("trace", "max_gap", "start_time", "slot_duration", "slots", "arrival_rate")
     draft = Scenario(**{name: given[name] for name in timing if name in given})
-    trace = read_trace(Path(draft.trace), draft.max_gap)
+    trace = read_trace(Path(draft.trace), draft.max_gap, given.get("trace_columns", ""))
     fitting = math.floor(round((trace.duration - draft.start_time) / draft.slot_duration, 6))
     if fitting < 1:
         raise InputError(f"start_time: {draft.trace} lasts only {trace.duration:g} s")
@@ -164,17 +169,19 @@ def _with_trace(given: Mapping[str, Any]) -> Scenario:
     if "slots" not in given and scenario.slots < fitting:
         end = scenario.start_time + scenario.slots * scenario.slot_duration
         covered = f"{scenario.start_time:g} to {end:g} s of its {trace.duration:g}"
-        _log.warning("%s: the run covers %s; see slots and start_time", scenario.trace, covered)
+        path = Path(scenario.trace)
+        warn_once(path, f"{path}: the run covers {covered}; see slots and start_time")
     return scenario
 
 
 def _with_tracks(values: Mapping[str, Any], tracks: Tracks) -> Scenario:
     values = {"vehicles": len(tracks.by_name), **values}
     if values["vehicles"] > MAX_VEHICLES:
+        some = a_platoon_in(tracks, values.get("start_time", 0), Scenario.vehicles)
         raise InputError(
             f"trace: {values['trace']} has {len(tracks.by_name)} vehicles, over the limit of "
-            f"{MAX_VEHICLES}; choose the platoon with vehicle_ids"
+            f"{MAX_VEHICLES}; choose the platoon with vehicles:=N or {some or 'vehicle_ids'}"
         )
     scenario = Scenario(**values)
-    chosen_names(scenario, tracks)
+    survey(scenario, tracks)
     return scenario

@@ -54,6 +54,9 @@ class Scenario:
     max_task_bits: int = setting(
         "integer", "600 kbit", "Largest Poisson task.", unit="bit", bounds=(1, MAX_TASK_BITS))
     tasks: str = setting("path", "", "Table of further tasks: time, vehicle, size.")
+    task_columns: str = setting(
+        "text", "", "The table's columns, by heading or number, where they are not recognised: "
+        "time=Start (ms),size=3 (kB),vehicle=always 0.")
     tasks_origin: str = setting(
         "text", "auto", "Whether the table's times count from zero or from its first task. "
         "auto takes first for dates, and when its first task is outside the run.",
@@ -94,6 +97,9 @@ class Scenario:
         "number", "120 km/h", "Speed at which the spacing law diverges.",
         unit="m/s", bounds=(0.1, 200))
     trace: str = setting("path", "", "Recording to drive from: CSV, .xlsx or SUMO FCD.")
+    trace_columns: str = setting(
+        "text", "", "The trace's columns, by heading or number, where they are not recognised: "
+        "time=Stamp (ms),vehicle=2,x=East (ft),y=North (ft).")
     start_time: float = setting(
         "number", 0, "Where to start, from the beginning of the trace or the SUMO simulation.",
         unit="s", bounds=(0, 1e9))

@@ -9,7 +9,7 @@ from rosgraph_msgs.msg import Clock
 from platoon_core.arrivals import Task
 from platoon_core.errors import InputError
 from platoon_core.exchange import BadMessageError, Outcome, VehicleState
-from platoon_core.files.task_list import listed_tasks
+from platoon_core.files.task_list import tasks_of
 from platoon_core.scenario import MAX_TASKS_PER_SLOT, vehicle_name
 from platoon_core.vehicle import Vehicle
 from platoon_ros import topics, wire
@@ -30,7 +30,7 @@ class VehicleNode(Member):
             raise InputError(f"a vehicle's namespace must end in one of vehicle_0 to {last}")
         index = int(match[1])
         self.role = vehicle_name(index)
-        listed = listed_tasks(self.scenario)[index]
+        listed = tasks_of(self.scenario, index)
         self._vehicle = Vehicle(self.scenario, index, listed, new_incarnation())
         self._inbox = Inbox(self.scenario)
         self._reported_slot = -1

@@ -8,6 +8,9 @@ from xml.parsers import expat
 import numpy as np
 
 from platoon_core.errors import InputError, quoted
+from platoon_core.files.columns import listed
+from platoon_core.files.headings import WAYS_TO_PLACE, Key, factor_to_si, unit_in
+from platoon_core.files.naming import Naming, split_unit
 from platoon_core.files.samples import Samples
 from platoon_core.files.text import file_error
 
@@ -15,11 +18,12 @@ from platoon_core.files.text import file_error
 _GEO = re.compile(r'<fcd-output\.geo\s+value="(true|1|on|yes)"', re.IGNORECASE)
 
 
-def read_fcd(path: Path, text: str) -> Samples:
+def read_fcd(path: Path, text: str, naming: Naming) -> Samples:
+    sources, factors = _place_attributes(path, text, naming)
     parser = expat.ParserCreate()
     lines: list[int] = []
     names: list[str] = []
-    values: list[tuple[float, float, float]] = []
+    values: list[tuple[float, ...]] = []
     now = math.nan
 
     def fault(cause: str) -> InputError:
@@ -47,7 +51,9 @@ def read_fcd(path: Path, text: str) -> Samples:
                 raise fault("a vehicle without an id")
             lines.append(parser.CurrentLineNumber)
             names.append(attributes["id"])
-            values.append((now, number(attributes, "x"), number(attributes, "y")))
+            if missing := [name for name in sources.values() if name not in attributes]:
+                raise fault(_without(missing, attributes))
+            values.append((now, *(number(attributes, name) for name in sources.values())))
 
     def refuse_entity(*_: object) -> None:
         raise fault("XML entities are not accepted")
@@ -61,4 +67,35 @@ def read_fcd(path: Path, text: str) -> Samples:
     if not values:
         raise file_error(path, 1, "no positions; XML must be SUMO's --fcd-output")
     table = np.array(values)
-    return Samples(lines, names, table[:, 0], table[:, 1:], bool(_GEO.search(text[:100_000])))
+    places = np.zeros((len(table), 2))
+    places[:, : len(factors)] = table[:, 1:] * factors
+    return Samples(lines, names, table[:, 0], places, sources)
+
+
+def _place_attributes(path: Path, text: str, naming: Naming) -> tuple[dict[Key, str], list[float]]:
+    """The attributes that place a vehicle, and their factors to SI."""
+    if not naming.sources:
+        first, second = ("longitude", "latitude") if _GEO.search(text[:100_000]) else ("x", "y")
+        return {(first, None): "x", (second, None): "y"}, [1.0, 1.0]
+    ways = (way for way in WAYS_TO_PLACE if set(naming.sources) == {(role, None) for role in way})
+    if not (way := next(ways, ())):
+        cause = "for FCD, trace_columns names the attributes of x and y, lon and lat, or position"
+        raise file_error(path, None, cause)
+    sources: dict[Key, str] = {}
+    factors = []
+    for role in way:
+        sources[role, None], unit = split_unit(naming.sources[role, None])
+        if (factor := factor_to_si(role, unit_in(unit))) is None:
+            raise file_error(path, None, f"trace_columns: {quoted(unit)} is no unit of {role}")
+        factors.append(factor)
+    return sources, factors
+
+
+def _without(missing: list[str], attributes: dict[str, str]) -> str:
+    cause = f"a vehicle without {listed(missing)}; it has {listed(list(attributes))}"
+    if not {"x", "y"} & set(missing):
+        return cause
+    cause += ". Run SUMO again with x and y among its --fcd-output.attributes"
+    if "distance" in attributes:
+        cause += ', or give trace_columns:="position=distance"'
+    return cause

@@ -7,6 +7,11 @@ from typing import NamedTuple
 
 from platoon_core.units import FACTORS
 
+Key = tuple[str, int | None]  # a column's role, and its car in a wide table
+
+WAYS_TO_PLACE = (("x", "y"), ("longitude", "latitude"), ("position",))  # the first found wins
+PLACES = tuple(role for way in WAYS_TO_PLACE for role in way)
+
 _NAMES = {
     "time": "time t timestamp secs seconds cycsecs elapsed elapsedtime datetime timesteptime "
     "arrival arrivaltime",
@@ -27,7 +32,7 @@ _VAGUE = {"t", "id", "v", "e", "n", "pos", "long", "arrival"}
 _ROLE_OF_UNIT = dict.fromkeys(("mph", "kmh", "km/h", "kph", "mps", "m/s"), "speed")
 _ROLE_OF_UNIT |= dict.fromkeys(("bits", "bytes"), "size")
 
-_LENGTH = {"m": 1, "metres": 1, "meters": 1, **FACTORS["m"]}
+_LENGTH = {"m": 1, "metres": 1, "meters": 1, "feet": 0.3048, **FACTORS["m"]}
 _ANGLE = {"deg": 1, "degrees": 1, "°": 1, "rad": 57.29577951308232}
 _UNITS: dict[str, dict[str, float]] = {
     "time": {"s": 1, "secs": 1, "seconds": 1, "utc": 1, "days": 86400, **FACTORS["s"]},
@@ -40,12 +45,14 @@ _UNITS: dict[str, dict[str, float]] = {
     # No kb or mb, which people write for both bits and bytes.
     "size": {
         prefix + name: scale * bits
-        for prefix, scale in (("", 1), ("k", 1e3), ("m", 1e6))
+        for prefix, scale in (("", 1), ("k", 1e3), ("m", 1e6), ("ki", 2**10), ("mi", 2**20))
         for name, bits in (("bit", 1), ("bits", 1), ("byte", 8), ("bytes", 8))
     },
 }
 _BRACKETED = re.compile(r"(.*?)\s*[(\[](.*)[)\]]")
 _NUMBERED = re.compile(r"([a-z]+)(\d{1,9})|(?:car|vehicle|veh|v)(\d{1,9})([a-z]+)")
+_GAP = re.compile(r"\s+in\s+|[\s_/,]+")
+_MULTIPLE = re.compile(r"(\d{1,12}(?:\.\d+)?(?:e[-+]?\d\d?)?)\s*(\D.*)")
 _LONGEST = 80
 
 
@@ -70,7 +77,7 @@ def _understand(cell: str) -> Heading | None:
         return _named(bracketed[1], bracketed[2].strip())
     if heading := _named(text, ""):
         return heading
-    for gap in re.finditer(r"\s+in\s+|[\s_/,]+", text):
+    for gap in _GAP.finditer(text):
         heading = _named(text[: gap.start()], text[gap.end() :].replace("_", "/"))
         if heading and heading.unit in known_units(heading.role):
             return heading
@@ -82,6 +89,41 @@ def known_units(role: str) -> dict[str, float]:
     return _UNITS.get(role, {})
 
 
+def factor_to_si(role: str, unit: str) -> float | None:
+    """Also of a multiple, `0.1 s`, and for frames of their rate, `25 Hz`. None if unknown."""
+    units = known_units(role)
+    if not (multiple := _MULTIPLE.fullmatch(unit)):
+        return units.get(unit) if unit else 1.0
+    count, base = float(multiple[1]), multiple[2]
+    if count and role == "time" and base in ("hz", "fps"):
+        return 1 / count
+    return count * units[base] if count and base in units else None
+
+
+def unit_of(title: str, role: str) -> str:
+    """The unit that any heading states, once its column is known to play this role."""
+    text = _plain(title[-_LONGEST:])
+    if bracketed := re.search(r"[(\[]([^(\[]*)[)\]]$", text):
+        return bracketed[1].strip()
+    endings = [text, *(text[gap.end() :].replace("_", "/") for gap in _GAP.finditer(text))]
+    return next((ending for ending in endings if ending in known_units(role)), "")
+
+
+def is_unit(cell: str) -> bool:
+    return any(unit_in(cell) in units for units in _UNITS.values())
+
+
+def words(title: str) -> str:
+    """`posX_m` as `pos x m`."""
+    parted = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=\D)(?=\d)", " ", title[:_LONGEST])
+    return " ".join(re.split(r"[\W_]+", parted.lower())).strip()
+
+
+def squashed(title: str) -> str:
+    """Without what people vary: case, spaces and punctuation."""
+    return re.sub(r"[\W_]", "", title).casefold()
+
+
 def unit_in(cell: str) -> str:
     """A cell of a row of units, such as `[km/h]`."""
     return _plain(cell).strip("()[] ")
@@ -90,7 +132,7 @@ def unit_in(cell: str) -> str:
 def _plain(cell: str) -> str:
     """In lower case, once case has had its say: kB is bytes, and timeMs is two words."""
     text = unicodedata.normalize("NFKC", cell).strip()
-    text = re.sub(r"(?<![A-Za-z])([kKM]?)B(?![A-Za-z])", r"\1byte", text)
+    text = re.sub(r"(?<![A-Za-z])([kKM]i?|)B(?![A-Za-z])", r"\1byte", text)
     return re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", text).lower()
 
 

@@ -1,6 +1,5 @@
 """Positions as a file lists them, and their sorting into one track for each vehicle."""
 
-import re
 from pathlib import Path
 from typing import NamedTuple
 
@@ -8,6 +7,10 @@ import numpy as np
 
 from platoon_core.errors import quoted
 from platoon_core.files.geodesy import east_north
+from platoon_core.files.headings import Key
+from platoon_core.files.naming import Naming
+from platoon_core.files.ordering import rows_in_order, vehicles_in_order
+from platoon_core.files.rereading import Rereading
 from platoon_core.files.text import file_error
 from platoon_core.slot import Array
 
@@ -20,7 +23,8 @@ class Samples(NamedTuple):
     names: list[str]
     times: Array
     places: Array  # [sample, 2]; NaN where the file is blank
-    geographic: bool  # places are (longitude, latitude)
+    sources: dict[Key, str]  # the columns of the places, as trace_columns would name them
+    frames: Array | None = None  # a counter beside the clock
 
 
 class Track(NamedTuple):
@@ -31,25 +35,28 @@ class Track(NamedTuple):
 class Tracks(NamedTuple):
     by_name: dict[str, Track]  # leader first
     duration: float
+    rereading: Rereading
 
 
-def sort_into_tracks(path: Path, samples: Samples) -> Tracks:
-    """Vehicles go in the order of their numbers, or else in the order in which they appear."""
+def sort_into_tracks(path: Path, samples: Samples, naming: Naming) -> Tracks:
+    rereading = Rereading(naming, samples.sources)
     times = np.round(samples.times - samples.times.min(), DECIMALS)
-    places = np.round(_in_metres(path, samples), DECIMALS)
-    rows_of: dict[str, list[int]] = {}
+    places = np.round(_in_metres(path, samples, rereading), DECIMALS)
+    listed: dict[str, list[int]] = {}
     for row, name in enumerate(samples.names):
-        rows_of.setdefault(name, []).append(row)
+        listed.setdefault(name, []).append(row)
     known = np.isfinite(places.sum(axis=1))
     if not known.any():
         raise file_error(path, samples.lines[0], "no positions; their cells are all blank")
+    rows_of = {name: np.array(listed[name]) for name in vehicles_in_order(list(listed))}
     tracks = {}
-    for name in _in_order(list(rows_of)):
-        rows = np.array(rows_of[name])
-        lines = [samples.lines[row] for row in rows_of[name]]
+    for name, rows in rows_in_order(rows_of, times, places, samples.frames).items():
+        repeated = (np.diff(times[rows]) == 0) & (np.diff(places[rows], axis=0) == 0).all(axis=1)
+        rows = rows[np.append(True, ~repeated)]
+        lines = [samples.lines[row] for row in rows.tolist()]
         check_increasing(path, lines, times[rows], f" for vehicle {quoted(name)}")
         tracks[name] = Track(times[rows[known[rows]]], places[rows[known[rows]]])
-    return Tracks(tracks, float(times.max()))
+    return Tracks(tracks, float(times.max()), rereading)
 
 
 def check_increasing(path: Path, lines: list[int], times: Array, whose: str = "") -> None:
@@ -60,18 +67,11 @@ def check_increasing(path: Path, lines: list[int], times: Array, whose: str = ""
         raise file_error(path, lines[row + 1], f"{fault}{whose}, after line {lines[row]}")
 
 
-def _in_metres(path: Path, samples: Samples) -> Array:
-    if not samples.geographic:
+def _in_metres(path: Path, samples: Samples, rereading: Rereading) -> Array:
+    if not rereading.geographic:
         return samples.places
     outside = (np.abs(samples.places) > (360, 90)).any(axis=1)
     if outside.any():
-        line = samples.lines[int(outside.argmax())]
-        raise file_error(path, line, "latitude or longitude out of range; they are in degrees")
+        cause = f"latitude or longitude out of range; they are in degrees. {rereading.if_too_large}"
+        raise file_error(path, samples.lines[int(outside.argmax())], cause)
     return east_north(samples.places)
-
-
-def _in_order(names: list[str]) -> list[str]:
-    parts = [re.fullmatch(r"(\D*)(\d{1,18})", name) for name in names]
-    if len({part and part[1] for part in parts}) > 1 or not parts[0]:
-        return names
-    return [part[0] for part in sorted(filter(None, parts), key=lambda part: int(part[2]))]

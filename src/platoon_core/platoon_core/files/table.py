@@ -1,148 +1,167 @@
 """A table as people save it, with its columns found by meaning and its numbers in SI units."""
 
-from collections.abc import Iterator
+import itertools
+import re
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 import numpy as np
 
 from platoon_core.errors import InputError, quoted
-from platoon_core.files import dates
-from platoon_core.files.headings import known_units, understand, unit_in
+from platoon_core.files.columns import Column, find_columns, listed
+from platoon_core.files.headings import PLACES, Key, factor_to_si, known_units, unit_in
+from platoon_core.files.naming import Naming
 from platoon_core.files.numerals import BLANKS, Numerals
 from platoon_core.files.rows import Row, read_rows
-from platoon_core.files.text import file_error
+from platoon_core.files.text import file_error, warn
 from platoon_core.slot import Array
 
-Key = tuple[str, int | None]  # a column's role, and its car in a wide table
-
-_LATEST = 1e11  # seconds; Unix time passes this only when it is in a smaller unit
-_SERIAL_DAYS = 36526, 73051  # a spreadsheet's numbers for the years 2000 to 2099
+# Columns that play no role, but tell which rows are vehicles, and their order.
+_DETAIL = re.compile(r"(?:vehicle_|person_)?(lane|edge|type)|(frame)[_ ]?id", re.IGNORECASE)
 
 
 class Table:
-    def __init__(self, path: Path, data: bytes) -> None:
-        self.path = path
-        rows, self._delimiter = read_rows(path, data)
-        self.header_line, header = next(rows)
+    def __init__(self, path: Path, data: bytes, naming: Naming) -> None:
+        self.path, self.naming = path, naming
+        rows, layout = read_rows(path, data, naming)
+        self._delimiter, self._headed = layout.delimiter, layout.headed
+        self.header_line, first = next(rows)
+        self.first_row = [cell.strip() for cell in first]
+        self.titles = layout.titles or (self.first_row if layout.headed else [""] * len(first))
+        try:
+            self._columns = find_columns(self.titles, naming)
+        except ValueError as error:
+            raise self.error(None, str(error)) from None
+        self._places = {key: column.place for key, column in self._columns.items()}
+        for place, title in enumerate(self.titles):
+            if detail := _DETAIL.fullmatch(title):
+                self._places.setdefault(((detail[1] or detail[2]).lower(), None), place)
         self.lines: list[int] = []
-        self._index: dict[Key, int] = {}
-        self._units: dict[Key, str] = {}
-        self._twice: set[Key] = set()
-        self._titles = [cell.strip() for cell in header]
-        self._find_columns()
-        self._cells: dict[Key, list[str]] = {key: [] for key in self._index}
-        self._collect(rows)
+        self._cells: dict[Key, list[str]] = {key: [] for key in self._places}
+        self._collect(rows if layout.headed else itertools.chain([(self.header_line, first)], rows))
         numeric = (cells for (role, _), cells in self._cells.items() if known_units(role))
         self._numerals = Numerals((cell for cells in numeric for cell in cells), self._delimiter)
+        assumed = (column.assumption for column in self._columns.values() if column.unit)
+        if assumption := next(filter(None, assumed), ""):
+            warn(f"{path}: {assumption}; {naming.setting} can give other units")
+
+    @property
+    def width(self) -> int:
+        filled = (place + 1 for place, title in enumerate(self.titles) if title)
+        return max(filled, default=len(self.titles))
 
     def has(self, role: str, car: int | None = None) -> bool:
-        return (role, car) in self._index
+        return (role, car) in self._cells
 
     def cars(self) -> list[int]:
         """The cars that have a position in a wide table."""
-        places = ("x", "y", "position", "latitude", "longitude")
-        return sorted({car for role, car in self._index if car is not None and role in places})
+        return sorted({car for role, car in self._columns if car is not None and role in PLACES})
+
+    def unused_titles(self) -> list[str]:
+        used = {column.place for column in self._columns.values()}
+        return [title for place, title in enumerate(self.titles) if title and place not in used]
+
+    def source(self, key: Key) -> str:
+        """A column as the user would name it."""
+        return self._source_at(self._columns[key].place)
+
+    def with_unit(self, key: Key, unit: str) -> str:
+        """The argument that gives a column a unit."""
+        return self.naming.argument({key: f"{self.source(key)} ({unit})"})
 
     def error(self, row: int | None, cause: str) -> InputError:
         """An error at a row of data, or at the header."""
         return file_error(self.path, self.header_line if row is None else self.lines[row], cause)
 
+    def keep(self, wanted: Sequence[bool]) -> None:
+        """Forget the other rows."""
+        if not any(wanted):
+            raise self.error(0, "no row is a vehicle's")
+        self.lines = list(itertools.compress(self.lines, wanted))
+        self._cells = {k: list(itertools.compress(v, wanted)) for k, v in self._cells.items()}
+
+    def cells(self, key: Key) -> list[str]:
+        column = self._columns.get(key)
+        if column and column.rival is not None:
+            both = listed([self.titles[column.rival], self.titles[column.place]])
+            choice = self.naming.argument({key: self._source_at(column.rival)})
+            raise self.error(None, f"two columns give {key[0]}: {both}; choose, as in {choice}")
+        return self._cells[key]
+
+    def detail(self, name: str) -> list[str]:
+        """The cells of `lane`, `edge`, `type` or `frame`; none if there is no such column."""
+        return self._cells.get((name, None), [])
+
     def texts(self, role: str) -> list[str]:
-        cells = self._column((role, None))
+        cells = self.cells((role, None))
         if "" in cells:
             raise self.error(cells.index(""), f"no {role}")
         return cells
 
+    def column(self, role: str) -> Column:
+        return self._columns[role, None]
+
+    def factor(self, key: Key) -> float:
+        if (factor := factor_to_si(key[0], self._columns[key].unit)) is None:
+            units = list(known_units(key[0]))
+            way_out = f"use {', '.join(units)} or a multiple, as in {self.with_unit(key, 'UNIT')}"
+            unit = quoted(self._columns[key].unit)
+            raise self.error(None, f"{self._title(key)}: unknown unit {unit}; {way_out}")
+        return factor
+
     def numbers(self, role: str, car: int | None = None) -> Array:
         """A column in SI units, with NaN for a blank cell."""
         key = role, car
-        cells, unit, units = self._column(key), self._units[key], known_units(role)
-        if unit and unit not in units:
-            raise self.error(None, f"{self._title(key)}: unknown unit; use {', '.join(units)}")
+        cells, factor = self.cells(key), self.factor(key)
         values: Array = np.array([self._number(key, row, cell) for row, cell in enumerate(cells)])
-        return values * units.get(unit, 1.0)
+        return values * factor
 
-    def times(self) -> tuple[Array, bool]:
-        """Seconds, and whether they were dates, which count from the earliest."""
-        role = "time" if self.has("time") else "date"
-        cells = self.texts(role)
-        if ":" in cells[0] or dates.has_date(cells[0]):
-            if role == "time" and self.has("date") and not dates.has_date(cells[0]):
-                days = (day.removesuffix(" 00:00:00") for day in self.texts("date"))
-                cells = [f"{day} {clock}" for day, clock in zip(days, cells, strict=True)]
-            try:
-                return dates.to_seconds(cells), dates.has_date(cells[0])
-            except dates.DateError as error:
-                raise self.error(error.row, str(error)) from None
-        return self._seconds(role), False
-
-    def _seconds(self, role: str) -> Array:
-        seconds, unit = self.numbers(role), self._units[role, None]
-        if np.isnan(seconds).any():
-            raise self.error(int(np.isnan(seconds).argmax()), "no time")
-        if (late := np.abs(seconds) > _LATEST).any():
-            cause = "too large a time for seconds; give its unit in the header, as in time (ms)"
-            raise self.error(int(late.argmax()), cause)
-        if not unit and _SERIAL_DAYS[0] < seconds[0] < _SERIAL_DAYS[1] and 0 < np.ptp(seconds) < 1:
-            cause = (
-                "these may be a spreadsheet's dates; write time (days) or time (s) in the header"
-            )
-            raise self.error(0, cause)
-        return seconds.round(3) if unit == "days" else seconds  # a spreadsheet keeps milliseconds
-
-    def _find_columns(self) -> None:
-        headings = {
-            i: found for i, title in enumerate(self._titles) if (found := understand(title))
-        }
-        plain = {(heading.role, heading.car) for heading in headings.values() if not heading.vague}
-        for index, heading in headings.items():
-            key = heading.role, heading.car
-            if heading.vague and key in plain:
-                continue
-            if key in self._index:
-                self._twice.add(key)
-            self._index[key], self._units[key] = index, heading.unit
-        if not self._index:
-            raise self.error(None, "no column that we know; is a quote out of place?")
+    def _source_at(self, place: int) -> str:
+        title = self.titles[place]
+        usable = self.titles.count(title) == 1 and re.fullmatch(r'[^="$`\\\n]*[^\W\d_].*', title)
+        return title if usable else str(place + 1)
 
     def _title(self, key: Key) -> str:
-        return quoted(self._titles[self._index[key]])
-
-    def _column(self, key: Key) -> list[str]:
-        if key not in self._index:
-            raise self.error(None, f"no column for {key[0]}{'' if key[1] is None else key[1]}")
-        if key in self._twice:
-            raise self.error(None, f"two columns give {key[0]}; one is {self._title(key)}")
-        return self._cells[key]
+        place = self._columns[key].place
+        return quoted(self.titles[place]) if self.titles[place] else f"column {place + 1}"
 
     def _collect(self, rows: Iterator[Row]) -> None:
-        width = max(index for index, title in enumerate(self._titles) if title) + 1
-        needed = max(self._index.values()) + 1
+        needed = max((column.place + 1 for column in self._columns.values()), default=0)
+        width, header = max(self.width, needed), self.first_row if self._headed else None
+        measure = "header's" if self._headed else "first row's"
         for line, raw in rows:
             cells = [cell.strip() for cell in raw]
-            if _is_decoration(cells) or cells[:width] == self._titles[:width]:
+            if _is_decoration(cells) or (header and cells[:width] == header[:width]):
                 continue
             if any(cells[width:]):
                 hint = "; decimal commas need semicolons" if self._delimiter == "," else ""
-                raise file_error(self.path, line, f"more cells than the header's {width}{hint}")
+                raise file_error(self.path, line, f"more cells than the {measure} {width}{hint}")
             if len(cells) < needed and self._delimiter:
-                cause = f"{len(cells)} cells of the header's {width}; is the file cut short?"
+                cause = f"{len(cells)} cells of the {measure} {width}; is the file cut short?"
+                if self._delimiter == " " and not self.lines:
+                    cause += (
+                        f" If headings hold spaces, number the columns in {self.naming.setting}"
+                    )
                 raise file_error(self.path, line, cause)
-            cells += [""] * (needed - len(cells))
+            cells += [""] * (width - len(cells))
             if self.lines or not self._take_units(cells):
                 self.lines.append(line)
-                for key, index in self._index.items():
-                    self._cells[key].append(cells[index])
+                for key, place in self._places.items():
+                    self._cells[key].append(cells[place])
         if not self.lines:
             raise self.error(None, "a header, but no rows")
+        if self.naming.only_vehicle:
+            self._cells["vehicle", None] = [self.naming.only_vehicle] * len(self.lines)
 
     def _take_units(self, cells: list[str]) -> bool:
         """Use a row of units under the header, if this is one."""
-        units = {key: unit_in(cells[index]) for key, index in self._index.items()}
+        units = {key: unit_in(cells[column.place]) for key, column in self._columns.items()}
         named = any(unit in known_units(role) for (role, _), unit in units.items())
         if not named or any(unit[:1].isdigit() for unit in units.values()):
             return False
-        self._units |= {key: unit for key, unit in units.items() if unit not in BLANKS}
+        for key, column in self._columns.items():
+            if units[key] not in BLANKS and not column.typed_unit:
+                self._columns[key] = column._replace(unit=units[key], assumption="")
         return True
 
     def _number(self, key: Key, row: int, cell: str) -> float:
@@ -153,7 +172,7 @@ class Table:
 
 
 def _is_decoration(cells: list[str]) -> bool:
-    """Empty, ruled with dashes, or a comment; but `#N/A` or a vehicle `#3` has data beside it."""
-    if not "".join(cells).strip("-="):
+    """Empty, ruled or fenced, or a comment; but `#N/A` or a vehicle `#3` has data beside it."""
+    if not "".join(cells).strip("-=`"):
         return True
     return cells[0].startswith("# ") or (cells[0].startswith("#") and not any(cells[1:]))

@@ -1,74 +1,124 @@
-"""A table of tasks: time, vehicle, size."""
+"""The tasks that a scenario's table gives each vehicle.
 
-import logging
-import math
+A task joins its queue at the first slot that starts at or after its time. Its id is its place in
+the table, counting from 1.
+"""
+
+import functools
 import re
 from pathlib import Path
 
+import numpy as np
+
 from platoon_core.arrivals import Task, TaskSchedule, joining_slot
 from platoon_core.errors import quoted
-from platoon_core.files.table import Table
-from platoon_core.files.text import read_bytes
-from platoon_core.scenario import MAX_TASK_BITS, MAX_TASKS_PER_SLOT, Scenario
+from platoon_core.files.cache import parse_once, warn_once
+from platoon_core.files.task_table import TaskTable, parse_tasks
+from platoon_core.scenario import MAX_TASKS_PER_SLOT, MAX_VEHICLES, Scenario
 
-_log = logging.getLogger(__name__)
-
-
-class TaskList:
-    """A task joins its queue at the first slot that starts at or after its time. Its id is its
-    place in the table, counting from 1."""
-
-    def __init__(self, scenario: Scenario) -> None:
-        self._scenario = scenario
-        path = Path(scenario.tasks)
-        self._table = Table(path, read_bytes(path))
-        self._times, dated = self._table.times()
-        self.origin = scenario.tasks_origin
-        if self.origin == "auto":
-            first = self._times.min()
-            outside = not 0 <= first < scenario.end_slot * scenario.slot_duration
-            self.origin = "first" if dated or outside else "zero"
-            if outside:
-                _log.warning(
-                    "%s: its first task, at %g s, is outside the run, so its times count from that "
-                    "task; tasks_origin:=zero keeps them as they are",
-                    path,
-                    first,
-                )
-
-    def by_vehicle(self) -> list[TaskSchedule]:
-        table, scenario = self._table, self._scenario
-        times = self._times - (self._times.min() if self.origin == "first" else 0.0)
-        schedules: list[dict[int, list[Task]]] = [{} for _ in range(scenario.vehicles)]
-        rows = zip(times.tolist(), table.texts("vehicle"), table.numbers("size"), strict=True)
-        for row, (time, name, size) in enumerate(rows):
-            if time < 0:
-                raise table.error(row, "a negative time; tasks_origin:=first counts from the first")
-            if not 1 <= size <= MAX_TASK_BITS or abs(size - round(size)) > 1e-3:
-                cause = f"the size must be 1 to {MAX_TASK_BITS:.0e} whole bits, not {size:g}"
-                raise table.error(row, "no size" if math.isnan(size) else cause)
-            slot = joining_slot(time, scenario)
-            tasks = schedules[self._vehicle(row, name)].setdefault(slot, [])
-            tasks.append(Task(round(size), row + 1))
-            if len(tasks) > MAX_TASKS_PER_SLOT:
-                raise table.error(row, f"over {MAX_TASKS_PER_SLOT} tasks for a vehicle in one slot")
-        return list(schedules)
-
-    def _vehicle(self, row: int, name: str) -> int:
-        ids, count = self._scenario.vehicle_ids, self._scenario.vehicles
-        match = re.fullmatch(r"(?:(?:vehicle|veh|car)[-_ ]?)?(\d{1,9})(?:[.,]0+)?", name.lower())
-        index = int(match[1]) if match and int(match[1]) < count else None
-        if name in ids:
-            if index not in (None, ids.index(name)):
-                meant = f"vehicle {ids.index(name)} in vehicle_ids"
-                cause = f"{quoted(name)} is {meant}, but reads as index {index}; write 'vehicle N'"
-                raise self._table.error(row, cause)
-            return ids.index(name)
-        if index is None:
-            raise self._table.error(row, f"vehicle {quoted(name)} is not one of 0 to {count - 1}")
-        return index
+_INDEX = re.compile(r"(?:(?:vehicle|veh|car)[-_ ]?)?(\d{1,9})(?:[.,]0+)?")
 
 
 def listed_tasks(scenario: Scenario) -> list[TaskSchedule]:
     """Each vehicle's tasks from the scenario's table; none if it has no table."""
-    return TaskList(scenario).by_vehicle() if scenario.tasks else [{}] * scenario.vehicles
+    if not scenario.tasks:
+        return [{}] * scenario.vehicles
+    return list(_schedules(_table(scenario), _essence(scenario, tasks_origin(scenario))))
+
+
+def tasks_of(scenario: Scenario, vehicle: int) -> TaskSchedule:
+    """One vehicle's, without the warnings that whoever loaded the scenario has given."""
+    if not scenario.tasks:
+        return {}
+    table = _table(scenario, quiet=True)
+    return _schedule(table, _essence(scenario, _origin(table, scenario)), vehicle)
+
+
+def tasks_origin(scenario: Scenario) -> str:
+    """`zero` or `first`, also where the setting is `auto`."""
+    table = _table(scenario)
+    if scenario.tasks_origin == "auto" and _begins_outside(table, scenario):
+        warn_once(
+            table.path,
+            f"{table.path}: its first task, at {table.times.min():g} s, is outside the run, so its "
+            "times count from that task; tasks_origin:=zero keeps them as they are",
+        )
+    return _origin(table, scenario)
+
+
+def _table(scenario: Scenario, quiet: bool = False) -> TaskTable:
+    return parse_once(parse_tasks, Path(scenario.tasks), scenario.task_columns, quiet=quiet)
+
+
+def _origin(table: TaskTable, scenario: Scenario) -> str:
+    if scenario.tasks_origin != "auto":
+        return scenario.tasks_origin
+    return "first" if table.dated or _begins_outside(table, scenario) else "zero"
+
+
+def _begins_outside(table: TaskTable, scenario: Scenario) -> bool:
+    return not 0 <= table.times.min() < scenario.end_slot * scenario.slot_duration
+
+
+def _essence(scenario: Scenario, origin: str) -> Scenario:
+    """Only what a schedule depends on, so that the runs of a sweep share theirs."""
+    kept = {name: getattr(scenario, name) for name in ("vehicles", "vehicle_ids", "slot_duration")}
+    return Scenario(**kept, tasks_origin=origin, arrival_rate=0)
+
+
+@functools.lru_cache(maxsize=2)
+def _schedules(table: TaskTable, scenario: Scenario) -> tuple[TaskSchedule, ...]:
+    return tuple(_schedule(table, scenario, vehicle) for vehicle in range(scenario.vehicles))
+
+
+def _schedule(table: TaskTable, scenario: Scenario, vehicle: int) -> TaskSchedule:
+    own = [rows for name, rows in table.rows_of.items() if _index(table, scenario, name) == vehicle]
+    rows = np.sort(np.concatenate(own)) if own else np.empty(0, dtype=int)
+    times = table.times[rows] - (table.times.min() if scenario.tasks_origin == "first" else 0.0)
+    schedule: dict[int, list[Task]] = {}
+    for row, time, bits in zip(
+        rows.tolist(), times.tolist(), table.bits[rows].tolist(), strict=True
+    ):
+        if time < 0:
+            raise table.error(row, "a negative time; tasks_origin:=first counts from the first")
+        tasks = schedule.setdefault(joining_slot(time, scenario), [])
+        tasks.append(Task(bits, row + 1))
+        if len(tasks) > MAX_TASKS_PER_SLOT:
+            raise table.error(row, f"over {MAX_TASKS_PER_SLOT} tasks for a vehicle in one slot")
+    return schedule
+
+
+def _index(table: TaskTable, scenario: Scenario, name: str) -> int:
+    """The vehicle that a name in the table means."""
+    ids, row = scenario.vehicle_ids, table.rows_of[name][0]
+    match = _INDEX.fullmatch(name.lower()) if table.vehicle_kind != "id" else None
+    index = int(match[1]) if match and int(match[1]) < scenario.vehicles else None
+    if name in ids and table.vehicle_kind != "index":
+        if index not in (None, ids.index(name)):
+            meant = f"{quoted(name)} is vehicle {ids.index(name)} in vehicle_ids"
+            way_out = f"say which with {_as_ids(table)}, or (index)"
+            if not table.vehicle_source:
+                way_out = "write vehicle=always vehicle_N, with its index"
+            raise table.error(row, f"{meant}, but reads as index {index}; {way_out}")
+        return ids.index(name)
+    if index is None:
+        known = "in vehicle_ids" if table.vehicle_kind == "id" else f"0 to {scenario.vehicles - 1}"
+        raise table.error(row, f"vehicle {quoted(name)} is not one of {known}{_way_out(table)}")
+    return index
+
+
+def _as_ids(table: TaskTable) -> str:
+    return table.naming.argument({("vehicle", None): f"{table.vehicle_source} (id)"})
+
+
+def _way_out(table: TaskTable) -> str:
+    if not table.vehicle_source:
+        return ""
+    to_one = table.naming.argument({("vehicle", None): "always 0"})
+    if len(table.rows_of) > MAX_VEHICLES:
+        return f". The table names {len(table.rows_of)}; {to_one} gives all tasks to one vehicle"
+    ids = ",".join(sorted(table.rows_of, key=lambda name: (len(name), name)))
+    return (
+        f'. Name the platoon, leader first, as in vehicle_ids:="{ids}" {_as_ids(table)}, '
+        f"or give all tasks to one vehicle with {to_one}"
+    )

@@ -1,7 +1,13 @@
 """A file's bytes and text, however it was saved."""
 
 import codecs
+import contextlib
+import gzip
+import io
 import logging
+import zlib
+from collections.abc import Iterator
+from contextvars import ContextVar
 from pathlib import Path
 
 from platoon_core.errors import InputError
@@ -10,6 +16,7 @@ MAX_FILE_BYTES = 128 * 2**20
 MAX_LINES = 4_000_000
 
 _log = logging.getLogger(__name__)
+_collected: ContextVar[list[str] | None] = ContextVar("warnings", default=None)
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -24,6 +31,24 @@ _STRAY_BYTES = {
 
 def file_error(path: Path, line: int | None, cause: str) -> InputError:
     return InputError(f"{path}: {cause}" if line is None else f"{path}, line {line}: {cause}")
+
+
+def warn(message: str) -> None:
+    if (collected := _collected.get()) is None:
+        _log.warning("%s", message)
+    else:
+        collected.append(message)
+
+
+@contextlib.contextmanager
+def collected_warnings() -> Iterator[list[str]]:
+    """Hold back what readers `warn` of, so that it can be kept with their result."""
+    warnings: list[str] = []
+    token = _collected.set(warnings)
+    try:
+        yield warnings
+    finally:
+        _collected.reset(token)
 
 
 def too_large(path: Path, limit: int) -> InputError:
@@ -44,6 +69,18 @@ def read_bytes(path: Path, limit: int = MAX_FILE_BYTES) -> bytes:
     return data
 
 
+def unzipped(path: Path, data: bytes) -> bytes:
+    if not data.startswith(b"\x1f\x8b"):
+        return data
+    try:
+        data = gzip.GzipFile(fileobj=io.BytesIO(data)).read(MAX_FILE_BYTES + 1)
+    except (OSError, EOFError, zlib.error) as error:
+        raise file_error(path, None, f"damaged gzip data: {error}") from None
+    if len(data) > MAX_FILE_BYTES:
+        raise too_large(path, MAX_FILE_BYTES)
+    return data
+
+
 def decode(path: Path, data: bytes) -> str:
     """The text, with `\\n` ending every line."""
     encoding = _encoding(data)
@@ -54,7 +91,7 @@ def decode(path: Path, data: bytes) -> str:
         if encoding != "utf-8":
             raise file_error(path, line, f"cut short, or not valid {encoding}") from None
         # Code pages agree on digits and separators, so only names can come out wrong.
-        _log.warning("%s, line %d: not UTF-8, so read as Windows-1252", path, line)
+        warn(f"{path}, line {line}: not UTF-8, so read as Windows-1252")
         text = data.decode("utf-8", errors="surrogateescape").translate(_STRAY_BYTES)
     if "\0" in text:
         raise file_error(path, text.count("\n", 0, text.index("\0")) + 1, "binary data, not text")

@@ -1,18 +1,20 @@
 """A recorded drive: one speed profile, a wide or a long table of positions, or SUMO's FCD."""
 
-import gzip
-import io
-import zlib
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
-from platoon_core.errors import quoted
+from platoon_core.files.cache import parse_once
 from platoon_core.files.fcd import read_fcd
-from platoon_core.files.samples import DECIMALS, Samples, Tracks, check_increasing, sort_into_tracks
+from platoon_core.files.formats import is_xml, refuse_bag_folder, refuse_other_formats
+from platoon_core.files.missing import likely_title, require
+from platoon_core.files.naming import parse_naming
+from platoon_core.files.positions import read_long, read_wide, roles_needed
+from platoon_core.files.samples import DECIMALS, Tracks, check_increasing, sort_into_tracks
 from platoon_core.files.table import Table
-from platoon_core.files.text import MAX_FILE_BYTES, decode, file_error, read_bytes, too_large
+from platoon_core.files.text import decode, unzipped
+from platoon_core.files.times import read_times
 from platoon_core.slot import Array
 
 _FASTEST = 200.0  # m/s
@@ -24,78 +26,54 @@ class Profile(NamedTuple):
     duration: float
 
 
-def read_trace(path: Path, max_gap: float) -> Profile | Tracks:
+def read_trace(path: Path, max_gap: float, columns: str = "") -> Profile | Tracks:
     """Times count from the file's earliest. `max_gap` is the longest blank in a speed profile."""
-    data = _unzipped(path, read_bytes(path))
-    if data[:200].lstrip(b"\xef\xbb\xbf\xff\xfe\0 \t\r\n").startswith(b"<"):
-        return sort_into_tracks(path, read_fcd(path, decode(path, data)))
-    table = Table(path, data)
+    refuse_bag_folder(path)
+    return parse_once(parse_trace, path, max_gap, columns)
+
+
+def parse_trace(path: Path, data: bytes, max_gap: float, columns: str = "") -> Profile | Tracks:
+    naming, data = parse_naming("trace_columns", columns), unzipped(path, data)
+    refuse_other_formats(path, data)
+    if is_xml(data):
+        return sort_into_tracks(path, read_fcd(path, decode(path, data), naming), naming)
+    table = Table(path, data, naming)
+    if not (table.has("vehicle") and (table.has("time") or table.has("date"))):
+        _require_a_layout(table)
     if table.cars():
-        return sort_into_tracks(path, _wide(table))
+        return sort_into_tracks(path, read_wide(table), naming)
     if table.has("vehicle"):
-        return sort_into_tracks(path, _long(table))
-    if table.has("speed"):
-        return _profile(table, max_gap)
-    raise table.error(
-        None, "no positions: give time and speed; time, vehicle, x and y; or time, x1, y1, x2, …"
-    )
+        return sort_into_tracks(path, read_long(table), naming)
+    return _profile(table, max_gap)
 
 
-def _unzipped(path: Path, data: bytes) -> bytes:
-    if not data.startswith(b"\x1f\x8b"):
-        return data
-    try:
-        data = gzip.GzipFile(fileobj=io.BytesIO(data)).read(MAX_FILE_BYTES + 1)
-    except (OSError, EOFError, zlib.error) as error:
-        raise file_error(path, None, f"damaged gzip data: {error}") from None
-    if len(data) > MAX_FILE_BYTES:
-        raise too_large(path, MAX_FILE_BYTES)
-    return data
+def _require_a_layout(table: Table) -> None:
+    roles = roles_needed(table)
+    absent = [role for role in roles if not table.has(role)]
+    if absent == ["vehicle"] and not likely_title(table, "vehicle") and _rises(table):
+        alone = table.naming.argument({("vehicle", None): "always 0"})
+        cause = "the positions of one vehicle, with no vehicle column and no speed"
+        ways_out = f"join the vehicles' logs in one table, or run this one alone with {alone}"
+        raise table.error(None, f"{cause}. A platoon needs several: {ways_out}")
+    require(table, roles)
+    if "speed" in roles and likely_title(table, "vehicle") and not _rises(table):
+        require(table, ["vehicle"])
 
 
-def _places(table: Table, car: int | None) -> tuple[Array, bool]:
-    """One vehicle's coordinates, and whether they are degrees. Metres win where both are given."""
-    for first, second in (("x", "y"), ("longitude", "latitude")):
-        if table.has(first, car) and table.has(second, car):
-            columns = table.numbers(first, car), table.numbers(second, car)
-            return np.column_stack(columns), first == "longitude"
-    if table.has("position", car):
-        along = table.numbers("position", car)
-        return np.column_stack([along, np.zeros_like(along)]), False
-    whose = "" if car is None else f" for car {car}"
-    raise table.error(
-        None, f"no positions{whose}: give x and y, lat and lon, or position along the road"
-    )
-
-
-def _long(table: Table) -> Samples:
-    places, geographic = _places(table, None)
-    names = table.texts("vehicle")
-    spellings: dict[str, str] = {}
-    for row, name in enumerate(names):
-        if (first := spellings.setdefault(name.casefold(), name)) != name:
-            raise table.error(row, f"{quoted(name)} may or may not be the vehicle {quoted(first)}")
-    return Samples(table.lines, names, table.times()[0], places, geographic)
-
-
-def _wide(table: Table) -> Samples:
-    cars, times = table.cars(), table.times()[0]
-    check_increasing(table.path, table.lines, times)
-    places, geographic = zip(*(_places(table, car) for car in cars), strict=True)
-    if len(set(geographic)) > 1:
-        raise table.error(None, "some cars are in metres and some in degrees")
-    names = [str(car) for car in cars for _ in times]
-    lines = table.lines * len(cars)
-    return Samples(lines, names, np.tile(times, len(cars)), np.vstack(places), geographic[0])
+def _rises(table: Table) -> bool:
+    """Whether the times could be those of one vehicle."""
+    return bool((np.diff(read_times(table)[0]) > 0).all())
 
 
 def _profile(table: Table, max_gap: float) -> Profile:
-    times, speeds = table.times()[0], np.round(table.numbers("speed"), DECIMALS)
+    times, speeds = read_times(table)[0], np.round(table.numbers("speed"), DECIMALS)
     times = np.round(times - times[0], DECIMALS)
     check_increasing(table.path, table.lines, times)
     if (wrong := (speeds < 0) | (speeds > _FASTEST)).any():
         row = int(wrong.argmax())
-        raise table.error(row, f"a speed of {speeds[row]:g} m/s is outside 0 to {_FASTEST:g}")
+        cause = f"a speed of {speeds[row]:g} m/s is outside 0 to {_FASTEST:g}"
+        unit = f"; a unit is given as in {table.with_unit(('speed', None), 'km/h')}"
+        raise table.error(row, cause + (unit if speeds[row] > 0 else ""))
     known = np.flatnonzero(~np.isnan(speeds))
     if len(known) < 2:
         raise table.error(0, "a speed profile needs two speeds or more")

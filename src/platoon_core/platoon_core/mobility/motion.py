@@ -22,6 +22,8 @@ class Snapshot(NamedTuple):
 
 
 class Source(Protocol):
+    """One may also have `advice`, for when its positions make no sense."""
+
     def at(self, time: float) -> Snapshot:
         """The platoon at `time` seconds into the run. Times never decrease."""
 
@@ -55,7 +57,7 @@ class Mobility:
     """Cuts a source into motions."""
 
     def __init__(self, scenario: Scenario, source: Source) -> None:
-        self._source, self._sense = source, SenseCheck(scenario)
+        self._source, self._sense = source, SenseCheck(scenario, getattr(source, "advice", None))
         self._slots, self._slot_duration = knot_slots(scenario), scenario.slot_duration
         self._knot: tuple[int, Snapshot] | None = None
 
@@ -68,9 +70,10 @@ class Mobility:
             start = self._knot[1]
         else:
             start = self._source.at(first_slot * self._slot_duration)
-        self._sense.look_at(first_slot * self._slot_duration, start.position)
         end = self._source.at(self.time_needed(first_slot))
         self._knot = first_slot + self._slots, end
         # A vehicle whose position is about to be lost stays where it was last seen.
         end_position = np.where(np.isnan(end.position), start.position, end.position)
+        time, seconds = first_slot * self._slot_duration, self._slots * self._slot_duration
+        self._sense.look_at(time, seconds, start.position, end_position)
         return Motion(first_slot, self._slots, start.present, start.position, end_position)

@@ -1,19 +1,19 @@
 """A platoon that follows recorded positions."""
 
-import logging
+from pathlib import Path
 
 import numpy as np
 
 from platoon_core.errors import InputError, quoted, suggestion
+from platoon_core.files.cache import warn_once
 from platoon_core.files.samples import DECIMALS, Track, Tracks
 from platoon_core.mobility.motion import Snapshot
+from platoon_core.mobility.sense import Advice
 from platoon_core.scenario import Scenario
 from platoon_core.slot import Array
 
-_log = logging.getLogger(__name__)
 
-
-def chosen_names(scenario: Scenario, tracks: Tracks) -> list[str]:
+def _chosen_names(scenario: Scenario, tracks: Tracks) -> list[str]:
     """The recording's vehicles that form the platoon."""
     names = list(tracks.by_name)
     for name in scenario.vehicle_ids:
@@ -25,19 +25,36 @@ def chosen_names(scenario: Scenario, tracks: Tracks) -> list[str]:
     return list(scenario.vehicle_ids or names[: scenario.vehicles])
 
 
+def _advice(scenario: Scenario, tracks: Tracks) -> Advice:
+    smaller, larger = tracks.rereading.if_too_small, tracks.rereading.if_too_large
+    elsewhere = "Otherwise choose other vehicle_ids or another start_time"
+    return Advice(
+        close=f"{smaller}. All vehicles' positions must count from one origin. {elsewhere}",
+        far=f"{larger}. {elsewhere}",
+        fast=f"{larger}; the unit of time can be named too. {elsewhere}",
+        file=scenario.trace,
+    )
+
+
 class Recorded:
     """A vehicle is absent before its first position and after its last. In a gap that is too long
     to bridge, it has no links."""
 
     def __init__(self, scenario: Scenario, tracks: Tracks) -> None:
         self._start, self._duration = scenario.start_time, tracks.duration
+        self.advice = _advice(scenario, tracks)
+        self.spans: dict[
+            str, tuple[float, float]
+        ] = {}  # of each one's presence, in the file's time
         self._cars = []
         steps = np.concatenate([np.diff(track.times) for track in tracks.by_name.values()])
         usual_step = float(np.median(steps)) if len(steps) else 0.0
-        for name in chosen_names(scenario, tracks):
+        for name in _chosen_names(scenario, tracks):
             car = _Car(tracks.by_name[name], scenario.max_gap, usual_step, tracks.duration)
             if shortcoming := car.shortcoming():
-                _log.warning("%s: vehicle %s %s", scenario.trace, quoted(name), shortcoming)
+                message = f"{scenario.trace}: vehicle {quoted(name)} {shortcoming}"
+                warn_once(Path(scenario.trace), message)
+            self.spans[name] = car.first, car.last
             self._cars.append(car)
 
     def at(self, time: float) -> Snapshot:

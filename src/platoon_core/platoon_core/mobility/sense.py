@@ -1,6 +1,10 @@
 """Whether positions could be those of vehicles on a road. Every source passes through here."""
 
+import itertools
 import logging
+import math
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,28 +14,70 @@ from platoon_core.slot import Array
 
 _log = logging.getLogger(__name__)
 _ONE_PLACE = 0.1  # metres
-_WAY_OUT = (
+_FAR, _ABSURDLY_FAR = 10e3, 100e3  # metres
+_FASTEST = 200.0  # m/s
+_OWN_FRAMES = (
     "Odometry that starts at zero in each car's own frame needs spawn_x, spawn_y and spawn_yaw, "
     "or tf from those frames to one frame"
 )
 
 
+class Advice(NamedTuple):
+    """A source's likely cause and way out for each fault. Without one, it is not looked for."""
+
+    close: str = ""
+    far: str = ""
+    fast: str = ""
+    file: str = ""  # a recording, which is refused if most of its platoon starts at fault
+
+
+_FOR_ODOMETRY = Advice(
+    far="Odometry must be in metres and in one frame; see spawn_x, spawn_y and world_frame",
+    fast="Odometry must be in metres, and stamped by the clock on clock_topic. Or was it moved?",
+)
+
+
+class _Fault(NamedTuple):
+    kind: str
+    complaint: str
+    general: bool  # of most of the platoon, as a wrong unit would be
+
+
 class SenseCheck:
-    """Refuses a run that starts on such positions. Later it warns, once: cars can collide."""
+    """Refuses a run that starts on nonsense. Otherwise it warns, once for each kind of fault: cars
+    can collide, and a receiver can lose its fix."""
 
-    def __init__(self, scenario: Scenario) -> None:
-        self._silent = scenario.mobility != "odometry"
+    def __init__(self, scenario: Scenario, advice: Advice | None = None) -> None:
+        self._advice = advice or _FOR_ODOMETRY
+        self._watches_frames = scenario.mobility == "odometry"
         self._started = False
+        self._said: set[str] = set()
 
-    def look_at(self, time: float, position: Array) -> None:
+    def look_at(self, time: float, seconds: float, start: Array, end: Array) -> None:
+        """The platoon moves from `start` to `end` in the `seconds` after `time`."""
         started, self._started = self._started, True
-        if self._silent or not (pair := coinciding(position)):
-            return
-        complaint = f"vehicles {pair[0]} and {pair[1]} are in one place at {time:g} s. {_WAY_OUT}"
-        if not started:
-            raise InputError(complaint)
-        self._silent = True
-        _log.warning("%s", complaint)
+        if self._watches_frames and (pair := coinciding(start)):
+            complaint = f"vehicles {pair[0]} and {pair[1]} are in one place at {time:g} s"
+            if not started:
+                raise InputError(f"{complaint}. {_OWN_FRAMES}")
+            self._watches_frames = False
+            _log.warning("%s. %s", complaint, _OWN_FRAMES)
+        if time == 0:
+            self.refuse_nonsense(time, seconds, start, end)
+        for fault in _faults(seconds, start, end):
+            if fault.kind not in self._said and getattr(self._advice, fault.kind):
+                self._said.add(fault.kind)
+                _log.warning("%s", self._message(time, fault))
+
+    def refuse_nonsense(self, time: float, seconds: float, start: Array, end: Array) -> None:
+        for fault in _faults(seconds, start, end) if self._advice.file else ():
+            if fault.general:
+                raise InputError(self._message(time, fault))
+
+    def _message(self, time: float, fault: _Fault) -> str:
+        file = f"{self._advice.file}: " if self._advice.file else ""
+        advice = getattr(self._advice, fault.kind)
+        return f"{file}{fault.complaint} at {time:g} s of the run. {advice}"
 
 
 def coinciding(position: Array) -> tuple[int, int] | None:
@@ -39,3 +85,31 @@ def coinciding(position: Array) -> tuple[int, int] | None:
     place = position @ (1, 1j)
     pairs = np.argwhere(np.triu(np.abs(place[:, None] - place) < _ONE_PLACE, 1))
     return (int(pairs[0, 0]), int(pairs[0, 1])) if len(pairs) else None
+
+
+def _faults(seconds: float, start: Array, end: Array) -> Iterator[_Fault]:
+    """In plain Python, which for so few numbers is several times faster than numpy."""
+    here, there = start.tolist(), end.tolist()
+    placed = [vehicle for vehicle, (x, _) in enumerate(here) if not math.isnan(x)]
+    gaps = [math.dist(here[a], here[b]) for a, b in itertools.pairwise(placed)]
+    speeds = [math.dist(here[vehicle], there[vehicle]) / seconds for vehicle in placed]
+
+    def apart(gap: float) -> str:
+        first = gaps.index(gap)
+        return f"vehicles {placed[first]} and {placed[first + 1]} are {_distance(gap)} apart"
+
+    if gaps and min(gaps) < _ONE_PLACE:
+        yield _Fault("close", apart(min(gaps)), _most([gap < _ONE_PLACE for gap in gaps]))
+    if gaps and max(gaps) > _FAR:
+        yield _Fault("far", apart(max(gaps)), _most([gap > _ABSURDLY_FAR for gap in gaps]))
+    if speeds and (top := max(speeds)) > _FASTEST:
+        complaint = f"vehicle {placed[speeds.index(top)]} moves at {top * 3.6:,.0f} km/h"
+        yield _Fault("fast", complaint, _most([speed > _FASTEST for speed in speeds]))
+
+
+def _most(at_fault: Sequence[bool]) -> bool:
+    return sum(at_fault) > len(at_fault) / 2
+
+
+def _distance(metres: float) -> str:
+    return f"{metres * 1e3:.2g} mm" if metres < _ONE_PLACE else f"{metres / 1e3:,.0f} km"

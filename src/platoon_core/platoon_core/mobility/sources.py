@@ -14,7 +14,7 @@ def open_source(scenario: Scenario) -> Source:
     if scenario.mobility == "spacing":
         return Cruise(scenario)
     if scenario.mobility == "trace":
-        trace = read_trace(Path(scenario.trace), scenario.max_gap)
+        trace = read_trace(Path(scenario.trace), scenario.max_gap, scenario.trace_columns)
         if isinstance(trace, Profile):
             return SpeedProfile(scenario, trace.times, trace.speeds)
         return Recorded(scenario, trace)

@@ -6,6 +6,7 @@ import math
 import numpy as np
 
 from platoon_core.mobility.motion import Snapshot
+from platoon_core.mobility.sense import Advice
 from platoon_core.scenario import Scenario
 from platoon_core.slot import Array
 
@@ -24,6 +25,11 @@ def platoon_spacing(speed: float, scenario: Scenario) -> float:
 
 class Cruise:
     """The scenario's own constant speed."""
+
+    advice = Advice(
+        far="The spacing law grows without bound as speed nears max_speed; "
+        "see those two, min_spacing and time_headway"
+    )
 
     def __init__(self, scenario: Scenario) -> None:
         self._scenario = scenario

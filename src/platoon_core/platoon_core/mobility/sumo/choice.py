@@ -1,5 +1,6 @@
 """Which of SUMO's vehicles form the platoon, when the user does not say."""
 
+import itertools
 import math
 from collections.abc import Iterator, Sequence
 from typing import Any
@@ -7,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from platoon_core.mobility.sumo.simulation import (
+    LONGEST_GAP,
     LOOK_AHEAD,
     Platoon,
     Simulation,
@@ -14,7 +16,6 @@ from platoon_core.mobility.sumo.simulation import (
 )
 from platoon_core.scenario import Scenario
 
-_LONGEST_GAP = 150.0  # metres, beyond which a vehicle is not following the one ahead
 _WAIT_FOR_CHAIN = 60.0  # simulated seconds
 # SUMO does not name a vehicle's car-following model, but only CACC has this parameter.
 _CACC_ONLY = "carFollowModel.caccCommunicationsOverrideMode"
@@ -25,19 +26,35 @@ def choose_platoon(simulation: Simulation, scenario: Scenario) -> Platoon:
 
     A simulation begins with empty roads, so the start is put off until there is a platoon.
     """
-    api, count, most = simulation.api, scenario.vehicles, 0
     simulation.advance_to(simulation.step_at(scenario.start_time))
+    platoon = _first_platoon(simulation, scenario)
+    if not platoon.scattered or not _to_come(simulation.api):
+        return platoon
+    # SUMO counts a flow as one vehicle to come, so more may be on their way than it says.
+    while simulation.time - scenario.start_time < _WAIT_FOR_CHAIN and not simulation.exhausted:
+        simulation.advance_to(simulation.step + 1)
+        if simulation.api.vehicle.getIDCount() >= scenario.vehicles:
+            later = _best_now(simulation, scenario)
+            if not later.scattered:
+                return later
+    return platoon if simulation.rewind() else _first_platoon(simulation, scenario)
+
+
+def _to_come(api: Any) -> int:
+    return int(api.simulation.getMinExpectedNumber() - api.vehicle.getIDCount())
+
+
+def _first_platoon(simulation: Simulation, scenario: Scenario) -> Platoon:
+    """A chain, or the closest group once too few vehicles are known to be coming to make one."""
+    api, count, most = simulation.api, scenario.vehicles, 0
     while True:
-        on_road = sorted(api.vehicle.getIDList())
-        most = max(most, len(on_road))
+        on_road = api.vehicle.getIDCount()
+        most = max(most, on_road)
         waited = simulation.time - scenario.start_time
-        if len(on_road) >= count:
-            ids = _tightest_chain(api, on_road, count)
-            to_come = api.simulation.getMinExpectedNumber() - len(on_road)
-            if ids or waited >= _WAIT_FOR_CHAIN or to_come < count:
-                start_time = max(scenario.start_time, simulation.time)
-                ids = ids or _closest_group(api, on_road, count)
-                return Platoon(tuple(ids), start_time, simulation.step_length)
+        if on_road >= count:
+            platoon = _best_now(simulation, scenario)
+            if platoon.widest_gap is None or waited >= _WAIT_FOR_CHAIN or _to_come(api) < count:
+                return platoon
         elif simulation.exhausted or waited > LOOK_AHEAD:
             error = TooFewVehiclesError(
                 f"vehicles: SUMO has at most {most} on the road at once, not {count}, from "
@@ -46,6 +63,17 @@ def choose_platoon(simulation: Simulation, scenario: Scenario) -> Platoon:
             error.most = most
             raise error
         simulation.advance_to(simulation.step + 1)
+
+
+def _best_now(simulation: Simulation, scenario: Scenario) -> Platoon:
+    api, on_road = simulation.api, sorted(simulation.api.vehicle.getIDList())
+    timing = max(scenario.start_time, simulation.time), simulation.step_length
+    if chain := _tightest_chain(api, on_road, scenario.vehicles):
+        return Platoon(tuple(chain), *timing)
+    group = _closest_group(api, on_road, scenario.vehicles)
+    places = map(api.vehicle.getPosition, group)
+    widest_gap = max(itertools.starmap(math.dist, itertools.pairwise(places)))
+    return Platoon(tuple(group), *timing, widest_gap)
 
 
 def _tightest_chain(api: Any, on_road: Sequence[str], count: int) -> list[str]:
@@ -64,12 +92,12 @@ def _tightest_chain(api: Any, on_road: Sequence[str], count: int) -> list[str]:
 
 def _chains(api: Any, on_road: Sequence[str], count: int) -> Iterator[tuple[list[str], float]]:
     """Each chain of `count` vehicles, with the sum of its gaps."""
-    ahead = {name: api.vehicle.getLeader(name, _LONGEST_GAP) or ("", 0.0) for name in on_road}
+    ahead = {name: api.vehicle.getLeader(name, LONGEST_GAP) or ("", 0.0) for name in on_road}
     for last in on_road:
         chain, length = [last], 0.0
         while len(chain) < count:
             leader, gap = ahead[chain[-1]]
-            if leader not in ahead or leader in chain or gap > _LONGEST_GAP:
+            if leader not in ahead or leader in chain or gap > LONGEST_GAP:
                 break
             chain.append(leader)
             length += gap

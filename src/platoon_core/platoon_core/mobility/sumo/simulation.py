@@ -10,6 +10,7 @@ from platoon_core.errors import InputError, quoted, suggestion
 from platoon_core.mobility.motion import Snapshot
 from platoon_core.scenario import Scenario
 
+LONGEST_GAP = 150.0  # metres, beyond which a vehicle is not following the one ahead
 LOOK_AHEAD = 600.0  # simulated seconds for which we wait for a vehicle
 _SECONDS_TO_CONNECT = 5
 
@@ -18,6 +19,11 @@ class Platoon(NamedTuple):
     ids: tuple[str, ...]  # leader first
     start_time: float  # seconds from the beginning of the simulation to slot 0
     step_length: float
+    widest_gap: float | None = None  # metres, in a group that was chosen for want of a chain
+
+    @property
+    def scattered(self) -> bool:
+        return self.widest_gap is not None and self.widest_gap > LONGEST_GAP
 
 
 class SumoError(InputError):
@@ -56,6 +62,10 @@ class Simulation:
         if step > self.step:
             self.api.simulationStep()
             self.step = step
+
+    def rewind(self) -> bool:
+        """Go back to the beginning, if this SUMO is ours to reload."""
+        return False
 
     def snapshot(self, ids: Sequence[str]) -> Snapshot:
         vehicle = self.api.vehicle
@@ -116,5 +126,9 @@ class Started(Simulation):
             self.advance_to(self.step + 1)
             seen.update(self.api.simulation.getDepartedIDList())
         if self.step > self.step_at(scenario.start_time):
-            self.api.load(self._options)
-            self.step = -1
+            self.rewind()
+
+    def rewind(self) -> bool:
+        self.api.load(self._options)
+        self.step = -1
+        return True

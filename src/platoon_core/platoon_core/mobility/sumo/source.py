@@ -9,6 +9,7 @@ import numpy as np
 from platoon_core import extras
 from platoon_core.errors import quoted
 from platoon_core.mobility.motion import Snapshot
+from platoon_core.mobility.sense import Advice
 from platoon_core.mobility.sumo.process import SumoProcess
 from platoon_core.mobility.sumo.simulation import Platoon, TooFewVehiclesError
 from platoon_core.scenario import Scenario
@@ -19,6 +20,12 @@ _log = logging.getLogger(__name__)
 class Sumo:
     """A vehicle is absent before it departs and after it leaves the network. While SUMO teleports
     it, it has no links."""
+
+    advice = Advice(
+        close="They collide in SUMO, or its roads cross at different heights, which we ignore",
+        far="Choose vehicles that drive together with vehicle_ids, or another start_time",
+        fast="Check the speeds in SUMO's network and types, and any client that moves vehicles",
+    )
 
     def __init__(self, scenario: Scenario) -> None:
         if scenario.sumo_port:
@@ -31,6 +38,13 @@ class Sumo:
                 "no vehicle_ids, so the platoon is %s, from start_time %g s",
                 ", ".join(map(quoted, self.platoon.ids)),
                 self.platoon.start_time,
+            )
+        if self.platoon.scattered:
+            _log.warning(
+                "SUMO has no chain of %d vehicles, and the closest group has a gap of %.0f m; "
+                "see vehicles, vehicle_ids and start_time",
+                scenario.vehicles,
+                self.platoon.widest_gap,
             )
 
     def at(self, time: float) -> Snapshot:

@@ -1,0 +1,107 @@
+"""Parses a file once: for all the runs of a process and, if it is large, for all processes.
+
+A result is found by the file's content, so an edited file is never taken for its former self.
+"""
+
+import contextlib
+import functools
+import hashlib
+import logging
+import os
+import pickle
+import sys
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, NamedTuple, TypeVar
+
+import numpy as np
+
+from platoon_core.cache import cache_folder
+from platoon_core.files.text import collected_warnings, read_bytes
+
+Parsed = TypeVar("Parsed")
+
+STORED_FROM_BYTES = 2**16  # a smaller file is parsed in milliseconds
+MOST_KEPT = 8
+
+_log = logging.getLogger(__name__)
+
+
+class _Entry(NamedTuple):
+    parsed: Any
+    warnings: list[str]
+
+
+_kept: dict[str, _Entry] = {}
+_said: dict[Path, set[str]] = {}
+
+
+def parse_once(
+    parse: Callable[..., Parsed], path: Path, *options: str | float, quiet: bool = False
+) -> Parsed:
+    """`parse(path, data, *options)`. Callers share the result, and must not change it."""
+    data = read_bytes(path)
+    digest = hashlib.sha256(repr((parse.__name__, path, options)).encode())
+    digest.update(data)
+    key = digest.hexdigest()
+    if not (entry := _kept.pop(key, None)):
+        _said.pop(path, None)
+        file = _file_for(key) if len(data) >= STORED_FROM_BYTES else None
+        if not (entry := _load(file)):
+            with collected_warnings() as warnings:
+                entry = _Entry(parse(path, data, *options), warnings)
+            _store(file, entry)
+    _kept[key] = entry
+    if len(_kept) > MOST_KEPT:
+        del _kept[next(iter(_kept))]
+    for warning in () if quiet else entry.warnings:
+        warn_once(path, warning)
+    parsed: Parsed = entry.parsed
+    return parsed
+
+
+def warn_once(path: Path, message: str) -> None:
+    """Say something about a parsed file, unless it has been said since the file was parsed."""
+    if message not in (said := _said.setdefault(path, set())):
+        said.add(message)
+        _log.warning("%s", message)
+
+
+def _file_for(key: str) -> Path | None:
+    if base := cache_folder():  # which only this user can fill, as a pickle can hold code
+        with contextlib.suppress(OSError):
+            (base / "parsed").mkdir(mode=0o700, exist_ok=True)
+            return base / "parsed" / f"{_version()}-{key}"
+    return None
+
+
+@functools.cache
+def _version() -> str:
+    """Changes with anything that could parse a file differently."""
+    digest = hashlib.sha256(f"{sys.version}{np.__version__}".encode())
+    here = Path(__file__).parent
+    for source in sorted([*here.glob("*.py"), *here.parent.glob("*.py")]):
+        digest.update(source.read_bytes())
+    return digest.hexdigest()[:16]
+
+
+def _load(file: Path | None) -> _Entry | None:
+    if file:
+        with contextlib.suppress(OSError, EOFError, pickle.UnpicklingError):
+            entry: _Entry = pickle.loads(file.read_bytes())
+            os.utime(file)
+            return entry
+    return None
+
+
+def _store(file: Path | None, entry: _Entry) -> None:
+    """A full disk costs only time. Other processes see a whole file or none."""
+    if file:
+        with contextlib.suppress(OSError):
+            newest_first = sorted(file.parent.iterdir(), key=os.path.getmtime, reverse=True)
+            for old in newest_first[MOST_KEPT - 1 :]:
+                old.unlink()
+        with contextlib.suppress(OSError):
+            partial = file.with_suffix(f".{os.getpid()}")
+            partial.write_bytes(pickle.dumps(entry))
+            partial.replace(file)

@@ -1,0 +1,95 @@
+"""A table of tasks as its file gives it, whatever the scenario: time, vehicle, size."""
+
+import math
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from platoon_core.errors import InputError
+from platoon_core.files.columns import listed
+from platoon_core.files.formats import refuse_other_formats
+from platoon_core.files.headings import words
+from platoon_core.files.missing import require
+from platoon_core.files.naming import Naming, parse_naming, split_unit
+from platoon_core.files.table import Table
+from platoon_core.files.text import file_error, unzipped, warn
+from platoon_core.files.times import read_times
+from platoon_core.scenario import MAX_TASK_BITS
+from platoon_core.slot import Array
+
+_FEW_BITS = 10_000  # less than a processor's work in one default slot
+_UNMODELLED = {
+    r"dead ?line|\bddl\b|\bdue\b|expir|latency|delay": "tasks have no deadline",
+    r"cycle|cpu|flop|instruction|workload|comput|\bmips?\b": "cycles_per_bit sets a task's work",
+    r"priorit": "each queue is served in order of arrival",
+}
+
+
+@dataclass(frozen=True, eq=False)
+class TaskTable:
+    path: Path
+    lines: NDArray[np.intp]
+    times: Array
+    dated: bool
+    bits: NDArray[np.int64]
+    rows_of: dict[str, NDArray[np.intp]]  # by the vehicle's name in the file
+    naming: Naming
+    vehicle_source: str  # its column, as task_columns would name it
+    vehicle_kind: str  # `id`, `index`, or empty for either
+
+    def error(self, row: int, cause: str) -> InputError:
+        return file_error(self.path, int(self.lines[row]), cause)
+
+
+def parse_tasks(path: Path, data: bytes, columns: str) -> TaskTable:
+    data = unzipped(path, data)
+    refuse_other_formats(path, data)
+    table = Table(path, data, parse_naming("task_columns", columns))
+    require(table, ["time", "vehicle", "size"], "vehicle=always 0 gives all tasks to vehicle 0")
+    times, dated = read_times(table)
+    rows_of: dict[str, list[int]] = {}
+    for row, name in enumerate(table.texts("vehicle")):
+        rows_of.setdefault(name, []).append(row)
+    _warn_of_unmodelled_columns(table)
+    source, kind = _vehicle_column(table)
+    rows = {name: np.array(each) for name, each in rows_of.items()}
+    lines = np.array(table.lines)
+    return TaskTable(path, lines, times, dated, _bits(table), rows, table.naming, source, kind)
+
+
+def _vehicle_column(table: Table) -> tuple[str, str]:
+    if table.naming.only_vehicle:
+        return "", ""
+    kind = split_unit(table.naming.sources.get(("vehicle", None), ""))[1].lower()
+    return table.source(("vehicle", None)), kind if kind in ("id", "index") else ""
+
+
+def _bits(table: Table) -> NDArray[np.int64]:
+    """Sizes in a larger unit go to the nearest bit. A fraction of a bit means a missing unit."""
+    sizes = table.numbers("size")
+    whole = (np.abs(sizes - sizes.round()) <= 1e-3) | (table.factor(("size", None)) > 1)
+    if (wrong := ~((sizes >= 1) & (sizes <= MAX_TASK_BITS) & whole)).any():
+        row = int(wrong.argmax())
+        if math.isnan(sizes[row]):
+            raise table.error(row, "no size")
+        raise table.error(
+            row,
+            f"the size must be 1 to {MAX_TASK_BITS:.0e} whole bits, not {sizes[row]:g}; "
+            f"a unit is given as in {table.with_unit(('size', None), 'kB')}",
+        )
+    if table.naming.sources and not table.column("size").unit and sizes.max() < _FEW_BITS:
+        warn(
+            f"{table.path}: its sizes have no unit, so they are {sizes.min():g} to {sizes.max():g} "
+            f"bits; give one as in {table.with_unit(('size', None), 'kB')}"
+        )
+    bits: NDArray[np.int64] = sizes.round().astype(np.int64)
+    return bits
+
+
+def _warn_of_unmodelled_columns(table: Table) -> None:
+    for pattern, reason in _UNMODELLED.items():
+        if titles := [title for title in table.unused_titles() if re.search(pattern, words(title))]:
+            warn(f"{table.path}: ignoring {listed(titles)}; {reason}")

@@ -1,0 +1,63 @@
+"""What is wrong with the part of a recording that a run covers, found before the run starts."""
+
+import shlex
+from collections.abc import Iterable
+from pathlib import Path
+
+import numpy as np
+
+from platoon_core.errors import InputError
+from platoon_core.files.cache import warn_once
+from platoon_core.files.columns import listed
+from platoon_core.files.samples import Tracks
+from platoon_core.mobility.motion import knot_slots
+from platoon_core.mobility.recorded import Recorded
+from platoon_core.mobility.sense import SenseCheck
+from platoon_core.scenario import Scenario
+
+
+def survey(scenario: Scenario, tracks: Tracks) -> None:
+    platoon, path = Recorded(scenario, tracks), Path(scenario.trace)
+    start = scenario.start_time
+    end = start + scenario.slots * scenario.slot_duration
+    stays = {name: (max(a, start), min(b, end)) for name, (a, b) in platoon.spans.items()}
+    present = {name: stay for name, stay in stays.items() if stay[0] < stay[1]}
+    if not scenario.vehicle_ids and len(stays) < len(tracks.by_name):
+        chosen = f"the platoon is the first {len(stays)} of its {len(tracks.by_name)} vehicles"
+        warn_once(path, f"{path}: no vehicle_ids, so {chosen}: {listed(list(stays))}")
+    if absent := [name for name in stays if name not in present]:
+        message = f"{path}: not on the road from {start:g} to {end:g} s: {listed(absent)}"
+        message += _ways_out(scenario, tracks, stays)
+        if not present:
+            raise InputError(message)
+        warn_once(path, message)
+    # Traffic enters one by one, so the first moment with neighbours may not be the run's first.
+    seconds = knot_slots(scenario) * scenario.slot_duration
+    check = SenseCheck(scenario, platoon.advice)
+    for time in sorted(since - start for since, _ in present.values())[:2]:
+        here, there = platoon.at(time).position, platoon.at(time + seconds).position
+        check.refuse_nonsense(time, seconds, here, there)
+
+
+def a_platoon_in(tracks: Tracks, since: float, vehicles: int) -> str:
+    """The arguments for the first moment with that many vehicles on the road, or with the most."""
+    spans = {name: times[[0, -1]] for name, (times, _) in tracks.by_name.items() if len(times)}
+    firsts, lasts = np.sort(list(spans.values()), axis=0).T
+    moments = np.append(since, firsts[firsts > since])
+    counts = firsts.searchsorted(moments, "right") - lasts.searchsorted(moments, "right")
+    moment = moments[np.minimum(counts, vehicles).argmax()]
+    names = [name for name, (first, last) in spans.items() if first <= moment < last][:vehicles]
+    ids = shlex.quote(",".join(names))
+    return f"vehicle_ids:={ids} start_time:={moment:.12g}" if names else ""
+
+
+def _ways_out(scenario: Scenario, tracks: Tracks, names: Iterable[str]) -> str:
+    times = [tracks.by_name[name].times for name in names]
+    first = max(each[0] if len(each) else np.inf for each in times)
+    last = min(each[-1] if len(each) else -np.inf for each in times)
+    ways = ". The platoon is never on the road all at once"
+    if first < last:
+        ways = f". All are there with start_time:={first:.12g}, until {last:.12g} s"
+    if others := a_platoon_in(tracks, scenario.start_time, scenario.vehicles):
+        ways += f"; or choose {others}"
+    return ways
