@@ -1,6 +1,7 @@
 """What users stored with a release opens whole in this one."""
 
 import json
+import shutil
 from pathlib import Path
 
 import pandas as pd
@@ -30,6 +31,16 @@ def test_a_scenario_gives_the_run_that_it_gave(release, file):
 def test_a_run_folder_is_drawn(release):
     write_report([release / "run"], Path("page.html"))
     assert stored_summary(release)["digest"][:12] in Path("page.html").read_text()
+
+
+def test_a_sweep_is_drawn_again_with_the_means_that_it_had(release):
+    folder = shutil.copytree(release / "sweep", Path("sweep"))
+    shutil.rmtree(folder / "figures")
+    write_report([folder], folder / "report.html")
+    for stored in (release / "sweep/figures").glob("*.csv"):
+        expected, drawn = pd.read_csv(stored), pd.read_csv(folder / "figures" / stored.name)
+        pd.testing.assert_frame_equal(drawn, expected)
+    assert (folder / "table.csv").read_bytes() == (release / "sweep/table.csv").read_bytes()
 
 
 def test_a_bag_decodes_with_the_present_messages(release):

@@ -31,7 +31,7 @@ def script(tmp_path, monkeypatch):
 
 @pytest.fixture
 def no_plots(monkeypatch):
-    monkeypatch.setattr("platoon_lab.sweep.plots.plot_sweep", lambda *_: None)
+    monkeypatch.setattr("platoon_lab.sweep.plots.sweep_figures", lambda *_: {})
 
 
 @pytest.fixture(scope="module")

@@ -36,7 +36,7 @@ def reported(command: Callable[[], int]) -> int:
 
 
 class _SaidOnce(logging.Filter):
-    """A sweep loads its files for every run, and would repeat each warning about them."""
+    """A sweep loads a scenario for every run, and would repeat each warning about its settings."""
 
     def __init__(self) -> None:
         self._said: deque[str] = deque(maxlen=100)

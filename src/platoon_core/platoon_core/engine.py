@@ -1,13 +1,15 @@
 """The whole platoon in one process: the objects that the ROS nodes wrap, called in a loop."""
 
 import contextlib
+import dataclasses
 
 from platoon_core.channel import Channel
+from platoon_core.errors import InputError, quoted
 from platoon_core.exchange import Command, Outcome
 from platoon_core.files.task_list import listed_tasks
 from platoon_core.mobility.motion import Mobility
 from platoon_core.mobility.sources import open_source
-from platoon_core.policies import Policy
+from platoon_core.policies import Policy, make_policy, naming
 from platoon_core.results.record import RunRecord
 from platoon_core.results.run_folder import create_run_folder
 from platoon_core.results.summary import Summary
@@ -65,8 +67,18 @@ class Engine(contextlib.AbstractContextManager["Engine"]):
         self.close()
 
 
-def simulate(scenario: Scenario, policy: Policy | None = None) -> Summary:
+def simulate(scenario: Scenario, policy: Policy | type[Policy] | str | None = None) -> Summary:
     """Run a scenario to its end. `policy`, if given, takes the place of the scenario's."""
+    if not isinstance(scenario, Scenario):
+        raise InputError(f"scenario: {quoted(scenario)} is not what load_scenario returns")
+    if isinstance(policy, str):
+        scenario, policy = dataclasses.replace(scenario, policy=policy), None
+    if isinstance(policy, type) and issubclass(policy, Policy):
+        policy = make_policy(scenario, policy)
+    if policy is not None:
+        if not callable(getattr(policy, "decide", None)) or isinstance(policy, type):
+            raise InputError(f"policy: {quoted(policy)} is no platoon.Policy, nor a name of one")
+        scenario = naming(scenario, policy)
     with Engine(scenario, policy) as engine:
         while not engine.finished:
             engine.step()

@@ -19,7 +19,14 @@ from platoon_core.files.text import file_error
 from platoon_core.files.trace import Profile, read_trace
 from platoon_core.mobility.sumo import fitting_vehicles
 from platoon_core.mobility.survey import a_platoon_in, survey
-from platoon_core.scenario import MAX_VEHICLES, SETTINGS, Scenario, absolute_name, find_setting
+from platoon_core.scenario import (
+    MAX_VEHICLES,
+    POLICY_PREFIX,
+    SETTINGS,
+    Scenario,
+    absolute_name,
+    find_setting,
+)
 
 FORMAT_VERSION = 1
 
@@ -37,20 +44,24 @@ def parse_assignments(words: Iterable[str]) -> dict[str, str]:
     return values
 
 
-def load_scenario(scenario: str | Path | None = None, **settings: object) -> Scenario:
-    """The settings given here, over those of a YAML file, over the defaults.
+def load_scenario(scenario: Scenario | str | Path | None = None, **settings: object) -> Scenario:
+    """The settings given here, over those of a YAML file or a `Scenario`, over the defaults.
 
     `params_file` names a ROS parameter file, which stands between the two. Reads the trace and the
     task list, so that a mistake in them shows before anything starts.
     """
+    if not isinstance(scenario, Scenario | str | os.PathLike | None):
+        raise InputError(f"scenario: {quoted(scenario)} is neither a file's name nor a Scenario")
     if params_file := settings.pop("params_file", None):
         settings = read_params_file(str(params_file), str(settings.get("namespace", ""))) | settings
+    if isinstance(scenario, Scenario):
+        return load_scenario(None, **_settings_of(scenario) | settings)
     path = _located(str(scenario or ""), Path())
     entries = _scenario_entries(path) if scenario else {}
     given = _parse_entries(path, entries)
     given |= {name: _parse(name, value, Path()) for name, value in settings.items()}
     try:
-        return _resolve(given)
+        return _resolve(_gathered(given))
     except InputError as error:
         name = str(error).partition(":")[0]  # a message begins with the setting that it is about
         if name in entries and name not in settings:
@@ -60,7 +71,7 @@ def load_scenario(scenario: str | Path | None = None, **settings: object) -> Sce
 
 def read_scenario_file(path: Path) -> dict[str, Any]:
     """The settings in a file. Its relative paths start from its own folder."""
-    return _parse_entries(path, _scenario_entries(path))
+    return _gathered(_parse_entries(path, _scenario_entries(path)))
 
 
 def read_params_file(file: str, namespace: str) -> dict[str, Any]:
@@ -89,6 +100,20 @@ def _scenario_entries(path: Path) -> dict[str, Entry]:
     if not (entries := settings_in(path, sections, own_namespace(sections))):
         raise file_error(path, None, "ROS parameters, but none for a node of ours")
     return entries
+
+
+def _settings_of(scenario: Scenario) -> dict[str, object]:
+    """Those that a new file may settle are left out, unless the old ones settled them."""
+    values = {name: getattr(scenario, name) for name in SETTINGS}
+    settled = ("vehicles", "slots") if scenario.trace or scenario.sumo_config else ()
+    return {k: v for k, v in values.items() if k in settled or v != getattr(Scenario, k)}
+
+
+def _gathered(given: Mapping[str, Any]) -> dict[str, Any]:
+    """With each `policy.NAME` among the `policy_parameters`."""
+    own = {k.removeprefix(POLICY_PREFIX): v for k, v in given.items() if k not in SETTINGS}
+    pairs = [*given.get("policy_parameters", ()), *(f"{k}={v}" for k, v in own.items())]
+    return {k: v for k, v in given.items() if k in SETTINGS} | {"policy_parameters": pairs}
 
 
 def _resolve(given: dict[str, Any]) -> Scenario:
@@ -132,6 +157,8 @@ def _parse_entries(path: Path, entries: Mapping[str, Entry]) -> dict[str, Any]:
 
 
 def _parse(name: str, value: object, folder: Path) -> Any:
+    if name.startswith(POLICY_PREFIX):
+        return value  # its policy knows its type
     parsed = find_setting(name).parse(name, value)
     return str(_located(parsed, folder)) if SETTINGS[name].kind == "path" and parsed else parsed
 

@@ -11,6 +11,7 @@ MAX_VEHICLES = 64
 MAX_TASK_BITS = 10**10
 MAX_TASKS_PER_SLOT = 100
 SOLVERS = ("fast", "conic", "sca")
+POLICY_PREFIX = "policy."  # before the name of one of a policy's own parameters
 SPAWN = ("spawn_x", "spawn_y", "spawn_yaw")
 _ENDLESS = 2**62
 
@@ -32,6 +33,8 @@ class Scenario:
 
     policy: str = setting(
         "text", "noma", "noma, oma, local, adaptive, module:Class or an installed policy's name.")
+    policy_parameters: tuple[str, ...] = setting(
+        "pairs", "", "The policy's own parameters, as name=value. policy.NAME:=value sets one.")
     solver: str = setting("text", "fast", "Solver of each slot's problem.", choices=SOLVERS)
     lyapunov_weight: float = setting(
         "number", 1e-8, "V: the weight of the longest queue against energy.", bounds=(0, 1))
@@ -237,6 +240,8 @@ SETTINGS: dict[str, Setting] = {f.name: f.metadata["setting"] for f in dataclass
 
 
 def find_setting(name: str) -> Setting:
+    if name.startswith(POLICY_PREFIX):
+        return Setting("text", "", "One of the policy's own parameters.")
     if name not in SETTINGS:
         aliases = {"v": "lyapunov_weight", "k": "vehicles"}
         nearest = suggestion(

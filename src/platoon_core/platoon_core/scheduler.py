@@ -27,7 +27,7 @@ class Scheduler:
     """It keeps nothing between slots, so one that restarts goes on from the last outcome."""
 
     def __init__(self, scenario: Scenario, policy: Policy | None = None) -> None:
-        self.scenario = scenario
+        self.scenario = self._first = scenario
         self._parameters = Parameters.of(scenario)
         self._policy = policy or make_policy(scenario)
         self._idle = Schedule([0.0] * scenario.vehicles, [0] * scenario.vehicles)
@@ -37,6 +37,8 @@ class Scheduler:
         """Use another policy or V from the next slot on. A bad value changes nothing."""
         changed = dataclasses.replace(self.scenario, policy=policy, lyapunov_weight=lyapunov_weight)
         if changed.policy != self.scenario.policy:
+            own = self._first.policy_parameters if changed.policy == self._first.policy else ()
+            changed = dataclasses.replace(changed, policy_parameters=own)
             self._policy = make_policy(changed)
         self.scenario, self._parameters = changed, Parameters.of(changed)
 

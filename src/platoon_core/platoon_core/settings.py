@@ -3,14 +3,14 @@
 import dataclasses
 import os
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any, Literal
 
 from platoon_core.errors import InputError, quoted, suggestion
 from platoon_core.units import from_si, to_si
 
-Kind = Literal["number", "integer", "numbers", "flag", "text", "names", "path"]
+Kind = Literal["number", "integer", "numbers", "flag", "text", "names", "pairs", "path"]
 _FLAGS = {"true": True, "yes": True, "on": True, "1": True}
 _FLAGS |= {"false": False, "no": False, "off": False, "0": False}
 # NUL and surrogates, but for those that stand for the bytes of a file name that is not UTF-8.
@@ -86,6 +86,8 @@ class Setting:
                 return tuple(self._number(item) for item in split_list(value) or [value])
             case "names":
                 return tuple(self._text(item) for item in split_list(value))
+            case "pairs":
+                return self._pairs(value)
             case "flag":
                 if (word := str(value).strip().lower()) not in _FLAGS:
                     raise ValueError(f"{quoted(value)} is neither true nor false")
@@ -102,6 +104,17 @@ class Setting:
             hint = f", or a level such as '{self.default_text}'" if in_decibels else ""
             raise ValueError(f"{quoted(value)} is out of range; it takes {self.allowed}{hint}")
         return number
+
+    def _pairs(self, value: object) -> tuple[str, ...]:
+        """As `name=value` texts, in the order of their names. The last of a name wins."""
+        items = [f"{k}={v}" for k, v in value.items()] if isinstance(value, Mapping) else value
+        pairs = {}
+        for item in map(self._text, split_list(items)):
+            name, _, text = (part.strip() for part in item.partition("="))
+            if not (name.isidentifier() and text) or re.search("[,;]", text):
+                raise ValueError(f"{quoted(item)} is not a name=value with one value")
+            pairs[name] = text
+        return tuple(f"{name}={pairs[name]}" for name in sorted(pairs))
 
     def _text(self, value: object) -> str:
         if not isinstance(value, str | int | os.PathLike) or _NOT_TEXT.search(str(value)):

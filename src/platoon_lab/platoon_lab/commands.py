@@ -41,10 +41,13 @@ def add_commands(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser
 
     report = subparsers.add_parser(
         "report",
-        help="draw one run, or compare several, on one page",
-        description="Draw run folders on one HTML page that works offline.",
+        help="draw a run, several runs or a sweep on one page",
+        description="Draw run folders, or a sweep, on one HTML page that works offline. It runs "
+        "nothing, and brings a sweep's figures up to date.",
     )
-    report.add_argument("folders", nargs="+", type=Path, metavar="DIR", help="left by output:=DIR")
+    report.add_argument(
+        "folders", nargs="+", type=Path, metavar="DIR", help="of runs, or of a sweep"
+    )
     report.add_argument(
         "--output", type=Path, metavar="FILE", help="default: report.html in the first folder"
     )
@@ -62,20 +65,21 @@ def _add_sweep_options(parser: argparse.ArgumentParser, metavar: str, settings_h
 
 def _sweep(args: argparse.Namespace) -> int:
     require("lab")
+    from platoon_lab import drawing
     from platoon_lab.sweep.folder import FIGURES, TABLE
-    from platoon_lab.sweep.grid import expand, parse_grid, varied_settings
-    from platoon_lab.sweep.plots import plot_sweep
-    from platoon_lab.sweep.runner import run_sweep, tabulate
+    from platoon_lab.sweep.grid import expand, parse_grid
+    from platoon_lab.sweep.plots import sweep_figures
+    from platoon_lab.sweep.runner import run_sweep
 
     settings, output, overwrite = _settings(args, "sweep")
     scenario_file = settings.pop("scenario", None)
     scenarios = expand(parse_grid(settings), scenario_file)
     with _writing(output):
-        results = run_sweep(scenarios, output, _workers(args), overwrite)
-        plot_sweep(tabulate(results), varied_settings(scenarios), output / FIGURES)
+        results, reused = run_sweep(scenarios, output, _workers(args), overwrite)
+        drawing.save(sweep_figures(results), output / FIGURES)
     failed = sum(bool(result.error) for result in results.values())
     print(
-        f"{len(results) - failed} of {len(results)} runs finished: "
+        f"{len(results) - failed} of {len(results)} runs finished, {reused} of them reused: "
         f"see {output / TABLE} and {output / FIGURES}"
     )
     return _SOME_RUNS_FAILED if failed else 0

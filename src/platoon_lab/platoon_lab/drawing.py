@@ -1,7 +1,10 @@
 """The look that all figures share: one journal column wide, and legible in grey."""
 
+import base64
 import contextlib
-from collections.abc import Iterator
+import io
+import zlib
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -13,12 +16,24 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter, StrMethodFormatter
 
 from platoon_core.results.storage import as_cell
+from platoon_core.scenario import POLICY_PREFIX, SETTINGS
+from platoon_core.units import from_si
 
 COLUMN_INCHES = 3.5
 # Okabe and Ito's colours, which people with any common colour blindness can tell apart.
 COLOURS = ("#0072B2", "#D55E00", "#555555", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
+POLICY_NAMES = {"noma": "NOMA", "oma": "OMA", "local": "Local", "adaptive": "Adaptive"}
+# For users' policies: the rest of those, and some of Tol's.
+_OTHER_COLOURS = (*COLOURS[len(POLICY_NAMES) :], "#882255", "#332288", "#999933", "#AA4499")
 _MARKERS = ("o", "s", "^", "D", "v", "P")
 _DASHES = ("-", "--", ":", "-.")
+_SETTING_WORDS = {
+    "lyapunov_weight": "weight V",
+    "csi_error_variance": "estimation error variance",
+    "max_frequency": "highest clock",
+    "max_power": "highest power",
+}
+_LOGARITHMIC_SPAN = 50
 _STYLE: Any = {
     "font.family": "STIXGeneral",
     "mathtext.fontset": "stix",
@@ -41,6 +56,9 @@ _STYLE: Any = {
 }
 
 
+Drawn = tuple[Figure, pd.DataFrame]  # with the data that it shows
+
+
 class Quantity(NamedTuple):
     """How a column in SI units appears on an axis."""
 
@@ -53,6 +71,7 @@ METRICS = {
     "mean_max_queue_bits": Quantity("Mean longest queue (kbit)", 1e-3),
     "mean_max_outstanding_bits": Quantity("Mean longest outstanding queue (kbit)", 1e-3),
     "mean_energy_joules": Quantity("Energy per vehicle and slot (mJ)", 1e3),
+    "mean_latency_seconds": Quantity("Mean latency (ms)", 1e3),
     "latency_p99_seconds": Quantity("Latency, 99th percentile (ms)", 1e3),
 }
 
@@ -75,6 +94,34 @@ def line_style(index: int) -> dict[str, Any]:
         "marker": _MARKERS[index % len(_MARKERS)],
         "linestyle": _DASHES[index % len(_DASHES)],
     }
+
+
+def policy_style(policy: str, variant: int = 0) -> dict[str, Any]:
+    """A policy has one colour in every figure. Its variants differ in marker and dashes."""
+    if policy.lower() in POLICY_NAMES:
+        index = list(POLICY_NAMES).index(policy.lower())
+        return line_style(index + variant) | {"color": COLOURS[index]}
+    number = zlib.crc32(policy.encode(errors="replace"))
+    colour, index = _OTHER_COLOURS[number % len(_OTHER_COLOURS)], number // len(_OTHER_COLOURS)
+    return line_style(index + variant) | {"color": colour}
+
+
+def policy_name(policy: str) -> str:
+    return POLICY_NAMES.get(policy.lower(), policy)
+
+
+def setting_words(name: str) -> str:
+    return _SETTING_WORDS.get(name) or name.removeprefix(POLICY_PREFIX).replace("_", " ")
+
+
+def setting_axis(name: str, values: "pd.Series[float]") -> tuple[Quantity, "pd.Series[float]"]:
+    """An axis for a setting, and its values in the unit that people think in."""
+    label, unit = setting_words(name), SETTINGS[name].own_unit if name in SETTINGS else ""
+    if unit:
+        values = values.map(lambda value: from_si(value, SETTINGS[name].unit, unit)).round(9)
+    wide = "dB" not in unit and 0 < values.min() * _LOGARITHMIC_SPAN <= values.max()
+    label = literal(label[0].upper() + label[1:])
+    return Quantity(f"{label} ({unit})" if unit else label, logarithmic=wide), values
 
 
 def literal(text: object) -> str:
@@ -102,6 +149,14 @@ def draw_band(
         plain_logarithmic_ticks(axes.yaxis)
 
 
+def draw_budget(axes: Axes, across: Any, joules: Any) -> None:
+    """On an axis of energy, with its name at its end."""
+    across, budget = list(across), [each * METRICS["mean_energy_joules"].factor for each in joules]
+    axes.plot(across, budget, color="black", linewidth=0.7)
+    place: Any = {"xytext": (0, -2), "textcoords": "offset points", "ha": "right", "va": "top"}
+    axes.annotate("budget", (across[-1], budget[-1]), size=8, **place)
+
+
 def plain_logarithmic_ticks(axis: Axis) -> None:
     """20, 50, 100 read better than powers of ten, over the few decades that we show."""
     low, high = axis.get_view_interval()
@@ -121,10 +176,18 @@ def add_legend(figure: Figure, columns: int = 4) -> None:
     figure.set_layout_engine("constrained", rect=(0, 0, 1, below_legend))
 
 
-def save(figure: Figure, data: pd.DataFrame, folder: Path, name: str) -> None:
+@house_style()
+def save(figures: Mapping[str, Drawn], folder: Path) -> None:
     """As PDF and PNG, with the data beside them."""
     folder.mkdir(parents=True, exist_ok=True)
-    figure.savefig(folder / f"{name}.pdf", metadata={"CreationDate": None})
-    figure.savefig(folder / f"{name}.png")
-    cells = data.map(as_cell)
-    cells.to_csv(folder / f"{name}.csv", index=False, float_format="%.6g")
+    for name, (figure, data) in figures.items():
+        figure.savefig(folder / f"{name}.pdf", metadata={"CreationDate": None})
+        figure.savefig(folder / f"{name}.png")
+        data.map(as_cell).to_csv(folder / f"{name}.csv", index=False, float_format="%.6g")
+
+
+def data_address(figure: Figure) -> str:
+    """The figure as the source of an image in a page."""
+    svg = io.BytesIO()
+    figure.savefig(svg, format="svg", metadata={"Date": None})
+    return f"data:image/svg+xml;base64,{base64.b64encode(svg.getvalue()).decode()}"

@@ -1,6 +1,8 @@
 """The platoon as a Gymnasium environment, on the engine that `simulate` uses."""
 
 import dataclasses
+import inspect
+from pathlib import Path
 from typing import Any
 
 import gymnasium
@@ -8,10 +10,11 @@ import numpy as np
 import numpy.typing as npt
 
 from platoon_core.engine import Engine
+from platoon_core.errors import InputError
+from platoon_core.loading import load_scenario
 from platoon_core.policies import Policy, make_policy
 from platoon_core.scenario import Scenario
 from platoon_core.slot import Array, Decision, Slot
-from platoon_core.solvers.problem import pose
 from platoon_lab.actions import action_of, action_size, decision_of
 
 Observation = npt.NDArray[np.float32]
@@ -27,8 +30,18 @@ class PlatoonEnv(gymnasium.Env[Observation, Array]):
     The last step's `info["summary"]` is what `simulate` returns.
     """
 
-    def __init__(self, scenario: Scenario | None = None, orthogonal: bool = False) -> None:
-        self.scenario, self._orthogonal = scenario or Scenario(), orthogonal
+    def __init__(
+        self,
+        scenario: Scenario | str | Path | None = None,
+        orthogonal: bool = False,
+        render_mode: None = None,
+        **settings: object,
+    ) -> None:
+        if render_mode is not None:
+            raise InputError("render_mode: there is nothing to render; `output` gives a run folder")
+        if settings or not isinstance(scenario, Scenario):
+            scenario = load_scenario(scenario, **settings)
+        self.scenario, self._orthogonal = scenario, orthogonal
         count = self.scenario.vehicles
         self.observation_space = gymnasium.spaces.Box(0, _MOST_DECADES, (2 * count + count**2,))
         self.action_space = gymnasium.spaces.Box(
@@ -37,23 +50,29 @@ class PlatoonEnv(gymnasium.Env[Observation, Array]):
         self._agent = _Agent(self.scenario)
         self._engine: Engine | None = None
         self._reference: Policy | None = None
-        self._seeded = False
+        self._episodes = 0
 
     def reset(
         self, *, seed: int | None = None, options: dict[str, Any] | None = None
     ) -> tuple[Observation, dict[str, Any]]:
-        """`seed` is the run's. Without one, the first run has the scenario's; later ones, new."""
-        if seed is None and not self._seeded:
+        """`seed` is the run's. Without one, the first run has the scenario's; later ones, new.
+
+        So have all those of a vector environment's copies, which would otherwise be alike.
+        """
+        alone_and_first = not (self._episodes or _is_called_by_a_vector())
+        if seed is None and alone_and_first:
             seed = self.scenario.seed
         super().reset(seed=seed)
-        self._seeded = True
         if seed is None:
             seed = int(self.np_random.integers(2**32, 2**48))  # clear of those that people type
         self.close()
-        self._agent = _Agent(dataclasses.replace(self.scenario, seed=seed))
-        self._engine = Engine(
-            dataclasses.replace(self._agent.scenario, policy="agent"), self._agent
-        )
+        output = self.scenario.output
+        if output and not alone_and_first:
+            output = str(Path(output, f"episode_{self._episodes}_seed_{seed}"))
+        self._episodes += 1
+        self._agent = _Agent(dataclasses.replace(self.scenario, seed=seed, output=output))
+        played = dataclasses.replace(self._agent.scenario, policy="agent", policy_parameters=())
+        self._engine = Engine(played, self._agent)
         self._reference = None
         return _observation(self._next_slot_with_work()), {"seed": seed}
 
@@ -63,7 +82,10 @@ class PlatoonEnv(gymnasium.Env[Observation, Array]):
         self._agent.decision = decision_of(action, slot, self._orthogonal)
         _, outcome = engine.step()
         longest = max(outcome.outstanding_bits)
-        reward = -float(longest + pose(slot).energy_price @ outcome.energy) / _REWARD_BITS
+        # At V = 0 the objective is the energy term alone, which is scaled as at the default V.
+        weight = self.scenario.lyapunov_weight
+        energy_cost = slot.energy_queue / (weight or Scenario.lyapunov_weight) @ outcome.energy
+        reward = -float(longest * (weight > 0) + energy_cost) / _REWARD_BITS
         info: dict[str, Any] = {"outstanding_bits": longest, "energy_joules": sum(outcome.energy)}
         if not engine.finished:
             return _observation(self._next_slot_with_work()), reward, False, False, info
@@ -106,6 +128,12 @@ class _Agent(Policy):
 
     def decide(self, slot: Slot) -> Decision:
         return self.decision
+
+
+def _is_called_by_a_vector() -> bool:
+    """Neither Gymnasium's vectors nor Stable-Baselines3's tell a copy that it is one."""
+    callers = (str(each.frame.f_globals.get("__name__")) for each in inspect.stack(context=0))
+    return any(name.startswith("gymnasium.vector") or ".vec_env" in name for name in callers)
 
 
 def _observation(slot: Slot) -> Observation:

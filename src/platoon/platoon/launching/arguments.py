@@ -18,7 +18,7 @@ from launch.logging import get_logger
 from launch.utilities import normalize_to_list_of_substitutions, perform_substitutions
 
 from platoon.reference import FILES, describe
-from platoon_core.scenario import SETTINGS
+from platoon_core.scenario import POLICY_PREFIX, SETTINGS
 
 _OURS = {*FILES, *SETTINGS}
 _LAUNCH_ITSELF = {"launch-prefix", "launch-prefix-filter", "emulate_tty"}
@@ -56,10 +56,15 @@ def given_arguments(context: LaunchContext, alone: bool) -> dict[str, str]:
     outer = {name for include in includes[1:] for name in _names(include, context)}
     names = set(_names(includes[0], context)) - _LAUNCH_ITSELF
     for name in sorted(names):
-        if not (alone or difflib.get_close_matches(name, _OURS, cutoff=0.75)):
+        if not (
+            alone
+            or name.startswith(POLICY_PREFIX)
+            or difflib.get_close_matches(name, _OURS, cutoff=0.75)
+        ):
             get_logger("platoon").warning(f"there is no argument {name!r}, so it is ignored")
             names.remove(name)
-    names |= ((outer & _OURS) - theirs) | {"use_sim_time"}
+    outer = {name for name in outer if name in _OURS or name.startswith(POLICY_PREFIX)}
+    names |= (outer - theirs) | {"use_sim_time"}
     if left := sorted((_OURS & values.keys()) - names):
         get_logger("platoon").info(
             f"not taken from the including file, unless it passes them on: {', '.join(left)}"

@@ -79,8 +79,7 @@ def _file_for(key: str) -> Path | None:
 def _version() -> str:
     """Changes with anything that could parse a file differently."""
     digest = hashlib.sha256(f"{sys.version}{np.__version__}".encode())
-    here = Path(__file__).parent
-    for source in sorted([*here.glob("*.py"), *here.parent.glob("*.py")]):
+    for source in sorted(Path(__file__).parents[1].rglob("*.py")):
         digest.update(source.read_bytes())
     return digest.hexdigest()[:16]
 

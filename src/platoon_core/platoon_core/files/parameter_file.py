@@ -12,7 +12,7 @@ import yaml
 from platoon_core.errors import quoted
 from platoon_core.files.mapping import Entry, Pairs, entries_of
 from platoon_core.files.text import file_error
-from platoon_core.scenario import MAX_VEHICLES, SETTINGS, absolute_name, vehicle_name
+from platoon_core.scenario import MAX_VEHICLES, POLICY_PREFIX, SETTINGS, absolute_name, vehicle_name
 
 _log = logging.getLogger(__name__)
 _NODES = [
@@ -82,4 +82,4 @@ def _is_ours(path: Path, section: Section, key: yaml.Node) -> bool:
     if name not in SETTINGS and (near := difflib.get_close_matches(name, SETTINGS, 1, 0.85)):
         cause = f"{quoted(name)} is left to other nodes; did you mean '{near[0]}'?"
         _log.warning("%s", file_error(path, key.start_mark.line + 1, cause))
-    return name in SETTINGS
+    return name in SETTINGS or name.startswith(POLICY_PREFIX)

@@ -1,5 +1,6 @@
 """Policies by name: ours, an installed package's, or any `module:Class`."""
 
+import dataclasses
 import importlib.metadata
 import os
 import pkgutil
@@ -9,9 +10,10 @@ from platoon_core.errors import InputError, PlatoonError, located, quoted, sugge
 from platoon_core.policies.adaptive import Adaptive
 from platoon_core.policies.base import Policy
 from platoon_core.policies.paper import Local, Noma, Oma
+from platoon_core.policies.parameters import arguments_for, as_pairs
 from platoon_core.scenario import Scenario
 
-__all__ = ["Policy", "find_policy", "make_policy", "policy_names"]
+__all__ = ["Policy", "find_policy", "make_policy", "naming", "policy_names"]
 
 _ENTRY_POINT_GROUP = "platoon.policies"
 _BUILT_IN: dict[str, type[Policy]] = {
@@ -48,10 +50,20 @@ def find_policy(name: str) -> type[Policy]:
     return found
 
 
-def make_policy(scenario: Scenario) -> Policy:
-    policy_class = find_policy(scenario.policy)
+def naming(scenario: Scenario, policy: Policy) -> Scenario:
+    """The scenario that names this policy, with the arguments that it was made with."""
+    kind = type(policy)
+    built_in = (name for name, each in _BUILT_IN.items() if each is kind)
+    name = next(built_in, f"{kind.__module__}:{kind.__qualname__}")
+    pairs = as_pairs(kind, *getattr(policy, "_made_with", ((), {})))
+    return dataclasses.replace(scenario, policy=name, policy_parameters=tuple(pairs))
+
+
+def make_policy(scenario: Scenario, policy_class: type[Policy] | None = None) -> Policy:
+    policy_class = policy_class or find_policy(scenario.policy)
+    arguments = arguments_for(policy_class, scenario)
     try:
-        return policy_class(scenario)
+        return policy_class(scenario, **arguments)
     except PlatoonError:
         raise
     except Exception as error:  # and so may a user's constructor

@@ -76,4 +76,9 @@ def run_clarabel(program: cp.Problem, options: dict[str, Any]) -> str:
             )
     except cp.SolverError:
         return str(cp.SOLVER_ERROR)
+    except BaseException as error:
+        # A panic in Rust is no Exception, and its class cannot be imported.
+        if type(error).__name__ != "PanicException":
+            raise
+        return "a panic"
     return str(program.status)

@@ -1,7 +1,6 @@
 """The paper's five figures, and three of ours. Each comes with the data that it shows."""
 
 from collections.abc import Sequence
-from pathlib import Path
 from typing import Any
 
 import pandas as pd
@@ -9,15 +8,12 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from platoon_lab import drawing
-from platoon_lab.drawing import METRICS, Quantity
+from platoon_lab.drawing import METRICS, POLICY_NAMES, Drawn, Quantity
 from platoon_lab.intervals import over_seeds
 from platoon_lab.paper.claims import ENERGY, QUEUE, Tables, curves
 from platoon_lab.paper.comparison import OUTSTANDING, adaptive_changes
 from platoon_lab.paper.experiments import PAPER_POLICIES
 
-Drawn = tuple[Figure, pd.DataFrame]
-
-_NAMES = {"noma": "NOMA", "oma": "OMA", "local": "Local", "adaptive": "Adaptive"}
 _SETTINGS = {
     "slot": Quantity("Slot"),
     "speed": Quantity("Speed $v$ (km/h)", 3.6),
@@ -31,25 +27,25 @@ _LEAD = Quantity("NOMA's lead over OMA (kbit)", 1e-3)
 
 
 @drawing.house_style()
-def draw_all(tables: Tables, folder: Path) -> None:
-    figures = {
+def paper_figures(tables: Tables) -> dict[str, Drawn]:
+    return {
         "queue_over_time": _policies_and_lead(tables["running_mean"], "slot", marker=""),
         "queue_by_speed": _policies_and_lead(tables["speed"], "speed"),
         "queue_by_vehicles": _policies_and_lead(tables["vehicles"], "vehicles"),
         "queue_by_estimation_error": _estimation_error(tables["estimation_error"]),
         "tradeoff_by_weight": _tradeoff(tables["weight"], "lyapunov_weight", ["noma"]),
-        "tradeoff_by_energy_budget": _tradeoff(tables["energy_budget"], "energy_budget", [*_NAMES]),
+        "tradeoff_by_energy_budget": _tradeoff(
+            tables["energy_budget"], "energy_budget", [*POLICY_NAMES]
+        ),
         "sca_convergence": _convergence(tables["sca"]),
         "adaptive_against_noma": _adaptive(adaptive_changes(tables)),
     }
-    for name, (figure, data) in figures.items():
-        drawing.save(figure, data, folder, name)
 
 
 def _draw_policies(axes: Axes, means: pd.DataFrame, across: str, y: Quantity, **style: Any) -> None:
     for policy, line in means.groupby("policy", sort=False):
-        look = drawing.line_style(list(_NAMES).index(policy)) | style
-        drawing.draw_band(axes, line, across, _SETTINGS[across], y, label=_NAMES[policy], **look)
+        look = drawing.policy_style(policy) | {"label": POLICY_NAMES[policy]} | style
+        drawing.draw_band(axes, line, across, _SETTINGS[across], y, **look)
 
 
 def _policies_and_lead(table: pd.DataFrame, across: str, **style: Any) -> Drawn:
@@ -72,7 +68,7 @@ def _estimation_error(table: pd.DataFrame) -> Drawn:
     across = "csi_error_variance"
     means = over_seeds(table[table["policy"] == "noma"], ["policy", "speed", across], QUEUE)
     for index, (speed, line) in enumerate(means.groupby("speed")):
-        style = drawing.line_style(index) | {"label": f"{speed * 3.6:.0f} km/h"}
+        style = drawing.policy_style("noma", index) | {"label": f"{speed * 3.6:.0f} km/h"}
         drawing.draw_band(axes, line, across, _SETTINGS[across], METRICS[QUEUE], **style)
     axes.set_xticks(means[across].unique())
     drawing.add_legend(figure)
@@ -85,6 +81,8 @@ def _tradeoff(table: pd.DataFrame, across: str, policies: Sequence[str]) -> Draw
     queue, energy = (over_seeds(runs, ["policy", across], metric) for metric in (QUEUE, ENERGY))
     _draw_policies(left, queue, across, _LOG_QUEUE if "local" in policies else METRICS[QUEUE])
     _draw_policies(right, energy, across, METRICS[ENERGY])
+    budgets = runs.groupby(across)["energy_budget"].first()
+    drawing.draw_budget(right, budgets.index * _SETTINGS[across].factor, budgets)
     if across == "energy_budget":
         for axes in (left, right):
             drawing.plain_logarithmic_ticks(axes.xaxis)

@@ -1,6 +1,7 @@
 """The report's figures. Each takes the runs by the names that the page gives them."""
 
 import math
+from collections import Counter
 from collections.abc import Mapping
 from typing import Any
 
@@ -20,7 +21,11 @@ _MOST_LABELLED_VEHICLES = 10
 
 def queues(runs: Runs) -> Figure:
     figure, (peak, mean) = drawing.panels(2)
-    _draw_course(peak, runs, "peak_queue", 1e-3, "Longest queue (kbit)", linewidth=0.6)
+    for name, style in _styles(runs).items():
+        course = runs[name].course
+        span = course["mean_queue"] * 1e-3, course["peak_queue"] * 1e-3
+        peak.fill_between(course["time"], *span, color=style["color"], alpha=0.12, linewidth=0)
+    _draw_course(peak, runs, "mean_queue", 1e-3, "Longest queue (kbit)", linewidth=0.8)
     _draw_course(mean, runs, "running_queue", 1e-3, "Its mean so far (kbit)")
     drawing.add_legend(figure)
     return figure
@@ -38,11 +43,11 @@ def energy(runs: Runs) -> Figure:
 
 def latency(runs: Runs) -> Figure:
     figure, (within, beyond) = drawing.panels(2)
-    for index, (name, run) in enumerate(runs.items()):
+    for run, style in zip(runs.values(), _styles(runs).values(), strict=True):
         if run.latencies.empty:
-            continue  # here, so that each run keeps its colour
+            continue
         times, counts = run.latencies.index.to_numpy() * 1e3, run.latencies.to_numpy()
-        share, style = 100 * counts.cumsum() / counts.sum(), _style(index, name)
+        share = 100 * counts.cumsum() / counts.sum()
         within.step(np.r_[times[0], times], np.r_[0, share], where="post", **style)
         beyond.step(times, 100 - np.r_[0, share[:-1]], where="pre", **style)
     within.set(xlabel="Latency (ms)", ylabel="Tasks done within it (%)")
@@ -86,12 +91,20 @@ def _draw_map(axes: Axes, run: Run, most: float) -> None:
 def _draw_course(
     axes: Axes, runs: Runs, column: str, factor: float, label: str, **style: Any
 ) -> None:
-    for index, (name, run) in enumerate(runs.items()):
-        axes.plot(run.course["time"], run.course[column] * factor, **_style(index, name), **style)
+    for run, look in zip(runs.values(), _styles(runs).values(), strict=True):
+        axes.plot(run.course["time"], run.course[column] * factor, **look, **style)
     axes.set(xlabel="Time (s)", ylabel=label)
     axes.set_xlim(left=0)
     axes.set_ylim(bottom=0)
 
 
-def _style(index: int, name: str) -> dict[str, Any]:
-    return drawing.line_style(index) | {"marker": "", "label": drawing.literal(name)}
+def _styles(runs: Runs) -> dict[str, dict[str, Any]]:
+    variants: Counter[str] = Counter()
+    styles = {}
+    for name, run in runs.items():
+        policy, label = run.summary.policy, name + " (failed)" * bool(run.summary.error)
+        style = drawing.policy_style(policy, variants[policy]) | {"label": drawing.literal(label)}
+        # Runs of one policy share its colour, so from the second on they get a few markers.
+        styles[name] = style | ({"markevery": 0.15} if variants[policy] else {"marker": ""})
+        variants[policy] += 1
+    return styles

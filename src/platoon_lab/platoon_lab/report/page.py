@@ -1,29 +1,30 @@
 """Puts the runs' figures and tables into one HTML file that needs nothing else."""
 
-import base64
 import hashlib
-import io
 import os
 from collections.abc import Callable, Sequence
 from pathlib import Path
+from typing import Any
 
 import jinja2
-from matplotlib.figure import Figure
 
 from platoon_core.errors import InputError
+from platoon_core.results.metrics import changed_settings
 from platoon_core.results.storage import replace_text
 from platoon_core.results.summary import Summary
 from platoon_core.scenario import SETTINGS, Scenario
 from platoon_lab import drawing
 from platoon_lab.report import figures
 from platoon_lab.report.run import read_run
+from platoon_lab.report.sweep import sweep_contents
+from platoon_lab.sweep.folder import MANIFEST
 
 MAX_RUNS = 12
 _HEAD_BYTES = 1000
 
 
 def _milliseconds(seconds: float | None) -> str:
-    return "none" if seconds is None else f"{seconds * 1e3:g}"
+    return "none" if seconds is None else f"{seconds * 1e3:.4g}"
 
 
 _ROWS: dict[str, Callable[[Summary], str]] = {
@@ -34,6 +35,7 @@ _ROWS: dict[str, Callable[[Summary], str]] = {
     "… at the end of a slot (kbit)": lambda s: f"{s.mean_max_outstanding_bits / 1e3:,.1f}",
     "Energy per vehicle and slot (mJ)": lambda s: f"{s.mean_energy_joules * 1e3:.4g}",
     "Tasks finished": lambda s: f"{s.finished_tasks:,}",
+    "Latency, mean (ms)": lambda s: _milliseconds(s.mean_latency_seconds),
     "Latency, median (ms)": lambda s: _milliseconds(s.latency_p50_seconds),
     "Latency, 99th percentile (ms)": lambda s: _milliseconds(s.latency_p99_seconds),
     "Transmissions in outage (%)": lambda s: f"{s.outage_rate * 100:.2f}",
@@ -58,8 +60,16 @@ def write_report(folders: Sequence[Path], output: Path, overwrite: bool = False)
         with output.open("rb") as earlier:
             if subject.encode() not in earlier.read(_HEAD_BYTES):
                 raise InputError(f"{output} exists; choose another with --output, or --overwrite")
-    runs = dict(zip(_names(list(places)), map(read_run, places.values()), strict=True))
-    page = _render(runs, subject)
+    if any((folder / MANIFEST).is_file() for folder in folders):
+        if len(places) > 1:
+            raise InputError("a page shows one sweep, or several runs; name the sweep alone")
+        # A page that goes elsewhere leaves the folder as it is.
+        at_home = output.parent.resolve() in places
+        title = _names(list(places))[0]
+        page = _render("sweep", subject, title=title, **sweep_contents(folders[0], at_home))
+    else:
+        runs = dict(zip(_names(list(places)), map(read_run, places.values()), strict=True))
+        page = _render("runs", subject, title=", ".join(runs), **_run_contents(runs))
     output.parent.mkdir(parents=True, exist_ok=True)
     replace_text(output, page)
 
@@ -72,48 +82,36 @@ def _names(folders: Sequence[Path]) -> list[str]:
     return [os.fsencode(Path(*f.parts[-depth:])).decode(errors="replace") for f in folders]
 
 
-@drawing.house_style()
-def _render(runs: figures.Runs, subject: str) -> str:
+def _render(template: str, subject: str, **contents: Any) -> str:
     templates = jinja2.Environment(
         loader=jinja2.PackageLoader("platoon_lab", "report"),
         autoescape=True,
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,
     )
+    return templates.get_template(f"{template}.html.jinja").render(subject=subject, **contents)
+
+
+@drawing.house_style()
+def _run_contents(runs: figures.Runs) -> dict[str, Any]:
     drawn = {"queues": figures.queues(runs), "energy": figures.energy(runs)}
     if any(not run.latencies.empty for run in runs.values()):
         drawn["latency"] = figures.latency(runs)
     offloading = {name: run for name, run in runs.items() if run.delivered_bits.any()}
     if offloading:
         drawn["helpers"] = figures.helpers(offloading)
-    return templates.get_template("page.html.jinja").render(
-        subject=subject,
-        runs=runs,
-        results={name: [row(run.summary) for run in runs.values()] for name, row in _ROWS.items()},
-        settings=_changed_settings([run.scenario for run in runs.values()]),
-        images={name: _data_address(figure) for name, figure in drawn.items()},
-    )
+    return {
+        "runs": runs,
+        "results": {
+            name: [row(run.summary) for run in runs.values()] for name, row in _ROWS.items()
+        },
+        "settings": _changed_settings([run.scenario for run in runs.values()]),
+        "images": {name: drawing.data_address(figure) for name, figure in drawn.items()},
+    }
 
 
 def _changed_settings(scenarios: Sequence[Scenario]) -> dict[str, list[str]]:
-    rows = {}
-    for name in Scenario().shared_settings():
-        values = [getattr(scenario, name) for scenario in scenarios]
-        if any(value != getattr(Scenario, name) for value in values):
-            unit = SETTINGS[name].unit
-            rows[f"{name} ({unit})" if unit else name] = [_text(name, value) for value in values]
-    return rows
-
-
-def _text(name: str, value: object) -> str:
-    if isinstance(value, tuple):
-        return ", ".join(_text(name, item) for item in value)
-    if SETTINGS[name].kind == "path":
-        return Path(str(value)).name  # the page is for showing, and the rest is private
-    return f"{value:.6g}" if isinstance(value, float) else str(value)
-
-
-def _data_address(figure: Figure) -> str:
-    svg = io.BytesIO()
-    figure.savefig(svg, format="svg", metadata={"Date": None})
-    return f"data:image/svg+xml;base64,{base64.b64encode(svg.getvalue()).decode()}"
+    names = dict.fromkeys(name for scenario in scenarios for name in changed_settings(scenario))
+    return {
+        name: [SETTINGS[name].show(getattr(each, name)) for each in scenarios] for name in names
+    }

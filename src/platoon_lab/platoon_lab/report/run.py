@@ -1,5 +1,6 @@
 """A run folder, boiled down to what a page can show, in memory that does not grow with the run."""
 
+import dataclasses
 import io
 import json
 import math
@@ -17,7 +18,6 @@ from platoon_core.results import run_folder
 from platoon_core.results.summary import FORMAT_VERSION, Summary
 from platoon_core.scenario import Scenario
 from platoon_core.slot import Array
-from platoon_lab.sweep.folder import FIGURES, MANIFEST
 
 _POINTS = 100
 _CHUNK_BYTES = 2**24
@@ -34,19 +34,21 @@ class Run:
 
 def read_run(folder: Path) -> Run:
     """Also one that was interrupted, or that is still being written."""
-    if (folder / MANIFEST).is_file():
-        raise InputError(f"{folder} holds a sweep, not a run; its plots are in {folder / FIGURES}")
     for name in (run_folder.SCENARIO, run_folder.SUMMARY):
         if not (folder / name).is_file():
             raise InputError(f"{folder} has no {name}; a run leaves one with output:=DIR")
     # Not `load_scenario`, since the files that the run read may be gone.
     scenario = Scenario(**read_scenario_file(folder / run_folder.SCENARIO))
     summary = _read_summary(folder / run_folder.SUMMARY)
+    latencies = _read_latencies(folder / run_folder.TASKS)
+    if summary.mean_latency_seconds is None and len(latencies):  # an earlier release's
+        mean = float(np.average(latencies.index, weights=latencies))
+        summary = dataclasses.replace(summary, mean_latency_seconds=mean)
     return Run(
         scenario,
         summary,
         _read_course(folder / run_folder.SLOTS, scenario, summary.slots),
-        _read_latencies(folder / run_folder.TASKS),
+        latencies,
         _read_links(folder / run_folder.LINKS, scenario.vehicles),
     )
 
@@ -92,6 +94,7 @@ def _read_course(path: Path, scenario: Scenario, slots: int) -> pd.DataFrame:
         {
             "time": ends * scenario.slot_duration,
             "peak_queue": peak,
+            "mean_queue": sums[:, 1] / recorded,
             "running_queue": so_far[:, 1],
             "running_energy": so_far[:, 2],
             "energy_queue": sums[:, 3] / recorded,

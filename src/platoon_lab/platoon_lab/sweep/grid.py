@@ -10,9 +10,12 @@ from collections.abc import Mapping, Sequence
 
 from platoon_core.errors import InputError, quoted
 from platoon_core.loading import load_scenario
-from platoon_core.scenario import Scenario, find_setting
+from platoon_core.policies import find_policy
+from platoon_core.policies.parameters import arguments_for, given_parameters, takes
+from platoon_core.scenario import POLICY_PREFIX, Scenario, find_setting
 
 MAX_RUNS = 100_000
+_NOT_COLUMNS = ("seed", "policy_parameters")
 
 _log = logging.getLogger(__name__)
 
@@ -29,7 +32,7 @@ def expand(grid: Grid, scenario_file: str | None = None) -> list[Scenario]:
     if (count := math.prod(len(values) for values in grid.values())) > MAX_RUNS:
         raise InputError(f"the grid has {count:,} runs, over the limit of {MAX_RUNS:,}")
     points = (dict(zip(grid, values, strict=True)) for values in itertools.product(*grid.values()))
-    scenarios = (load_scenario(scenario_file, **point) for point in points)
+    scenarios = _with_own_parameters([load_scenario(scenario_file, **point) for point in points])
     # A scenario file may name a run folder, which all runs would then write to.
     runs = list(dict.fromkeys(dataclasses.replace(each, output="") for each in scenarios))
     if not all(each.slots for each in runs):
@@ -38,22 +41,61 @@ def expand(grid: Grid, scenario_file: str | None = None) -> list[Scenario]:
 
 
 def varied_settings(scenarios: Sequence[Scenario]) -> list[str]:
-    """The settings that differ among the scenarios, without the seed."""
-    names = (name for name in scenarios[0].shared_settings() if name != "seed")
-    return [name for name in names if len({getattr(each, name) for each in scenarios}) > 1]
+    """The settings that differ among the scenarios, without the seed, and then such parameters of
+    their policies."""
+    names = [name for name in scenarios[0].shared_settings() if name not in _NOT_COLUMNS]
+    own = sorted({name for each in scenarios for name in given_parameters(each)})
+    names += [POLICY_PREFIX + name for name in own]
+    return [name for name in names if len({value_of(each, name) for each in scenarios}) > 1]
+
+
+def value_of(scenario: Scenario, name: str) -> object:
+    """A setting or a policy's parameter as one cell; None for a parameter that the policy lacks."""
+    if name.startswith(POLICY_PREFIX):
+        text = given_parameters(scenario).get(name.removeprefix(POLICY_PREFIX))
+        try:
+            return text and float(text)
+        except ValueError:
+            return text
+    value = getattr(scenario, name)
+    if isinstance(value, tuple):
+        return value[0] if len(value) == 1 else ",".join(map(str, value))
+    return value
+
+
+def _with_own_parameters(scenarios: Sequence[Scenario]) -> list[Scenario]:
+    """Each policy keeps the parameters that it has, so that a baseline beside it is run once."""
+    classes = {name: find_policy(name) for name in {each.policy for each in scenarios}}
+    kept = []
+    for each in scenarios:
+        own = (
+            f"{name}={text}"
+            for name, text in given_parameters(each).items()
+            if takes(classes[each.policy], name)
+            or not any(takes(c, name) for c in classes.values())
+        )
+        kept.append(dataclasses.replace(each, policy_parameters=tuple(own)))
+        arguments_for(classes[each.policy], kept[-1])  # refuses one that no policy has
+    return kept
 
 
 def _values(name: str, text: str) -> list[object]:
     declared = find_setting(name)
     if declared.local:
         raise InputError(f"{name}: it does not change a run's result, so a sweep does not take it")
-    if not text or (declared.kind == "path" and os.path.exists(text)):
+    is_file = declared.kind == "path" and os.path.exists(text)
+    if not text or is_file or ("=" in text and declared.kind != "path"):  # as in time=T,x=X
         return [text]
     if declared.kind not in ("numbers", "names"):  # for these, brackets make one value
         text = text.removeprefix("[").removesuffix("]")
     items = [item.strip() for item in re.split(r",(?![^\[]*\])", text)]
     if not all(items):
         raise InputError(f"{name}: {quoted(text)} has an empty value")
+    if declared.kind in ("numbers", "names") and len(items) > 1 and "[" not in text:
+        fleet = f"for one run with a value for each vehicle, write [{text}]"
+        if len(set(items)) < len(items):
+            raise InputError(f"{name}: {quoted(text)} would sweep a value twice; {fleet}")
+        _log.warning("%s: these are %d values to sweep; %s", name, len(items), fleet)
     if declared.unit and len({item[-1].isdigit() for item in items if item != "0"}) > 1:
         _log.warning("%s: in %s, a bare number is in %s", name, quoted(text), declared.unit)
     if declared.kind != "integer":

@@ -1,15 +1,22 @@
 """A name for a run that changes whenever its result could, so that no stale result is reused."""
 
+import ast
+import contextlib
 import hashlib
+import importlib.util
 import json
 import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from importlib.machinery import PathFinder
 from pathlib import Path
 
 import platoon_core
+from platoon_core.errors import is_users_file
 from platoon_core.files.text import read_bytes
 from platoon_core.policies import find_policy
 from platoon_core.scenario import SETTINGS, Scenario
+
+_OURS = ("platoon", "platoon_core")
 
 
 def name_runs(scenarios: Sequence[Scenario]) -> dict[str, Scenario]:
@@ -30,10 +37,51 @@ def _files(scenario: Scenario) -> tuple[Path, ...]:
 
 
 def _sources(policy: str) -> list[Path]:
-    """The files that define a policy and its base classes."""
-    modules = (sys.modules.get(base.__module__) for base in find_policy(policy).__mro__)
-    paths = (Path(getattr(module, "__file__", None) or "") for module in modules)
-    return [path for path in paths if path.is_file()]
+    """The files that define a policy and its base classes, and the user's that those import.
+
+    The user's are those outside any library, and those of the policy's own package.
+    """
+    waiting = [base.__module__ for base in find_policy(policy).__mro__]
+    packages = {name.partition(".")[0] for name in waiting} - set(sys.stdlib_module_names)
+    files: dict[str, Path | None] = {}
+    while waiting:
+        if (name := waiting.pop()) not in files:
+            files[name] = file = _file_of(name, packages)
+            waiting += _imports(name, file) if file else []
+    return sorted({file for file in files.values() if file})
+
+
+def _file_of(module: str, packages: set[str]) -> Path | None:
+    """Without importing anything, since an import may be inside a function for good reason."""
+    top, *inner = module.split(".")
+    if top in _OURS:
+        return None  # the model's digest covers what of them can change a result
+    try:
+        spec = importlib.util.find_spec(top)
+    except (ImportError, ValueError):
+        return None
+    for part in inner:
+        folders = spec and spec.submodule_search_locations
+        spec = PathFinder.find_spec(part, list(folders)) if folders else None
+    file = spec.origin if spec and spec.has_location else None
+    return Path(file) if file and (top in packages or is_users_file(file)) else None
+
+
+def _imports(module: str, file: Path) -> Iterator[str]:
+    """Every module that a file's import statements may name, and the packages above."""
+    package = module if file.stem == "__init__" else module.rpartition(".")[0]
+    yield package or module
+    try:
+        statements = ast.walk(ast.parse(file.read_bytes()))
+    except (SyntaxError, ValueError):  # a compiled module
+        return
+    for node in statements:
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            with contextlib.suppress(ImportError):
+                base = importlib.util.resolve_name("." * node.level + (node.module or ""), package)
+                yield from (base, *(f"{base}.{alias.name}" for alias in node.names))
 
 
 def _digest(paths: Iterable[Path]) -> str:

@@ -1,7 +1,9 @@
-"""A figure for each main metric of a sweep, whatever its grid."""
+"""A figure for each main metric of a sweep, and one of its differences within each seed."""
 
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -9,60 +11,168 @@ from matplotlib.axes import Axes
 
 from platoon_core.scenario import SETTINGS
 from platoon_lab import drawing
-from platoon_lab.drawing import METRICS, Quantity
+from platoon_lab.drawing import METRICS, Drawn, Quantity
 from platoon_lab.intervals import over_seeds
+from platoon_lab.sweep.grid import varied_settings
+from platoon_lab.sweep.run import Results
+from platoon_lab.sweep.table import tabulate
 
-_LOGARITHMIC_SPAN = 50
 _MOST_LABELS = 24  # more cannot be read, and the data is beside the figure
+_ENERGY = "mean_energy_joules"
 
 
 @drawing.house_style()
-def plot_sweep(table: pd.DataFrame, varied: Sequence[str], folder: Path) -> None:
-    """The numeric setting with the most values goes across; the others make a line each."""
-    numeric = [name for name in varied if pd.api.types.is_numeric_dtype(table[name])]
-    across = max(numeric, key=lambda name: table[name].nunique(), default=None)
-    others = [name for name in varied if name != across]
-    table = table.assign(series=[_label(row, others) for row in table.to_dict("records")])
-    labelled = min(table["series"].nunique(), _MOST_LABELS)
-    for metric, quantity in METRICS.items():
-        if metric not in table or table[metric].isna().all():
-            continue
-        means = over_seeds(table, ["series", *varied], metric)
-        figure, (axes,) = drawing.panels(height=2.6 + 0.15 * labelled)
-        if across:
-            _draw_lines(axes, means, across, quantity)
-            if others and means["series"].nunique() <= _MOST_LABELS:
+def sweep_figures(results: Results) -> dict[str, Drawn]:
+    return dict(_Plots(results).figures())
+
+
+class _Plots:
+    """The numeric setting with the most values goes across; the others make a series each.
+
+    A run that failed counts in no mean, and its series says so.
+    """
+
+    def __init__(self, results: Results) -> None:
+        self._varied = varied_settings(list(results))
+        table = tabulate(results).assign(
+            policy=[each.policy for each in results],
+            budget=[each.energy_budget for each in results],
+        )
+        numeric = [name for name in self._varied if table[name].dtype.kind in "if"]
+        self._across = max(numeric, key=lambda name: table[name].nunique(), default=None)
+        others = [name for name in self._varied if name != self._across]
+        if self._across:  # a policy that lacks the parameter is a level line
+            values = sorted(table[self._across].dropna().unique())
+            table[self._across] = [values if pd.isna(v) else v for v in table[self._across]]
+            table = table.explode(self._across).astype({self._across: float})
+        table = table.assign(
+            series=[_label(row, others or ["policy"]) for row in table.to_dict("records")]
+        )
+        self._table = table.astype(dict.fromkeys(others, object)).fillna(dict.fromkeys(others, ""))
+        self._styles = _styles(table)
+
+    def figures(self) -> Iterator[tuple[str, Drawn]]:
+        good = self._table[self._table["error"] == ""]
+        for metric, quantity in METRICS.items():
+            if metric not in self._table or self._table[metric].isna().all():
+                continue
+            yield metric, self._figure(good, metric, quantity, self._table)
+            if (paired := self._differences(good, metric)) is not None:
+                differences, baseline = paired
+                label = Quantity(f"{quantity.label},\nless that of {baseline}", quantity.factor)
+                yield f"{metric}_difference", self._figure(differences, metric, label, None)
+
+    def _differences(self, runs: pd.DataFrame, metric: str) -> tuple[pd.DataFrame, str] | None:
+        """From the first policy, at the same settings and seed; or else from the first series."""
+        keys = [name for name in self._varied if not name.startswith("policy")]
+        column = "policy" if runs["policy"].nunique() > 1 else "series"
+        if runs[column].nunique() < 2:
+            return None
+        if column == "series":
+            keys = []
+        keys = list(dict.fromkeys(["seed", *keys, *filter(None, [self._across])]))
+        # Of a first policy that has variants, the first variant.
+        baseline = runs[runs[column] == runs[column].iloc[0]].drop_duplicates(keys)
+        others = runs[~runs["series"].isin(baseline["series"])]
+        paired = others.merge(baseline[[*keys, metric]], on=keys, suffixes=("", "_baseline"))
+        paired[metric] = paired[metric].astype(float) - paired[f"{metric}_baseline"].astype(float)
+        own = [name for name in self._varied if name.startswith("policy") and name != self._across]
+        first = baseline.iloc[0].replace("", np.nan).to_dict()
+        name = _label(first, own) if column == "policy" else first["series"]
+        return (paired, name) if paired[metric].notna().any() else None
+
+    def _figure(
+        self, runs: pd.DataFrame, metric: str, quantity: Quantity, all_runs: pd.DataFrame | None
+    ) -> Drawn:
+        """`all_runs` has the failed ones too, and is None for a figure of differences."""
+        means = over_seeds(runs, ["series", *self._varied], metric)
+        shown = list((runs if all_runs is None else all_runs)["series"].unique())
+        figure, (axes,) = drawing.panels(height=2.6 + 0.15 * min(len(shown), _MOST_LABELS))
+        if self._across:
+            self._draw_lines(axes, means, shown, quantity)
+            if len(shown) <= _MOST_LABELS:
                 drawing.add_legend(figure, columns=1)
         else:
-            _draw_bars(axes, means, quantity)
-        drawing.save(figure, means.drop(columns="series"), folder, metric)
+            self._draw_bars(axes, means, shown, quantity)
+        if all_runs is None:
+            (axes.axhline if self._across else axes.axvline)(0, color="black", linewidth=0.6)
+        elif metric == _ENERGY:
+            self._draw_budget(axes)
+        if all_runs is not None and self._across:
+            axes.set_ylim(bottom=max(axes.get_ylim()[0], 0))  # a wide interval can reach below zero
+        return figure, means.drop(columns="series")
+
+    def _draw_lines(self, axes: Axes, means: pd.DataFrame, shown: list[str], y: Quantity) -> None:
+        x, _ = self._axis(self._table)
+        for series in shown:
+            line, style = means[means["series"] == series], self._styles[series]
+            line = line.assign(across=self._axis(line)[1])
+            drawing.draw_band(axes, line, "across", x, y, label=self._named(series), **style)
+            if len(failed := self._axis(self._failed(series))[1].unique()):
+                on_the_axis: Any = {"transform": axes.get_xaxis_transform(), "clip_on": False}
+                axes.plot(failed, 0 * failed, "x", color=style["color"], ms=7, **on_the_axis)
+
+    def _draw_bars(self, axes: Axes, means: pd.DataFrame, shown: list[str], x: Quantity) -> None:
+        means = means.drop_duplicates("series").set_index("series").reindex(shown)
+        rows, margin = (
+            np.arange(len(shown)),
+            (means["high"] - means["mean"]).astype(float).fillna(0),
+        )
+        lengths = means["mean"].astype(float).fillna(0) * x.factor
+        colours = [self._styles[series]["color"] for series in shown]
+        axes.barh(rows, lengths, xerr=margin * x.factor, color=colours)
+        axes.set_yticks(rows, [self._named(series).replace(" (", "\n(") for series in shown])
+        axes.invert_yaxis()
+        axes.set_xlabel(x.label)
+
+    def _draw_budget(self, axes: Axes) -> None:
+        budgets = self._table["budget"]
+        if not self._across:
+            for budget in budgets.unique():
+                axes.axvline(budget * METRICS[_ENERGY].factor, color="black", linewidth=0.7)
+            axes.set_xlabel(f"{axes.get_xlabel()};\nthe line is the budget")
+        elif self._across == "energy_budget":
+            drawing.draw_budget(axes, np.unique(self._axis(self._table)[1]), np.unique(budgets))
+        else:
+            across = self._axis(self._table)[1]
+            for budget in budgets.unique():
+                drawing.draw_budget(axes, [across.min(), across.max()], [budget] * 2)
+
+    def _axis(self, rows: pd.DataFrame) -> tuple[Quantity, "pd.Series[float]"]:
+        return drawing.setting_axis(str(self._across), rows[self._across].astype(float))
+
+    def _failed(self, series: str) -> pd.DataFrame:
+        return self._table[(self._table["series"] == series) & (self._table["error"] != "")]
+
+    def _named(self, series: str) -> str:
+        failed, runs = (
+            self._failed(series).index,
+            self._table.index[self._table["series"] == series],
+        )
+        note = f" (× {failed.nunique()} of {runs.nunique()} runs failed)" if len(failed) else ""
+        return series + note
 
 
-def _label(row: dict[str, object], names: Sequence[str]) -> str:
+def _styles(table: pd.DataFrame) -> dict[str, dict[str, Any]]:
+    variants: Counter[str] = Counter()
+    styles = {}
+    for series, policy in table.groupby("series", sort=False)["policy"].first().items():
+        styles[str(series)] = drawing.policy_style(policy, variants[policy])
+        variants[policy] += 1
+    return styles
+
+
+def _label(row: dict[Any, Any], names: list[str]) -> str:
     def describe(name: str) -> str:
-        value, declared = row[name], SETTINGS[name]
-        if declared.kind == "path":
-            return Path(str(value)).name or f"no {name}"
-        if declared.kind == "text":
-            return str(value)
-        return f"{name} {value:.4g}" if isinstance(value, float) else f"{name} {value}"
+        value, declared = row[name], SETTINGS.get(name)
+        if name == "policy":
+            return drawing.policy_name(value)
+        if name == "vehicles":
+            return f"{value:g} vehicles"
+        if declared and declared.kind == "path":
+            return Path(value).name or f"no {name}"
+        if not isinstance(value, bool | str):
+            value = declared.show_briefly(value) if declared else f"{value:.6g}"
+        return f"{drawing.setting_words(name)} {value}"
 
-    return drawing.literal(", ".join(map(describe, names)))
-
-
-def _draw_lines(axes: Axes, means: pd.DataFrame, across: str, y: Quantity) -> None:
-    unit = SETTINGS[across].unit
-    wide = 0 < means[across].min() * _LOGARITHMIC_SPAN <= means[across].max()
-    x = Quantity(f"{across} ({unit})" if unit else across, logarithmic=wide)
-    for index, (label, line) in enumerate(means.groupby("series", sort=False)):
-        drawing.draw_band(axes, line, across, x, y, label=label, **drawing.line_style(index))
-    axes.set_ylim(bottom=max(axes.get_ylim()[0], 0))  # a wide interval can reach below zero
-
-
-def _draw_bars(axes: Axes, means: pd.DataFrame, quantity: Quantity) -> None:
-    rows, margin = np.arange(len(means)), (means["high"] - means["mean"]).fillna(0)
-    lengths = means["mean"] * quantity.factor
-    axes.barh(rows, lengths, xerr=margin * quantity.factor, color=drawing.COLOURS[0])
-    axes.set_yticks(rows, means["series"])
-    axes.invert_yaxis()
-    axes.set_xlabel(quantity.label)
+    return drawing.literal(", ".join(describe(name) for name in names if not pd.isna(row[name])))

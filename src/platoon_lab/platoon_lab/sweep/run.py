@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from platoon_core.engine import Engine
-from platoon_core.errors import PlatoonError, described
+from platoon_core.errors import PlatoonError, located
 from platoon_core.scenario import Scenario
 
 _CHECKPOINTS = 100
@@ -19,13 +19,16 @@ _ONE_AT_A_TIME = threading.Lock()
 
 @dataclass(frozen=True)
 class RunResult:
-    """A run's summary, or why there is none."""
+    """A run's summary, and why it failed if it did."""
 
     summary: dict[str, Any] = field(default_factory=dict)
     running_mean: list[tuple[int, float]] = field(default_factory=list)  # slot, mean max Q so far
     cpu_seconds: float = 0.0
     warning: str = ""  # the first that the run logged
     error: str = ""
+
+
+Results = dict[Scenario, RunResult]
 
 
 def run_scenario(scenario: Scenario) -> RunResult:
@@ -38,10 +41,14 @@ def run_scenario(scenario: Scenario) -> RunResult:
         except PlatoonError as error:
             return RunResult(error=str(error))
         except (Exception, SystemExit) as error:  # noqa: BLE001 - the other runs go on
-            return RunResult(error=described(error))
+            return RunResult(error=located(error))
         finally:
             logger.removeHandler(log)
-    return dataclasses.replace(result, warning=log.buffer[0].getMessage() if log.buffer else "")
+    warnings = [record.getMessage() for record in log.buffer]
+    if failure := result.summary["error"]:
+        first = next((text for text in warnings if text.startswith("slot ")), "")
+        return dataclasses.replace(result, error=f"{failure}. The first: {first}")
+    return dataclasses.replace(result, warning=warnings[0] if warnings else "")
 
 
 def _simulate(scenario: Scenario) -> RunResult:
