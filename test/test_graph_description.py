@@ -1,5 +1,7 @@
 """What both starters are built on."""
 
+import signal
+
 import pytest
 
 from platoon import Scenario, graph
@@ -27,6 +29,7 @@ def test_a_crash_is_restarted_a_few_times_and_an_explained_error_never():
     assert supervisor.react("mobility", 2) is Reaction.FAIL
     assert supervisor.react("vehicle_0", 0) is Reaction.NOTHING
     assert supervisor.react("scheduler", 0) is Reaction.FINISH
+    assert supervisor.react("scheduler", -signal.SIGALRM) is Reaction.FINISH
 
 
 @pytest.mark.parametrize(

@@ -2,6 +2,7 @@
 
 import enum
 import re
+import signal
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -89,7 +90,7 @@ class Supervisor:
         self._restarts: Counter[str] = Counter()
 
     def react(self, role: str, status: int) -> Reaction:
-        if status == 0:
+        if status in (0, -signal.SIGALRM):  # the alarm ends a node that is done but cannot leave
             return Reaction.FINISH if role in self._holds_the_run else Reaction.NOTHING
         self._restarts[role] += 1
         explained = status in (2, 3)  # the node has said why, and would only say it again

@@ -12,6 +12,7 @@ from platoon_core.errors import InputError, quoted
 from platoon_core.extras import require
 from platoon_core.mobility.sources import open_source
 from platoon_core.policies import find_policy
+from platoon_core.policies.parameters import arguments_for
 from platoon_core.results.run_folder import create_run_folder
 from platoon_core.scenario import Scenario
 
@@ -56,7 +57,7 @@ def prepare(scenario: Scenario) -> None:
     roles = chosen_roles(scenario)
     if "scheduler" in roles:
         _require_solvers()
-        find_policy(scenario.policy)
+        arguments_for(find_policy(scenario.policy), scenario)
     if "mobility" in roles and scenario.mobility == "sumo":
         require("sumo")
         if not scenario.sumo_port:  # the user's own SUMO would end when we hang up

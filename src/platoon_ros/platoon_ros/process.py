@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 _STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM)
 _SECONDS_BETWEEN_LOOKS = 0.05  # at the nodes; a look after each message would slow the loop
 _SECONDS_TO_STOP = 3  # after which a solver that is still busy is not waited for
+_SECONDS_TO_LET_GO = 30
 
 
 def run_node(name: str) -> int:
@@ -100,6 +101,9 @@ def _spin(executor: Any, nodes: Sequence["RunNode"]) -> None:
         stopped = True
         signal.alarm(0)
         _close(nodes)
+        # Fast DDS can spin for ever as it lets go, in C, where only a fatal signal gets through.
+        signal.signal(signal.SIGALRM, signal.SIG_DFL)
+        signal.alarm(_SECONDS_TO_LET_GO)
         executor.shutdown()
         for node in nodes:
             node.destroy_node()
