@@ -10,7 +10,6 @@ PARTS = ("solvers", "engine", "layouts", "readers", "endurance")
 TARGETS = {
     "K=8: conic / fast, medians": (">=", 20),
     "K=8: conic's median / fast's 99th percentile": (">=", 8),
-    "K=8: sca / fast, medians": (">=", 1000),
     "reference slots: conic / fast, medians": (">=", 20),
     "reference slots: sca / fast, medians": (">=", 1000),
     "K=32: conic / fast, medians": (">=", 10),

@@ -87,7 +87,9 @@ class _Plots:
         """`all_runs` has the failed ones too, and is None for a figure of differences."""
         means = over_seeds(runs, ["series", *self._varied], metric)
         shown = list((runs if all_runs is None else all_runs)["series"].unique())
-        figure, (axes,) = drawing.panels(height=2.6 + 0.15 * min(len(shown), _MOST_LABELS))
+        rows = min(len(shown), _MOST_LABELS)
+        height = 2.6 + 0.15 * rows if self._across else 0.8 + 0.35 * rows
+        figure, (axes,) = drawing.panels(height=height)
         if self._across:
             self._draw_lines(axes, means, shown, quantity)
             if len(shown) <= _MOST_LABELS:

@@ -52,7 +52,11 @@ def _report_trouble(results: Results) -> None:
 
     def label(scenario: Scenario) -> str:
         values = ((name, value_of(scenario, name)) for name in names)
-        return " ".join(f"{name}:={value}" for name, value in values if value is not None)
+        return " ".join(
+            f"{name}:={value:.6g}" if isinstance(value, float) else f"{name}:={value}"
+            for name, value in values
+            if value is not None
+        )
 
     warned, failed = [], []
     for scenario, result in results.items():
