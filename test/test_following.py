@@ -24,7 +24,9 @@ def drive(platoon, times, clock=True):
         if clock:
             platoon.hear_clock(time, 0.0)
         for vehicle in range(2):
-            platoon.hear_odometry(vehicle, time, Point("map", (time / 1e8 - 30 * vehicle, 0, 0)))
+            platoon.hear_odometry(
+                vehicle, time, Point("map", (time / 1e8 - 30 * vehicle, 0, 0)), 0.0
+            )
 
 
 def test_a_chain_of_transforms_agrees_with_scipy():
@@ -44,7 +46,7 @@ def test_transforms_that_come_after_the_odometry_still_place_its_first_samples()
     for time in (0, 10 * MS):
         platoon.hear_clock(time, 0.0)
         for vehicle in range(2):
-            platoon.hear_odometry(vehicle, time, Point(f"odom{vehicle}", (0, 0, 0)))
+            platoon.hear_odometry(vehicle, time, Point(f"odom{vehicle}", (0, 0, 0)), 0.0)
     assert not platoon.covers(0, 0.01, wall_time=0.0)
     for vehicle in range(2):
         platoon.frames.learn("map", f"odom{vehicle}", (-40 * vehicle, 0, 0), (0, 0, 0, 1))
@@ -60,6 +62,28 @@ def test_a_run_that_waits_has_reached_the_simulator_whatever_its_step():
     assert platoon.reached(0.02, waits_for=None) == 5 * step + 20 * MS
     assert not platoon.covers(0.06, 0.07, 0.0)
     assert platoon.reached(0.06, waits_for=0.07) == 6 * step
+
+
+def test_a_step_longer_than_max_gap_is_no_gap():
+    platoon = Following(ODOMETRY, logging.getLogger())
+    drive(platoon, [0])
+    platoon.hear_clock(5000 * MS, 0.0)
+    assert not platoon.covers(0, 0.01, 0.0)  # its odometry is on its way
+    drive(platoon, [5000 * MS])
+    assert platoon.covers(0, 0.01, 0.0)
+    assert platoon.at(3).position[:, 0] == pytest.approx([30, 0])
+
+
+def test_a_silent_vehicle_loses_its_links_and_does_not_hold_up_a_waiting_simulator():
+    platoon = Following(ODOMETRY, logging.getLogger())
+    drive(platoon, [0, 100 * MS])
+    assert platoon.covers(0, 0.01, 0.0)
+    platoon.hear_clock(200 * MS, 0.0)
+    assert [platoon.covers(0.1, 0.11, wall_time) for wall_time in (0.5, 1.5)] == [False, True]
+    for time in range(300 * MS, 5000 * MS, 100 * MS):
+        platoon.hear_clock(time, 2.0)
+    drive(platoon, [5000 * MS])
+    assert np.isnan(platoon.at(3).position).all()
 
 
 def test_a_run_too_far_behind_skips_to_the_present(caplog):
@@ -115,6 +139,15 @@ def test_a_stamp_that_cannot_be_kept_is_named(seconds, joins, complaint):
     inbox.put(Task(8, 1), math.floor(seconds * 1e9))
     assert bool(inbox.take(20, 100)) == joins
     assert complaint in inbox.complaints[0]
+
+
+def test_a_stamped_task_may_be_sent_again_but_its_id_not_used_again():
+    inbox = Inbox(Scenario())
+    for _ in range(2):
+        inbox.put(Task(8, 1), MS)
+    with pytest.raises(BadMessageError, match="has come before"):
+        inbox.put(Task(8, 1), 2 * MS)
+    assert inbox.take(5, 100) == [Task(8, 1)]
 
 
 def test_the_inbox_is_bounded():

@@ -49,7 +49,7 @@ def test_what_param_dump_wrote_is_a_scenario():
     ("text", "complaint"),
     [
         ("vehicles: 3", "plain `name: value` lines are for scenario:=FILE"),
-        ("/other/scheduler: {ros__parameters: {seed: 1}}", "no setting for our nodes in /"),
+        ("/other/scheduler: {ros__parameters: {seed: 1}}", "is for the run with namespace:=/other"),
         ("monitor: {ros__parameters: {sead: 1}}", "line 1: unknown setting 'sead'"),
         ("/**: {ros__parameters: {seed: -1}}", "line 1: seed: '-1' is out of range"),
         (
@@ -63,12 +63,13 @@ def test_a_params_file_that_would_do_nothing_or_two_things_is_refused(text, comp
         load_scenario(params_file=written(text))
 
 
-def test_an_including_file_s_parameters_give_way_to_our_arguments():
+def test_an_including_file_s_parameters_give_way_to_our_arguments(caplog):
     inherited = [written(FLEET), ["vehicles", 3], ["wheel_base", 2.7], ["slots", 60]]
     scenario = scenario_of({"vehicles": "4"}, inherited, pushed="/left")
     assert (scenario.namespace, scenario.seed, scenario.slots) == ("/left", 3, 60)
     assert (scenario.vehicles, scenario.use_sim_time) == (4, True)
     assert scenario.lyapunov_weight == Scenario.lyapunov_weight  # that section is the root's
+    assert "the section for /scheduler does not hold in /left" in caplog.text
 
 
 @pytest.mark.parametrize(

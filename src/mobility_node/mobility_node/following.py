@@ -15,12 +15,14 @@ from platoon_core.units import nanoseconds
 
 KEPT_SAMPLES = 6000  # a minute at 100 Hz
 _GRACE_SECONDS = 2.0  # of wall time, for a clock and for transforms that come after the odometry
+_STANDSTILL_SECONDS = 1.0  # of wall time, after which missing odometry is not on its way
 _ROUNDING = 1000  # nanoseconds by which a simulator's time may fall short of a slot's
 
 
 class _Sample(NamedTuple):
     time: int
     point: Point
+    unbroken: bool  # the vehicle has kept up with the simulator, however long a step that took
 
 
 class Following:
@@ -36,21 +38,21 @@ class Following:
         self.origin: int | None = None  # the simulator's time at the run's zero
         self._scenario, self._log, self._max_gap = scenario, log, nanoseconds(scenario.max_gap)
         self._samples = [deque[_Sample](maxlen=KEPT_SAMPLES) for _ in range(scenario.vehicles)]
+        self._step_before, self._stepped_at = 0, 0.0  # the time before `now`, and wall time then
         self._all_heard_at: float | None = None
         self._started = False
 
     def hear_clock(self, time: int, wall_time: float) -> None:
         before = self.time.now
-        if self.time.hear_clock(time, wall_time):
-            self._start_afresh(before)
+        self._note(before, self.time.hear_clock(time, wall_time), wall_time)
 
-    def hear_odometry(self, vehicle: int, stamp: int, point: Point) -> None:
+    def hear_odometry(self, vehicle: int, stamp: int, point: Point, wall_time: float) -> None:
         before, own = self.time.now, self._samples[vehicle]
-        if self.time.hear_stamp(vehicle, stamp):
-            self._start_afresh(before)
+        self._note(before, self.time.hear_stamp(vehicle, stamp), wall_time)
         time = self.time.time_of(stamp)
-        if not own or time > own[-1].time:
-            own.append(_Sample(time, self.frames.place(vehicle, point)))
+        if not own or (time > own[-1].time and (not stamp or stamp != own[-1].time)):
+            unbroken = bool(own) and self._step_before - own[-1].time < self._max_gap
+            own.append(_Sample(time, self.frames.place(vehicle, point), unbroken))
 
     def awaited(self) -> str:
         scenario = self._scenario
@@ -76,7 +78,8 @@ class Following:
                 "its motion"
             )
         needed = self._needed(end)
-        overdue = now > needed + self._max_gap
+        overdue = self._step_before > needed + self._max_gap
+        overdue |= wall_time - self._stepped_at > _STANDSTILL_SECONDS  # it may be waiting for us
         return now >= needed and (overdue or all(own[-1].time >= needed for own in heard))
 
     def reached(self, time: float, waits_for: float | None) -> int | None:
@@ -118,6 +121,12 @@ class Following:
             )
         return self._started
 
+    def _note(self, before: int | None, jumped: bool, wall_time: float) -> None:
+        if self.time.now != before:
+            self._step_before, self._stepped_at = 0 if jumped else before or 0, wall_time
+        if jumped:
+            self._start_afresh(before)
+
     def _start_afresh(self, before: int | None) -> None:
         if self._started:
             then, now = (before or 0) / 1e9, (self.time.now or 0) / 1e9
@@ -132,9 +141,12 @@ class Following:
     def _position(self, own: deque[_Sample], time: int) -> tuple[float, float]:
         while len(own) > 1 and own[1].time <= time:
             own.popleft()
-        if not own or abs(time - own[0].time) > self._max_gap:
+        if not own:
             return math.nan, math.nan
         before, after = own[0], own[min(1, len(own) - 1)]
+        within_a_step = after.unbroken and before.time <= time <= after.time
+        if abs(time - before.time) > self._max_gap and not within_a_step:
+            return math.nan, math.nan
         (x, y, _), (next_x, next_y, _) = (self.frames.lift(s.point).place for s in (before, after))
         share = max(time - before.time, 0) / (after.time - before.time or 1)
         return x + share * (next_x - x), y + share * (next_y - y)

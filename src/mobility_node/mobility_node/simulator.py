@@ -89,5 +89,5 @@ class Simulator:
             raise BadMessageError("a position that is not finite")
         self._vehicle_frames.update((header.frame_id, message.child_frame_id))
         point = Point(header.frame_id, (place.x, place.y, place.z))
-        self.platoon.hear_odometry(vehicle, wire.from_time(header.stamp), point)
+        self.platoon.hear_odometry(vehicle, wire.from_time(header.stamp), point, time.monotonic())
         self._on_news()

@@ -79,6 +79,8 @@ def read_params_file(file: str, namespace: str) -> dict[str, Any]:
     a namespace holds in any namespace."""
     settings = read_ros_parameters(file, "", namespace)
     if not settings:
+        if theirs := own_namespace(list(sections_of(read_pairs(_located(file, Path()))))):
+            raise InputError(f"params_file: {file} is for the run with namespace:={theirs}")
         raise InputError(
             f"params_file: {file} has no setting for our nodes in {absolute_name(namespace)}. It "
             "takes `/**:` or `scheduler:`, and `ros__parameters:` under that; plain `name: value` "

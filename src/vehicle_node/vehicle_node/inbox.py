@@ -30,7 +30,7 @@ class Inbox:
         self._waiting: list[_Waiting] = []
         self._unplaced: list[tuple[Task, int]] = []
         self._serials = itertools.count()
-        self._recent_ids: dict[int, None] = {}
+        self._recent_ids: dict[int, tuple[int, int]] = {}
         self._slot = 0
 
     def put(self, task: Task, stamp: int) -> None:
@@ -39,9 +39,11 @@ class Inbox:
         if len(self._waiting) + len(self._unplaced) >= MOST_WAITING:
             raise BadMessageError(f"{MOST_WAITING} tasks are waiting to join the queue")
         if task.id and task.id in self._recent_ids:
+            if stamp and self._recent_ids[task.id] == (task.bits, stamp):
+                return  # a stepping simulator sends its step again
             raise BadMessageError(f"task {task.id} has come before")
         self._place(task, stamp)
-        self._recent_ids[task.id] = None
+        self._recent_ids[task.id] = task.bits, stamp
         if len(self._recent_ids) > _REMEMBERED_IDS:
             del self._recent_ids[next(iter(self._recent_ids))]
 

@@ -64,6 +64,11 @@ def settings_in(path: Path, sections: Sequence[Section], *namespaces: str) -> di
     for section in sections:
         places = [place for place, name in enumerate(namespaces) if section.applies_in(name)]
         if not places:
+            if section.applies_in("") and any(key.value in SETTINGS for key, _ in section.pairs):
+                _log.warning(
+                    "%s: as in ROS, the section for %s does not hold in %s; write /**%s",
+                    *(path, section.nodes, namespaces[-1], section.nodes),
+                )
             continue
         entries = ranked.setdefault((not section.is_shared, places[-1]), {})
         ours = [(key, value) for key, value in section.pairs if _is_ours(path, section, key)]
