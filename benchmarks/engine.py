@@ -10,7 +10,7 @@ from typing import Any
 
 from graph import PLATOON, words
 from platoon_core.engine import Engine
-from platoon_core.scenario import Scenario
+from platoon_core.settings.scenario import Scenario
 
 
 def simulate(**settings: object) -> tuple[dict[str, Any], float]:

@@ -14,7 +14,7 @@ sys.path.append(str(Path(__file__).resolve().parents[1] / "src/platoon_core"))  
 
 import build_messages as recipe
 
-from platoon_core.cache import cache_folder
+from platoon_core.support.cache import cache_folder
 
 SITE_PACKAGES = f"lib/python{sysconfig.get_python_version()}/site-packages"
 

@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from platoon_core.scenario import Scenario
-from platoon_core.slot import Parameters, Slot, read_only
+from platoon_core.settings.scenario import Scenario
+from platoon_core.slot import Parameters, Slot
+from platoon_core.support.arrays import read_only
 
 
 def random_slot(seed, vehicles):

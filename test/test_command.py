@@ -13,8 +13,8 @@ from graph import PATIENCE, PLATOON, wait_until
 from paper_equations import assert_feasible, is_optimal
 from platoon import Decision, Scenario, simulate
 from platoon.reference import settings_page
-from platoon_core.files.slot_file import parse_slot
-from platoon_core.scenario import SETTINGS
+from platoon_core.scheduling.slot_file import parse_slot
+from platoon_core.settings.scenario import SETTINGS
 
 ROOT = Path(__file__).parents[1]
 SLOTS = (ROOT / "test/core/reference_slots.jsonl").read_text().splitlines()

@@ -8,8 +8,8 @@ from importlib.metadata import requires
 import numpy as np
 import pytest
 
-from platoon_core.errors import InputError
-from platoon_core.extras import EXTRAS, require
+from platoon_core.support.errors import InputError
+from platoon_core.support.extras import EXTRAS, require
 
 
 @pytest.mark.parametrize("extra", EXTRAS)

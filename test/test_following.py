@@ -11,8 +11,8 @@ from mobility_node.following import KEPT_SAMPLES, Following
 from mobility_node.frames import Frames, Point
 from mobility_node.simulator_time import SimulatorTime
 from platoon import Scenario
-from platoon_core.arrivals import Task
 from platoon_core.exchange import BadMessageError
+from platoon_core.vehicles.arrivals import Task
 from vehicle_node.inbox import MOST_WAITING, Inbox
 
 MS = 10**6

@@ -16,7 +16,7 @@ import pytest
 
 from graph import PATIENCE, Probe, is_alive, wait_until, words
 from platoon import load_scenario, simulate
-from platoon_core.scenario import SETTINGS
+from platoon_core.settings.scenario import SETTINGS
 
 pytest.importorskip("launch_ros")  # our own launch/ folder would pass for launch
 

@@ -6,9 +6,10 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
+import yaml
 from mcap.reader import make_reader
 
-from platoon import load_scenario, simulate
+from platoon import Scenario, load_scenario, simulate
 from platoon_lab.report.page import write_report
 
 RELEASES = sorted(Path(__file__).with_name("releases").glob("[0-9]*"))
@@ -59,3 +60,8 @@ def test_a_bag_decodes_with_the_present_messages(release):
     assert bag["/record"][-1].outcome.total_computed_bits == summary["computed_bits"]
     assert len(bag["/task_done"]) == summary["finished_tasks"]
     assert sum(sample.slots for sample in bag["/telemetry"]) == summary["slots"]
+
+
+def test_a_scenario_s_arguments_keep_their_places(release):
+    stored = list(yaml.safe_load((release / "run/scenario.yaml").read_text()))[1:]
+    assert list(Scenario.__match_args__[: len(stored)]) == stored

@@ -4,7 +4,10 @@ setup(
     name="platoon_core",
     version="0.1.0",
     packages=find_packages(),
-    package_data={"platoon_core.mobility": ["motorway/*"]},
+    package_data={
+        "platoon_core.mobility": ["motorway/*"],
+        "platoon_core.settings": ["scenarios/*"],
+    },
     data_files=[
         ("share/ament_index/resource_index/packages", ["resource/platoon_core"]),
         ("share/platoon_core", ["package.xml"]),

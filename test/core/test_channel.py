@@ -2,15 +2,15 @@ import numpy as np
 import pytest
 
 from platoon import Scenario
-from platoon_core import radio
-from platoon_core.arrivals import Arrivals
-from platoon_core.channel import Channel
 from platoon_core.mobility.motion import Mobility
 from platoon_core.mobility.spacing import Cruise
+from platoon_core.radio import superposition
+from platoon_core.radio.air import Air
+from platoon_core.vehicles.arrivals import Arrivals
 
 
 def estimates(scenario, slots):
-    channel, mobility = Channel(scenario), Mobility(scenario, Cruise(scenario))
+    channel, mobility = Air(scenario), Mobility(scenario, Cruise(scenario))
     return np.array([channel.estimate(s, mobility.motion(s - s % 10)).gain for s in slots])
 
 
@@ -45,7 +45,7 @@ def test_decoding_is_eq_5_layer_by_layer():
     for _ in range(300):
         gains = np.sort(random.exponential(size=4))[::-1]
         powers, errors = np.sort(random.exponential(size=4)), random.exponential(0.05, 4)
-        rates = np.array(radio.layer_rates(gains, powers, 2.0, 0.1, 0.05))
+        rates = np.array(superposition.layer_rates(gains, powers, 2.0, 0.1, 0.05))
         rates *= random.uniform(0.7, 1.2, 4)
 
         def capacity(receiver, layer, gains=gains, powers=powers, errors=errors):
@@ -53,6 +53,6 @@ def test_decoding_is_eq_5_layer_by_layer():
             return 2.0 * np.log2(1 + powers[layer] * gains[receiver] / floor)
 
         expected = [all(rates[j] <= capacity(n, j) for j in range(n, 4)) for n in range(4)]
-        assert radio.decode(gains, powers, rates, errors, 2.0, 0.1) == expected
+        assert superposition.decode(gains, powers, rates, errors, 2.0, 0.1) == expected
         verdicts += expected
     assert 0.2 < np.mean(verdicts) < 0.8

@@ -5,8 +5,8 @@ import pytest
 
 from platoon import Decision, Policy, Scenario, simulate
 from platoon_core.engine import Engine
-from platoon_core.errors import SolverError
 from platoon_core.results import tasks
+from platoon_core.support.errors import SolverError
 
 MIXED = {"vehicles": 3, "cycles_per_bit": "20,40,80", "energy_coefficient": "1e-27,2e-27,5e-28"}
 

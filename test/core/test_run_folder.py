@@ -10,7 +10,7 @@ import pytest
 from graph import PLATOON, wait_until
 from platoon import load_scenario, simulate
 from platoon_core.engine import Engine
-from platoon_core.errors import InputError
+from platoon_core.support.errors import InputError
 
 
 def test_the_tables_agree_with_the_summary_and_the_folder_runs_again_elsewhere(tmp_path):

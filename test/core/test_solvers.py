@@ -10,15 +10,15 @@ import numpy as np
 import pytest
 
 from paper_equations import assert_feasible, carried_rates, is_optimal, objective
-from platoon_core.errors import SolverError
-from platoon_core.files.slot_file import parse_slot
-from platoon_core.limits import checked
-from platoon_core.slot import read_only
+from platoon_core.scheduling.limits import checked
+from platoon_core.scheduling.slot_file import parse_slot
 from platoon_core.solvers import sca
 from platoon_core.solvers.conic import ConicSolver, relaxed_optimum
 from platoon_core.solvers.fast import FastSolver
 from platoon_core.solvers.problem import pose
 from platoon_core.solvers.sca import ScaSolver
+from platoon_core.support.arrays import read_only
+from platoon_core.support.errors import SolverError
 from random_slots import random_slot
 
 LINES = Path(__file__).with_name("reference_slots.jsonl").read_text().splitlines()

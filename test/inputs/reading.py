@@ -8,9 +8,9 @@ import numpy as np
 import pytest
 from saved_forms import place, write
 
-from platoon_core.errors import InputError
 from platoon_core.loading import load_scenario, parse_assignments
 from platoon_core.mobility.sources import open_source
+from platoon_core.support.errors import InputError
 
 AT_ONE_SECOND = np.array([place(car, 1) for car in (1, 2, 3)])
 

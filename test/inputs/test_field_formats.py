@@ -11,9 +11,9 @@ import pytest
 from reading import AT_ONE_SECOND, load, offered, positions, refusal
 from saved_forms import LONG, WIDE, fcd, text, write
 
-from platoon_core.errors import InputError
 from platoon_core.files.trace import read_trace
 from platoon_core.loading import load_scenario
+from platoon_core.support.errors import InputError
 
 NGSIM_HEADER = "Vehicle_ID,Frame_ID,Total_Frames,Global_Time,Local_X,Local_Y,Global_X,Global_Y"
 NGSIM = [

@@ -8,9 +8,9 @@ from reading import AT_ONE_SECOND, load, offered, positions, refusal
 from saved_forms import LONG, TABLE_FORMS, WIDE, fcd, text, with_column, workbook, write
 
 from platoon_core.engine import simulate
-from platoon_core.errors import InputError
 from platoon_core.files.task_list import listed_tasks, tasks_of
 from platoon_core.loading import load_scenario
+from platoon_core.support.errors import InputError
 
 FOREIGN = [["Zeit", "Wagen", "Ost", "Nord"], *LONG[1:]]
 NAMES = "time=Zeit,vehicle=Wagen,x=Ost,y=Nord"

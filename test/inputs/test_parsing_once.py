@@ -18,7 +18,7 @@ LARGE = TASKS + "# a comment\n" * (STORED_FROM_BYTES // 10)
 VEHICLE = """
 import cProfile, pstats
 from platoon_core.files.task_list import tasks_of
-from platoon_core.scenario import Scenario
+from platoon_core.settings.scenario import Scenario
 with cProfile.Profile() as profile:
     tasks = tasks_of(Scenario(tasks=PATH), 0)
 print(tasks[0][0].bits, "parse_tasks" in pstats.Stats(profile).get_stats_profile().func_profiles)

@@ -6,10 +6,10 @@ from reading import load, offered, positions, refusal
 from saved_forms import LONG, fcd, text
 
 from platoon_core.engine import simulate
-from platoon_core.errors import InputError
 from platoon_core.loading import load_scenario
 from platoon_core.mobility.sense import SenseCheck
-from platoon_core.scenario import Scenario
+from platoon_core.settings.scenario import Scenario
+from platoon_core.support.errors import InputError
 
 GEO = '<!-- <fcd-output.geo value="true"/> -->\n<fcd-export>'
 SUMO_HEADER = ["timestep_time", "vehicle_id", "vehicle_x", "vehicle_y"]

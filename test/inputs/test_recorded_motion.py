@@ -9,7 +9,7 @@ from platoon_core.loading import load_scenario
 from platoon_core.mobility.motion import Mobility
 from platoon_core.mobility.sources import open_source
 from platoon_core.mobility.spacing import platoon_spacing
-from platoon_core.scenario import Scenario
+from platoon_core.settings.scenario import Scenario
 
 
 @pytest.fixture

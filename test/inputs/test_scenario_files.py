@@ -3,10 +3,10 @@
 import pytest
 from saved_forms import ENCODINGS, PROFILE, text, write
 
-from platoon_core.errors import InputError
 from platoon_core.files.mapping import MAX_ALIASES, MAX_BYTES, MAX_DEPTH
 from platoon_core.loading import load_scenario
-from platoon_core.scenario import Scenario
+from platoon_core.settings.scenario import Scenario
+from platoon_core.support.errors import InputError
 
 CLEAN = "# Köln\nvehicles: 2\nspeed: 12.5\nlyapunov_weight: 1e-7\ncycles_per_bit: [40, 50]\n"
 EXPECTED = Scenario(vehicles=2, speed=12.5, lyapunov_weight=1e-7, cycles_per_bit=(40, 50))

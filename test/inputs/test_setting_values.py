@@ -4,9 +4,9 @@ import dataclasses
 
 import pytest
 
-from platoon_core.errors import InputError
 from platoon_core.loading import load_scenario, parse_assignments
-from platoon_core.scenario import SETTINGS, Scenario
+from platoon_core.settings.scenario import SETTINGS, Scenario
+from platoon_core.support.errors import InputError
 
 
 @pytest.mark.parametrize(

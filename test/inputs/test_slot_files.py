@@ -5,8 +5,8 @@ import json
 import pytest
 from saved_forms import ENCODINGS, SLOT, write
 
-from platoon_core.errors import InputError
-from platoon_core.files.slot_file import read_slots
+from platoon_core.scheduling.slot_file import read_slots
+from platoon_core.support.errors import InputError
 
 LINE = json.dumps(SLOT, ensure_ascii=False) + "\n"
 FORMS = {

@@ -10,10 +10,10 @@ import pytest
 from sumo_roads import SUMO_HOME, TRAFFIC, configure, run_alone, vehicle
 
 from platoon_core.engine import simulate
-from platoon_core.errors import InputError, PlatoonError
 from platoon_core.loading import load_scenario
 from platoon_core.mobility.motion import Mobility
 from platoon_core.mobility.sources import open_source
+from platoon_core.support.errors import InputError, PlatoonError
 
 IDS = ("lorry", "car", "late")
 

@@ -3,12 +3,12 @@
 import pytest
 from saved_forms import TABLE_FORMS, TASKS, text, with_column, write
 
-from platoon_core.arrivals import Task
 from platoon_core.engine import simulate
-from platoon_core.errors import InputError
 from platoon_core.files.task_list import listed_tasks
 from platoon_core.loading import load_scenario
-from platoon_core.scenario import MAX_TASKS_PER_SLOT
+from platoon_core.settings.topics.workload import MAX_TASKS_PER_SLOT
+from platoon_core.support.errors import InputError
+from platoon_core.vehicles.arrivals import Task
 
 EXPECTED = [{0: [Task(80000, 1)]}, {250: [Task(4000, 3)]}, {13: [Task(160000, 2)]}]
 

@@ -8,10 +8,10 @@ import zipfile
 import pytest
 from saved_forms import LONG, PROFILE, fcd, text, workbook, write
 
-from platoon_core.errors import InputError
 from platoon_core.files.layout import MAX_COLUMNS, MAX_TITLE_ROWS
 from platoon_core.files.text import MAX_FILE_BYTES, MAX_LINES
 from platoon_core.loading import load_scenario
+from platoon_core.support.errors import InputError
 
 WRONG = {
     "backwards": ("time,speed\n0,1\n\n2,1\n1,1\n", 5, "time runs backwards, after line 4"),

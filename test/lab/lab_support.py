@@ -7,7 +7,7 @@ import threading
 import time
 from pathlib import Path
 
-from platoon_core.policies.paper import Local
+from platoon_core.scheduling.policies.paper import Local
 from platoon_lab.commands import add_commands
 
 SCRIPT_FOLDER = "PLATOON_TEST_SCRIPT"

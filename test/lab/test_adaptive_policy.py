@@ -3,7 +3,7 @@ import pytest
 
 import platoon
 from platoon_core.engine import Engine
-from platoon_core.policies import make_policy
+from platoon_core.scheduling.policies import make_policy
 
 
 def run(policy, **settings):

@@ -14,7 +14,7 @@ from matplotlib.colors import to_hex
 import platoon
 from graph import PLATOON
 from platoon import load_scenario, simulate
-from platoon_core.errors import InputError
+from platoon_core.support.errors import InputError
 from platoon_lab.environment import PlatoonEnv
 from platoon_lab.report import figures
 from platoon_lab.report.run import read_run

@@ -4,7 +4,7 @@ import pytest
 from lab_support import run_verb
 from scipy import stats
 
-from platoon_core.errors import InputError
+from platoon_core.support.errors import InputError
 from platoon_lab.intervals import Interval
 from platoon_lab.paper import experiments
 from platoon_lab.paper.verdicts import Verdict, falling, finding, negligible, positive, rising

@@ -13,9 +13,9 @@ import pytest
 from lab_support import run_verb
 
 import platoon
-from platoon_core.errors import InputError
-from platoon_core.limits import checked
+from platoon_core.scheduling.limits import checked
 from platoon_core.slot import Parameters
+from platoon_core.support.errors import InputError
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 

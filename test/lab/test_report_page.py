@@ -7,7 +7,7 @@ import pytest
 from lab_support import run_verb
 
 import platoon
-from platoon_core.errors import InputError
+from platoon_core.support.errors import InputError
 from platoon_lab.report import run as reading
 
 

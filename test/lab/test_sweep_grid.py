@@ -1,6 +1,6 @@
 import pytest
 
-from platoon_core.errors import InputError
+from platoon_core.support.errors import InputError
 from platoon_lab.sweep.grid import expand, parse_grid, varied_settings
 
 

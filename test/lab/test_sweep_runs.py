@@ -15,7 +15,7 @@ from distributed import LocalCluster
 from lab_support import SCRIPT_FOLDER, run_verb, wait_until
 
 import platoon
-from platoon_core.errors import InputError
+from platoon_core.support.errors import InputError
 from platoon_lab.sweep import workers
 
 GRID = ("policy:=lab_support:Scripted,noma", "seed:=0..3", "vehicles:=3", "slots:=200")

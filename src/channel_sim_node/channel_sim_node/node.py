@@ -3,7 +3,6 @@
 from collections import deque
 from typing import Any
 
-from platoon_core.channel import Channel
 from platoon_core.exchange import (
     RECORD_WINDOW,
     ChannelEstimate,
@@ -13,6 +12,7 @@ from platoon_core.exchange import (
     SlotRecord,
 )
 from platoon_core.mobility.motion import Motion, knot_slots
+from platoon_core.radio.air import Air
 from platoon_ros import topics
 from platoon_ros.bus import Bus
 from platoon_ros.member import Member
@@ -21,7 +21,7 @@ from platoon_ros.member import Member
 class ChannelNode(Member):
     def __init__(self, bus: Bus, **options: Any) -> None:
         super().__init__("channel", bus, **options)
-        self._channel, self._knot_slots = Channel(self.scenario), knot_slots(self.scenario)
+        self._channel, self._knot_slots = Air(self.scenario), knot_slots(self.scenario)
         self._slot: int | None = None  # whose command comes next; unknown after a start
         self._motions: dict[int, Motion] = {}
         self._held_up = False

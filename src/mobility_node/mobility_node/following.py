@@ -10,8 +10,8 @@ from mobility_node.frames import Frames, Point
 from mobility_node.simulator_time import SimulatorTime
 from platoon_core.mobility.motion import Snapshot
 from platoon_core.mobility.sense import coinciding
-from platoon_core.scenario import Scenario
-from platoon_core.units import nanoseconds
+from platoon_core.settings.scenario import Scenario
+from platoon_core.settings.units import nanoseconds
 
 KEPT_SAMPLES = 6000  # a minute at 100 Hz
 _GRACE_SECONDS = 2.0  # of wall time, for a clock and for transforms that come after the odometry

@@ -2,7 +2,7 @@
 
 import math
 
-from platoon_core.units import nanoseconds
+from platoon_core.settings.units import nanoseconds
 
 _REORDERING = nanoseconds(0.05)  # by which a time may step back without having jumped
 _ECHO_SECONDS = 1.0  # of wall time; a clock that stays back for longer has really jumped

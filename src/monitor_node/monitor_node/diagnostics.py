@@ -6,8 +6,8 @@ from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 from platoon_msgs import msg
 
 from platoon_core.results.summary import Summary
-from platoon_core.scenario import Scenario
-from platoon_core.units import nanoseconds
+from platoon_core.settings.scenario import Scenario
+from platoon_core.settings.units import nanoseconds
 from platoon_ros.topics import NOTABLE_LAG
 from platoon_ros.wire import to_time
 

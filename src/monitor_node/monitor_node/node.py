@@ -6,12 +6,12 @@ from typing import Any
 
 from monitor_node.broadcast import Broadcast
 from monitor_node.sequencer import Sequencer
-from platoon_core.errors import PlatoonError
 from platoon_core.exchange import RECORD_WINDOW, BadMessageError, Request, SlotRecord
 from platoon_core.results.progress import Progress
 from platoon_core.results.record import RunRecord
 from platoon_core.results.run_folder import join_run_folder
 from platoon_core.results.storage import replace_text
+from platoon_core.support.errors import PlatoonError
 from platoon_ros import topics
 from platoon_ros.bus import Bus
 from platoon_ros.member import Member

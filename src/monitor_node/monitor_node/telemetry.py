@@ -5,11 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 from platoon_msgs import msg
 
-from platoon_core import radio
 from platoon_core.exchange import Command, Outcome
+from platoon_core.radio import superposition
 from platoon_core.results.tasks import EndedTask
-from platoon_core.scenario import Scenario
-from platoon_core.slot import Array
+from platoon_core.settings.scenario import Scenario
+from platoon_core.support.arrays import Array
 from platoon_ros.wire import doubles
 
 
@@ -65,7 +65,7 @@ class Telemetry:
         peak_power, peak_band, delivered = [0.0] * vehicles, [0.0] * vehicles, [0.0] * vehicles**2
         for command, outcome in zip(commands, outcomes, strict=True):
             senders = command.link_sender
-            for own in radio.carriers(senders, orthogonal=False):
+            for own in superposition.carriers(senders, orthogonal=False):
                 k, bands = senders[own.start], command.link_bandwidth[own]
                 peak_power[k] = max(peak_power[k], sum(command.link_power[own]))
                 peak_band[k] = max(peak_band[k], sum(bands) if command.orthogonal else bands[0])

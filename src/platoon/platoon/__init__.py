@@ -9,23 +9,23 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from platoon_core.engine import simulate as simulate
     from platoon_core.loading import load_scenario as load_scenario
-    from platoon_core.policies import Policy as Policy
-    from platoon_core.policies.feasible import feasible_decision as feasible_decision
-    from platoon_core.policies.one_slot import solve as solve
-    from platoon_core.scenario import Scenario as Scenario
+    from platoon_core.scheduling.feasible import feasible_decision as feasible_decision
+    from platoon_core.scheduling.one_slot import solve as solve
+    from platoon_core.scheduling.policies import Policy as Policy
+    from platoon_core.settings.scenario import Scenario as Scenario
     from platoon_core.slot import Decision as Decision
     from platoon_core.slot import Slot as Slot
     from platoon_lab.environment import PlatoonEnv as PlatoonEnv
 
 _HOMES = {
-    "Scenario": "platoon_core.scenario",
+    "Scenario": "platoon_core.settings.scenario",
     "load_scenario": "platoon_core.loading",
     "simulate": "platoon_core.engine",
-    "solve": "platoon_core.policies.one_slot",
-    "Policy": "platoon_core.policies",
+    "solve": "platoon_core.scheduling.one_slot",
+    "Policy": "platoon_core.scheduling.policies",
     "Slot": "platoon_core.slot",
     "Decision": "platoon_core.slot",
-    "feasible_decision": "platoon_core.policies.feasible",
+    "feasible_decision": "platoon_core.scheduling.feasible",
     "PlatoonEnv": "platoon_lab.environment",
 }
 
@@ -34,7 +34,7 @@ def __getattr__(name: str) -> object:
     if name not in _HOMES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     if name == "PlatoonEnv":
-        importlib.import_module("platoon_core.extras").require("gym")
+        importlib.import_module("platoon_core.support.extras").require("gym")
     return getattr(importlib.import_module(_HOMES[name]), name)
 
 

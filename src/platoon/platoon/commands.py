@@ -12,16 +12,17 @@ from platoon import graph
 from platoon.console import stdout_kept_clean
 from platoon.preflight import require_ros
 from platoon_core.engine import Engine
-from platoon_core.errors import InputError, PlatoonError, SolverError, located
-from platoon_core.files.slot_file import format_decision, read_slots
-from platoon_core.limits import LimitError, checked
 from platoon_core.loading import load_scenario, parse_assignments
-from platoon_core.policies import make_policy
-from platoon_core.policies.paper import local_decision
 from platoon_core.results.metrics import Metrics
 from platoon_core.results.progress import Progress
 from platoon_core.results.summary import Summary
-from platoon_core.scenario import Scenario, absolute_name
+from platoon_core.scheduling.limits import LimitError, checked
+from platoon_core.scheduling.policies import make_policy
+from platoon_core.scheduling.policies.paper import local_decision
+from platoon_core.scheduling.slot_file import format_decision, read_slots
+from platoon_core.settings.names import absolute_name
+from platoon_core.settings.scenario import Scenario
+from platoon_core.support.errors import InputError, PlatoonError, SolverError, located
 
 _log = logging.getLogger("platoon_core")
 

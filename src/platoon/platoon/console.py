@@ -8,7 +8,7 @@ import sys
 from collections import deque
 from collections.abc import Callable, Iterator
 
-from platoon_core.errors import PlatoonError
+from platoon_core.support.errors import PlatoonError
 
 
 def reported(command: Callable[[], int]) -> int:

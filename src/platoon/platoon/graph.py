@@ -7,8 +7,9 @@ from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from platoon_core.errors import InputError, quoted, suggestion
-from platoon_core.scenario import Scenario, absolute_name, is_ros_name, vehicle_name
+from platoon_core.settings.names import absolute_name, is_ros_name, vehicle_name
+from platoon_core.settings.scenario import Scenario
+from platoon_core.support.errors import InputError, quoted, suggestion
 from platoon_ros.environment import node_environment, starter_environment
 
 # A node's name -> its package, and its class in that package's `node` module.

@@ -10,8 +10,8 @@ from pathlib import Path
 from typing import Any
 
 from platoon.perspective import make_perspective, telemetry_topic
-from platoon_core.errors import InputError
-from platoon_core.scenario import Scenario
+from platoon_core.settings.scenario import Scenario
+from platoon_core.support.errors import InputError
 from platoon_ros.environment import end_with_starter
 from rqt_platoon.display import check_display
 

@@ -6,7 +6,7 @@ The layout is in `platoon.perspective`. To change it, arrange rqt and export ove
 import json
 from importlib.resources import files
 
-from platoon_core.scenario import absolute_name
+from platoon_core.settings.names import absolute_name
 
 
 def make_perspective(namespace: str, vehicles: int) -> str:

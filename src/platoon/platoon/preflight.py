@@ -8,13 +8,13 @@ import platform
 import sys
 
 from platoon.graph import chosen_roles
-from platoon_core.errors import InputError, quoted
-from platoon_core.extras import require
 from platoon_core.mobility.sources import open_source
-from platoon_core.policies import find_policy
-from platoon_core.policies.parameters import arguments_for
 from platoon_core.results.run_folder import create_run_folder
-from platoon_core.scenario import Scenario
+from platoon_core.scheduling.policies import find_policy
+from platoon_core.scheduling.policies.parameters import arguments_for
+from platoon_core.settings.scenario import Scenario
+from platoon_core.support.errors import InputError, quoted
+from platoon_core.support.extras import require
 
 _log = logging.getLogger(__name__)
 

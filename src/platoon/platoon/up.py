@@ -13,9 +13,9 @@ from pathlib import Path
 from platoon import graph
 from platoon.graph import Process, Reaction
 from platoon.preflight import prepare
-from platoon_core.errors import PlatoonError
 from platoon_core.results.summary import Summary
-from platoon_core.scenario import Scenario
+from platoon_core.settings.scenario import Scenario
+from platoon_core.support.errors import PlatoonError
 
 _POLL_SECONDS = 0.05
 _SECONDS_TO_STOP = 8.0

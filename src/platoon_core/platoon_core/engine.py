@@ -3,20 +3,20 @@
 import contextlib
 import dataclasses
 
-from platoon_core.channel import Channel
-from platoon_core.errors import InputError, quoted
 from platoon_core.exchange import Command, Outcome
 from platoon_core.files.task_list import listed_tasks
 from platoon_core.mobility.motion import Mobility
 from platoon_core.mobility.sources import open_source
-from platoon_core.policies import Policy, make_policy, naming
+from platoon_core.radio.air import Air
 from platoon_core.results.record import RunRecord
 from platoon_core.results.run_folder import create_run_folder
 from platoon_core.results.summary import Summary
-from platoon_core.scenario import Scenario
-from platoon_core.scheduler import Scheduler
+from platoon_core.scheduling.policies import Policy, make_policy, naming
+from platoon_core.scheduling.scheduler import Scheduler
+from platoon_core.settings.scenario import Scenario
 from platoon_core.slot import Slot
-from platoon_core.vehicle import Vehicle
+from platoon_core.support.errors import InputError, quoted
+from platoon_core.vehicles.vehicle import Vehicle
 
 
 class Engine(contextlib.AbstractContextManager["Engine"]):
@@ -26,7 +26,7 @@ class Engine(contextlib.AbstractContextManager["Engine"]):
         self.vehicles = [
             Vehicle(scenario, index, listed) for index, listed in enumerate(listed_tasks(scenario))
         ]
-        self._scheduler, self._channel = Scheduler(scenario, policy), Channel(scenario)
+        self._scheduler, self._channel = Scheduler(scenario, policy), Air(scenario)
         self._outcome: Outcome | None = None
         with contextlib.ExitStack() as opened:
             source = opened.enter_context(contextlib.closing(open_source(scenario)))

@@ -6,7 +6,7 @@ The fields are those of the ROS messages of the same names, which document them.
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from platoon_core.slot import Array
+from platoon_core.support.arrays import Array
 
 # How a slot's decision came about.
 DECIDED, HANDED_OVER, FELL_BACK, REFUSED = range(4)

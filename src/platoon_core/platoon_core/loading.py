@@ -8,7 +8,6 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
-from platoon_core.errors import InputError, quoted
 from platoon_core.files.cache import warn_once
 from platoon_core.files.formats import refuse_all_but_configurations
 from platoon_core.files.mapping import Entry, entries_of, read_pairs
@@ -19,14 +18,11 @@ from platoon_core.files.text import file_error
 from platoon_core.files.trace import Profile, read_trace
 from platoon_core.mobility.sumo import fitting_vehicles
 from platoon_core.mobility.survey import a_platoon_in, survey
-from platoon_core.scenario import (
-    MAX_VEHICLES,
-    POLICY_PREFIX,
-    SETTINGS,
-    Scenario,
-    absolute_name,
-    find_setting,
-)
+from platoon_core.settings.names import absolute_name
+from platoon_core.settings.scenario import SETTINGS, Scenario, find_setting
+from platoon_core.settings.topics.run import MAX_VEHICLES
+from platoon_core.settings.topics.scheduling import POLICY_PREFIX
+from platoon_core.support.errors import InputError, quoted
 
 FORMAT_VERSION = 1
 

@@ -4,12 +4,9 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-import numpy.typing as npt
 
-from platoon_core.scenario import Scenario
-
-Array = npt.NDArray[np.float64]
-Indices = npt.NDArray[np.int64]
+from platoon_core.settings.scenario import Scenario
+from platoon_core.support.arrays import Array, read_only
 
 
 @dataclass(frozen=True)
@@ -83,10 +80,3 @@ class Decision:
     def without_offloading(cls, frequency: Array) -> "Decision":
         count = len(frequency)
         return cls(np.zeros((count, count)), np.zeros((count, count)), np.zeros(count), frequency)
-
-
-def read_only(values: npt.ArrayLike) -> Array:
-    """A copy that a policy cannot change by accident."""
-    array = np.array(values, dtype=np.float64, order="C")
-    array.setflags(write=False)
-    return array

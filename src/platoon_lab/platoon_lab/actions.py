@@ -5,8 +5,9 @@ import math
 import numpy as np
 import numpy.typing as npt
 
-from platoon_core.policies.feasible import feasible_decision
-from platoon_core.slot import Array, Decision, Slot
+from platoon_core.scheduling.feasible import feasible_decision
+from platoon_core.slot import Decision, Slot
+from platoon_core.support.arrays import Array
 
 _OUTAGE_DECADES = 12
 _MOST_OUTAGE = 0.99

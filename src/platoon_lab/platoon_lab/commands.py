@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from platoon_core.errors import InputError, PlatoonError
-from platoon_core.extras import require
+from platoon_core.support.errors import InputError, PlatoonError
+from platoon_core.support.extras import require
 
 if TYPE_CHECKING:
     from platoon_lab.sweep.workers import Workers
@@ -116,7 +116,7 @@ def _report(args: argparse.Namespace) -> int:
 def _settings(args: argparse.Namespace, default_output: str) -> tuple[dict[str, str], Path, bool]:
     """`output:=` and `overwrite:=` mean the whole sweep's folder, as the options do."""
     from platoon_core.loading import parse_assignments
-    from platoon_core.scenario import SETTINGS
+    from platoon_core.settings.scenario import SETTINGS
 
     settings = parse_assignments(args.settings)
     output = settings.pop("output", "") or args.output or default_output

@@ -16,8 +16,9 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter, StrMethodFormatter
 
 from platoon_core.results.storage import as_cell
-from platoon_core.scenario import POLICY_PREFIX, SETTINGS
-from platoon_core.units import from_si
+from platoon_core.settings.scenario import SETTINGS
+from platoon_core.settings.topics.scheduling import POLICY_PREFIX
+from platoon_core.settings.units import from_si
 
 COLUMN_INCHES = 3.5
 # Okabe and Ito's colours, which people with any common colour blindness can tell apart.

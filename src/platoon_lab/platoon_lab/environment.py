@@ -10,11 +10,12 @@ import numpy as np
 import numpy.typing as npt
 
 from platoon_core.engine import Engine
-from platoon_core.errors import InputError
 from platoon_core.loading import load_scenario
-from platoon_core.policies import Policy, make_policy
-from platoon_core.scenario import Scenario
-from platoon_core.slot import Array, Decision, Slot
+from platoon_core.scheduling.policies import Policy, make_policy
+from platoon_core.settings.scenario import Scenario
+from platoon_core.slot import Decision, Slot
+from platoon_core.support.arrays import Array
+from platoon_core.support.errors import InputError
 from platoon_lab.actions import action_of, action_size, decision_of
 
 Observation = npt.NDArray[np.float32]

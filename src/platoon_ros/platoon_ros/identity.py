@@ -5,9 +5,9 @@ import json
 import secrets
 from pathlib import Path
 
-from platoon_core.errors import quoted
 from platoon_core.files.text import read_bytes
-from platoon_core.scenario import SETTINGS, Scenario
+from platoon_core.settings.scenario import SETTINGS, Scenario
+from platoon_core.support.errors import quoted
 
 KEEP_RUNS_APART = "give this one a namespace:=NAME or a ROS_DOMAIN_ID of its own"
 

@@ -4,8 +4,8 @@ from typing import Any
 
 from platoon_msgs import msg
 
-from platoon_core.errors import InputError, PlatoonError
 from platoon_core.exchange import Outcome
+from platoon_core.support.errors import InputError, PlatoonError
 from platoon_ros import topics
 from platoon_ros.bus import Bus
 from platoon_ros.identity import KEEP_RUNS_APART

@@ -9,9 +9,9 @@ from rclpy.clock import Clock, ClockType
 from rclpy.node import Node
 from rclpy.qos import QoSProfile
 
-from platoon_core.errors import PlatoonError
 from platoon_core.exchange import BadMessageError
-from platoon_core.scenario import absolute_name
+from platoon_core.settings.names import absolute_name
+from platoon_core.support.errors import PlatoonError
 from platoon_ros import topics, wire
 from platoon_ros.bus import Bus
 from platoon_ros.identity import Identity

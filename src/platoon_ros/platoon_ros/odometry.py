@@ -5,8 +5,9 @@ import math
 from nav_msgs.msg import Odometry
 
 from platoon_core.mobility.motion import Motion
-from platoon_core.scenario import Scenario, vehicle_name
-from platoon_core.units import nanoseconds
+from platoon_core.settings.names import vehicle_name
+from platoon_core.settings.scenario import Scenario
+from platoon_core.settings.units import nanoseconds
 from platoon_ros.wire import to_time
 
 

@@ -5,7 +5,7 @@ from collections.abc import Collection
 from rcl_interfaces.msg import ParameterDescriptor
 from rclpy.node import Node
 
-from platoon_core.scenario import SETTINGS, Scenario
+from platoon_core.settings.scenario import SETTINGS, Scenario
 
 
 def declare_scenario(node: Node, changeable: Collection[str] = ()) -> Scenario:

@@ -10,7 +10,7 @@ import time
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any
 
-from platoon_core.errors import PlatoonError
+from platoon_core.support.errors import PlatoonError
 from platoon_ros.bus import Bus
 from platoon_ros.environment import end_with_starter, node_environment
 

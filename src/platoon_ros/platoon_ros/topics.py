@@ -3,7 +3,7 @@
 from rclpy.qos import QoSProfile, ReliabilityPolicy
 
 from platoon_core.exchange import RECORD_WINDOW
-from platoon_core.scenario import vehicle_name
+from platoon_core.settings.names import vehicle_name
 
 ESTIMATE, COMMAND, OUTCOME = "estimate", "command", "outcome"
 MOTION, MOTION_REQUEST = "motion", "motion_request"

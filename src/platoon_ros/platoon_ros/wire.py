@@ -21,8 +21,8 @@ from platoon_core.exchange import (
     VehicleState,
 )
 from platoon_core.mobility.motion import Motion, knot_slots
-from platoon_core.scenario import Scenario
-from platoon_core.slot import Array
+from platoon_core.settings.scenario import Scenario
+from platoon_core.support.arrays import Array
 
 _state_fields = attrgetter(*VehicleState._fields)
 _command_fields = attrgetter(*Command._fields)

@@ -3,8 +3,8 @@
 from platoon_msgs.msg import Controls
 from pyqtgraph.Qt import QtCore, QtWidgets
 
-from platoon_core.policies import policy_names
-from platoon_core.scenario import SETTINGS
+from platoon_core.scheduling.policies import policy_names
+from platoon_core.settings.scenario import SETTINGS
 
 
 class ControlBar(QtWidgets.QWidget):

@@ -5,7 +5,7 @@ import re
 import subprocess
 import sys
 
-from platoon_core.errors import InputError
+from platoon_core.support.errors import InputError
 
 _PROBE = """
 import os, sys

@@ -2,7 +2,7 @@
 
 import signal
 
-from platoon_core.extras import require
+from platoon_core.support.extras import require
 from rqt_platoon.display import check_display
 
 

@@ -4,8 +4,9 @@ from platoon_msgs.msg import RunStatus
 from pyqtgraph.Qt import QtCore, QtWidgets
 from rclpy.context import Context
 
-from platoon_core.errors import InputError
-from platoon_core.scenario import SETTINGS, Scenario, absolute_name
+from platoon_core.settings.names import absolute_name
+from platoon_core.settings.scenario import SETTINGS, Scenario
+from platoon_core.support.errors import InputError
 from rqt_platoon.charts import Charts
 from rqt_platoon.connection import Connection
 from rqt_platoon.controls import ControlBar

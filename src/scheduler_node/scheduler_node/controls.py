@@ -7,9 +7,9 @@ from rcl_interfaces.msg import SetParametersResult
 from rclpy.parameter import Parameter
 from std_srvs.srv import Trigger
 
-from platoon_core.errors import InputError
-from platoon_core.scenario import SETTINGS
-from platoon_core.scheduler import Scheduler
+from platoon_core.scheduling.scheduler import Scheduler
+from platoon_core.settings.scenario import SETTINGS
+from platoon_core.support.errors import InputError
 from platoon_ros.node import RunNode
 from scheduler_node.pace import Pace
 

@@ -14,7 +14,8 @@ from platoon_core.exchange import (
     Outcome,
     VehicleState,
 )
-from platoon_core.scenario import Scenario, vehicle_name
+from platoon_core.settings.names import vehicle_name
+from platoon_core.settings.scenario import Scenario
 from scheduler_node.roster import Roster
 from scheduler_node.watchdog import Watchdog
 

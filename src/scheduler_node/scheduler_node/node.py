@@ -11,9 +11,9 @@ from typing import Any
 
 from platoon_msgs import msg
 
-from platoon_core.errors import InputError
 from platoon_core.exchange import BadMessageError, ChannelEstimate, Command, Outcome, VehicleState
-from platoon_core.scheduler import Scheduler
+from platoon_core.scheduling.scheduler import Scheduler
+from platoon_core.support.errors import InputError
 from platoon_ros import topics
 from platoon_ros.bus import Bus
 from platoon_ros.identity import KEEP_RUNS_APART, new_incarnation

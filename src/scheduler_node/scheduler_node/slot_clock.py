@@ -2,8 +2,8 @@
 
 from rosgraph_msgs.msg import Clock
 
-from platoon_core.scenario import absolute_name
-from platoon_core.units import nanoseconds
+from platoon_core.settings.names import absolute_name
+from platoon_core.settings.units import nanoseconds
 from platoon_ros import topics, wire
 from platoon_ros.node import PULSE_SECONDS, RunNode
 

@@ -1,7 +1,8 @@
 """Who has been heard, when to remind the others, and when to give up on them."""
 
-from platoon_core.errors import PlatoonError
-from platoon_core.scenario import Scenario, vehicle_name
+from platoon_core.settings.names import vehicle_name
+from platoon_core.settings.scenario import Scenario
+from platoon_core.support.errors import PlatoonError
 
 TICK = 0.02  # seconds
 _LONGEST_REMINDER_GAP = 0.25

@@ -6,12 +6,13 @@ from typing import Any
 from platoon_msgs import msg
 from rosgraph_msgs.msg import Clock
 
-from platoon_core.arrivals import Task
-from platoon_core.errors import InputError
 from platoon_core.exchange import BadMessageError, Outcome, VehicleState
 from platoon_core.files.task_list import tasks_of
-from platoon_core.scenario import MAX_TASKS_PER_SLOT, vehicle_name
-from platoon_core.vehicle import Vehicle
+from platoon_core.settings.names import vehicle_name
+from platoon_core.settings.topics.workload import MAX_TASKS_PER_SLOT
+from platoon_core.support.errors import InputError
+from platoon_core.vehicles.arrivals import Task
+from platoon_core.vehicles.vehicle import Vehicle
 from platoon_ros import topics, wire
 from platoon_ros.bus import Bus
 from platoon_ros.identity import new_incarnation

@@ -15,8 +15,8 @@ from launch_ros.parameter_descriptions import ParameterValue
 from launch_ros.substitutions import ExecutableInPackage
 
 from platoon import graph
-from platoon_core.errors import PlatoonError
-from platoon_core.scenario import Scenario
+from platoon_core.settings.scenario import Scenario
+from platoon_core.support.errors import PlatoonError
 
 _INTERRUPTED = (130, -2)
 

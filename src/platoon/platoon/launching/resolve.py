@@ -13,7 +13,8 @@ from typing import Any
 from platoon.console import reported, stdout_kept_clean
 from platoon.preflight import prepare
 from platoon_core.loading import load_scenario, read_params_file, read_ros_parameters
-from platoon_core.scenario import SETTINGS, Scenario, absolute_name
+from platoon_core.settings.names import absolute_name
+from platoon_core.settings.scenario import SETTINGS, Scenario
 
 _log = logging.getLogger("platoon")
 

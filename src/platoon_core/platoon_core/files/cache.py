@@ -16,8 +16,8 @@ from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
-from platoon_core.cache import cache_folder
 from platoon_core.files.text import collected_warnings, read_bytes
+from platoon_core.support.cache import cache_folder
 
 Parsed = TypeVar("Parsed")
 

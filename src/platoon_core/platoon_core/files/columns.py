@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from platoon_core.errors import quoted, suggestion
 from platoon_core.files.dialects import dialects_of
 from platoon_core.files.headings import PLACES, Key, squashed, understand, unit_in, unit_of
 from platoon_core.files.naming import Naming, locate, split_unit
+from platoon_core.support.errors import quoted, suggestion
 
 _MOST_LISTED = 40
 

@@ -7,8 +7,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from platoon_core.errors import quoted
-from platoon_core.slot import Array
+from platoon_core.support.arrays import Array
+from platoon_core.support.errors import quoted
 
 _DATE = r"(\d{1,4})[-/.](\d{1,2})[-/.](\d{1,4})"
 _CLOCK = r"(\d{1,2}):(\d\d)(?::(\d\d(?:[.,]\d+)?))?\s?([ap]m)?\s?(z|utc|[-+]\d\d:?\d\d)?"

@@ -7,12 +7,12 @@ from xml.parsers import expat
 
 import numpy as np
 
-from platoon_core.errors import InputError, quoted
 from platoon_core.files.columns import listed
 from platoon_core.files.headings import WAYS_TO_PLACE, Key, factor_to_si, unit_in
 from platoon_core.files.naming import Naming, split_unit
 from platoon_core.files.samples import Samples
 from platoon_core.files.text import file_error
+from platoon_core.support.errors import InputError, quoted
 
 # With geo output x and y are degrees, and only the configuration that SUMO echoes says so.
 _GEO = re.compile(r'<fcd-output\.geo\s+value="(true|1|on|yes)"', re.IGNORECASE)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from platoon_core.slot import Array
+from platoon_core.support.arrays import Array
 
 _EQUATORIAL_RADIUS = 6378137.0  # WGS 84
 _ECCENTRICITY_SQUARED = 6.69437999014e-3

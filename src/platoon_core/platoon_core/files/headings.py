@@ -5,7 +5,7 @@ import re
 import unicodedata
 from typing import NamedTuple
 
-from platoon_core.units import FACTORS
+from platoon_core.settings.units import FACTORS
 
 Key = tuple[str, int | None]  # a column's role, and its car in a wide table
 

@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 
 import yaml
 
-from platoon_core.errors import InputError, quoted
 from platoon_core.files.text import decode, file_error, read_bytes
+from platoon_core.support.errors import InputError, quoted
 
 MAX_BYTES = 128 * 2**10
 MAX_DEPTH = 8

@@ -3,11 +3,11 @@
 import re
 from collections.abc import Iterable, Sequence
 
-from platoon_core.errors import InputError
 from platoon_core.files.columns import listed
 from platoon_core.files.headings import Key, words
 from platoon_core.files.naming import role_name
 from platoon_core.files.table import Table
+from platoon_core.support.errors import InputError
 
 # For each role, the likeliest pattern first.
 _PATTERNS = {

@@ -4,8 +4,8 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from platoon_core.errors import InputError, quoted
 from platoon_core.files.headings import PLACES, Key, squashed, understand
+from platoon_core.support.errors import InputError, quoted
 
 _ROLES = {
     "trace_columns": ("time", "date", "vehicle", "speed", *PLACES),

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from platoon_core.slot import Array
+from platoon_core.support.arrays import Array
 
 Rows = NDArray[np.intp]
 

@@ -9,10 +9,13 @@ from typing import NamedTuple
 
 import yaml
 
-from platoon_core.errors import quoted
 from platoon_core.files.mapping import Entry, Pairs, entries_of
 from platoon_core.files.text import file_error
-from platoon_core.scenario import MAX_VEHICLES, POLICY_PREFIX, SETTINGS, absolute_name, vehicle_name
+from platoon_core.settings.names import absolute_name, vehicle_name
+from platoon_core.settings.scenario import SETTINGS
+from platoon_core.settings.topics.run import MAX_VEHICLES
+from platoon_core.settings.topics.scheduling import POLICY_PREFIX
+from platoon_core.support.errors import quoted
 
 _log = logging.getLogger(__name__)
 _NODES = [

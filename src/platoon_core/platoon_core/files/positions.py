@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from platoon_core.errors import InputError, quoted
 from platoon_core.files.headings import PLACES, WAYS_TO_PLACE, Key
 from platoon_core.files.missing import lacking, likely_title
 from platoon_core.files.samples import Samples, check_increasing
 from platoon_core.files.table import Table
 from platoon_core.files.times import read_times
-from platoon_core.slot import Array
+from platoon_core.support.arrays import Array
+from platoon_core.support.errors import InputError, quoted
 
 
 def read_wide(table: Table) -> Samples:

@@ -8,7 +8,6 @@ import zipfile
 from collections.abc import Iterator
 from pathlib import Path
 
-from platoon_core.errors import InputError, quoted
 from platoon_core.files.layout import (
     MAX_COLUMNS,
     MAX_TITLE_ROWS,
@@ -19,6 +18,7 @@ from platoon_core.files.layout import (
 )
 from platoon_core.files.naming import Naming
 from platoon_core.files.text import MAX_FILE_BYTES, decode, file_error, too_large
+from platoon_core.support.errors import InputError, quoted
 
 Row = tuple[int, list[str]]  # line number, cells
 

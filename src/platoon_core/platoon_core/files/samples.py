@@ -5,14 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from platoon_core.errors import quoted
 from platoon_core.files.geodesy import east_north
 from platoon_core.files.headings import Key
 from platoon_core.files.naming import Naming
 from platoon_core.files.ordering import rows_in_order, vehicles_in_order
 from platoon_core.files.rereading import Rereading
 from platoon_core.files.text import file_error
-from platoon_core.slot import Array
+from platoon_core.support.arrays import Array
+from platoon_core.support.errors import quoted
 
 # Times and amounts are kept to a millionth, so that a change of units or origin changes no run.
 DECIMALS = 6

@@ -7,14 +7,14 @@ from pathlib import Path
 
 import numpy as np
 
-from platoon_core.errors import InputError, quoted
 from platoon_core.files.columns import Column, find_columns, listed
 from platoon_core.files.headings import PLACES, Key, factor_to_si, known_units, unit_in
 from platoon_core.files.naming import Naming
 from platoon_core.files.numerals import BLANKS, Numerals
 from platoon_core.files.rows import Row, read_rows
 from platoon_core.files.text import file_error, warn
-from platoon_core.slot import Array
+from platoon_core.support.arrays import Array
+from platoon_core.support.errors import InputError, quoted
 
 # Columns that play no role, but tell which rows are vehicles, and their order.
 _DETAIL = re.compile(r"(?:vehicle_|person_)?(lane|edge|type)|(frame)[_ ]?id", re.IGNORECASE)

@@ -10,11 +10,13 @@ from pathlib import Path
 
 import numpy as np
 
-from platoon_core.arrivals import Task, TaskSchedule, joining_slot
-from platoon_core.errors import quoted
 from platoon_core.files.cache import parse_once, warn_once
 from platoon_core.files.task_table import TaskTable, parse_tasks
-from platoon_core.scenario import MAX_TASKS_PER_SLOT, MAX_VEHICLES, Scenario
+from platoon_core.settings.scenario import Scenario
+from platoon_core.settings.topics.run import MAX_VEHICLES
+from platoon_core.settings.topics.workload import MAX_TASKS_PER_SLOT
+from platoon_core.support.errors import quoted
+from platoon_core.vehicles.arrivals import Task, TaskSchedule, joining_slot
 
 _INDEX = re.compile(r"(?:(?:vehicle|veh|car)[-_ ]?)?(\d{1,9})(?:[.,]0+)?")
 

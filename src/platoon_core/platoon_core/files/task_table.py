@@ -8,7 +8,6 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from platoon_core.errors import InputError
 from platoon_core.files.columns import listed
 from platoon_core.files.formats import refuse_other_formats
 from platoon_core.files.headings import words
@@ -17,8 +16,9 @@ from platoon_core.files.naming import Naming, parse_naming, split_unit
 from platoon_core.files.table import Table
 from platoon_core.files.text import file_error, unzipped, warn
 from platoon_core.files.times import read_times
-from platoon_core.scenario import MAX_TASK_BITS
-from platoon_core.slot import Array
+from platoon_core.settings.topics.workload import MAX_TASK_BITS
+from platoon_core.support.arrays import Array
+from platoon_core.support.errors import InputError
 
 _FEW_BITS = 10_000  # less than a processor's work in one default slot
 _UNMODELLED = {

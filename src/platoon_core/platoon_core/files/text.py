@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from contextvars import ContextVar
 from pathlib import Path
 
-from platoon_core.errors import InputError
+from platoon_core.support.errors import InputError
 
 MAX_FILE_BYTES = 128 * 2**20
 MAX_LINES = 4_000_000

@@ -7,7 +7,7 @@ import numpy as np
 from platoon_core.files import dates
 from platoon_core.files.headings import words
 from platoon_core.files.table import Table
-from platoon_core.slot import Array
+from platoon_core.support.arrays import Array
 
 _LATEST = 1e11  # seconds; Unix time passes this only when it is in a smaller unit
 _UNIX_SECONDS = 1e9, 2e9  # the years 2001 to 2033

@@ -15,7 +15,7 @@ from platoon_core.files.samples import DECIMALS, Tracks, check_increasing, sort_
 from platoon_core.files.table import Table
 from platoon_core.files.text import decode, unzipped
 from platoon_core.files.times import read_times
-from platoon_core.slot import Array
+from platoon_core.support.arrays import Array
 
 _FASTEST = 200.0  # m/s
 

@@ -6,8 +6,8 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from platoon_core.mobility.sense import SenseCheck
-from platoon_core.scenario import Scenario
-from platoon_core.slot import Array
+from platoon_core.settings.scenario import Scenario
+from platoon_core.support.arrays import Array
 
 _KNOT_SECONDS = 0.01
 _MOST_SLOTS_PER_KNOT = 100

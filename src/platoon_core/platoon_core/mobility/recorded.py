@@ -4,13 +4,13 @@ from pathlib import Path
 
 import numpy as np
 
-from platoon_core.errors import InputError, quoted, suggestion
 from platoon_core.files.cache import warn_once
 from platoon_core.files.samples import DECIMALS, Track, Tracks
 from platoon_core.mobility.motion import Snapshot
 from platoon_core.mobility.sense import Advice
-from platoon_core.scenario import Scenario
-from platoon_core.slot import Array
+from platoon_core.settings.scenario import Scenario
+from platoon_core.support.arrays import Array
+from platoon_core.support.errors import InputError, quoted, suggestion
 
 
 def _chosen_names(scenario: Scenario, tracks: Tracks) -> list[str]:

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from platoon_core.errors import InputError
-from platoon_core.scenario import Scenario
-from platoon_core.slot import Array
+from platoon_core.settings.scenario import Scenario
+from platoon_core.support.arrays import Array
+from platoon_core.support.errors import InputError
 
 _log = logging.getLogger(__name__)
 _ONE_PLACE = 0.1  # metres

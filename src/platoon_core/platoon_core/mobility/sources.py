@@ -2,12 +2,12 @@
 
 from pathlib import Path
 
-from platoon_core.errors import InputError
 from platoon_core.files.trace import Profile, read_trace
 from platoon_core.mobility.motion import Source
 from platoon_core.mobility.recorded import Recorded
 from platoon_core.mobility.spacing import Cruise, SpeedProfile
-from platoon_core.scenario import Scenario
+from platoon_core.settings.scenario import Scenario
+from platoon_core.support.errors import InputError
 
 
 def open_source(scenario: Scenario) -> Source:

@@ -7,8 +7,8 @@ import numpy as np
 
 from platoon_core.mobility.motion import Snapshot
 from platoon_core.mobility.sense import Advice
-from platoon_core.scenario import Scenario
-from platoon_core.slot import Array
+from platoon_core.settings.scenario import Scenario
+from platoon_core.support.arrays import Array
 
 _log = logging.getLogger(__name__)
 _NEAR_MAX_SPEED = 0.99

@@ -6,14 +6,14 @@ from pathlib import Path
 
 import numpy as np
 
-from platoon_core.errors import InputError
 from platoon_core.files.cache import warn_once
 from platoon_core.files.columns import listed
 from platoon_core.files.samples import Tracks
 from platoon_core.mobility.motion import knot_slots
 from platoon_core.mobility.recorded import Recorded
 from platoon_core.mobility.sense import SenseCheck
-from platoon_core.scenario import Scenario
+from platoon_core.settings.scenario import Scenario
+from platoon_core.support.errors import InputError
 
 
 def survey(scenario: Scenario, tracks: Tracks) -> None:

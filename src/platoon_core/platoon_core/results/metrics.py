@@ -13,7 +13,7 @@ from platoon_core.exchange import Command, Outcome
 from platoon_core.results.overload import OverloadWatch
 from platoon_core.results.summary import Summary
 from platoon_core.results.tasks import EndedTask, TaskTracker
-from platoon_core.scenario import SETTINGS, Scenario
+from platoon_core.settings.scenario import SETTINGS, Scenario
 
 _START_UP_SLOTS = 2  # not timed: a graph is still matching its topics
 _MOST_RETUNINGS = 10  # of which the last is always the one in force

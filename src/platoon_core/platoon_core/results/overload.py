@@ -5,7 +5,7 @@ import math
 
 import numpy as np
 
-from platoon_core.scenario import Scenario
+from platoon_core.settings.scenario import Scenario
 from platoon_core.slot import Parameters
 
 _log = logging.getLogger(__name__)

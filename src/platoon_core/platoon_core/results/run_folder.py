@@ -6,13 +6,13 @@ from pathlib import Path
 
 import yaml
 
-from platoon_core.errors import InputError
 from platoon_core.exchange import Command, Outcome
 from platoon_core.loading import FORMAT_VERSION, read_scenario_file
 from platoon_core.results.storage import AppendedLines, claim, replace_text
 from platoon_core.results.summary import Summary
 from platoon_core.results.tasks import EndedTask
-from platoon_core.scenario import Scenario
+from platoon_core.settings.scenario import Scenario
+from platoon_core.support.errors import InputError
 
 SCENARIO, SUMMARY = "scenario.yaml", "summary.json"
 SLOTS, TASKS, LINKS = "slots.csv", "tasks.csv", "links.csv"

@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import BinaryIO
 
-from platoon_core.errors import InputError
+from platoon_core.support.errors import InputError
 
 _TAIL_BYTES = 2**16  # longer than any row
 

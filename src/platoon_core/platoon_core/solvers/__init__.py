@@ -2,7 +2,7 @@
 
 from typing import Protocol
 
-from platoon_core.scenario import Scenario
+from platoon_core.settings.scenario import Scenario
 from platoon_core.slot import Decision
 from platoon_core.solvers.problem import Problem
 

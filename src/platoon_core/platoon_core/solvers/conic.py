@@ -5,12 +5,13 @@ import functools
 import cvxpy as cp
 import numpy as np
 
-from platoon_core.errors import SolverError
-from platoon_core.slot import Array, Decision
+from platoon_core.slot import Decision
 from platoon_core.solvers.layers import CLARABEL_ATTEMPTS, Layers, run_clarabel
 from platoon_core.solvers.problem import Problem, as_decision, cheapest
 from platoon_core.solvers.recovery import recover, without_offloading
 from platoon_core.solvers.scaling import Scaled, scale
+from platoon_core.support.arrays import Array
+from platoon_core.support.errors import SolverError
 
 _LEAST_STEP = 1e-13  # for Δ = 0, between equal gains, whose logarithm the cone needs
 

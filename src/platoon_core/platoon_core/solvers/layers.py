@@ -7,7 +7,7 @@ import cvxpy as cp
 import numpy as np
 from cvxpy.reductions.solvers.conic_solvers.clarabel_conif import CLARABEL
 
-from platoon_core.slot import Array
+from platoon_core.support.arrays import Array
 
 
 class Layers:

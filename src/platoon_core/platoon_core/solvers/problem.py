@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from platoon_core.slot import Array, Decision, Slot
+from platoon_core.slot import Decision, Slot
+from platoon_core.support.arrays import Array
 
 # Stands in for V = 0: so small that any energy with a price is too dear for a single bit.
 _LEAST_WEIGHT = 1e-100

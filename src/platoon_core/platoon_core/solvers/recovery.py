@@ -8,10 +8,11 @@ import math
 
 import numpy as np
 
-from platoon_core.radio import strongest_first
-from platoon_core.slot import Array, Decision, Indices
+from platoon_core.radio.superposition import strongest_first
+from platoon_core.slot import Decision
 from platoon_core.solvers.problem import Problem, as_decision
 from platoon_core.solvers.scaling import Scaled
+from platoon_core.support.arrays import Array, Indices
 
 # Shares of the band lie on a binary grid, so that they add up without rounding.
 BAND_STEPS = 2.0**36

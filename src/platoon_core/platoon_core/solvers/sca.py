@@ -12,12 +12,13 @@ from typing import NamedTuple
 import cvxpy as cp
 import numpy as np
 
-from platoon_core.errors import SolverError
-from platoon_core.slot import Array, Decision
+from platoon_core.slot import Decision
 from platoon_core.solvers.layers import CLARABEL_ATTEMPTS, Layers, run_clarabel
 from platoon_core.solvers.problem import Problem, as_decision, cheapest
 from platoon_core.solvers.recovery import recover, without_offloading
 from platoon_core.solvers.scaling import scale
+from platoon_core.support.arrays import Array
+from platoon_core.support.errors import SolverError
 
 _LEAST_BAND, _LEAST_POWER = 1e-9, 1e-20  # a tangent needs a point inside the domain
 

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from platoon_core.slot import Array
 from platoon_core.solvers.problem import Problem
+from platoon_core.support.arrays import Array
 
 # Among optima we prefer less energy. So a whole slot at full power and clock costs at least this
 # many bits, plus this share of the queue that no decision can clear.

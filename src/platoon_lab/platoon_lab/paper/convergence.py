@@ -6,12 +6,12 @@ import numpy as np
 import pandas as pd
 
 from platoon_core.engine import Engine
-from platoon_core.errors import SolverError
-from platoon_core.policies.paper import Noma
-from platoon_core.scenario import Scenario
+from platoon_core.scheduling.policies.paper import Noma
+from platoon_core.settings.scenario import Scenario
 from platoon_core.slot import Slot
 from platoon_core.solvers.problem import cost, pose
 from platoon_core.solvers.sca import ScaSolver
+from platoon_core.support.errors import SolverError
 
 _log = logging.getLogger(__name__)
 

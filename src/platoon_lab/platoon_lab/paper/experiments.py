@@ -4,9 +4,9 @@ import dataclasses
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
-from platoon_core.errors import InputError
 from platoon_core.loading import load_scenario
-from platoon_core.scenario import Scenario, find_setting
+from platoon_core.settings.scenario import Scenario, find_setting
+from platoon_core.support.errors import InputError
 from platoon_lab.sweep.grid import Grid, expand, parse_grid
 
 PAPER_POLICIES = ("noma", "oma", "local")

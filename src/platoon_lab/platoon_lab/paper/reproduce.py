@@ -7,9 +7,9 @@ from pathlib import Path
 
 import pandas as pd
 
-from platoon_core.errors import InputError, PlatoonError
 from platoon_core.results.storage import replace_text
-from platoon_core.scenario import Scenario
+from platoon_core.settings.scenario import Scenario
+from platoon_core.support.errors import InputError, PlatoonError
 from platoon_lab import drawing
 from platoon_lab.paper.claims import QUEUE, judge
 from platoon_lab.paper.convergence import sca_convergence

@@ -11,13 +11,13 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from platoon_core.errors import InputError
 from platoon_core.files.text import file_error, read_bytes
 from platoon_core.loading import read_scenario_file
 from platoon_core.results import run_folder
 from platoon_core.results.summary import FORMAT_VERSION, Summary
-from platoon_core.scenario import Scenario
-from platoon_core.slot import Array
+from platoon_core.settings.scenario import Scenario
+from platoon_core.support.arrays import Array
+from platoon_core.support.errors import InputError
 
 _POINTS = 100
 _CHUNK_BYTES = 2**24

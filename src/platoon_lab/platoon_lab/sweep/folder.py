@@ -6,12 +6,12 @@ import shutil
 from collections.abc import Mapping
 from pathlib import Path
 
-from platoon_core.errors import InputError
 from platoon_core.files.text import file_error, read_bytes
 from platoon_core.results.run_folder import REPORT
 from platoon_core.results.storage import replace_text
 from platoon_core.results.summary import Summary
-from platoon_core.scenario import Scenario
+from platoon_core.settings.scenario import Scenario
+from platoon_core.support.errors import InputError
 from platoon_lab.sweep.run import Results, RunResult
 
 FORMAT_VERSION = 1

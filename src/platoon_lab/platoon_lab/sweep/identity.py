@@ -11,10 +11,10 @@ from importlib.machinery import PathFinder
 from pathlib import Path
 
 import platoon_core
-from platoon_core.errors import is_users_file
 from platoon_core.files.text import read_bytes
-from platoon_core.policies import find_policy
-from platoon_core.scenario import SETTINGS, Scenario
+from platoon_core.scheduling.policies import find_policy
+from platoon_core.settings.scenario import SETTINGS, Scenario
+from platoon_core.support.errors import is_users_file
 
 _OURS = ("platoon", "platoon_core")
 

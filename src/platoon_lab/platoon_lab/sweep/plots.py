@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from platoon_core.scenario import SETTINGS
+from platoon_core.settings.scenario import SETTINGS
 from platoon_lab import drawing
 from platoon_lab.drawing import METRICS, Drawn, Quantity
 from platoon_lab.intervals import over_seeds

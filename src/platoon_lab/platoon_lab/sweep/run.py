@@ -9,8 +9,8 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from platoon_core.engine import Engine
-from platoon_core.errors import PlatoonError, located
-from platoon_core.scenario import Scenario
+from platoon_core.settings.scenario import Scenario
+from platoon_core.support.errors import PlatoonError, located
 
 _CHECKPOINTS = 100
 # Solvers and SUMO keep state in their process, and a Dask worker may have several threads.

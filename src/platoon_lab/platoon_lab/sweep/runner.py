@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from platoon_core.results.progress import Progress
-from platoon_core.scenario import Scenario
+from platoon_core.settings.scenario import Scenario
 from platoon_lab.sweep.folder import TABLE, SweepFolder
 from platoon_lab.sweep.grid import value_of, varied_settings
 from platoon_lab.sweep.identity import name_runs

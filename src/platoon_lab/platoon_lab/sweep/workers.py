@@ -14,7 +14,7 @@ from dataclasses import dataclass
 from multiprocessing.connection import Connection
 from typing import Any, TypeVar
 
-from platoon_core.errors import InputError, PlatoonError, quoted
+from platoon_core.support.errors import InputError, PlatoonError, quoted
 
 Result = TypeVar("Result")
 Finished = Generator[tuple[str, Result | None], None, None]  # None: its worker died

@@ -14,7 +14,7 @@ from platoon_core.mobility.sumo.simulation import (
     Simulation,
     TooFewVehiclesError,
 )
-from platoon_core.scenario import Scenario
+from platoon_core.settings.scenario import Scenario
 
 _WAIT_FOR_CHAIN = 60.0  # simulated seconds
 # SUMO does not name a vehicle's car-following model, but only CACC has this parameter.

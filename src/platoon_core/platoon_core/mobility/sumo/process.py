@@ -14,8 +14,8 @@ import sys
 import tempfile
 from typing import Any
 
-from platoon_core.errors import InputError, PlatoonError
 from platoon_core.mobility.sumo.simulation import SumoError
+from platoon_core.support.errors import InputError, PlatoonError
 
 _log = logging.getLogger(__name__)
 _MOST_WARNINGS = 10

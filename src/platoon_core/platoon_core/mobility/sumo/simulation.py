@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from platoon_core.errors import InputError, quoted, suggestion
 from platoon_core.mobility.motion import Snapshot
-from platoon_core.scenario import Scenario
+from platoon_core.settings.scenario import Scenario
+from platoon_core.support.errors import InputError, quoted, suggestion
 
 LONGEST_GAP = 150.0  # metres, beyond which a vehicle is not following the one ahead
 LOOK_AHEAD = 600.0  # simulated seconds for which we wait for a vehicle

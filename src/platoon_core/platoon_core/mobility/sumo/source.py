@@ -6,13 +6,13 @@ import math
 
 import numpy as np
 
-from platoon_core import extras
-from platoon_core.errors import quoted
 from platoon_core.mobility.motion import Snapshot
 from platoon_core.mobility.sense import Advice
 from platoon_core.mobility.sumo.process import SumoProcess
 from platoon_core.mobility.sumo.simulation import Platoon, TooFewVehiclesError
-from platoon_core.scenario import Scenario
+from platoon_core.settings.scenario import Scenario
+from platoon_core.support import extras
+from platoon_core.support.errors import quoted
 
 _log = logging.getLogger(__name__)
 

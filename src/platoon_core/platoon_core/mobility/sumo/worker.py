@@ -8,11 +8,11 @@ import sys
 from collections.abc import Iterator
 from typing import IO, Any
 
-from platoon_core.errors import InputError, PlatoonError
 from platoon_core.mobility.sumo.choice import choose_platoon
 from platoon_core.mobility.sumo.motorway import Motorway
 from platoon_core.mobility.sumo.simulation import Attached, Platoon, Simulation, Started, SumoError
-from platoon_core.scenario import Scenario
+from platoon_core.settings.scenario import Scenario
+from platoon_core.support.errors import InputError, PlatoonError
 
 
 def serve(requests: Iterator[Any]) -> Iterator[object]:

@@ -5,9 +5,10 @@ import time
 
 import numpy as np
 
-from platoon_core.scenario import Scenario
-from platoon_core.slot import Decision, Parameters, Slot, read_only
+from platoon_core.settings.scenario import Scenario
+from platoon_core.slot import Decision, Parameters, Slot
 from platoon_core.solvers.problem import Problem, as_decision, cheapest, pose
+from platoon_core.support.arrays import read_only
 
 
 class FastSolver:

@@ -9,9 +9,9 @@ In logarithms c is close to linear at high SNR, where the power itself is expone
 
 import math
 
-from platoon_core.slot import Array
 from platoon_core.solvers.fast.cholesky import Matrix
 from platoon_core.solvers.fast.program import Program
+from platoon_core.support.arrays import Array
 
 _LARGEST_EXPONENT = 50.0
 

@@ -8,7 +8,7 @@ rows, for band and power, are dense. The Schur complement is the case in which e
 import math
 from typing import NamedTuple
 
-from platoon_core.slot import Array
+from platoon_core.support.arrays import Array
 
 # A pivot that cancellation has eaten marks a direction that the step should leave alone.
 _LOST_PIVOT = 1e-15

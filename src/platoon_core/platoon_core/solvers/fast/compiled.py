@@ -15,8 +15,7 @@ import numpy as np
 from numba.core import caching
 from numba.extending import register_jitable
 
-from platoon_core import radio
-from platoon_core.cache import cache_folder
+from platoon_core.radio import superposition
 from platoon_core.solvers import problem, recovery, scaling
 from platoon_core.solvers.fast import (
     capacity,
@@ -26,8 +25,9 @@ from platoon_core.solvers.fast import (
     program,
     step_rule,
 )
+from platoon_core.support.cache import cache_folder
 
-_ALLOCATING = (radio, problem, scaling, recovery, program, interior_point)
+_ALLOCATING = (superposition, problem, scaling, recovery, program, interior_point)
 # These only loop over arrays that they are given, so they are inlined and count no references.
 _LOOPING = (capacity, cholesky, newton, step_rule)
 

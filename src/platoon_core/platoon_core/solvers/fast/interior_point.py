@@ -6,13 +6,13 @@ from typing import NamedTuple
 import numba
 import numpy as np
 
-from platoon_core.slot import Array
 from platoon_core.solvers.fast.newton import System, factorise, linearise, new_system
 from platoon_core.solvers.fast.program import Program, lay_out, plan_of
 from platoon_core.solvers.fast.step_rule import take_step
 from platoon_core.solvers.problem import Problem, cost
 from platoon_core.solvers.recovery import best_clocks, recover
 from platoon_core.solvers.scaling import scale
+from platoon_core.support.arrays import Array
 
 OPTIMAL, OUT_OF_TIME, STALLED = range(3)
 

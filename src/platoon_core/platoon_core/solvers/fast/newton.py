@@ -14,10 +14,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from platoon_core.slot import Array
 from platoon_core.solvers.fast.capacity import capacity
 from platoon_core.solvers.fast.cholesky import Matrix, backward, factor, forward
 from platoon_core.solvers.fast.program import Program
+from platoon_core.support.arrays import Array
 
 
 class System(NamedTuple):

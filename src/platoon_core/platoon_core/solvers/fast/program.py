@@ -12,10 +12,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from platoon_core.radio import strongest_first
-from platoon_core.slot import Array, Indices
+from platoon_core.radio.superposition import strongest_first
 from platoon_core.solvers.problem import Problem
 from platoon_core.solvers.scaling import Scaled
+from platoon_core.support.arrays import Array, Indices
 
 
 class Program(NamedTuple):

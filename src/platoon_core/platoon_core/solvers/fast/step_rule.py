@@ -1,8 +1,8 @@
 """Where each step aims, and how far it goes: Mehrotra's predictor and corrector."""
 
-from platoon_core.slot import Array
 from platoon_core.solvers.fast.newton import System, direction
 from platoon_core.solvers.fast.program import Program
+from platoon_core.support.arrays import Array
 
 _TO_BOUNDARY = 0.99
 _LEAST_CENTRING = 1e-3

@@ -10,13 +10,14 @@ from collections.abc import Sequence
 import numpy as np
 
 from platoon_core import exchange
-from platoon_core.errors import SolverError, located
 from platoon_core.exchange import ChannelEstimate, Command, Outcome, VehicleState
-from platoon_core.limits import LimitError, Schedule, checked
-from platoon_core.policies import Policy, make_policy
-from platoon_core.policies.paper import local_decision
-from platoon_core.scenario import Scenario
-from platoon_core.slot import Parameters, Slot, read_only
+from platoon_core.scheduling.limits import LimitError, Schedule, checked
+from platoon_core.scheduling.policies import Policy, make_policy
+from platoon_core.scheduling.policies.paper import local_decision
+from platoon_core.settings.scenario import Scenario
+from platoon_core.slot import Parameters, Slot
+from platoon_core.support.arrays import read_only
+from platoon_core.support.errors import SolverError, located
 
 _log = logging.getLogger(__name__)
 _ABSENT = VehicleState(0, 0, 0, 0.0, (), ())

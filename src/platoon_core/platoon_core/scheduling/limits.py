@@ -6,8 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from platoon_core import radio
-from platoon_core.slot import Array, Decision, Slot
+from platoon_core.radio import superposition
+from platoon_core.slot import Decision, Slot
+from platoon_core.support.arrays import Array
 
 _SLACK = 1 + 1e-9  # forgives rounding, and is worth less than a bit
 _WHOLE_BIT = 1e-6  # 24,999.9999999 bits were meant as 25,000
@@ -110,10 +111,10 @@ def _check_rates(slot: Slot, schedule: Schedule, outage_target: float | None) ->
         raise LimitError(f"outage_target: {target!r} is not between 0 and 1")
     margin = p.error_margin(target)
     carried: list[float] = []
-    for links in radio.carriers(schedule.link_sender, schedule.orthogonal):
+    for links in superposition.carriers(schedule.link_sender, schedule.orthogonal):
         gains, powers = schedule.link_gain[links], schedule.link_power[links]
         band = schedule.link_bandwidth[links.start]
-        carried += radio.layer_rates(gains, powers, band, p.noise_density, margin)
+        carried += superposition.layer_rates(gains, powers, band, p.noise_density, margin)
     for link, rate in enumerate(schedule.link_rate):
         if rate > carried[link] * _SLACK:
             raise LimitError(

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from platoon_core.policies.base import Policy
-from platoon_core.scenario import Scenario
+from platoon_core.scheduling.policies.base import Policy
+from platoon_core.settings.scenario import Scenario
 from platoon_core.slot import Decision, Slot
 from platoon_core.solvers import make_solver
 from platoon_core.solvers.problem import pose

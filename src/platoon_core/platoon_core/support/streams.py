@@ -8,7 +8,7 @@ import enum
 
 import numpy as np
 
-from platoon_core.slot import Array
+from platoon_core.support.arrays import Array
 
 BLOCK_SLOTS = 256
 

@@ -57,6 +57,6 @@ def located(error: BaseException, own_file: str = "") -> str:
 def is_users_file(file: str) -> bool:
     path = Path(file)
     installed = {"site-packages", "dist-packages"} & set(path.parts)
-    ours = path.is_relative_to(Path(__file__).parent)
+    ours = path.is_relative_to(Path(__file__).parents[1])
     standard = file.startswith("<frozen") or path.is_relative_to(sysconfig.get_path("stdlib"))
     return not (installed or ours or standard)

@@ -7,8 +7,8 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from platoon_core.errors import InputError, quoted, suggestion
-from platoon_core.units import from_si, to_si
+from platoon_core.settings.units import from_si, to_si
+from platoon_core.support.errors import InputError, quoted, suggestion
 
 Kind = Literal["number", "integer", "numbers", "flag", "text", "names", "pairs", "path"]
 _FLAGS = {"true": True, "yes": True, "on": True, "1": True}

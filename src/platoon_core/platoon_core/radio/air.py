@@ -2,23 +2,25 @@
 
 import numpy as np
 
-from platoon_core import radio
 from platoon_core.exchange import ChannelEstimate, Command, Outcome
 from platoon_core.mobility.motion import Motion
-from platoon_core.scenario import Scenario
-from platoon_core.slot import Array, Parameters
-from platoon_core.streams import LinkStream, Purpose
+from platoon_core.radio import superposition
+from platoon_core.settings.scenario import Scenario
+from platoon_core.support.arrays import Array
+from platoon_core.support.streams import LinkStream, Purpose
 
 # Metres. Nearer than this, the path-loss law would promise more gain than G.
 _REFERENCE_DISTANCE = 1.0
 
 
-class Channel:
+class Air:
     """Both answers depend on the slot's number alone, so a restarted channel gives the same."""
 
     def __init__(self, scenario: Scenario) -> None:
         self._scenario = scenario
-        self._energy_coefficient = Parameters.of(scenario).energy_coefficient.tolist()
+        self._energy_coefficient = np.resize(
+            scenario.energy_coefficient, scenario.vehicles
+        ).tolist()
         self._fading = LinkStream(scenario.seed, Purpose.FADING, scenario.vehicles)
         self._error = LinkStream(scenario.seed, Purpose.ESTIMATION_ERROR, scenario.vehicles)
         self._motion: Motion | None = None
@@ -70,9 +72,9 @@ class Channel:
     def _decode(self, command: Command) -> list[bool]:
         errors = (self._scenario.csi_error_variance * self._error.at(command.slot)).tolist()
         delivered = []
-        for links in radio.carriers(command.link_sender, command.orthogonal):
+        for links in superposition.carriers(command.link_sender, command.orthogonal):
             from_sender = errors[command.link_sender[links.start]]
-            delivered += radio.decode(
+            delivered += superposition.decode(
                 command.link_gain[links],
                 command.link_power[links],
                 command.link_rate[links],

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from platoon_core.policies.paper import Noma
+from platoon_core.scheduling.policies.paper import Noma
 from platoon_core.slot import Decision, Slot
 from platoon_core.solvers.problem import pose
 

@@ -6,12 +6,12 @@ import os
 import pkgutil
 import sys
 
-from platoon_core.errors import InputError, PlatoonError, located, quoted, suggestion
-from platoon_core.policies.adaptive import Adaptive
-from platoon_core.policies.base import Policy
-from platoon_core.policies.paper import Local, Noma, Oma
-from platoon_core.policies.parameters import arguments_for, as_pairs
-from platoon_core.scenario import Scenario
+from platoon_core.scheduling.policies.adaptive import Adaptive
+from platoon_core.scheduling.policies.base import Policy
+from platoon_core.scheduling.policies.paper import Local, Noma, Oma
+from platoon_core.scheduling.policies.parameters import arguments_for, as_pairs
+from platoon_core.settings.scenario import Scenario
+from platoon_core.support.errors import InputError, PlatoonError, located, quoted, suggestion
 
 __all__ = ["Policy", "find_policy", "make_policy", "naming", "policy_names"]
 

@@ -3,7 +3,7 @@
 import abc
 from typing import Any
 
-from platoon_core.scenario import Scenario
+from platoon_core.settings.scenario import Scenario
 from platoon_core.slot import Decision, Slot
 
 

@@ -6,7 +6,7 @@ import unicodedata
 from collections.abc import Callable
 from fractions import Fraction
 
-from platoon_core.errors import quoted
+from platoon_core.support.errors import quoted
 
 # SI unit -> other spellings and their factors.
 FACTORS: dict[str, dict[str, float]] = {

@@ -4,12 +4,12 @@ import dataclasses
 
 import numpy.typing as npt
 
-from platoon_core.errors import InputError
-from platoon_core.files.slot_file import parse_slot
-from platoon_core.limits import checked
-from platoon_core.policies import make_policy
-from platoon_core.scenario import Scenario
+from platoon_core.scheduling.limits import checked
+from platoon_core.scheduling.policies import make_policy
+from platoon_core.scheduling.slot_file import parse_slot
+from platoon_core.settings.scenario import Scenario
 from platoon_core.slot import Decision, Parameters
+from platoon_core.support.errors import InputError
 
 
 def solve(

@@ -5,9 +5,9 @@ import inspect
 import numbers
 from collections.abc import Mapping
 
-from platoon_core.errors import InputError, suggestion
-from platoon_core.scenario import Scenario
-from platoon_core.settings import Setting
+from platoon_core.settings.declaration import Setting
+from platoon_core.settings.scenario import Scenario
+from platoon_core.support.errors import InputError, suggestion
 
 _UNSTORED = "<object>"  # stands for an argument that text cannot hold
 

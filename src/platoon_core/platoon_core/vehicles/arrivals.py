@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from platoon_core.scenario import Scenario
-from platoon_core.streams import BLOCK_SLOTS, Purpose, generator
+from platoon_core.settings.scenario import Scenario
+from platoon_core.support.streams import BLOCK_SLOTS, Purpose, generator
 
 
 class Task(NamedTuple):

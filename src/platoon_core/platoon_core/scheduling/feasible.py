@@ -3,9 +3,10 @@
 import numpy as np
 import numpy.typing as npt
 
-from platoon_core.slot import Array, Decision, Slot
+from platoon_core.slot import Decision, Slot
 from platoon_core.solvers.problem import as_decision, pose
 from platoon_core.solvers.recovery import BAND_STEPS, clocks_for, realise_links
+from platoon_core.support.arrays import Array
 
 
 def feasible_decision(

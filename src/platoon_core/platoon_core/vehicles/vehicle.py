@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 
-from platoon_core.arrivals import Arrivals, Task, TaskSchedule
 from platoon_core.exchange import Outcome, VehicleState
-from platoon_core.scenario import Scenario
+from platoon_core.settings.scenario import Scenario
+from platoon_core.vehicles.arrivals import Arrivals, Task, TaskSchedule
 
 
 class Vehicle:

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from platoon_core.slot import Array, Indices
+from platoon_core.support.arrays import Array, Indices
 
 # Forgives rounding alone. At σ² = 1e-16 the whole outage margin is about 1e-9 of the noise.
 _ROUNDING = 1 + 1e-13

@@ -11,7 +11,7 @@ import sysconfig
 from pathlib import Path
 from typing import NamedTuple
 
-from platoon_core.errors import InputError
+from platoon_core.support.errors import InputError
 
 
 class Extra(NamedTuple):

@@ -1,0 +1,1 @@
+"""What the links are, and what gets through them."""

@@ -1,0 +1,1 @@
+"""Who decides a slot, and the check on what is decided."""

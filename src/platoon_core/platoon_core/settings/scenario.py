@@ -1,0 +1,53 @@
+"""Every setting of a run. The defaults are the paper's Table II."""
+
+import dataclasses
+from dataclasses import dataclass
+
+from platoon_core.settings.declaration import Setting
+from platoon_core.settings.topics.operation import Graph, Output
+from platoon_core.settings.topics.positions import Positions
+from platoon_core.settings.topics.radio import Radio
+from platoon_core.settings.topics.run import Run
+from platoon_core.settings.topics.scheduling import POLICY_PREFIX, Scheduling
+from platoon_core.settings.topics.workload import Workload
+from platoon_core.support.errors import InputError, quoted, suggestion
+
+
+@dataclass(frozen=True)
+class Scenario(Graph, Output, Positions, Radio, Workload, Scheduling, Run):
+    """A checked set of settings, in SI units. `load_scenario` also reads the files it names."""
+
+    def __post_init__(self) -> None:
+        for name, declared in SETTINGS.items():
+            object.__setattr__(self, name, declared.parse(name, getattr(self, name)))
+        self._check()
+
+    def as_parameters(self) -> dict[str, object]:
+        """Every setting as a ROS parameter. Lists become text, since ROS has no empty list."""
+        values = {name: getattr(self, name) for name in SETTINGS}
+        return {k: ",".join(map(str, v)) if isinstance(v, tuple) else v for k, v in values.items()}
+
+    def shared_settings(self) -> dict[str, object]:
+        """The settings that decide the result, as plain values."""
+        values = {name: getattr(self, name) for name in SETTINGS if not SETTINGS[name].local}
+        return {k: list(v) if isinstance(v, tuple) else v for k, v in values.items()}
+
+
+SETTINGS: dict[str, Setting] = {f.name: f.metadata["setting"] for f in dataclasses.fields(Scenario)}
+# Each topic's title, and the names of its settings.
+TOPICS = {
+    str(topic.__doc__): [name for name in SETTINGS if name in vars(topic)]
+    for topic in reversed(Scenario.__bases__)
+}
+
+
+def find_setting(name: str) -> Setting:
+    if name.startswith(POLICY_PREFIX):
+        return Setting("text", "", "One of the policy's own parameters.")
+    if name not in SETTINGS:
+        aliases = {"v": "lyapunov_weight", "k": "vehicles"}
+        nearest = suggestion(
+            aliases.get(name.lower(), name), [*SETTINGS, "scenario", "params_file"]
+        )
+        raise InputError(f"unknown setting {quoted(name)}{nearest}")
+    return SETTINGS[name]

@@ -1,0 +1,1 @@
+"""What the model stands on: errors, arrays, random streams, extras and the cache."""

@@ -1,0 +1,14 @@
+"""The arrays that the model computes with."""
+
+import numpy as np
+import numpy.typing as npt
+
+Array = npt.NDArray[np.float64]
+Indices = npt.NDArray[np.int64]
+
+
+def read_only(values: npt.ArrayLike) -> Array:
+    """A copy that a policy cannot change by accident."""
+    array = np.array(values, dtype=np.float64, order="C")
+    array.setflags(write=False)
+    return array

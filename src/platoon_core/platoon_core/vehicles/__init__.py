@@ -1,0 +1,1 @@
+"""A vehicle's tasks, its queues and its energy."""
