@@ -22,9 +22,10 @@ from platoon_core.settings.names import absolute_name
 from platoon_core.settings.scenario import SETTINGS, Scenario, find_setting
 from platoon_core.settings.topics.run import MAX_VEHICLES
 from platoon_core.settings.topics.scheduling import POLICY_PREFIX
-from platoon_core.support.errors import InputError, quoted
+from platoon_core.support.errors import InputError, quoted, suggestion
 
 FORMAT_VERSION = 1
+_SHIPPED = Path(__file__).parent / "settings/scenarios"
 
 _log = logging.getLogger(__name__)
 
@@ -52,7 +53,7 @@ def load_scenario(scenario: Scenario | str | Path | None = None, **settings: obj
         settings = read_params_file(str(params_file), str(settings.get("namespace", ""))) | settings
     if isinstance(scenario, Scenario):
         return load_scenario(None, **_settings_of(scenario) | settings)
-    path = _located(str(scenario or ""), Path())
+    path = _scenario_file(str(scenario or ""))
     entries = _scenario_entries(path) if scenario else {}
     given = _parse_entries(path, entries)
     given |= {name: _parse(name, value, Path()) for name, value in settings.items()}
@@ -89,6 +90,19 @@ def read_ros_parameters(file: str, *namespaces: str) -> dict[str, Any]:
     """The settings that a ROS parameter file gives to nodes in these namespaces; the last wins."""
     path = _located(file, Path())
     return _parse_entries(path, settings_in(path, list(sections_of(read_pairs(path))), *namespaces))
+
+
+def _scenario_file(name: str) -> Path:
+    """A file of the user's, or else the shipped scenario of that name."""
+    path, shipped = _located(name, Path()), {file.stem: file for file in _SHIPPED.glob("*.yaml")}
+    if os.path.isfile(path) or not name.isidentifier():
+        return path
+    if name not in shipped:
+        raise InputError(
+            f"scenario: {quoted(name)} is no file, nor one of {', '.join(sorted(shipped))}"
+            + suggestion(name, shipped)
+        )
+    return shipped[name]
 
 
 def _scenario_entries(path: Path) -> dict[str, Entry]:
@@ -131,6 +145,8 @@ def _resolve(given: dict[str, Any]) -> Scenario:
         _log.warning("speed has no effect under mobility:=%s", loaded.mobility)
     if loaded.mobility != "odometry" and loaded.spawned:
         _log.warning("spawn_x, spawn_y and spawn_yaw have no effect without mobility:=odometry")
+    for name in loaded.unused_by_channel:
+        _log.warning("%s has no effect under channel:=%s", name, loaded.channel)
     return loaded
 
 

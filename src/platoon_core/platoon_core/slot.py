@@ -5,7 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from platoon_core.radio.estimate import Knowledge
 from platoon_core.settings.scenario import Scenario
+from platoon_core.settings.units import from_decibels
 from platoon_core.support.arrays import Array, read_only
 
 
@@ -23,6 +25,11 @@ class Parameters:
     cycles_per_bit: Array  # [vehicle]
     energy_coefficient: Array  # [vehicle]
     lyapunov_weight: float
+    noise_figure: float = 0.0  # dB
+    link_efficiency: float = 1.0
+    max_spectral_efficiency: float = 0.0  # zero for no limit
+    half_duplex: bool = False
+    max_receivers: int = 0  # zero for no limit
 
     @classmethod
     def of(cls, scenario: Scenario) -> "Parameters":
@@ -31,13 +38,23 @@ class Parameters:
             scenario.bandwidth,
             scenario.max_power,
             scenario.noise_density,
-            scenario.csi_error_variance,
+            scenario.csi_error_variance if scenario.channel == "paper" else 0.0,
             scenario.outage_probability,
             scenario.max_frequency,
             read_only(np.resize(scenario.cycles_per_bit, scenario.vehicles)),
             read_only(np.resize(scenario.energy_coefficient, scenario.vehicles)),
             scenario.lyapunov_weight,
+            scenario.noise_figure,
+            scenario.link_efficiency,
+            scenario.max_spectral_efficiency,
+            scenario.half_duplex,
+            scenario.max_receivers,
         )
+
+    @property
+    def receiver_noise(self) -> float:
+        """W/Hz: the noise density, raised by the noise figure."""
+        return self.noise_density * from_decibels(self.noise_figure)
 
     @property
     def full_clock_bits(self) -> Array:
@@ -56,8 +73,15 @@ class Slot:
     parameters: Parameters
     queue: Array  # [vehicle] Q
     energy_queue: Array  # [vehicle] U
-    gain: Array  # [sender, receiver] |ĥ|²; zero where there is no link
+    gain: Array  # [sender, receiver] to plan on at the scenario's outage target; zero for no link
     index: int = 0
+    knowledge: Knowledge | None = None  # None if `gain` holds for any target, as the paper's |ĥ|²
+
+    def gain_at(self, outage_target: float | None) -> Array:
+        """[sender, receiver] The gains to plan on, for a target of the policy's own."""
+        if self.knowledge is None or outage_target in (None, self.parameters.outage_probability):
+            return self.gain
+        return self.knowledge.gain_at(float(outage_target or 0))
 
     @property
     def vehicles(self) -> int:

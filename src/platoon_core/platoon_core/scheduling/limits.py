@@ -1,13 +1,14 @@
 """The check that stands between every decision and the vehicles."""
 
 import math
+from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from platoon_core.radio import superposition
-from platoon_core.slot import Decision, Slot
+from platoon_core.slot import Decision, Parameters, Slot
 from platoon_core.support.arrays import Array
 
 _SLACK = 1 + 1e-9  # forgives rounding, and is worth less than a bit
@@ -42,8 +43,13 @@ def checked(slot: Slot, decision: Decision) -> Schedule:
     if frequency.max() > p.max_frequency * _SLACK:
         raise LimitError(f"max_frequency: vehicle {frequency.argmax()} at {frequency.max():.6g} Hz")
 
+    target = p.outage_probability if decision.outage_target is None else decision.outage_target
+    if not (isinstance(target, float) and 0 < target < 1):
+        raise LimitError(f"outage_target: {target!r} is not between 0 and 1")
+
     senders, receivers = np.nonzero(power + rate)
-    order = np.lexsort((-slot.gain[senders, receivers], senders))
+    gain = slot.gain_at(target) if len(senders) else slot.gain
+    order = np.lexsort((-gain[senders, receivers], senders))
     links = senders[order], receivers[order]
     orthogonal = bandwidth.ndim == 2
     schedule = Schedule(
@@ -52,14 +58,15 @@ def checked(slot: Slot, decision: Decision) -> Schedule:
         orthogonal,
         links[0].tolist(),
         links[1].tolist(),
-        slot.gain[links].tolist(),
+        gain[links].tolist(),
         power[links].tolist(),
         bandwidth[links if orthogonal else links[0]].tolist(),
         rate[links].tolist(),
         _whole_bits(rate[links] * p.slot_duration),
     )
     _check_vehicles(slot, schedule)
-    _check_rates(slot, schedule, decision.outage_target)
+    _check_links(p, schedule)
+    _check_rates(p, schedule, target)
     return schedule
 
 
@@ -104,20 +111,30 @@ def _check_vehicles(slot: Slot, schedule: Schedule) -> None:
             )
 
 
-def _check_rates(slot: Slot, schedule: Schedule, outage_target: float | None) -> None:
-    p = slot.parameters
-    target = p.outage_probability if outage_target is None else outage_target
-    if not (isinstance(target, float) and 0 < target < 1):
-        raise LimitError(f"outage_target: {target!r} is not between 0 and 1")
-    margin = p.error_margin(target)
+def _check_links(p: Parameters, schedule: Schedule) -> None:
+    if p.half_duplex and (both := set(schedule.link_sender) & set(schedule.link_receiver)):
+        raise LimitError(f"half_duplex: vehicle {min(both)} both sends and receives")
+    if p.max_receivers and len(schedule.link_sender) > p.max_receivers:
+        sender, count = Counter(schedule.link_sender).most_common(1)[0]
+        if count > p.max_receivers:
+            raise LimitError(f"max_receivers: vehicle {sender} sends to {count}")
+
+
+def _check_rates(p: Parameters, schedule: Schedule, outage_target: float) -> None:
+    margin, noise, cap = p.error_margin(outage_target), p.receiver_noise, p.max_spectral_efficiency
     carried: list[float] = []
     for links in superposition.carriers(schedule.link_sender, schedule.orthogonal):
         gains, powers = schedule.link_gain[links], schedule.link_power[links]
         band = schedule.link_bandwidth[links.start]
-        carried += superposition.layer_rates(gains, powers, band, p.noise_density, margin)
+        carried += superposition.layer_rates(gains, powers, band, noise, margin)
+        if cap and (total := sum(schedule.link_rate[links])) > cap * band * _SLACK:
+            raise LimitError(
+                f"max_spectral_efficiency: vehicle {schedule.link_sender[links.start]} sends "
+                f"{total:.6g} bit/s on {band:.6g} Hz"
+            )
     for link, rate in enumerate(schedule.link_rate):
-        if rate > carried[link] * _SLACK:
+        if rate > (most := p.link_efficiency * carried[link]) * _SLACK:
             raise LimitError(
                 f"rate: {rate:.6g} bit/s from vehicle {schedule.link_sender[link]} to "
-                f"{schedule.link_receiver[link]}, but its power carries {carried[link]:.6g}"
+                f"{schedule.link_receiver[link]}, but its power carries {most:.6g}"
             )

@@ -18,10 +18,11 @@ def solve(
     """What the scenario's policy and solver decide, or `LimitError` if that breaks a limit.
 
     `queue` [vehicle] is Q in bits, `energy_queue` [vehicle] is U in joules, and `gain`
-    [sender, receiver] is |ĥ|².
+    [sender, receiver] is what to plan on, such as |ĥ|².
     """
     names = (field.name for field in dataclasses.fields(Parameters))
     parameters = {name: getattr(scenario, name) for name in names}
+    parameters["csi_error_variance"] = Parameters.of(scenario).csi_error_variance
     record = {"parameters": parameters, "queue": queue, "energy_queue": energy_queue, "gain": gain}
     try:
         slot = parse_slot(record)

@@ -44,7 +44,11 @@ def parse_slot(record: object) -> Slot:
     queue = _array(record, "queue", None)
     vehicles = len(queue)
     given = _field(record, "parameters")
-    values = {field.name: _field(given, field.name) for field in dataclasses.fields(Parameters)}
+    values = {
+        field.name: _field(given, field.name)
+        for field in dataclasses.fields(Parameters)
+        if field.default is dataclasses.MISSING or field.name in given
+    }
     parameters = Parameters.of(Scenario(vehicles=vehicles, arrival_rate=0, **values))
     gain = _array(record, "gain", (vehicles, vehicles)) * (1 - np.eye(vehicles))
     return Slot(parameters, queue, _array(record, "energy_queue", (vehicles,)), read_only(gain))

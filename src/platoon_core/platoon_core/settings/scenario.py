@@ -21,6 +21,18 @@ class Scenario(Graph, Output, Positions, Radio, Workload, Scheduling, Run):
         for name, declared in SETTINGS.items():
             object.__setattr__(self, name, declared.parse(name, getattr(self, name)))
         self._check()
+        self.truck_indices()
+
+    def truck_indices(self) -> list[int]:
+        """An id in `vehicle_ids` wins over an index."""
+        known = {str(index): index for index in range(self.vehicles)}
+        known |= {name: index for index, name in enumerate(self.vehicle_ids)}
+        if unknown := [name for name in self.trucks if name not in known]:
+            last = self.vehicles - 1
+            raise InputError(
+                f"trucks: {quoted(unknown[0])} is neither 0 to {last} nor a vehicle's id"
+            )
+        return [known[name] for name in self.trucks]
 
     def as_parameters(self) -> dict[str, object]:
         """Every setting as a ROS parameter. Lists become text, since ROS has no empty list."""

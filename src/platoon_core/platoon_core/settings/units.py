@@ -17,6 +17,7 @@ FACTORS: dict[str, dict[str, float]] = {
     "W": {"mW": 1e-3},
     "J": {"mJ": 1e-3, "uJ": 1e-6, "μJ": 1e-6},
     "bit": {"bits": 1, "kbit": 1e3, "Mbit": 1e6, "B": 8, "bytes": 8, "kB": 8e3, "MB": 8e6},
+    "dB": {"dBi": 1},
     "rad": {"deg": math.pi / 180, "°": math.pi / 180},
     "1/s": {"Hz": 1, "/s": 1},
 }
@@ -79,3 +80,7 @@ def _parse(text: str, unit: str) -> float:
 
 def nanoseconds(seconds: float) -> int:
     return round(seconds * 1e9)
+
+
+def from_decibels(level: float) -> float:
+    return float(10 ** (level / 10))
