@@ -2,7 +2,7 @@
 <package format="3">
   <name>channel_sim_node</name>
   <version>0.1.0</version>
-  <description>Rayleigh fading, estimation error and SIC decoding.</description>
+  <description>The links, their estimates, and SIC decoding.</description>
   <maintainer email="maintainers@platoon.example">Platoon maintainers</maintainer>
   <license>Apache-2.0</license>
 

@@ -6,6 +6,7 @@ find_package(builtin_interfaces REQUIRED)
 find_package(rosidl_default_generators REQUIRED)
 
 rosidl_generate_interfaces(${PROJECT_NAME}
+  "msg/Blockage.msg"
   "msg/ChannelEstimate.msg"
   "msg/Command.msg"
   "msg/Controls.msg"

@@ -1,1 +1,1 @@
-"""Rayleigh fading, estimation error and SIC decoding."""
+"""The links, their estimates, and SIC decoding."""

@@ -3,6 +3,8 @@
 from collections import deque
 from typing import Any
 
+from platoon_msgs import msg
+
 from platoon_core.exchange import (
     RECORD_WINDOW,
     ChannelEstimate,
@@ -21,7 +23,7 @@ from platoon_ros.member import Member
 class ChannelNode(Member):
     def __init__(self, bus: Bus, **options: Any) -> None:
         super().__init__("channel", bus, **options)
-        self._channel, self._knot_slots = Air(self.scenario), knot_slots(self.scenario)
+        self._air, self._knot_slots = Air(self.scenario), knot_slots(self.scenario)
         self._slot: int | None = None  # whose command comes next; unknown after a start
         self._motions: dict[int, Motion] = {}
         self._held_up = False
@@ -31,6 +33,8 @@ class ChannelNode(Member):
         self._send_record = self.sender(SlotRecord, topics.RECORD)
         self._send_gone = self.sender(Request, topics.RECORD_GONE)
         self._request_motions = self.sender(Request, topics.MOTION_REQUEST)
+        self._blockage = self.publisher(msg.Blockage, topics.BLOCKAGE)
+        self.every(1 / self.scenario.telemetry_rate, self._publish_blockage)
         self.receive(Command, topics.COMMAND, self._on_command)
         self.receive(Motion, topics.MOTION, self._on_motion)
         self.receive(Request, topics.RECORD_REQUEST, self._on_record_request)
@@ -49,7 +53,12 @@ class ChannelNode(Member):
             if command.slot == self.last_outcome.slot:  # somebody has missed its outcome
                 self._open(command.slot + 1)
             return
-        self.last_outcome = self._channel.transmit(command)
+        first = command.slot - command.slot % self._knot_slots
+        if first not in self._motions:  # after a restart; the scheduler will send it again
+            self._slot = command.slot if self._slot is None else self._slot
+            self._request_motions(Request([first], command.slot))
+            return
+        self.last_outcome = self._air.transmit(command, self._motions[first])
         # The record goes first: once the outcome is out, nobody would repeat this command.
         self._records.append(SlotRecord(command, self.last_outcome))
         self._send_record(self._records[-1])
@@ -67,23 +76,31 @@ class ChannelNode(Member):
         if self.last_outcome and not self._held_up:
             self._send_outcome(self.last_outcome)
         if not (self._held_up or ended):
-            self._send_estimate(self._channel.estimate(slot, self._motions[first]))
+            self._send_estimate(self._air.estimate(slot, self._motions[first]))
         if first == slot or self._held_up or ended:
             # This motion and the next, so that the loop never waits for one.
             stop = min(first + 2 * self._knot_slots, self.scenario.end_slot)
             wanted = range(first, stop, self._knot_slots)
-            self._motions = {each: self._motions[each] for each in wanted if each in self._motions}
+            self._motions = {k: v for k, v in self._motions.items() if self._is_near(k)}
             missing = [each for each in wanted if each not in self._motions]
             self._request_motions(Request(missing, slot))
 
+    def _is_near(self, first_slot: int) -> bool:
+        """Whether a motion is that of the slot before ours, of ours, or the next."""
+        step = self._knot_slots
+        return self._slot is not None and -step <= first_slot - self._slot <= step
+
     def _on_motion(self, motion: Motion) -> None:
-        if self._slot is None or motion.first_slot in self._motions:
-            return
-        ahead = motion.first_slot - self._slot
-        if -self._knot_slots < ahead <= self._knot_slots:
+        if self._is_near(motion.first_slot) and motion.first_slot not in self._motions:
             self._motions[motion.first_slot] = motion
-            if ahead <= 0:
+            if self._slot is not None and 0 <= self._slot - motion.first_slot < motion.slots:
                 self._open(self._slot)
+
+    def _publish_blockage(self) -> None:
+        links = self._air.latest
+        if links and links.blocked is not None and self._blockage.get_subscription_count():
+            blocked = links.blocked.ravel().tolist()
+            self._blockage.publish(msg.Blockage(slot=self._slot or 0, blocked=blocked))
 
     def _on_record_request(self, request: Request) -> None:
         kept = {record.command.slot: record for record in self._records}

@@ -9,6 +9,9 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from platoon_core.engine import simulate as simulate
     from platoon_core.loading import load_scenario as load_scenario
+    from platoon_core.mobility.motion import Motion as Motion
+    from platoon_core.radio.channel import Channel as Channel
+    from platoon_core.radio.channel import Links as Links
     from platoon_core.scheduling.feasible import feasible_decision as feasible_decision
     from platoon_core.scheduling.one_slot import solve as solve
     from platoon_core.scheduling.policies import Policy as Policy
@@ -26,6 +29,9 @@ _HOMES = {
     "Slot": "platoon_core.slot",
     "Decision": "platoon_core.slot",
     "feasible_decision": "platoon_core.scheduling.feasible",
+    "Channel": "platoon_core.radio.channel",
+    "Links": "platoon_core.radio.channel",
+    "Motion": "platoon_core.mobility.motion",
     "PlatoonEnv": "platoon_lab.environment",
 }
 

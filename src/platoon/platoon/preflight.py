@@ -9,6 +9,7 @@ import sys
 
 from platoon.graph import chosen_roles
 from platoon_core.mobility.sources import open_source
+from platoon_core.radio.models import find_channel
 from platoon_core.results.run_folder import create_run_folder
 from platoon_core.scheduling.policies import find_policy
 from platoon_core.scheduling.policies.parameters import arguments_for
@@ -58,6 +59,8 @@ def prepare(scenario: Scenario) -> None:
     if "scheduler" in roles:
         _require_solvers()
         arguments_for(find_policy(scenario.policy), scenario)
+    if "channel" in roles:
+        find_channel(scenario.channel)
     if "mobility" in roles and scenario.mobility == "sumo":
         require("sumo")
         if not scenario.sumo_port:  # the user's own SUMO would end when we hang up

@@ -7,7 +7,7 @@ from platoon_core.settings.scenario import SETTINGS, TOPICS
 
 # The arguments that are not settings themselves, but name a file of them.
 FILES = {
-    "scenario": "YAML file of settings; those given by name override it.",
+    "scenario": "YAML file of settings, or one of ours, such as highway. Other arguments win.",
     "params_file": "ROS parameter file with settings for our nodes. It overrides the scenario.",
 }
 

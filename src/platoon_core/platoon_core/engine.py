@@ -26,7 +26,7 @@ class Engine(contextlib.AbstractContextManager["Engine"]):
         self.vehicles = [
             Vehicle(scenario, index, listed) for index, listed in enumerate(listed_tasks(scenario))
         ]
-        self._scheduler, self._channel = Scheduler(scenario, policy), Air(scenario)
+        self._scheduler, self._air = Scheduler(scenario, policy), Air(scenario)
         self._outcome: Outcome | None = None
         with contextlib.ExitStack() as opened:
             source = opened.enter_context(contextlib.closing(open_source(scenario)))
@@ -36,7 +36,7 @@ class Engine(contextlib.AbstractContextManager["Engine"]):
                 create_run_folder(scenario)
             self.record = opened.enter_context(contextlib.closing(RunRecord(scenario)))
             self._opened = opened.pop_all()
-        self._estimate = self._channel.estimate(0, self._motion)
+        self._estimate = self._air.estimate(0, self._motion)
 
     @property
     def finished(self) -> bool:
@@ -49,7 +49,7 @@ class Engine(contextlib.AbstractContextManager["Engine"]):
     def step(self) -> tuple[Command, Outcome]:
         states = [vehicle.state for vehicle in self.vehicles]
         command = self._scheduler.command(states, self._estimate, self._outcome)
-        self._outcome = outcome = self._channel.transmit(command)
+        self._outcome = outcome = self._air.transmit(command, self._motion)
         for vehicle in self.vehicles:
             vehicle.act(outcome)
         self.record.add(command, outcome)
@@ -57,7 +57,7 @@ class Engine(contextlib.AbstractContextManager["Engine"]):
         if not self.finished:
             if self.slot == self._motion.first_slot + self._motion.slots:
                 self._motion = self._mobility.motion(self.slot)
-            self._estimate = self._channel.estimate(self.slot, self._motion)
+            self._estimate = self._air.estimate(self.slot, self._motion)
         return command, outcome
 
     def close(self) -> None:

@@ -31,6 +31,8 @@ class ChannelEstimate(NamedTuple):
     slot: int
     present: Sequence[bool]
     gain: Array
+    known: Array | None = None
+    unknown: Array | None = None
 
 
 class Command(NamedTuple):

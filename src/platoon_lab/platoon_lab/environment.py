@@ -144,7 +144,7 @@ def _observation(slot: Slot) -> Observation:
     ratios = (
         slot.queue * p.cycles_per_bit / cycles,
         slot.energy_queue / (p.energy_coefficient * p.max_frequency**2 * cycles),
-        slot.gain * p.max_power / (p.bandwidth * p.noise_density),
+        slot.gain * p.max_power / (p.bandwidth * p.receiver_noise),
     )
     decades = np.log10(1 + np.concatenate(ratios, axis=None))
     observation: Observation = np.minimum(decades, _MOST_DECADES).astype(np.float32)

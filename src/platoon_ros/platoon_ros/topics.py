@@ -10,6 +10,7 @@ MOTION, MOTION_REQUEST = "motion", "motion_request"
 RECORD, RECORD_REQUEST, RECORD_GONE = "record", "record_request", "record_gone"
 STATUS, HEARTBEAT, CLOCK = "status", "heartbeat", "clock"
 ORIGIN, PROGRESS, TF = "origin", "progress", "tf"
+BLOCKAGE = "blockage"
 TELEMETRY, TASK_DONE, DIAGNOSTICS, MARKERS = "telemetry", "task_done", "diagnostics", "markers"
 STATE, TASK, ODOMETRY = "state", "task", "odom"  # one for each vehicle
 

@@ -72,7 +72,8 @@ class Codec:
         if isinstance(value, SlotRecord):
             return {name: self.write(part) for name, part in fields.items()}
         if isinstance(value, ChannelEstimate | Motion):
-            fields = {k: doubles(v) if isinstance(v, np.ndarray) else v for k, v in fields.items()}
+            given = ((name, each) for name, each in fields.items() if each is not None)
+            fields = {k: doubles(v) if isinstance(v, np.ndarray) else v for k, v in given}
             fields["present"] = [bool(present) for present in value.present]
         return fields
 
@@ -108,10 +109,13 @@ def _read_state(message: msg.VehicleState) -> VehicleState:
 
 def _read_estimate(message: msg.ChannelEstimate, vehicles: int) -> ChannelEstimate:
     _same_length(vehicles, message.present)
-    _same_length(vehicles**2, message.gain)
-    _amounts(message.gain)
-    gain = np.frombuffer(message.gain).reshape(vehicles, vehicles)
-    return ChannelEstimate(message.slot, message.present, gain)
+    gains = [message.gain]
+    if message.known or message.unknown:
+        gains += [message.known, message.unknown]
+    _same_length(vehicles**2, *gains)
+    _amounts(*gains)
+    squares = (np.frombuffer(each).reshape(vehicles, vehicles) for each in gains)
+    return ChannelEstimate(message.slot, message.present, *squares)
 
 
 def _read_command(message: msg.Command, vehicles: int) -> Command:

@@ -5,7 +5,7 @@ import time
 from collections.abc import Callable
 from typing import Any
 
-from platoon_msgs.msg import Progress, RunStatus, Telemetry
+from platoon_msgs.msg import Blockage, Progress, RunStatus, Telemetry
 from rcl_interfaces.srv import SetParameters
 from rclpy.client import Client
 from rclpy.context import Context
@@ -43,6 +43,7 @@ class Connection:
         node.create_subscription(Telemetry, topics.TELEMETRY, self._on_telemetry, _TELEMETRY_DEPTH)
         node.create_subscription(RunStatus, topics.STATUS, self._on_status, topics.HEARD)
         node.create_subscription(Progress, topics.PROGRESS, self._on_progress, topics.LATEST)
+        node.create_subscription(Blockage, topics.BLOCKAGE, self._on_blockage, topics.LATEST)
         self._set_parameters = node.create_client(SetParameters, "scheduler/set_parameters")
         self._triggers = {
             name: node.create_client(Trigger, f"scheduler/{name}")
@@ -108,6 +109,9 @@ class Connection:
     def _on_telemetry(self, message: Telemetry) -> None:
         self._callbacks += 1
         self.history.add(message)
+
+    def _on_blockage(self, message: Blockage) -> None:
+        self.history.set_blocked(message.blocked)
 
     def _on_progress(self, message: Progress) -> None:
         self.lag = message.lag

@@ -24,6 +24,7 @@ class History:
         self.revision = 0  # counts the changes, so that nothing is drawn twice
         self._samples: deque[tuple[float, Floats, Floats]] = deque(maxlen=CHARTED_SAMPLES)
         self._recent: deque[Telemetry] = deque(maxlen=_AVERAGED_SAMPLES)
+        self._blocked: list[bool] = []
 
     @property
     def latest(self) -> Telemetry | None:
@@ -40,9 +41,20 @@ class History:
         )
         self.revision += 1
 
+    def set_blocked(self, blocked: list[bool]) -> None:
+        self.revision += blocked != self._blocked
+        self._blocked = blocked
+
+    def blocked(self) -> NDArray[np.bool_] | None:
+        """By sender and receiver, if the channel tells."""
+        vehicles = len(self._recent[-1].x)
+        whole = len(self._blocked) == vehicles**2
+        return np.reshape(self._blocked, (vehicles, vehicles)) if whole else None
+
     def clear(self) -> None:
         self._samples.clear()
         self._recent.clear()
+        self._blocked = []
         self.revision += 1
 
     def series(self) -> Series:

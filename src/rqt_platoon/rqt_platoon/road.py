@@ -3,11 +3,13 @@
 import math
 
 import numpy as np
+from numpy.typing import NDArray
 from platoon_msgs.msg import Telemetry
 from pyqtgraph import siFormat
 from pyqtgraph.Qt import QtCore, QtGui, QtWidgets
 
 from rqt_platoon import palette
+from rqt_platoon.blockage import paint_blockage
 from rqt_platoon.history import Floats
 from rqt_platoon.projection import along_and_across
 
@@ -36,10 +38,14 @@ class Road(QtWidgets.QWidget):
         self._along: Floats = np.empty(0)
         self._across: Floats = np.empty(0)
         self.arrows: list[tuple[int, int, float]] = []  # sender, receiver, bit/s; largest first
+        self.blocked: NDArray[np.bool_] | None = None  # by sender and receiver
         self._total_rate = 0.0
         self.update()
 
-    def display(self, latest: Telemetry, rates: Floats) -> None:
+    def display(
+        self, latest: Telemetry, rates: Floats, blocked: NDArray[np.bool_] | None = None
+    ) -> None:
+        self.blocked = blocked
         self._along, self._across = along_and_across(np.array(latest.x), np.array(latest.y))
         self._total_rate = float(rates.sum())
         located = np.isfinite(self._along)
@@ -63,6 +69,9 @@ class Road(QtWidgets.QWidget):
             self._paint_arrows(painter, cars)
             self._paint_cars(painter, cars)
             self._paint_captions(painter)
+            if self.blocked is not None:
+                corner = QtCore.QPointF(self.width() - 8, self.height() - 4)
+                paint_blockage(painter, self.blocked, corner)
         painter.end()
 
     @property
@@ -115,6 +124,8 @@ class Road(QtWidgets.QWidget):
         for (sender, receiver, rate), span in zip(self.arrows[::-1], spans[::-1], strict=True):
             colour = QtGui.QColor(palette.vehicle_colour(sender))
             pen = QtGui.QPen(colour, 1 + 3 * rate / self.arrows[0][2])
+            if self.blocked is not None and self.blocked[sender, receiver]:
+                pen.setStyle(QtCore.Qt.PenStyle.DashLine)
             height = _LOWEST_ARC + room * span / longest
             apex = self._paint_arrow(painter, cars[sender], cars[receiver], pen, height)
             labels.append((apex, siFormat(rate, precision=3, suffix="bit/s"), colour))

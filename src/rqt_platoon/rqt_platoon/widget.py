@@ -99,7 +99,7 @@ class PlatoonWidget(QtWidgets.QWidget):
         history = self.connection.history
         self._drawn_revision = history.revision
         if latest := history.latest:
-            self.road.display(latest, history.offload_rates())
+            self.road.display(latest, history.offload_rates(), history.blocked())
             self.charts.display(history.series(), latest.energy_budget)
         else:
             self.road.clear()

@@ -39,6 +39,20 @@ class Motion(NamedTuple):
     start: Array
     end: Array
 
+    @property
+    def step(self) -> Array:
+        """Metres, [vehicle, 2]: how far each goes in a slot."""
+        return (self.end - self.start) / self.slots
+
+    def position(self, slot: int) -> Array:
+        """Metres, [vehicle, 2], at the start of one of its slots; NaN where it is unknown."""
+        return self.start + self.step * (slot - self.first_slot)
+
+    def distance(self, slot: int) -> Array:
+        """Metres, [sender, receiver]; not finite where there is no link."""
+        distance: Array = self.distances()[slot - self.first_slot]
+        return distance
+
     def distances(self) -> Array:
         """Metres, [slot, sender, receiver]; not finite where there is no link."""
         start, end = self.start @ (1, 1j), self.end @ (1, 1j)

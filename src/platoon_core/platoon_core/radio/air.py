@@ -1,51 +1,46 @@
-"""Rayleigh links with imperfect estimates, and what gets through them."""
+"""What the scheduler is told of the links, and what gets through them."""
 
 import numpy as np
 
 from platoon_core.exchange import ChannelEstimate, Command, Outcome
 from platoon_core.mobility.motion import Motion
 from platoon_core.radio import superposition
+from platoon_core.radio.channel import Links
+from platoon_core.radio.estimate import Knowledge
+from platoon_core.radio.models import make_channel
 from platoon_core.settings.scenario import Scenario
-from platoon_core.support.arrays import Array
-from platoon_core.support.streams import LinkStream, Purpose
-
-# Metres. Nearer than this, the path-loss law would promise more gain than G.
-_REFERENCE_DISTANCE = 1.0
+from platoon_core.settings.units import from_decibels
 
 
 class Air:
-    """Both answers depend on the slot's number alone, so a restarted channel gives the same."""
+    """Its answers depend on the slot and the motion alone, so a restarted one gives the same."""
 
     def __init__(self, scenario: Scenario) -> None:
-        self._scenario = scenario
+        self.latest: Links | None = None
+        self._scenario, self._channel, self._slot = scenario, make_channel(scenario), -1
+        self._antennas = from_decibels(2 * scenario.antenna_gain)
+        self._noise = scenario.noise_density * from_decibels(scenario.noise_figure)
         self._energy_coefficient = np.resize(
             scenario.energy_coefficient, scenario.vehicles
         ).tolist()
-        self._fading = LinkStream(scenario.seed, Purpose.FADING, scenario.vehicles)
-        self._error = LinkStream(scenario.seed, Purpose.ESTIMATION_ERROR, scenario.vehicles)
-        self._motion: Motion | None = None
-        self._mean_gain = np.empty(0)
 
     def estimate(self, slot: int, motion: Motion) -> ChannelEstimate:
-        """The estimated gains |ĥ|² = G d^(-φ) |g|² of every ordered pair; eq. (3)."""
-        if motion is not self._motion:
-            self._motion, self._mean_gain = motion, self._path_gain(motion.distances())
-        gain = self._mean_gain[slot - motion.first_slot] * self._fading.at(slot)
-        return ChannelEstimate(slot, motion.present, gain)
+        """The gains to plan on: those that the true ones fall below at the outage target."""
+        links = self._links(slot, motion)
+        if links.known is None or links.unknown is None:
+            return ChannelEstimate(slot, motion.present, self._antennas * links.gain)
+        knowledge = Knowledge(self._antennas * links.known, self._antennas * links.unknown)
+        gain = knowledge.gain_at(self._scenario.outage_probability)
+        return ChannelEstimate(slot, motion.present, gain, *knowledge)
 
-    def _path_gain(self, distances: Array) -> Array:
-        loss = np.maximum(distances, _REFERENCE_DISTANCE) ** -self._scenario.path_loss_exponent
-        gain: Array = np.where(np.isfinite(distances), self._scenario.path_loss_factor * loss, 0.0)
-        return gain
-
-    def transmit(self, command: Command) -> Outcome:
-        """Draw the estimation errors and decode. Bits in outage stay with their sender.
+    def transmit(self, command: Command, motion: Motion) -> Outcome:
+        """Decode against the true channel. Bits in outage stay with their sender.
 
         Energy is spent either way: E = (sum of p + ξ f³) τ; eq. (15).
         """
         vehicles = self._scenario.vehicles
         sent, received, radiated = [0] * vehicles, [0] * vehicles, [0.0] * vehicles
-        delivered = self._decode(command) if command.link_sender else []
+        delivered = self._decode(command, motion) if command.link_sender else []
         for link, decoded in enumerate(delivered):
             sender = command.link_sender[link]
             radiated[sender] += command.link_power[link]
@@ -69,17 +64,22 @@ class Air:
             command.total_abandoned_bits,
         )
 
-    def _decode(self, command: Command) -> list[bool]:
-        errors = (self._scenario.csi_error_variance * self._error.at(command.slot)).tolist()
+    def _links(self, slot: int, motion: Motion) -> Links:
+        if self.latest is None or slot != self._slot:
+            self._slot, self.latest = slot, self._channel.links(slot, motion)
+        return self.latest
+
+    def _decode(self, command: Command, motion: Motion) -> list[bool]:
+        links = self._links(command.slot, motion)
+        used = command.link_sender, command.link_receiver
+        gains = (self._antennas * links.gain[used]).tolist()
+        leak = links.self_interference
+        errors = [0.0] * len(gains) if leak is None else leak[used].tolist()
+        shannon_rates = [rate / self._scenario.link_efficiency for rate in command.link_rate]
         delivered = []
-        for links in superposition.carriers(command.link_sender, command.orthogonal):
-            from_sender = errors[command.link_sender[links.start]]
+        for own in superposition.carriers(command.link_sender, command.orthogonal):
+            band, powers = command.link_bandwidth[own.start], command.link_power[own]
             delivered += superposition.decode(
-                command.link_gain[links],
-                command.link_power[links],
-                command.link_rate[links],
-                [from_sender[receiver] for receiver in command.link_receiver[links]],
-                command.link_bandwidth[links.start],
-                self._scenario.noise_density,
+                gains[own], powers, shannon_rates[own], errors[own], band, self._noise
             )
         return delivered

@@ -11,6 +11,7 @@ import numpy as np
 
 from platoon_core import exchange
 from platoon_core.exchange import ChannelEstimate, Command, Outcome, VehicleState
+from platoon_core.radio.estimate import Knowledge
 from platoon_core.scheduling.limits import LimitError, Schedule, checked
 from platoon_core.scheduling.policies import Policy, make_policy
 from platoon_core.scheduling.policies.paper import local_decision
@@ -87,11 +88,15 @@ class Scheduler:
 
     def _slot(self, members: Sequence[VehicleState], estimate: ChannelEstimate) -> Slot:
         _, incarnation, queue_bits, energy_queue, _, _ = zip(*members, strict=True)
-        gain = estimate.gain
+        gains = [estimate.gain]
+        if estimate.known is not None and estimate.unknown is not None:
+            gains += [estimate.known, estimate.unknown]
         if not all(incarnation):
-            gain = gain * np.outer(np.array(incarnation) > 0, np.array(incarnation) > 0)
-        queues = read_only((queue_bits, energy_queue))
-        return Slot(self._parameters, queues[0], queues[1], read_only(gain), estimate.slot)
+            linked = np.outer(np.array(incarnation) > 0, np.array(incarnation) > 0)
+            gains = [each * linked for each in gains]
+        queues, links = read_only((queue_bits, energy_queue)), read_only(gains)
+        knowledge = Knowledge(links[1], links[2]) if len(links) > 1 else None
+        return Slot(self._parameters, queues[0], queues[1], links[0], estimate.slot, knowledge)
 
     def _decide(self, slot: Slot) -> tuple[Schedule, int, float, float]:
         started = time.perf_counter()

@@ -1,9 +1,13 @@
 """The arrays that the model computes with."""
 
+from typing import Any
+
 import numpy as np
 import numpy.typing as npt
 
 Array = npt.NDArray[np.float64]
+Complex = npt.NDArray[np.complexfloating[Any, Any]]
+Flags = npt.NDArray[np.bool_]
 Indices = npt.NDArray[np.int64]
 
 

@@ -17,6 +17,10 @@ class Purpose(enum.IntEnum):
     TASKS = 0
     FADING = 1
     ESTIMATION_ERROR = 2
+    SCATTERERS = 3
+    SHADOWING = 4
+    BLOCKAGE = 5
+    USERS_CHANNEL = 6
 
 
 def generator(seed: int, purpose: Purpose, vehicle: int, block: int) -> np.random.Generator:

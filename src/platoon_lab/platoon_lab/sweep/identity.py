@@ -12,6 +12,7 @@ from pathlib import Path
 
 import platoon_core
 from platoon_core.files.text import read_bytes
+from platoon_core.radio.models import find_channel
 from platoon_core.scheduling.policies import find_policy
 from platoon_core.settings.scenario import SETTINGS, Scenario
 from platoon_core.support.errors import is_users_file
@@ -20,13 +21,19 @@ _OURS = ("platoon", "platoon_core")
 
 
 def name_runs(scenarios: Sequence[Scenario]) -> dict[str, Scenario]:
-    """The scenarios, each under a hash of its settings, its files, its policy and the model."""
+    """The scenarios, each under a hash of its settings, its files, its classes and the model."""
     model = _digest(sorted(Path(platoon_core.__file__).parent.rglob("*.py")))
-    policies = {name: _digest(_sources(name)) for name in {each.policy for each in scenarios}}
+    chosen = {(each.policy, each.channel) for each in scenarios}
+    code = {(p, c): _digest(_sources(find_policy(p), find_channel(c))) for p, c in chosen}
     files = {paths: _digest(paths) for paths in set(map(_files, scenarios))}
     named = {}
     for each in scenarios:
-        inputs = [each.shared_settings(), files[_files(each)], policies[each.policy], model]
+        inputs = [
+            each.shared_settings(),
+            files[_files(each)],
+            code[each.policy, each.channel],
+            model,
+        ]
         named[hashlib.sha256(json.dumps(inputs).encode()).hexdigest()[:20]] = each
     return named
 
@@ -36,12 +43,12 @@ def _files(scenario: Scenario) -> tuple[Path, ...]:
     return tuple(Path(path) for path in paths if path)
 
 
-def _sources(policy: str) -> list[Path]:
-    """The files that define a policy and its base classes, and the user's that those import.
+def _sources(*classes: type) -> list[Path]:
+    """The files that define these classes and their bases, and the user's that those import.
 
-    The user's are those outside any library, and those of the policy's own package.
+    The user's are those outside any library, and those of the classes' own packages.
     """
-    waiting = [base.__module__ for base in find_policy(policy).__mro__]
+    waiting = [base.__module__ for each in classes for base in each.__mro__]
     packages = {name.partition(".")[0] for name in waiting} - set(sys.stdlib_module_names)
     files: dict[str, Path | None] = {}
     while waiting:

@@ -2,16 +2,15 @@
 
 import dataclasses
 import importlib.metadata
-import os
 import pkgutil
-import sys
 
 from platoon_core.scheduling.policies.adaptive import Adaptive
 from platoon_core.scheduling.policies.base import Policy
 from platoon_core.scheduling.policies.paper import Local, Noma, Oma
 from platoon_core.scheduling.policies.parameters import arguments_for, as_pairs
 from platoon_core.settings.scenario import Scenario
-from platoon_core.support.errors import InputError, PlatoonError, located, quoted, suggestion
+from platoon_core.support.errors import InputError, quoted, suggestion
+from platoon_core.support.plugins import construct, load_class
 
 __all__ = ["Policy", "find_policy", "make_policy", "naming", "policy_names"]
 
@@ -38,15 +37,8 @@ def find_policy(name: str) -> type[Policy]:
             f"policy: {quoted(name)} is not one of {', '.join(known)}, nor module:Class"
             + suggestion(name, known)
         )
-    if os.getcwd() not in sys.path:
-        sys.path.append(os.getcwd())  # last, so that a file there shadows nothing
-    try:
-        found = pkgutil.resolve_name(name) if ":" in name else installed[name].load()
-    except Exception as error:  # importing a user's module may raise anything
-        hint = "; name the module without .py" if ".py:" in name else ""
-        raise InputError(f"policy: cannot load {quoted(name)}: {located(error)}{hint}") from error
-    if not (isinstance(found, type) and issubclass(found, Policy)):
-        raise InputError(f"policy: {quoted(name)} is not a subclass of platoon.Policy")
+    load = pkgutil.resolve_name if ":" in name else lambda _: installed[name].load()
+    found: type[Policy] = load_class("policy", name, Policy, load)
     return found
 
 
@@ -61,12 +53,4 @@ def naming(scenario: Scenario, policy: Policy) -> Scenario:
 
 def make_policy(scenario: Scenario, policy_class: type[Policy] | None = None) -> Policy:
     policy_class = policy_class or find_policy(scenario.policy)
-    arguments = arguments_for(policy_class, scenario)
-    try:
-        return policy_class(scenario, **arguments)
-    except PlatoonError:
-        raise
-    except Exception as error:  # and so may a user's constructor
-        raise InputError(
-            f"policy: {policy_class.__name__}(scenario) failed: {located(error)}"
-        ) from error
+    return construct("policy", policy_class, scenario, **arguments_for(policy_class, scenario))

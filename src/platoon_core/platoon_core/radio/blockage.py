@@ -1,0 +1,47 @@
+"""Which members stand between a link's ends, and what that costs; TR 37.885, section 6.2.1."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from platoon_core.support.arrays import Array, Complex, Indices
+
+
+class Body(NamedTuple):
+    """In metres. The antenna is at the centre, as high as the roof."""
+
+    length: float
+    width: float
+    height: float
+
+
+CAR, TRUCK = Body(5.0, 2.0, 1.6), Body(13.0, 2.6, 3.0)
+
+
+def tallest_blocker(
+    ends: tuple[Indices, Indices], places: Complex, steps: Complex, bodies: Array
+) -> Array:
+    """[link] The height of the tallest member that the line between the ends passes through, or 0.
+
+    `bodies` is [vehicle, 3]. A vehicle points the way that it moves; a parked one, along the line.
+    """
+    (a, b), (length, width, height) = ends, bodies.T
+    line = (places[b] - places[a])[:, None]
+    span = np.abs(line)
+    to_line = line.conj() / np.maximum(span, 1e-9)  # turns each line onto the x axis
+    member = (places - places[a, None]) * to_line
+    heading = np.exp(1j * np.angle(steps * to_line * (steps != 0) + (steps == 0)))
+    reach = (length * np.abs(heading.imag) + width * np.abs(heading.real)) / 2
+    between = (member.real > 0) & (member.real < span) & (np.abs(member.imag) <= reach)
+    between[np.arange(len(b)), b] = False
+    tallest: Array = (between * height).max(axis=1)
+    return tallest
+
+
+def blockage_law(
+    distance: Array, lower: Array, higher: Array, blocker: Array
+) -> tuple[Array, Array]:
+    """The mean and the deviation in dB, for antennas at these heights; zero for a clear link."""
+    both_below, blocked = higher < blocker, lower <= blocker
+    mean = np.where(both_below, 9.0, 5.0) + np.maximum(15 * np.log10(distance) - 41, 0)
+    return mean * blocked, np.where(both_below, 4.5, 4.0) * blocked

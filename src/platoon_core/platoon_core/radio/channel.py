@@ -1,0 +1,39 @@
+"""What a channel model is. Ours use this interface too."""
+
+import abc
+from typing import NamedTuple
+
+import numpy as np
+
+from platoon_core.mobility.motion import Motion
+from platoon_core.settings.scenario import Scenario
+from platoon_core.support.arrays import Array, Flags
+from platoon_core.support.streams import Purpose, generator
+
+
+class Links(NamedTuple):
+    """Every link in one slot, [sender, receiver]. Gains are of power, without `antenna_gain`.
+
+    The scheduler knows `gain` exactly, unless `known` and `unknown` are given. It then takes the
+    gain for |m + z|², where |m|² is `known` and z is a complex Gaussian of variance `unknown`.
+    """
+
+    gain: Array  # the true one, against which receivers decode
+    known: Array | None = None
+    unknown: Array | None = None
+    blocked: Flags | None = None  # for the live view
+    self_interference: Array | None = None  # share of the sender's power that is heard as noise
+
+
+class Channel(abc.ABC):
+    def __init__(self, scenario: Scenario) -> None:
+        self.scenario = scenario
+
+    @abc.abstractmethod
+    def links(self, slot: int, motion: Motion) -> Links:
+        """They must follow from these two and the scenario alone. Then a run is the same in every
+        layout, and after a restart."""
+
+    def random(self, slot: int) -> np.random.Generator:
+        """A generator that depends only on the seed and the slot."""
+        return generator(self.scenario.seed, Purpose.USERS_CHANNEL, 0, slot)

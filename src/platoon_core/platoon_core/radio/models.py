@@ -1,0 +1,68 @@
+"""Channel models by name: ours, or any `module:Class`, whose answers are checked."""
+
+import pkgutil
+from typing import Any
+
+import numpy as np
+
+from platoon_core.mobility.motion import Motion
+from platoon_core.radio.channel import Channel, Links
+from platoon_core.settings.scenario import Scenario
+from platoon_core.support.arrays import Flags
+from platoon_core.support.errors import InputError, located
+from platoon_core.support.plugins import construct, load_class
+
+_OURS = {
+    "paper": "platoon_core.radio.paper:Paper",
+    "highway": "platoon_core.radio.v2v:Highway",
+    "urban": "platoon_core.radio.v2v:Urban",
+}
+_LARGEST_GAIN = 10.0
+
+
+def find_channel(name: str) -> type[Channel]:
+    ours = _OURS.get(name)
+    found: type[Channel] = (
+        pkgutil.resolve_name(ours) if ours else load_class("channel", name, Channel)
+    )
+    return found
+
+
+def make_channel(scenario: Scenario) -> Channel:
+    channel = construct("channel", find_channel(scenario.channel), scenario)
+    return channel if scenario.channel in _OURS else _Checked(scenario, channel)
+
+
+class _Checked(Channel):
+    """Nothing could stand in for a channel, so a fault in one ends the run."""
+
+    def __init__(self, scenario: Scenario, theirs: Channel) -> None:
+        super().__init__(scenario)
+        self._theirs = theirs
+
+    def links(self, slot: int, motion: Motion) -> Links:
+        try:
+            return _tidied(self._theirs.links(slot, motion), np.isfinite(motion.distance(slot)))
+        except Exception as error:  # a user's channel may raise anything
+            raise InputError(f"channel: at slot {slot}, {located(error)}") from error
+
+
+def _tidied(links: Links, linked: Flags) -> Links:
+    """With zeros where there is no link, whatever the model made of an infinite distance."""
+    if not isinstance(links, Links):
+        raise TypeError(f"links() returned {type(links).__name__}, not platoon.Links")
+    if (links.known is None) != (links.unknown is None):
+        raise ValueError("give both known and unknown, or neither")
+    tidy: dict[str, Any] = {}
+    for name, given in links._asdict().items():
+        if given is None and name != "gain":
+            continue
+        if np.shape(given) != linked.shape or np.iscomplexobj(given):
+            raise ValueError(f"{name} must be real, and of shape {linked.shape}")
+        values = np.where(linked, np.asarray(given, dtype=np.float64), 0.0)
+        if not (values.min() >= 0 and values.max() <= _LARGEST_GAIN):
+            raise ValueError(
+                f"{name} must lie from 0 to {_LARGEST_GAIN:g}: a ratio of powers, not dB"
+            )
+        tidy[name] = values > 0 if name == "blocked" else values
+    return Links(**tidy)

@@ -1,0 +1,37 @@
+"""The paper's channel: Rayleigh fading, afresh for every ordered pair and slot."""
+
+import numpy as np
+
+from platoon_core.mobility.motion import Motion
+from platoon_core.radio.channel import Channel, Links
+from platoon_core.settings.scenario import Scenario
+from platoon_core.support.arrays import Array
+from platoon_core.support.streams import LinkStream, Purpose
+
+# Metres. Nearer than this, the path-loss law would promise more gain than G.
+_REFERENCE_DISTANCE = 1.0
+
+
+class Paper(Channel):
+    """The gain is |ĥ|² = G d^(-φ) |g|²; eq. (3). Its error |Δh|² is interference; eq. (5)."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        super().__init__(scenario)
+        self._fading = LinkStream(scenario.seed, Purpose.FADING, scenario.vehicles)
+        self._error = LinkStream(scenario.seed, Purpose.ESTIMATION_ERROR, scenario.vehicles)
+        self._motion: Motion | None = None
+        self._mean_gain = np.empty(0)
+
+    def links(self, slot: int, motion: Motion) -> Links:
+        if motion is not self._motion:
+            self._motion, self._mean_gain = motion, self._path_gain(motion.distances())
+        gain = self._mean_gain[slot - motion.first_slot]
+        return Links(
+            gain * self._fading.at(slot) if self.scenario.fading else gain,
+            self_interference=self.scenario.csi_error_variance * self._error.at(slot),
+        )
+
+    def _path_gain(self, distances: Array) -> Array:
+        loss = np.maximum(distances, _REFERENCE_DISTANCE) ** -self.scenario.path_loss_exponent
+        gain: Array = np.where(np.isfinite(distances), self.scenario.path_loss_factor * loss, 0.0)
+        return gain

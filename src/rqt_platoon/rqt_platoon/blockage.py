@@ -1,0 +1,34 @@
+"""A small map of the links that have a vehicle in the way."""
+
+import numpy as np
+from numpy.typing import NDArray
+from pyqtgraph.Qt import QtCore, QtGui
+
+from rqt_platoon import palette
+
+_SIDE = 64  # pixels
+
+
+def paint_blockage(
+    painter: QtGui.QPainter, blocked: NDArray[np.bool_], corner: QtCore.QPointF
+) -> None:
+    """A row and a column for each vehicle, with its colour where they meet, up to `corner`."""
+    vehicles = len(blocked)
+    area, cell = (
+        QtCore.QRectF(corner.x() - _SIDE, corner.y() - _SIDE, _SIDE, _SIDE),
+        _SIDE / vehicles,
+    )
+    for (row, column), is_blocked in np.ndenumerate(blocked):
+        colour = palette.INK if is_blocked else palette.ROAD
+        place = QtCore.QRectF(
+            area.x() + column * cell, area.y() + row * cell, 0.9 * cell, 0.9 * cell
+        )
+        painter.fillRect(
+            place, QtGui.QColor(palette.vehicle_colour(row) if row == column else colour)
+        )
+    links = vehicles * (vehicles - 1) // 2
+    caption = f"{blocked.sum() // 2} of {links} links blocked: dark here, and dashed"
+    align = QtCore.Qt.AlignmentFlag
+    painter.setPen(QtGui.QColor(palette.INK))
+    beside = QtCore.QRectF(0, area.y(), area.x() - 6, _SIDE)
+    painter.drawText(beside, align.AlignRight | align.AlignBottom, caption)
