@@ -85,7 +85,7 @@ def test_a_failed_run_is_marked_in_a_sweep_and_does_not_stand_in_the_way_of_its_
     )
     figure, means = sweep_figures(read_sweep(Path("sweep")))["mean_latency_seconds"]
     assert set(means.policy) == {"local"}
-    assert "theirs:Typo (× 4 of 4 runs failed)" in [t.get_text() for t in figure.legends[0].texts]
+    assert "Typo (4 of 4 runs failed, ×)" in [t.get_text() for t in figure.legends[0].texts]
 
     Path("theirs.py").write_text(POLICIES.replace("[1:]", ""))
     assert run_verb(*words) == 0
@@ -165,6 +165,7 @@ def test_mean_latency_is_that_of_the_tasks():
     ("settings", "warning"),
     [
         ({"energy_budget": 2e-5, "slots": 1000}, "times its energy budget"),
+        ({"slot_duration": 1, "vehicles": 3, "slots": 400}, "unfinished tasks count in no latency"),
         ({"arrival_rate": 100, "slots": 50}, "overloaded"),
         ({"arrival_rate": 40, "slots": 600, "policy": "local"}, "overloaded"),
         (
@@ -176,6 +177,21 @@ def test_mean_latency_is_that_of_the_tasks():
 def test_what_spoils_the_figures_is_warned_of(settings, warning):
     Path("late.csv").write_text("time,vehicle,x,y\n0,a,50,0\n3,a,90,0\n2,b,0,0\n3,b,9,0\n")
     assert warning in str(simulate(load_scenario(**settings)))
+
+
+def test_an_overloaded_series_is_marked_as_doubtful():
+    run_verb("sweep", "policy:=local", "arrival_rate:=5,200", "vehicles:=2", "slots:=100")
+    figure, _ = sweep_figures(read_sweep(Path("sweep")))["mean_latency_seconds"]
+    assert figure.legends[0].texts[0].get_text() == "Local (1 of 2 doubtful)"
+
+
+def test_a_policy_that_exits_or_was_made_for_another_scenario_is_named(caplog):
+    class Quitter(platoon.Policy):
+        def decide(self, slot):
+            sys.exit(0)
+
+    assert simulate(load_scenario(**SMALL), Quitter(load_scenario(**SMALL, seed=4))).error
+    assert "made for a scenario with other seed" in caplog.text
 
 
 def test_the_default_run_has_no_warning():

@@ -2,6 +2,7 @@
 
 import contextlib
 import dataclasses
+import logging
 
 from platoon_core.exchange import Command, Outcome
 from platoon_core.files.task_list import listed_tasks
@@ -17,6 +18,8 @@ from platoon_core.settings.scenario import Scenario
 from platoon_core.slot import Slot
 from platoon_core.support.errors import InputError, quoted
 from platoon_core.vehicles.vehicle import Vehicle
+
+_log = logging.getLogger(__name__)
 
 
 class Engine(contextlib.AbstractContextManager["Engine"]):
@@ -79,7 +82,15 @@ def simulate(scenario: Scenario, policy: Policy | type[Policy] | str | None = No
         if not callable(getattr(policy, "decide", None)) or isinstance(policy, type):
             raise InputError(f"policy: {quoted(policy)} is no platoon.Policy, nor a name of one")
         scenario = naming(scenario, policy)
+        _warn_of_another_scenario(scenario, getattr(policy, "scenario", scenario))
     with Engine(scenario, policy) as engine:
         while not engine.finished:
             engine.step()
     return engine.record.summary()
+
+
+def _warn_of_another_scenario(run: Scenario, of_policy: object) -> None:
+    if isinstance(of_policy, Scenario):
+        ours, theirs = run.shared_settings(), of_policy.shared_settings()
+        if names := [k for k in ours if ours[k] != theirs[k] and not k.startswith("policy")]:
+            _log.warning("the policy was made for a scenario with other %s", ", ".join(names))

@@ -155,7 +155,8 @@ def draw_budget(axes: Axes, across: Any, joules: Any) -> None:
     across, budget = list(across), [each * METRICS["mean_energy_joules"].factor for each in joules]
     axes.plot(across, budget, color="black", linewidth=0.7)
     place: Any = {"xytext": (0, -2), "textcoords": "offset points", "ha": "right", "va": "top"}
-    axes.annotate("budget", (across[-1], budget[-1]), size=8, **place)
+    name = "budget" if budget[0] != budget[-1] else f"budget, {budget[0]:g} mJ"
+    axes.annotate(name, (across[-1], budget[-1]), size=8, **place)
 
 
 def plain_logarithmic_ticks(axis: Axis) -> None:

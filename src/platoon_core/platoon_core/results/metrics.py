@@ -111,6 +111,7 @@ class Metrics:
             slots_per_second=(self.recorded - _START_UP_SLOTS) / elapsed if elapsed else 0.0,
             digest=self._digest.hexdigest()[:32],
             mean_latency_seconds=self._latency / finished if finished else None,
+            open_tasks=self._tracker.open_tasks,
             decisions=self._busy_slots,
             budget_shares=[_share(spent / slots, budget) for spent in self._vehicle_energy],
             absent_slots=list(self._absent_slots),

@@ -43,6 +43,7 @@ class Summary:
     format_version: int = FORMAT_VERSION
     # A stored summary may lack those from here on.
     mean_latency_seconds: float | None = None
+    open_tasks: int = 0  # unfinished at the end
     decisions: int | None = None  # slots with work
     budget_shares: list[float] = field(default_factory=list)  # by vehicle: its mean energy over E₀
     absent_slots: list[int] = field(default_factory=list)  # by vehicle
@@ -64,6 +65,16 @@ class Summary:
     @property
     def overspent(self) -> bool:
         return max(self.budget_shares, default=0) > ENERGY_TOLERANCE
+
+    @property
+    def left_much_undone(self) -> bool:
+        return self.open_tasks >= max(5, self.finished_tasks / 10)
+
+    @property
+    def doubtful(self) -> bool:
+        """Whether its figures should not be read as a policy's steady state."""
+        missed = self.local_fallbacks + self.refused_decisions
+        return bool(missed or self.overloaded or self.left_much_undone)
 
     def to_json(self) -> str:
         return json.dumps(dataclasses.asdict(self))
@@ -101,6 +112,7 @@ class Summary:
             (self.local_fallbacks, f"{self.local_fallbacks} slots fell back to local computing"),
             (self.refused_decisions, f"{self.refused_decisions} decisions broke a limit"),
             (self.overloaded, "the platoon is overloaded: its queues keep growing"),
+            (self.left_much_undone, f"{self.open_tasks:,} unfinished tasks count in no latency"),
             (self.overspent, self._overspending()),
             (any(self.absent_slots), self._absences()),
             (self.retunings, f"changed in mid-run: {'; '.join(self.retunings)}"),

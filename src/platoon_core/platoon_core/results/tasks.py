@@ -71,6 +71,10 @@ class TaskTracker:
         self._next_slot = 0
         self._incarnation: Sequence[int] = ()
 
+    @property
+    def open_tasks(self) -> int:
+        return len(self._open)
+
     def follow(self, command: Command, outcome: Outcome) -> list[EndedTask]:
         """Apply one slot, and return the tasks that ended in it."""
         if command.slot != self._next_slot:

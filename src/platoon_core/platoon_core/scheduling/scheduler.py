@@ -102,7 +102,7 @@ class Scheduler:
         started = time.perf_counter()
         try:
             decision = self._policy.decide(slot)
-        except Exception as error:  # noqa: BLE001 - a user's policy may raise anything
+        except (Exception, SystemExit) as error:  # noqa: BLE001 - a user's policy may raise anything
             file, _ = self._source()
             cause = str(error) if isinstance(error, SolverError) else located(error, file)
             self._warn(f"slot {slot.index} falls back to local computing: {cause}")

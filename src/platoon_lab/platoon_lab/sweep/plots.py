@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
+from platoon_core.results.summary import Summary
 from platoon_core.settings.scenario import SETTINGS
 from platoon_lab import drawing
 from platoon_lab.drawing import METRICS, Drawn, Quantity
@@ -38,6 +39,10 @@ class _Plots:
             policy=[each.policy for each in results],
             budget=[each.energy_budget for each in results],
         )
+        table["doubtful"] = [
+            not each.error and Summary(**each.summary).doubtful for each in results.values()
+        ]
+        table["name"] = _names(table["policy"])
         numeric = [name for name in self._varied if table[name].dtype.kind in "if"]
         self._across = max(numeric, key=lambda name: table[name].nunique(), default=None)
         others = [name for name in self._varied if name != self._across]
@@ -59,7 +64,7 @@ class _Plots:
             yield metric, self._figure(good, metric, quantity, self._table)
             if (paired := self._differences(good, metric)) is not None:
                 differences, baseline = paired
-                label = Quantity(f"{quantity.label},\nless that of {baseline}", quantity.factor)
+                label = Quantity(f"{quantity.label},\nminus that of {baseline}", quantity.factor)
                 yield f"{metric}_difference", self._figure(differences, metric, label, None)
 
     def _differences(self, runs: pd.DataFrame, metric: str) -> tuple[pd.DataFrame, str] | None:
@@ -111,8 +116,10 @@ class _Plots:
             line = line.assign(across=self._axis(line)[1])
             drawing.draw_band(axes, line, "across", x, y, label=self._named(series), **style)
             if len(failed := self._axis(self._failed(series))[1].unique()):
-                on_the_axis: Any = {"transform": axes.get_xaxis_transform(), "clip_on": False}
-                axes.plot(failed, 0 * failed, "x", color=style["color"], ms=7, **on_the_axis)
+                along_the_top: Any = {"transform": axes.get_xaxis_transform(), "clip_on": False}
+                axes.plot(
+                    failed, np.ones(len(failed)), "x", color=style["color"], ms=7, **along_the_top
+                )
 
     def _draw_bars(self, axes: Axes, means: pd.DataFrame, shown: list[str], x: Quantity) -> None:
         means = means.drop_duplicates("series").set_index("series").reindex(shown)
@@ -147,12 +154,18 @@ class _Plots:
         return self._table[(self._table["series"] == series) & (self._table["error"] != "")]
 
     def _named(self, series: str) -> str:
-        failed, runs = (
-            self._failed(series).index,
-            self._table.index[self._table["series"] == series],
-        )
-        note = f" (× {failed.nunique()} of {runs.nunique()} runs failed)" if len(failed) else ""
-        return series + note
+        rows = self._table[self._table["series"] == series]
+        runs = rows[~rows.index.duplicated()]  # a level line repeats its runs
+        counts = {"runs failed, ×": (runs["error"] != "").sum(), "doubtful": runs["doubtful"].sum()}
+        notes = [f"{count} of {len(runs)} {what}" for what, count in counts.items() if count]
+        return f"{series} ({'; '.join(notes)})" if notes else series
+
+
+def _names(policies: "pd.Series[str]") -> list[str]:
+    """A class's own name, without its module's unless another has the same."""
+    short = {each: drawing.policy_name(each).rpartition(":")[2] for each in policies}
+    uses = Counter(short.values())
+    return [short[each] if uses[short[each]] == 1 else each for each in policies]
 
 
 def _styles(table: pd.DataFrame) -> dict[str, dict[str, Any]]:
@@ -168,7 +181,7 @@ def _label(row: dict[Any, Any], names: list[str]) -> str:
     def describe(name: str) -> str:
         value, declared = row[name], SETTINGS.get(name)
         if name == "policy":
-            return drawing.policy_name(value)
+            return str(row["name"])
         if name == "vehicles":
             return f"{value:g} vehicles"
         if declared and declared.kind == "path":
