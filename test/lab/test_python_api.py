@@ -121,6 +121,12 @@ def test_example_own_policy(capsys, monkeypatch):
     assert "warning" not in summary
 
 
+def test_example_own_channel(capsys, monkeypatch):
+    monkeypatch.syspath_prepend(EXAMPLES)
+    outages = re.search(r"outages +([\d.]+)%", output_of("own_channel.py", capsys))
+    assert float(outages[1]) == pytest.approx(10, abs=1)
+
+
 def test_example_gym_agent(capsys):
     random, noma = numbers_before("kbit", output_of("gym_agent.py", capsys))
     assert random > noma

@@ -8,7 +8,14 @@ import pytest
 from graph import assert_ledger_is_exact
 from platoon import load_scenario, simulate
 
-RUN = {"vehicles": 3, "slots": 700, "arrival_rate": 25, "real_time_factor": 0.25}
+# On the highway, where a restarted channel needs the motion to decode.
+RUN = {
+    "scenario": "highway",
+    "vehicles": 3,
+    "slots": 700,
+    "arrival_rate": 25,
+    "real_time_factor": 0.25,
+}
 # Overloaded, so that a vehicle always holds bits to lose.
 LOADED = {"vehicles": 3, "slots": 10**6, "arrival_rate": 100, "policy": "local"}
 

@@ -117,6 +117,14 @@ def test_the_view_follows_and_steers_a_run_that_starts_later(view, up, probe):
     watch_until(says("Paused"), "the pause")
 
 
+def test_the_view_shows_which_links_are_blocked(view, up):
+    up(scenario="highway", vehicles=4, **BUSY)
+    watch_until(lambda: view.road.blocked is not None and view.road.arrows, "the blockage")
+    apart = np.abs(np.subtract.outer(range(4), range(4)))
+    assert np.array_equal(view.road.blocked, apart > 1)
+    assert not view.road.grab().isNull()
+
+
 def test_the_view_turns_to_a_namespace_and_sees_runs_end_and_begin(view, up):
     enter(view.namespace_field, "no such name")
     watch_until(lambda: "not a valid ROS name" in view.refusal.text(), "the refusal")

@@ -2,7 +2,9 @@
 
 import contextlib
 import os
+import shutil
 import signal
+from pathlib import Path
 
 import psutil
 import pytest
@@ -23,6 +25,17 @@ def test_up_and_simulate_give_one_digest(up, policy, composed):
     summary = up(composed=composed, **settings).wait()
     assert summary["digest"] == digest_of(**settings)
     assert_ledger_is_exact(summary)
+
+
+@pytest.mark.parametrize("composed", [False, True])
+@pytest.mark.parametrize("channel", ["highway", "own_channel:TwoRay"])
+def test_other_channels_give_the_digest_of_simulate(up, channel, composed, monkeypatch):
+    shutil.copy(Path(__file__).parents[2] / "examples/own_channel.py", ".")
+    monkeypatch.syspath_prepend(Path.cwd())
+    settings = {"scenario": "highway", "channel": channel, "policy": "adaptive", "vehicles": 4}
+    summary = up(composed=composed, slots=200, arrival_rate=20, **settings).wait()
+    assert summary["transmissions"] > 100
+    assert summary["digest"] == digest_of(slots=200, arrival_rate=20, **settings)
 
 
 def test_every_node_has_a_process_and_its_name(up, probe):

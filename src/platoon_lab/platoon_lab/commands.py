@@ -1,4 +1,4 @@
-"""The verbs `sweep`, `paper` and `report`. Each imports what it needs only when it runs."""
+"""The verbs `sweep`, `paper`, `study` and `report`. Each imports what it needs when it runs."""
 
 import argparse
 import contextlib
@@ -38,6 +38,16 @@ def add_commands(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser
     )
     paper.add_argument("--quick", action="store_true", help="a rough version, in about a minute")
     paper.set_defaults(run=_paper)
+
+    study = subparsers.add_parser(
+        "study",
+        help="measure NOMA's lead over OMA on a radio that a car could have",
+        description="Go from the paper's world to the highway one limit at a time, and map NOMA's "
+        "lead around it. The same command goes on after an interruption.",
+    )
+    _add_sweep_options(study, "name:=value", "other defaults, or other seeds as in seed:=0..19")
+    study.add_argument("--output", metavar="DIR", help="folder to write (default: study)")
+    study.set_defaults(run=_study)
 
     report = subparsers.add_parser(
         "report",
@@ -98,6 +108,22 @@ def _paper(args: argparse.Namespace) -> int:
     for finding in findings:
         print(f"{finding.verdict.value:<19}{finding.claim}")
     print(f"See {output / VERDICTS} for the evidence, and {output / FIGURES}")
+    return 0
+
+
+def _study(args: argparse.Namespace) -> int:
+    require("lab")
+    from platoon_lab.paper.experiments import Plan
+    from platoon_lab.study.leads import study
+    from platoon_lab.sweep.folder import FIGURES, LEADS
+
+    settings, output, overwrite = _settings(args, "study")
+    plan = Plan(range(5), sca_slots=0).with_settings(settings)
+    with _writing(output):
+        leads = study(plan.base, plan.seeds, output, _workers(args), overwrite)
+    for step in leads[leads["experiment"] == "ladder"].to_dict("records"):
+        print(f"{step['series']:<28}{step['mean']:+5.1f} ± {step['high'] - step['mean']:.1f}%")
+    print(f"That is NOMA's lead over OMA. See {output / LEADS} and {output / FIGURES}")
     return 0
 
 

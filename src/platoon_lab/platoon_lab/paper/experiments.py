@@ -34,7 +34,7 @@ EXPERIMENTS: dict[str, Grid] = {
 class Plan:
     """How thoroughly to run the experiments, and around which settings."""
 
-    seeds: Sequence[object]
+    seeds: Sequence[int]
     sca_slots: int
     settings: Mapping[str, object] = field(default_factory=dict)
     scenario_file: str | None = None
@@ -42,14 +42,17 @@ class Plan:
     def with_settings(self, assignments: Mapping[str, str]) -> "Plan":
         given = dict(assignments)
         scenario_file = given.pop("scenario", None)
-        seeds = parse_grid({"seed": given.pop("seed")})["seed"] if "seed" in given else self.seeds
-        if len({find_setting("seed").parse("seed", seed) for seed in seeds}) < 2:
+        named = parse_grid({"seed": given.pop("seed")})["seed"] if "seed" in given else self.seeds
+        seeds = list(dict.fromkeys(find_setting("seed").parse("seed", seed) for seed in named))
+        if len(seeds) < 2:
             raise InputError("seed: intervals need two seeds or more, as in seed:=0..9")
         if "policy" in given:
             raise InputError("policy: the experiments set it; compare others with `platoon sweep`")
         plan = Plan(seeds, self.sca_slots, {**self.settings, **given}, scenario_file)
         if plan.base.mobility != "spacing":
-            raise InputError("mobility: the paper's experiments need the spacing law")
+            raise InputError("mobility: these experiments need the spacing law")
+        if not plan.base.slots:
+            raise InputError("slots: 0 runs until it is stopped, and these runs must end")
         return plan
 
     @property

@@ -1,7 +1,6 @@
 """All of the paper's experiments as one sweep, and what is made of its results."""
 
 import dataclasses
-import logging
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
@@ -9,33 +8,23 @@ import pandas as pd
 
 from platoon_core.results.storage import replace_text
 from platoon_core.settings.scenario import Scenario
-from platoon_core.support.errors import InputError, PlatoonError
 from platoon_lab import drawing
 from platoon_lab.paper.claims import QUEUE, judge
 from platoon_lab.paper.convergence import sca_convergence
 from platoon_lab.paper.experiments import EXPERIMENTS, Plan
 from platoon_lab.paper.figures import paper_figures
 from platoon_lab.paper.verdicts import Finding
-from platoon_lab.sweep.folder import FIGURES, TABLE, VERDICTS
+from platoon_lab.sweep.folder import FIGURES, VERDICTS
 from platoon_lab.sweep.run import Results
-from platoon_lab.sweep.runner import run_sweep
+from platoon_lab.sweep.runner import run_all
 from platoon_lab.sweep.workers import Workers
-
-_log = logging.getLogger(__name__)
 
 
 def reproduce(plan: Plan, output: Path, workers: Workers, overwrite: bool = False) -> list[Finding]:
     """Experiments that pass through the same point share its runs."""
     needed = {name: plan.scenarios(name) for name in EXPERIMENTS}
     scenarios = list(dict.fromkeys(each for runs in needed.values() for each in runs))
-    results, reused = run_sweep(scenarios, output, workers, overwrite)
-    _log.info("%d of the %d runs were reused", reused, len(results))
-    if failed := sum(bool(result.error) for result in results.values()):
-        raise PlatoonError(
-            f"{failed} runs failed, so there are no verdicts. The rest are in {output / TABLE}; "
-            "the same command tries the failed ones again"
-        )
-
+    results = run_all(scenarios, output, workers, overwrite)
     tables = _tables(needed, results)
     findings = judge(tables)
     replace_text(output / VERDICTS, _as_markdown(findings, plan, results))
@@ -51,11 +40,8 @@ def redrawn(results: Results, folder: Path) -> dict[str, drawing.Drawn]:
     settings = {k: v for k, v in first.shared_settings().items() if k not in ("seed", "policy")}
     plan = Plan(seeds, 0, settings)
     needed = {name: plan.scenarios(name) for name in EXPERIMENTS}
-    try:
-        tables = _tables(needed, results)
-        tables["sca"] = pd.read_csv(folder / FIGURES / "sca_convergence.csv")
-    except (KeyError, OSError, ValueError) as error:
-        raise InputError(f"{folder} lacks a part of the paper's experiments") from error
+    tables = _tables(needed, results)
+    tables["sca"] = pd.read_csv(folder / FIGURES / "sca_convergence.csv")
     return paper_figures(tables)
 
 

@@ -3,12 +3,17 @@
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
+
 from platoon_core.results.metrics import changed_settings
+from platoon_core.support.errors import InputError
 from platoon_lab import drawing
 from platoon_lab.paper.reproduce import redrawn
-from platoon_lab.sweep.folder import FIGURES, VERDICTS, read_sweep
+from platoon_lab.study.figures import study_figures
+from platoon_lab.sweep.folder import FIGURES, LEADS, VERDICTS, read_sweep
 from platoon_lab.sweep.grid import varied_settings
 from platoon_lab.sweep.plots import sweep_figures
+from platoon_lab.sweep.run import Results
 from platoon_lab.sweep.table import tabulate
 
 _MOST_NOTES = 20
@@ -17,7 +22,7 @@ _MOST_NOTES = 20
 @drawing.house_style()
 def sweep_contents(folder: Path, save_figures: bool) -> dict[str, Any]:
     results = read_sweep(folder)
-    figures = redrawn(results, folder) if (folder / VERDICTS).exists() else sweep_figures(results)
+    figures = _figures(folder, results)
     if save_figures:
         drawing.save(figures, folder / FIGURES)
     table, varied = tabulate(results), varied_settings(list(results))
@@ -34,3 +39,14 @@ def sweep_contents(folder: Path, save_figures: bool) -> dict[str, Any]:
         },
         "images": {name: drawing.data_address(figure) for name, (figure, _) in figures.items()},
     }
+
+
+def _figures(folder: Path, results: Results) -> dict[str, drawing.Drawn]:
+    try:
+        if (folder / VERDICTS).exists():
+            return redrawn(results, folder)
+        if (folder / LEADS).exists():
+            return study_figures(pd.read_csv(folder / LEADS))
+    except (KeyError, OSError, pd.errors.ParserError, pd.errors.EmptyDataError) as error:
+        raise InputError(f"{folder} lacks a part of its experiments") from error
+    return sweep_figures(results)

@@ -17,6 +17,8 @@ from platoon_lab.sweep.run import Results, RunResult
 FORMAT_VERSION = 1
 MANIFEST, RUNS, FIGURES = "sweep.json", "runs", "figures"
 TABLE, TIMING, VERDICTS = "table.csv", "timing.csv", "verdicts.md"
+LEADS = "leads.csv"
+_DERIVED = (TABLE, TIMING, VERDICTS, LEADS, REPORT)
 
 
 class SweepFolder:
@@ -72,10 +74,10 @@ class SweepFolder:
     def _clear(self) -> None:
         """Remove an earlier sweep's files, and no others."""
         if self._version() is None:
-            for name in (MANIFEST, RUNS, FIGURES, TABLE, TIMING, VERDICTS, REPORT):
+            for name in (MANIFEST, RUNS, FIGURES, *_DERIVED):
                 if (self._path / name).exists():
                     raise InputError(f"output: {self._path} is no sweep, and has {name} of its own")
-        for name in (TABLE, TIMING, VERDICTS, REPORT):
+        for name in _DERIVED:
             (self._path / name).unlink(missing_ok=True)
         for name in (RUNS, FIGURES):
             if (self._path / name).exists():

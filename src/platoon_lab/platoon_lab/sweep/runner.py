@@ -7,6 +7,7 @@ from pathlib import Path
 
 from platoon_core.results.progress import Progress
 from platoon_core.settings.scenario import Scenario
+from platoon_core.support.errors import PlatoonError
 from platoon_lab.sweep.folder import TABLE, SweepFolder
 from platoon_lab.sweep.grid import value_of, varied_settings
 from platoon_lab.sweep.identity import name_runs
@@ -45,6 +46,20 @@ def run_sweep(
     write_tables(results, output)
     _report_trouble(results)
     return results, len(runs) - len(missing)
+
+
+def run_all(
+    scenarios: Sequence[Scenario], output: Path, workers: Workers, overwrite: bool
+) -> Results:
+    """For conclusions that need every run."""
+    results, reused = run_sweep(scenarios, output, workers, overwrite)
+    _log.info("%d of the %d runs were reused", reused, len(results))
+    if failed := sum(bool(result.error) for result in results.values()):
+        raise PlatoonError(
+            f"{failed} runs failed, so there are no verdicts. The rest are in {output / TABLE}; "
+            "the same command tries the failed ones again"
+        )
+    return results
 
 
 def _report_trouble(results: Results) -> None:

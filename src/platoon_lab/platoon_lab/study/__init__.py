@@ -1,0 +1,1 @@
+"""Whether NOMA still pays on a radio that a car could have."""
