@@ -14,8 +14,8 @@ def carried_rates(slot, decision):
         own, other = gain[:, :, None], gain[:, None, :]
         stronger = (other > own) | ((other == own) & np.tri(slot.vehicles, k=-1, dtype=bool))
         interference = gain * (stronger * power[:, None, :]).sum(axis=2)
-    floor = interference + band * p.noise_density + margin * total
-    return band * np.log1p(power * gain / np.maximum(floor, 1e-300)) / np.log(2)
+    floor = interference + band * p.noise_density * 10 ** (p.noise_figure / 10) + margin * total
+    return p.link_efficiency * band * np.log1p(power * gain / np.maximum(floor, 1e-300)) / np.log(2)
 
 
 def assert_feasible(slot, decision):
@@ -28,6 +28,14 @@ def assert_feasible(slot, decision):
     used = (decision.rate.sum(axis=1) + decision.frequency / p.cycles_per_bit) * p.slot_duration
     assert np.all(used <= slot.queue * slack)
     assert np.all(decision.rate <= carried_rates(slot, decision) * slack)
+    if p.max_spectral_efficiency:
+        on_carrier = decision.rate if decision.bandwidth.ndim == 2 else decision.rate.sum(axis=1)
+        assert np.all(on_carrier <= p.max_spectral_efficiency * decision.bandwidth * slack)
+    used_links = decision.rate > 0
+    if p.half_duplex:
+        assert not np.any(used_links.any(axis=0) & used_links.any(axis=1))
+    if p.max_receivers:
+        assert used_links.sum(axis=1).max() <= p.max_receivers
 
 
 def objective(slot, decision):

@@ -1,5 +1,7 @@
 """Seeded slots from far and wide of the defaults."""
 
+import dataclasses
+
 import numpy as np
 
 from platoon_core.settings.scenario import Scenario
@@ -41,3 +43,15 @@ def random_slot(seed, vehicles):
     if sometimes(0.3):
         gain[sometimes(0.3, gain.shape)] *= random.choice([0, 1e-20, 1e-8])
     return Slot(Parameters.of(scenario), *map(read_only, (queue, energy_queue, gain)))
+
+
+def random_car_slot(seed, vehicles, **limits):
+    """The same with a noise figure, a link efficiency, mostly a cap, and the limits given."""
+    random, slot = np.random.default_rng([seed, vehicles, 1]), random_slot(seed, vehicles)
+    radio = {
+        "noise_figure": random.uniform(0, 12),
+        "link_efficiency": random.uniform(0.3, 1),
+        "max_spectral_efficiency": random.choice([0, 0.5, 2, 4.4, 8]),
+    }
+    parameters = dataclasses.replace(slot.parameters, **radio | limits)
+    return dataclasses.replace(slot, parameters=parameters)

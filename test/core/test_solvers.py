@@ -19,7 +19,7 @@ from platoon_core.solvers.problem import pose
 from platoon_core.solvers.sca import ScaSolver
 from platoon_core.support.arrays import read_only
 from platoon_core.support.errors import SolverError
-from random_slots import random_slot
+from random_slots import random_car_slot, random_slot
 
 LINES = Path(__file__).with_name("reference_slots.jsonl").read_text().splitlines()
 REFERENCE = {r["name"]: (parse_slot(r), r["best_known"]) for r in map(json.loads, LINES)}
@@ -41,14 +41,15 @@ def test_the_exact_solvers_reach_the_best_known_objective(fast, name):
         assert not decision.handed_over
 
 
+@pytest.mark.parametrize("draw", [random_slot, random_car_slot], ids=["paper", "car"])
 @pytest.mark.parametrize("orthogonal", [False, True], ids=["noma", "oma"])
 @pytest.mark.parametrize(
     ("vehicles", "count"), [(1, 5), (2, 40), (3, 40), (5, 40), (8, 60), (16, 10), (32, 3)]
 )
-def test_fast_matches_conic_and_its_gap_is_a_true_bound(fast, orthogonal, vehicles, count):
+def test_fast_matches_conic_and_its_gap_is_a_true_bound(fast, draw, orthogonal, vehicles, count):
     compared = 0
     for seed in range(count):
-        slot = random_slot(seed, vehicles)
+        slot = draw(seed, vehicles)
         ours = fast.solve(pose(slot, orthogonal=orthogonal))
         assert_feasible(slot, ours)
         checked(slot, ours)

@@ -4,6 +4,7 @@ import numpy as np
 import numpy.typing as npt
 
 from platoon_core.slot import Decision, Slot
+from platoon_core.solvers.links import largest_links
 from platoon_core.solvers.problem import as_decision, pose
 from platoon_core.solvers.recovery import BAND_STEPS, clocks_for, realise_links
 from platoon_core.support.arrays import Array
@@ -21,6 +22,7 @@ def feasible_decision(
     `compute` [vehicle] and `send` [sender, receiver] are in bits; computing has first call on a
     queue. `band_share` is [sender] for NOMA or [sender, receiver] for OMA, and is scaled down if it
     adds up to more than one. Without it, senders share the band in proportion to their bits.
+    Where `half_duplex` or `max_receivers` forbids some of the links, the largest are kept.
     """
     row, square = (slot.vehicles,), (slot.vehicles, slot.vehicles)
     if outage_target is not None and not 0 < outage_target < 1:
@@ -36,13 +38,15 @@ def feasible_decision(
     work = np.floor(work + 1e-7)
     left = slot.queue - work
     bits = np.zeros(square) if send is None else _amounts("send", send, square)
-    bits = bits * (slot.gain > 0) * (left > 0)[:, None]
+    bits = bits * (problem.gain > 0) * (left > 0)[:, None]
 
     if band_share is None:
+        bits = bits * largest_links(problem, bits)
         share = np.minimum(bits.sum(axis=1), left)
         share = share / (share.sum() or 1)
     else:
         share = _amounts("band_share", band_share, square if orthogonal else row)
+        bits = bits * largest_links(problem, bits * (share > 0).reshape(slot.vehicles, -1))
     share = np.rint(share * BAND_STEPS).reshape(slot.vehicles, -1) / BAND_STEPS * np.ones(square)
     power_cap = np.full(square, problem.max_power)
     links = realise_links(problem._replace(queue=left), bits, share, power_cap)

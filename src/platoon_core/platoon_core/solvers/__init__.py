@@ -1,26 +1,32 @@
 """Three ways to solve one slot's problem. Each is imported only when it is asked for."""
 
-from typing import Protocol
-
 from platoon_core.settings.scenario import Scenario
-from platoon_core.slot import Decision
-from platoon_core.solvers.problem import Problem
-
-
-class Solver(Protocol):
-    def solve(self, problem: Problem) -> Decision:
-        """A feasible decision, or `SolverError`."""
+from platoon_core.solvers.base import Solver
+from platoon_core.solvers.choice import LinkChoice
+from platoon_core.support.errors import InputError
 
 
 def make_solver(scenario: Scenario) -> Solver:
+    """The scenario's solver, behind the choice of links."""
+    hurried = scenario.solver == "fast" and scenario.time_budget > 0
+    return LinkChoice(_on_given_links(scenario), hurried)
+
+
+def _on_given_links(scenario: Scenario) -> Solver:
     if scenario.solver == "fast":
         from platoon_core.solvers.fast import FastSolver
 
-        return FastSolver(scenario.time_budget)
+        solves = 2 if scenario.half_duplex or scenario.max_receivers else 1
+        return FastSolver(scenario.time_budget / solves)
     if scenario.solver == "conic":
         from platoon_core.solvers.conic import ConicSolver
 
         return ConicSolver()
+    if scenario.max_spectral_efficiency:
+        raise InputError(
+            "max_spectral_efficiency: the paper's method, sca, knows no such cap. "
+            "Set it to 0, or use solver:=fast or solver:=conic"
+        )
     from platoon_core.solvers.sca import ScaSolver
 
     return ScaSolver(scenario.sca_tolerance, scenario.sca_iterations)

@@ -1,6 +1,7 @@
 """The exact convex form on cvxpy and Clarabel. docs/solvers.md derives it."""
 
 import functools
+import math
 
 import cvxpy as cp
 import numpy as np
@@ -21,8 +22,7 @@ class ConicSolver:
         scaled = scale(problem)
         if not scaled.snr.any():
             return without_offloading(problem)
-        program = _program(len(problem.queue), problem.orthogonal, relaxed=False)
-        program.load(problem, scaled)
+        program = _loaded_program(problem, scaled, relaxed=False)
         answers, statuses = [], []
         for options in CLARABEL_ATTEMPTS:
             statuses.append(run_clarabel(program.cones, options))
@@ -38,7 +38,7 @@ class ConicSolver:
 class ConicProgram:
     """Built once for a size, and given each slot's data as parameters."""
 
-    def __init__(self, vehicles: int, orthogonal: bool, relaxed: bool) -> None:
+    def __init__(self, vehicles: int, orthogonal: bool, capped: bool, relaxed: bool) -> None:
         links = (vehicles, vehicles - 1)
         carriers = links if orthogonal else (vehicles, 1)
         self._orthogonal = orthogonal
@@ -53,6 +53,7 @@ class ConicProgram:
         )
         self._work_cost = cp.Parameter(vehicles, nonneg=True)
         self._link_cost, self._success = cp.Parameter(links), cp.Parameter()
+        self._band_per_rate = cp.Parameter()
 
         self._rate = rate = cp.Variable(links, nonneg=True)
         self._band = band = cp.Variable(carriers, nonneg=True)
@@ -69,6 +70,9 @@ class ConicProgram:
             cp.sum(power, axis=1) <= 1,
             self._excess + received - self._success * sent - work <= longest,
         ]
+        if capped:
+            carried = rate if orthogonal else cp.sum(rate, axis=1, keepdims=True)
+            constraints.append(self._band_per_rate * carried <= band)
         if not relaxed:
             constraints.append(sent + work <= self._queue)
         energy = self._power_cost @ cp.sum(power, axis=1) + self._work_cost @ cp.power(clock, 3)
@@ -110,6 +114,7 @@ class ConicProgram:
         success, price = 1 - problem.outage_target, problem.queue_price
         max_rate = layers.ranked(scaled.max_rate)
         self._max_rate.value = 2 * max_rate  # closes the dead links, and binds no other
+        self._band_per_rate.value = 1 / scaled.max_nats
         self._success.value = success
         self._routing.value = success * layers.routing()
         self._link_cost.value = success * (price[layers.receivers] - price[:, None])
@@ -129,16 +134,19 @@ class ConicProgram:
         return rate, band, power
 
 
-@functools.lru_cache(maxsize=8)
-def _program(vehicles: int, orthogonal: bool, relaxed: bool) -> ConicProgram:
-    return ConicProgram(vehicles, orthogonal, relaxed)
+_program = functools.lru_cache(maxsize=8)(ConicProgram)
+
+
+def _loaded_program(problem: Problem, scaled: Scaled, relaxed: bool) -> ConicProgram:
+    program = _program(len(problem.queue), problem.orthogonal, scaled.max_nats < math.inf, relaxed)
+    program.load(problem, scaled)
+    return program
 
 
 def relaxed_optimum(problem: Problem) -> float:
     """The least  sum U E + V Z  of the relaxed problem that `sca` works on."""
     scaled = scale(problem, relaxed=True)
-    program = _program(len(problem.queue), problem.orthogonal, relaxed=True)
-    program.load(problem, scaled)
+    program = _loaded_program(problem, scaled, relaxed=True)
     for options in CLARABEL_ATTEMPTS:
         if (status := run_clarabel(program.cones, options)) == cp.OPTIMAL:
             value = program.cones.value + scaled.queue_floor + problem.queue_price @ scaled.queue

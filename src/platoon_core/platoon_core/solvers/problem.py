@@ -1,5 +1,6 @@
 """One slot's problem, P2 of the paper, with everything priced in bits of the longest queue."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +17,9 @@ class Problem(NamedTuple):
 
     L is the expected outstanding queue and E the energy of the slot. The paper's problem, divided
     by V, has energy_price = U / V and no queue price. A tuple, so that compiled code can take it.
+
+    The link efficiency α is folded in: α w log(1 + p g / (w N)) is Shannon's rate on a band α w
+    with noise N / α. So bands here are α times the real ones, until `as_decision`.
     """
 
     queue: Array
@@ -31,6 +35,10 @@ class Problem(NamedTuple):
     max_frequency: float
     outage_target: float
     error_margin: float
+    link_efficiency: float
+    max_spectral_efficiency: float  # infinite for no limit
+    half_duplex: bool
+    max_receivers: int  # zero for no limit
     orthogonal: bool
     weight: float  # V, which turns bits back into the paper's objective
 
@@ -50,18 +58,22 @@ def pose(
         energy_price = slot.energy_queue / max(p.lyapunov_weight, _LEAST_WEIGHT)
     return Problem(
         _own(slot.queue),
-        _own(slot.gain),
+        _own(slot.gain_at(target)),
         _own(energy_price),
         np.zeros(slot.vehicles) if queue_price is None else _own(queue_price),
         _own(p.cycles_per_bit),
         _own(p.energy_coefficient),
         float(p.slot_duration),
-        float(p.bandwidth),
+        float(p.bandwidth * p.link_efficiency),
         float(p.max_power),
-        float(p.noise_density),
+        float(p.receiver_noise / p.link_efficiency),
         float(p.max_frequency),
         float(target),
         p.error_margin(target),
+        float(p.link_efficiency),
+        float(p.max_spectral_efficiency / p.link_efficiency or math.inf),
+        bool(p.half_duplex),
+        int(p.max_receivers),
         bool(orthogonal),
         float(p.lyapunov_weight),
     )
@@ -91,7 +103,9 @@ def as_decision(
 ) -> Decision:
     """`band` is each link's, in hertz; under NOMA a sender's links all have the same."""
     bandwidth = band if problem.orthogonal else np.maximum.reduce(band, axis=1)
-    return Decision(power, rate, bandwidth, frequency, problem.outage_target)
+    return Decision(
+        power, rate, bandwidth / problem.link_efficiency, frequency, problem.outage_target
+    )
 
 
 def cheapest(problem: Problem, decisions: list[Decision]) -> Decision:

@@ -55,6 +55,7 @@ def realise_links(
         for first in range(0, len(receivers), layers):
             carrier, lead = receivers[first : first + layers], receivers[first]
             width, planned = band[k, lead], planned_power[k, lead]
+            _cut_to_cap(problem, carrier, width, wanted)
             _fit(problem, k, carrier, wanted, width, planned, spare, carried[k])
             spare -= _layer_powers(problem, problem.gain[k], carrier, carried[k], width, power[k])
     return power, carried / problem.slot_duration, np.where(carried > 0, band, 0.0)
@@ -67,6 +68,17 @@ def _link_bands(problem: Problem, bits: Array, share: Array) -> Array:
         total += used[k].sum() if problem.orthogonal else used[k].max()
     band: Array = np.floor(used / max(total, 1.0) * BAND_STEPS) / BAND_STEPS * problem.bandwidth
     return band
+
+
+def _cut_to_cap(problem: Problem, carrier: Indices, band: float, wanted: Array) -> None:
+    """Scale a carrier's bits down to the whole number that the cap lets its band carry."""
+    most = np.floor(problem.max_spectral_efficiency * band * problem.slot_duration * (1 + 1e-12))
+    total = 0.0
+    for n in carrier:
+        total += wanted[n]
+    if total > most:
+        for n in carrier:
+            wanted[n] *= most / total
 
 
 def _fit(

@@ -35,6 +35,7 @@ class Scaled(NamedTuple):
     snr: Array  # [sender, receiver] at one unit of power on the whole band; zero if left out
     self_noise: Array  # the outage margin c P, against the noise of the whole band
     max_rate: Array  # [sender, receiver]
+    max_nats: float  # the cap on a carrier's rate over its band; infinite for none
 
 
 def scale(problem: Problem, relaxed: bool = False) -> Scaled:
@@ -43,6 +44,7 @@ def scale(problem: Problem, relaxed: bool = False) -> Scaled:
     unit = problem.bandwidth * duration / math.log(2)
     noise = problem.bandwidth * problem.noise_density
     success = 1 - problem.outage_target
+    max_nats = problem.max_spectral_efficiency * math.log(2)
     clock_per_work = unit * problem.cycles_per_bit / duration
     queue = problem.queue / unit
     held = np.full(vehicles, queue.sum()) if relaxed else queue
@@ -67,11 +69,12 @@ def scale(problem: Problem, relaxed: bool = False) -> Scaled:
         for n in range(vehicles):
             signal = problem.gain[k, n] * power_unit[k]
             capacity = math.log1p(signal / (noise + problem.error_margin * power_unit[k]))
+            most = min(capacity, max_nats, held[k])
             # The first bit on a link is its cheapest.
             pays = success * (bit_value - problem.queue_price[n]) * signal > power_cost[k] * noise
-            if n != k and pays and min(capacity, held[k]) * unit > _LEAST_LINK_BITS:
-                snr[k, n], max_rate[k, n] = signal / noise, min(capacity, held[k])
-        most_sent = max_rate[k].sum() if problem.orthogonal else max_rate[k].max()
+            if n != k and pays and most * unit > _LEAST_LINK_BITS:
+                snr[k, n], max_rate[k, n] = signal / noise, most
+        most_sent = min(max_rate[k].sum(), max_nats) if problem.orthogonal else max_rate[k].max()
         queue_floor = max(queue_floor, queue[k] - max_work[k] - success * most_sent)
 
     self_noise = problem.error_margin * power_unit / noise
@@ -87,4 +90,5 @@ def scale(problem: Problem, relaxed: bool = False) -> Scaled:
         snr,
         self_noise,
         max_rate,
+        max_nats,
     )

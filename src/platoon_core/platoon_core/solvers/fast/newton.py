@@ -112,7 +112,10 @@ def factorise(program: Program, system: System, primal: Array, dual: Array) -> N
                 for i in range(np.uint64(first), np.uint64(size)):
                     entry += whitened[own, i] * whitened[other, i]
                 one, two = program.rows[b, own], program.rows[b, other]
-                schur[max(one, two), min(one, two)] += entry
+                # A row that the block enters twice gets both of their cross terms.
+                schur[max(one, two), min(one, two)] += (
+                    2 * entry if one == two and other != own else entry
+                )
     for row in range(len(schur)):
         system.schur.diagonal[row] = schur[row, row]
     factor(system.schur)

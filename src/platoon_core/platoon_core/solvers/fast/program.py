@@ -5,7 +5,8 @@
 
 A carrier's block is (rates from strongest to weakest, band, power), and its c is in `capacity`.
 A clock, or the longest queue, is a block of one, whose c is its upper bound. The rows of A couple
-the blocks: each vehicle's queue, the band, and for each sender what it holds and its power.
+the blocks: each vehicle's queue, the band, and for each sender what it holds and its power. Under
+a cap, each carrier has one more:  sum_j R_j - cap w <= 0.
 """
 
 from typing import NamedTuple
@@ -89,7 +90,8 @@ def _allocate(problem: Problem, scaled: Scaled, links: Indices) -> Program:
     blocks = carriers + np.count_nonzero(scaled.max_work) + 1
     variables = links.sum() + blocks + carriers
     widest = 1 if problem.orthogonal else links.max()
-    own_rows = max(widest + 4, vehicles)
+    caps = carriers if scaled.max_nats < np.inf else 0
+    own_rows = max(widest + (6 if caps else 4), vehicles)
     return Program(
         carriers,
         np.zeros(blocks + 1, np.int64),
@@ -107,7 +109,7 @@ def _allocate(problem: Problem, scaled: Scaled, links: Indices) -> Program:
         np.zeros((blocks, own_rows, 2), np.int64),
         np.zeros((blocks, own_rows)),
         int(widest + 2),
-        np.zeros(vehicles + 1 + 2 * senders),
+        np.zeros(vehicles + 1 + 2 * senders + caps),
         scaled.queue_floor + (problem.queue_price * scaled.queue).sum(),
     )
 
@@ -149,13 +151,17 @@ def _add_carrier(
         stronger = weakest / snr
         program.linear[i] = success * (problem.queue_price[n] - problem.queue_price[sender])
         program.upper[i] = scaled.max_rate[sender, n]
-        alone = band * np.log1p(snr * power / (band + self_noise * power))
+        alone = band * min(np.log1p(snr * power / (band + self_noise * power)), scaled.max_nats)
         program.initial[i] = min(0.5 * alone, 0.4 * scaled.queue[sender] * part) / layers
         _touch(program, block, n, j, j + 1, success)
     _touch(program, block, sender, 0, layers, -success)
     _touch(program, block, held_row, 0, layers, 1.0)
     _touch(program, block, len(scaled.queue), layers, layers + 1, 1.0)
     _touch(program, block, held_row + 1, layers + 1, layers + 2, 1.0)
+    if scaled.max_nats < np.inf:
+        cap_row = len(program.limit) - program.carriers + block
+        _touch(program, block, cap_row, 0, layers, 1.0)
+        _touch(program, block, cap_row, layers, layers + 1, -scaled.max_nats)
 
 
 def _add_scalar(program: Program, block: int, price: float, upper: float) -> None:

@@ -1,0 +1,75 @@
+"""Chooses a slot's links under half duplex and a limit on receivers, in front of any solver.
+
+Without those two limits the problem is convex. Its optimum is a lower bound, and shows who would
+like to send to whom. We round it to links that keep the limits, and solve exactly on those.
+"""
+
+import itertools
+from collections.abc import Iterator
+
+import numpy as np
+
+from platoon_core.slot import Decision
+from platoon_core.solvers.base import Solver
+from platoon_core.solvers.links import Links, keeps_limits, largest_links, limits_links
+from platoon_core.solvers.problem import Problem, cost
+from platoon_core.support.arrays import Array
+
+# A choice this near the lower bound, in bits and as a share of it, ends the search.
+_NEAR_BITS, _NEAR_SHARE = 20.0, 0.01
+_MOST_RELAYS_TRIED = 3
+
+
+class LinkChoice:
+    """A solver that keeps both limits. If `hurried`, it takes the first choice that it finds."""
+
+    def __init__(self, solver: Solver, hurried: bool = False) -> None:
+        self._solver, self._most_choices = solver, 1 if hurried else None
+
+    def solve(self, problem: Problem) -> Decision:
+        free = self._solver.solve(problem)
+        if not limits_links(problem) or keeps_limits(problem, free.rate > 0):
+            return free
+
+        bound = cost(problem, free.power, free.rate, free.frequency)
+        best, least = free, np.inf
+        for links in itertools.islice(self._choices(problem, free.rate), self._most_choices):
+            decision = self._solve_on(problem, links)
+            if (value := cost(problem, decision.power, decision.rate, decision.frequency)) < least:
+                best, least = decision, value
+            if least <= bound * (1 + _NEAR_SHARE) + _NEAR_BITS:
+                break
+        # The solver's own gap holds only among the chosen links.
+        best.duality_gap = None
+        if free.duality_gap is not None:
+            best.duality_gap = max(free.duality_gap + (least - bound) * problem.weight, 0.0)
+        best.handed_over |= free.handed_over
+        return best
+
+    def _choices(self, problem: Problem, flow: Array) -> Iterator[Links]:
+        """Sets of links that keep the limits, the likeliest first, given the rates without them."""
+        sent, received = flow.sum(axis=1), flow.sum(axis=0)
+        senders = sent > received
+        if not problem.half_duplex:
+            yield _busiest(problem, flow, problem.gain > 0)
+            return
+        yield _busiest(problem, flow, senders[:, None] > senders)
+
+        # Half duplex leaves a relay one of its two roles, and the flows must find other ways.
+        yield self._rerouted(problem, senders[:, None] > senders)
+        relayed = np.minimum(sent, received)
+        for relay in np.argsort(-relayed, kind="stable")[:_MOST_RELAYS_TRIED]:
+            if relayed[relay] > 0:
+                others = senders ^ (np.arange(len(senders)) == relay)
+                yield self._rerouted(problem, others[:, None] > others)
+
+    def _rerouted(self, problem: Problem, allowed: Links) -> Links:
+        return _busiest(problem, self._solve_on(problem, allowed).rate, allowed)
+
+    def _solve_on(self, problem: Problem, links: Links) -> Decision:
+        return self._solver.solve(problem._replace(gain=problem.gain * links))
+
+
+def _busiest(problem: Problem, flow: Array, allowed: Links) -> Links:
+    """Each sender's busiest allowed links. Its strongest idle ones fill the places left."""
+    return largest_links(problem, allowed * (flow + problem.gain))
