@@ -21,7 +21,7 @@ def message_tools() -> list[str]:
     return [line for line in TOOLS.read_text().splitlines() if not line.startswith("#")]
 
 
-def build_messages(python: Path, ros_prefix: Path, scratch: Path) -> Built:
+def build_messages(python: Path, ros_prefix: Path, scratch: Path, spare_cores: int = 0) -> Built:
     """`python` must import the tools, which are installed under `ros_prefix`."""
     build, prefix = scratch / "build", scratch / "install"
     configure = [
@@ -39,7 +39,8 @@ def build_messages(python: Path, ros_prefix: Path, scratch: Path) -> Built:
         "PATH": os.pathsep.join([str(ros_prefix / "bin"), os.environ["PATH"]]),
         "PYTHONDONTWRITEBYTECODE": "",  # ten generators import the same modules
     }
-    for command in (configure, ["ninja", "-C", build, "install"]):
+    jobs = max(len(os.sched_getaffinity(0)) - spare_cores, 1)
+    for command in (configure, ["ninja", "-C", build, f"-j{jobs}", "install"]):
         run_in(scratch, command, **variables)
     package = next(prefix.glob("**/*-packages/platoon_msgs"))
     return Built(prefix, package, [*prefix.glob("lib/*.so"), prefix / "share"])

@@ -36,7 +36,7 @@ def build_into(folder: Path) -> None:
         tools, python = scratch / "tools", scratch / "tools/bin/python"
         recipe.run_in(scratch, [sys.executable, "-m", "venv", tools])
         recipe.run_in(scratch, [python, "-m", "pip", "install", "--no-compile", "-r", recipe.TOOLS])
-        built = recipe.build_messages(python, tools, scratch)
+        built = recipe.build_messages(python, tools, scratch, spare_cores=1)  # for the solver
         (folder / SITE_PACKAGES).mkdir(parents=True, exist_ok=True)
         shutil.move(built.package, folder / SITE_PACKAGES)
         for path in built.data:
