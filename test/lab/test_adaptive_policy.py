@@ -18,6 +18,22 @@ def test_it_beats_noma_at_the_defaults_on_the_same_energy():
     assert adaptive.refused_decisions == adaptive.solver_fallbacks == 0
 
 
+def test_on_the_highway_it_shortens_the_queue_and_the_tail_on_the_same_energy():
+    noma, adaptive = (
+        run(policy, scenario="highway", slots=5000) for policy in ("noma", "adaptive")
+    )
+    assert adaptive.mean_max_outstanding_bits <= 0.8 * noma.mean_max_outstanding_bits
+    assert adaptive.latency_p99_seconds <= 0.6 * noma.latency_p99_seconds
+    assert adaptive.mean_energy_joules <= 1.02 * noma.mean_energy_joules
+
+
+def test_it_risks_less_on_fresher_estimates():
+    stale, fresh = (
+        run("adaptive", scenario="highway", slots=1000, csi_delay=delay) for delay in (1e-3, 1e-5)
+    )
+    assert fresh.outage_rate < stale.outage_rate / 2
+
+
 def test_it_accepts_outages_and_still_wins_with_bad_estimates():
     noma, adaptive = (run(p, slots=1500, csi_error_variance=1e-8) for p in ("noma", "adaptive"))
     assert adaptive.outage_rate > 0.02

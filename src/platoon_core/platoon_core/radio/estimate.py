@@ -19,10 +19,25 @@ class Knowledge(NamedTuple):
 
     def gain_at(self, outage: float) -> Array:
         """The η-quantile of the true gain: a non-central χ² of two degrees, scaled."""
-        known, deviation = np.sqrt(self.known), np.sqrt(self.unknown)
-        place = known / (known + 4 * deviation + 1e-300)
-        gain: Array = (self.known + self.unknown) * np.exp(np.interp(place, _NODES, _table(outage)))
+        ratio = np.exp(np.interp(self._places(), _NODES, _table(outage)))
+        gain: Array = (self.known + self.unknown) * ratio
         return gain
+
+    def gains_at(self, outages: tuple[float, ...]) -> Array:
+        """[outage, ...] The same for many targets at once, at the table's nearest node."""
+        nearest = np.rint(self._places() * (len(_NODES) - 1)).astype(int)
+        gains: Array = (self.known + self.unknown) * _ratios(outages)[:, nearest]
+        return gains
+
+    def _places(self) -> Array:
+        known = np.sqrt(self.known)
+        places: Array = known / (known + 4 * np.sqrt(self.unknown) + 1e-300)
+        return places
+
+
+@functools.lru_cache(maxsize=4)
+def _ratios(outages: tuple[float, ...]) -> Array:
+    return np.exp([_table(outage) for outage in outages])
 
 
 @functools.lru_cache(maxsize=256)

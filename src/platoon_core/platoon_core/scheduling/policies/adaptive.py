@@ -1,17 +1,23 @@
 """The paper's problem with a better outage target and better prices, for the same solvers."""
 
+import math
+
 import numpy as np
 
+from platoon_core.radio.estimate import Knowledge
 from platoon_core.scheduling.policies.paper import Noma
 from platoon_core.slot import Decision, Slot
 from platoon_core.solvers.problem import pose
+from platoon_core.support.arrays import Array
 
 _TARGETS = np.array([float(f"{digit}e{power}") for power in range(-6, 0) for digit in (1, 2, 5)])
-_LOG_TARGETS = np.log(_TARGETS)
+_LOG_TARGETS, _TARGET_KEY = np.log(_TARGETS), tuple(_TARGETS.tolist())
 # An outage costs the longest queue more than the bits lost on average, so success counts extra.
 _RISK_WEIGHTS = (1 - _TARGETS) ** 1.5
 _MOST_BACKLOG_SLOTS = 4.0
 _ENERGY_MARKUP = 2.5
+_LINKS_THAT_COUNT = 3
+_MOST_NATS, _NEARLY_ZERO = 100.0, 1e-30
 
 
 class Adaptive(Noma):
@@ -20,20 +26,22 @@ class Adaptive(Noma):
     L is the expected outstanding queue. B is the platoon's backlog in slots at full clock: about
     how many more slots a bit left now will be waited for. So every vehicle works, and hardest when
     the backlog is long. With B at most 4, a bit is never worth over twice what it is to `noma`.
+    That also protects the tail: to `noma`, the end of a task in a short queue is worth nothing.
     """
 
     def decide(self, slot: Slot) -> Decision:
-        problem = pose(
-            slot,
-            outage_target=best_outage_target(slot),
-            queue_price=np.full(slot.vehicles, _backlog_slots(slot) / slot.vehicles),
-        )
+        queue_price = np.full(slot.vehicles, _backlog_slots(slot) / slot.vehicles)
+        energy_price = _ENERGY_MARKUP * pose(slot).energy_price
+        if slot.knowledge is None:
+            target = _target_against_errors(slot)
+        else:
+            target = _target_against_fading(slot, slot.knowledge, energy_price)
         return self._solver.solve(
-            problem._replace(energy_price=_ENERGY_MARKUP * problem.energy_price)
+            pose(slot, outage_target=target, energy_price=energy_price, queue_price=queue_price)
         )
 
 
-def best_outage_target(slot: Slot) -> float:
+def _target_against_errors(slot: Slot) -> float:
     """The η that gets the most out of the longest queue's best link, at full power and band.
 
     It maximises  (1 - η)^1.5 log(1 + g P0 / (W0 N0 + ln(1/η) σ² P0)).  Good estimates make a tiny
@@ -41,8 +49,26 @@ def best_outage_target(slot: Slot) -> float:
     """
     p = slot.parameters
     gain = slot.gain[slot.queue.argmax()].max()
-    disturbance = p.bandwidth * p.noise_density / p.max_power - _LOG_TARGETS * p.csi_error_variance
+    disturbance = p.bandwidth * p.receiver_noise / p.max_power - _LOG_TARGETS * p.csi_error_variance
     return float(_TARGETS[(_RISK_WEIGHTS * np.log1p(gain / disturbance)).argmax()])
+
+
+def _target_against_fading(slot: Slot, knowledge: Knowledge, energy_price: Array) -> float:
+    """The η at which the longest queue's best few links are worth the most.
+
+    A link is worth  (1 - η)^1.5 R - price P,  on the gain that it exceeds but for η, and at the
+    power that pays best within the limits. Where the cap binds, a smaller η costs only power.
+    """
+    p, sender = slot.parameters, slot.queue.argmax()
+    links = sender, np.argsort(-slot.gain[sender])[:_LINKS_THAT_COUNT]
+    gains = Knowledge(knowledge.known[links], knowledge.unknown[links]).gains_at(_TARGET_KEY)
+    snr = np.maximum(gains / (p.bandwidth * p.receiver_noise), _NEARLY_ZERO)  # at one watt
+    rate_per_nat, price = p.link_efficiency * p.bandwidth / math.log(2), energy_price[sender]
+    most_nats = min(p.max_spectral_efficiency * p.bandwidth / rate_per_nat or math.inf, _MOST_NATS)
+    most_power = np.minimum(math.expm1(most_nats) / snr, p.max_power)
+    power = np.clip(rate_per_nat / max(price, _NEARLY_ZERO) - 1 / snr, 0, most_power)
+    worth = _RISK_WEIGHTS[:, None] * rate_per_nat * np.log1p(snr * power) - price * power
+    return float(_TARGETS[worth.sum(axis=1).argmax()])
 
 
 def _backlog_slots(slot: Slot) -> float:
