@@ -1,5 +1,6 @@
 """A YAML file of names and values. Values stay text, for each setting to read in its own way."""
 
+import json
 import re
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -55,6 +56,12 @@ def entries_of(path: Path, pairs: Pairs) -> dict[str, Entry]:
         if name in lines:
             raise file_error(path, line, f"{quoted(name)} is given twice; see line {lines[name]}")
         lines[name] = line
+        if isinstance(node, yaml.MappingNode) and name.endswith(("_columns", "_parameters")):
+            typed = ",".join(
+                f"{_text(path, line, k)}={_text(path, line, v)}" for k, v in node.value
+            )
+            form = json.dumps(typed, ensure_ascii=False)
+            raise file_error(path, line, f"settings are not nested; write {name}: {form}")
         if isinstance(node, yaml.SequenceNode):
             entries[name] = Entry(line, [_text(path, line, item) + unit for item in node.value])
         elif (value := _text(path, line, node)) not in ("", "~", "null") or node.style:
