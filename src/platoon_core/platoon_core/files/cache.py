@@ -29,7 +29,7 @@ _log = logging.getLogger(__name__)
 
 class _Entry(NamedTuple):
     parsed: Any
-    warnings: list[str]
+    warnings: list[tuple[str, int]]  # each with its level
 
 
 _kept: dict[str, _Entry] = {}
@@ -55,16 +55,16 @@ def parse_once(
     if len(_kept) > MOST_KEPT:
         del _kept[next(iter(_kept))]
     for warning in () if quiet else entry.warnings:
-        warn_once(path, warning)
+        warn_once(path, *warning)
     parsed: Parsed = entry.parsed
     return parsed
 
 
-def warn_once(path: Path, message: str) -> None:
+def warn_once(path: Path, message: str, level: int = logging.WARNING) -> None:
     """Say something about a parsed file, unless it has been said since the file was parsed."""
     if message not in (said := _said.setdefault(path, set())):
         said.add(message)
-        _log.warning("%s", message)
+        _log.log(level, "%s", message)
 
 
 def _file_for(key: str) -> Path | None:

@@ -1,11 +1,22 @@
 """Which column plays which role: as the user says, else by its heading, else by its dialect."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from pathlib import Path
 from typing import NamedTuple
 
 from platoon_core.files.dialects import dialects_of
-from platoon_core.files.headings import PLACES, Key, squashed, understand, unit_in, unit_of
+from platoon_core.files.headings import (
+    PLACES,
+    WAYS_TO_PLACE,
+    Key,
+    factor_to_si,
+    squashed,
+    understand,
+    unit_in,
+    unit_of,
+)
 from platoon_core.files.naming import Naming, locate, split_unit
+from platoon_core.files.text import warn
 from platoon_core.support.errors import quoted, suggestion
 
 _MOST_LISTED = 40
@@ -36,6 +47,30 @@ def find_columns(titles: Sequence[str], naming: Naming) -> dict[Key, Column]:
     taken = {column.place for column in named.values()}
     kept = {k: c for k, c in found.items() if c.place not in taken and not _displaced(k, naming)}
     return kept | named
+
+
+def shared_units(
+    path: Path, naming: Naming, sources: Mapping[Key, str], units: Mapping[Key, str]
+) -> dict[Key, str]:
+    """For the coordinates that state no unit, the one that the others state."""
+    shared: dict[Key, str] = {}
+    for way in WAYS_TO_PLACE:
+        keys = [key for key in sources if key[0] in way]
+        bare = [key for key in keys if not units[key]]
+        stated = {factor_to_si(way[0], units[key]): units[key] for key in keys if units[key]}
+        if not bare or len(stated) != 1 or None in stated:
+            continue
+        (unit,) = stated.values()
+        if 1 in stated:
+            shared |= dict.fromkeys(bare, unit)
+            continue
+        # Kilometres along a road commonly come with metres across it.
+        taken, other = ("m", unit) if unit == "km" else (unit, "deg" if "latitude" in way else "m")
+        shared |= dict.fromkeys(bare, taken)
+        typed = naming.argument({key: f"{sources[key]} ({units[key] or other})" for key in keys})
+        without = f"no unit for {listed([sources[key] for key in bare])} beside positions in {unit}"
+        warn(f"{path}: {without}, so read in {taken}; if that is wrong, give {typed}")
+    return shared
 
 
 def listed(titles: Sequence[str]) -> str:

@@ -7,7 +7,7 @@ from xml.parsers import expat
 
 import numpy as np
 
-from platoon_core.files.columns import listed
+from platoon_core.files.columns import listed, shared_units
 from platoon_core.files.headings import WAYS_TO_PLACE, Key, factor_to_si, unit_in
 from platoon_core.files.naming import Naming, split_unit
 from platoon_core.files.samples import Samples
@@ -82,10 +82,13 @@ def _place_attributes(path: Path, text: str, naming: Naming) -> tuple[dict[Key, 
         cause = "for FCD, trace_columns names the attributes of x and y, lon and lat, or position"
         raise file_error(path, None, cause)
     sources: dict[Key, str] = {}
-    factors = []
+    units: dict[Key, str] = {}
     for role in way:
         sources[role, None], unit = split_unit(naming.sources[role, None])
-        if (factor := factor_to_si(role, unit_in(unit))) is None:
+        units[role, None] = unit_in(unit)
+    factors = []
+    for (role, _), unit in (units | shared_units(path, naming, sources, units)).items():
+        if (factor := factor_to_si(role, unit)) is None:
             raise file_error(path, None, f"trace_columns: {quoted(unit)} is no unit of {role}")
         factors.append(factor)
     return sources, factors

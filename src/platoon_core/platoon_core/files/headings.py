@@ -105,8 +105,17 @@ def unit_of(title: str, role: str) -> str:
     text = _plain(title[-_LONGEST:])
     if bracketed := re.search(r"[(\[]([^(\[]*)[)\]]$", text):
         return bracketed[1].strip()
+    if role in PLACES and re.search(r"\b(px|pixels?)$", words(title)):
+        return "px"
+    if known_units(role) is _ANGLE and (power := re.search(r"e ([5-9])$", words(title))):
+        return f"1e-{power[1]} deg"
     endings = [text, *(text[gap.end() :].replace("_", "/") for gap in _GAP.finditer(text))]
     return next((ending for ending in endings if ending in known_units(role)), "")
+
+
+def way_of(role: str) -> tuple[str, ...]:
+    """The roles that place a vehicle together with this one."""
+    return next((way for way in WAYS_TO_PLACE if role in way), (role,))
 
 
 def is_unit(cell: str) -> bool:

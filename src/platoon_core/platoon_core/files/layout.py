@@ -28,15 +28,18 @@ class Layout(NamedTuple):
     headed: bool = True
     titles: Cells | None = None  # where they are not the header's cells
     recognised: bool = True  # by its headings, and not by its shape alone
+    above: str = ""  # the titles and comments before it
 
 
 def layout_of_text(lines: list[str], naming: Naming) -> Layout | None:
     top = lines[:TOP_ROWS]
-    return _find({each: [_split(line, each) for line in top] for each in _DELIMITERS}, naming)
+    found = _find({each: [_split(line, each) for line in top] for each in _DELIMITERS}, naming)
+    return found and found._replace(above="\n".join(top[: found.start]))
 
 
 def layout_of_sheet(rows: list[Cells], naming: Naming) -> Layout | None:
-    return _find({"": [[cell.strip() for cell in row] for row in rows]}, naming)
+    found = _find({"": [[cell.strip() for cell in row] for row in rows]}, naming)
+    return found and found._replace(above="\n".join(map(" ".join, rows[: found.start])))
 
 
 def _split(line: str, delimiter: str) -> Cells:

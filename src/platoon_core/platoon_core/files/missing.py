@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Sequence
 
 from platoon_core.files.columns import listed
-from platoon_core.files.headings import Key, words
+from platoon_core.files.headings import Key, unit_of, words
 from platoon_core.files.naming import role_name
 from platoon_core.files.table import Table
 from platoon_core.support.errors import InputError
@@ -44,7 +44,12 @@ def lacking(table: Table, keys: Sequence[Key], cause: str, otherwise: str = "") 
     def guess(key: Key) -> str:
         if table.has(*key):
             return table.source(key)
-        return likely_title(table, key[0]) or ("HEADING" if any(table.titles) else "NUMBER")
+        if not (title := likely_title(table, key[0])):
+            return "HEADING" if any(table.titles) else "NUMBER"
+        unit = unit_of(title, key[0])
+        if unit == "px":
+            return f"{title} (METRES_PER_PIXEL m)"
+        return title if unit in title.lower() or " " not in unit else f"{title} ({unit})"
 
     seen = f"The headings are {listed(table.titles)}. Name the columns"
     if not any(table.titles):

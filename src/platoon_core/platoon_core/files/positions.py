@@ -2,10 +2,12 @@
 
 import numpy as np
 
+from platoon_core.files.columns import listed
 from platoon_core.files.headings import PLACES, WAYS_TO_PLACE, Key
 from platoon_core.files.missing import lacking, likely_title
 from platoon_core.files.samples import Samples, check_increasing
 from platoon_core.files.table import Table
+from platoon_core.files.text import warn
 from platoon_core.files.times import read_times
 from platoon_core.support.arrays import Array
 from platoon_core.support.errors import InputError, quoted
@@ -20,6 +22,7 @@ def read_wide(table: Table) -> Samples:
     names = [str(car) for car in cars for _ in times]
     places = np.vstack([_places(table, each) for each in keys])
     sources = {key: table.source(key) for each in keys for key in each}
+    _warn_of_one_coordinate(table, sources)
     return Samples(table.lines * len(cars), names, np.tile(times, len(cars)), places, sources)
 
 
@@ -35,6 +38,7 @@ def read_long(table: Table) -> Samples:
     counted = counts and all(count.isdecimal() and len(count) < 16 for count in counts)
     frames = np.array(list(map(float, counts))) if counted else None
     sources = {key: table.source(key) for key in keys}
+    _warn_of_one_coordinate(table, sources)
     return Samples(table.lines, names, read_times(table)[0], places, sources, frames)
 
 
@@ -64,6 +68,22 @@ def _place_keys(table: Table, car: int | None) -> list[Key]:
     if table.has("x", car) and not some_y:
         return [("x", car)]
     raise _no_positions(table, car)
+
+
+def _warn_of_one_coordinate(table: Table, sources: dict[Key, str]) -> None:
+    """It is read as the distance along the road, which other columns may put in doubt."""
+    roles, spare = {role for role, _ in sources}, table.spare_numbers()
+    alone = f"{table.path}: {listed(list(sources.values()))} alone is the distance along the road"
+    if roles == {"x"} and len(spare) >= len(sources):
+        xs = {key: table.naming.sources.get(key, source) for key, source in sources.items()}
+        ys = {("y", car): source for (_, car), source in zip(xs, spare, strict=False)}
+        along = table.naming.argument({("position", car): text for (_, car), text in xs.items()})
+        plane = f"name the other coordinate, as in {table.naming.argument(xs | ys)}"
+        warn(f"{alone}, and {listed(spare)} is not read; {plane}, or confirm with {along}")
+    roads = set(table.detail("edge")) or {lane.rpartition("_")[0] for lane in table.detail("lane")}
+    if roles in ({"x"}, {"position"}) and len(roads - {""}) > 1:
+        way_out = "if it restarts on each, as SUMO's pos does, give x and y or a total distance"
+        warn(f"{alone}, but the vehicles are on several edges; {way_out}")
 
 
 def _no_positions(table: Table, car: int | None) -> InputError:

@@ -28,9 +28,9 @@ class Rereading(NamedTuple):
     @property
     def if_too_large(self) -> str:
         if self.geographic:
-            return (
-                f"If the file is in metres, give {self._argument('m', longitude='x', latitude='y')}"
-            )
+            in_metres = self._argument("m", longitude="x", latitude="y")
+            scaled = f"if in scaled degrees, the scale, as in {self._argument('1e-7 deg')}"
+            return f"If the file is in metres, give {in_metres}; {scaled}"
         return f"If the file is in another unit, name it, as in {self._argument('mm')}"
 
     def _argument(self, unit: str, **new_roles: str) -> str:

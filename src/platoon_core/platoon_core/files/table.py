@@ -7,14 +7,16 @@ from pathlib import Path
 
 import numpy as np
 
-from platoon_core.files.columns import Column, find_columns, listed
-from platoon_core.files.headings import PLACES, Key, factor_to_si, known_units, unit_in
+from platoon_core.files.columns import Column, find_columns, listed, shared_units
+from platoon_core.files.headings import PLACES, Key, factor_to_si, known_units, unit_in, way_of
 from platoon_core.files.naming import Naming
 from platoon_core.files.numerals import BLANKS, Numerals
 from platoon_core.files.rows import Row, read_rows
 from platoon_core.files.text import file_error, warn
 from platoon_core.support.arrays import Array
 from platoon_core.support.errors import InputError, quoted
+
+ASSUMED = ", assumed"
 
 # Columns that play no role, but tell which rows are vehicles, and their order.
 _DETAIL = re.compile(r"(?:vehicle_|person_)?(lane|edge|type)|(frame)[_ ]?id", re.IGNORECASE)
@@ -37,8 +39,12 @@ class Table:
             if detail := _DETAIL.fullmatch(title):
                 self._places.setdefault(((detail[1] or detail[2]).lower(), None), place)
         self.lines: list[int] = []
+        self.comments = [layout.above]
+        self.read: dict[Key, str] = {}  # the columns asked for so far, and their numbers' units
+        self._sample: list[str] = []
         self._cells: dict[Key, list[str]] = {key: [] for key in self._places}
         self._collect(rows if layout.headed else itertools.chain([(self.header_line, first)], rows))
+        self._share_units()
         numeric = (cells for (role, _), cells in self._cells.items() if known_units(role))
         self._numerals = Numerals((cell for cells in numeric for cell in cells), self._delimiter)
         assumed = (column.assumption for column in self._columns.values() if column.unit)
@@ -61,13 +67,28 @@ class Table:
         used = {column.place for column in self._columns.values()}
         return [title for place, title in enumerate(self.titles) if title and place not in used]
 
+    def unread_titles(self) -> list[str]:
+        """Also those with a role that the layout has no use for."""
+        read = {column.place for key, column in self._columns.items() if key in self.read}
+        titles = (title or f"column {place + 1}" for place, title in enumerate(self.titles))
+        return [
+            title for place, title in enumerate(titles) if place not in read and place < self.width
+        ]
+
+    def spare_numbers(self) -> list[str]:
+        """The columns that mean nothing to us and begin with a number, as sources."""
+        places = (place for place in range(self.width) if place not in self._places.values())
+        return [self._source_at(at) for at in places if re.match(r"[-+]?\.?\d", self._sample[at])]
+
     def source(self, key: Key) -> str:
         """A column as the user would name it."""
         return self._source_at(self._columns[key].place)
 
     def with_unit(self, key: Key, unit: str) -> str:
-        """The argument that gives a column a unit."""
-        return self.naming.argument({key: f"{self.source(key)} ({unit})"})
+        """The argument that gives a column a unit, and with one coordinate the others."""
+        keys = [each for each in self._columns if each[0] in way_of(key[0])]
+        keys = keys if key[0] in PLACES else [key]
+        return self.naming.argument({each: f"{self.source(each)} ({unit})" for each in keys})
 
     def error(self, row: int | None, cause: str) -> InputError:
         """An error at a row of data, or at the header."""
@@ -86,6 +107,8 @@ class Table:
             both = listed([self.titles[column.rival], self.titles[column.place]])
             choice = self.naming.argument({key: self._source_at(column.rival)})
             raise self.error(None, f"two columns give {key[0]}: {both}; choose, as in {choice}")
+        if column:
+            self.read.setdefault(key, "")
         return self._cells[key]
 
     def detail(self, name: str) -> list[str]:
@@ -114,7 +137,14 @@ class Table:
         key = role, car
         cells, factor = self.cells(key), self.factor(key)
         values: Array = np.array([self._number(key, row, cell) for row, cell in enumerate(cells)])
+        self.read[key] = self._columns[key].unit or f"{next(iter(known_units(role)))}{ASSUMED}"
         return values * factor
+
+    def _share_units(self) -> None:
+        units = {key: "" if each.assumption else each.unit for key, each in self._columns.items()}
+        sources = {key: self.source(key) for key in units}
+        for key, unit in shared_units(self.path, self.naming, sources, units).items():
+            self._columns[key] = self._columns[key]._replace(unit=unit, assumption="")
 
     def _source_at(self, place: int) -> str:
         title = self.titles[place]
@@ -132,6 +162,8 @@ class Table:
         for line, raw in rows:
             cells = [cell.strip() for cell in raw]
             if _is_decoration(cells) or (header and cells[:width] == header[:width]):
+                if cells and cells[0].startswith("#"):
+                    self.comments.append(" ".join(cells))
                 continue
             if any(cells[width:]):
                 hint = "; decimal commas need semicolons" if self._delimiter == "," else ""
@@ -146,6 +178,7 @@ class Table:
             cells += [""] * (width - len(cells))
             if self.lines or not self._take_units(cells):
                 self.lines.append(line)
+                self._sample = self._sample or cells
                 for key, place in self._places.items():
                     self._cells[key].append(cells[place])
         if not self.lines:

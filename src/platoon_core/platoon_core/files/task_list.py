@@ -11,12 +11,16 @@ from pathlib import Path
 import numpy as np
 
 from platoon_core.files.cache import parse_once, warn_once
+from platoon_core.files.columns import listed
 from platoon_core.files.task_table import TaskTable, parse_tasks
+from platoon_core.files.trace import Profile, read_trace
 from platoon_core.settings.scenario import Scenario
 from platoon_core.settings.topics.run import MAX_VEHICLES
 from platoon_core.settings.topics.workload import MAX_TASKS_PER_SLOT
 from platoon_core.support.errors import quoted
 from platoon_core.vehicles.arrivals import Task, TaskSchedule, joining_slot
+
+Names = tuple[str, ...]
 
 _INDEX = re.compile(r"(?:(?:vehicle|veh|car)[-_ ]?)?(\d{1,9})(?:[.,]0+)?")
 
@@ -25,7 +29,11 @@ def listed_tasks(scenario: Scenario) -> list[TaskSchedule]:
     """Each vehicle's tasks from the scenario's table; none if it has no table."""
     if not scenario.tasks:
         return [{}] * scenario.vehicles
-    return list(_schedules(_table(scenario), _essence(scenario, tasks_origin(scenario))))
+    table, names = _table(scenario), _platoon(scenario)
+    schedules = list(_schedules(table, _essence(scenario, tasks_origin(scenario)), names))
+    if not (table.vehicle_kind or scenario.vehicle_ids) and set(table.rows_of) <= set(names):
+        _warn_of_names_read_as_indices(table, scenario, names)
+    return schedules
 
 
 def tasks_of(scenario: Scenario, vehicle: int) -> TaskSchedule:
@@ -33,7 +41,8 @@ def tasks_of(scenario: Scenario, vehicle: int) -> TaskSchedule:
     if not scenario.tasks:
         return {}
     table = _table(scenario, quiet=True)
-    return _schedule(table, _essence(scenario, _origin(table, scenario)), vehicle)
+    names = _platoon(scenario) if table.vehicle_kind == "id" else scenario.vehicle_ids
+    return _schedule(table, _essence(scenario, _origin(table, scenario)), names, vehicle)
 
 
 def tasks_origin(scenario: Scenario) -> str:
@@ -50,6 +59,14 @@ def tasks_origin(scenario: Scenario) -> str:
 
 def _table(scenario: Scenario, quiet: bool = False) -> TaskTable:
     return parse_once(parse_tasks, Path(scenario.tasks), scenario.task_columns, quiet=quiet)
+
+
+def _platoon(scenario: Scenario) -> Names:
+    """The vehicles' names, leader first; none if neither vehicle_ids nor a trace gives any."""
+    if scenario.vehicle_ids or not scenario.trace:
+        return scenario.vehicle_ids
+    trace = read_trace(Path(scenario.trace), scenario.max_gap, scenario.trace_columns, quiet=True)
+    return () if isinstance(trace, Profile) else tuple(trace.by_name)[: scenario.vehicles]
 
 
 def _origin(table: TaskTable, scenario: Scenario) -> str:
@@ -69,12 +86,16 @@ def _essence(scenario: Scenario, origin: str) -> Scenario:
 
 
 @functools.lru_cache(maxsize=2)
-def _schedules(table: TaskTable, scenario: Scenario) -> tuple[TaskSchedule, ...]:
-    return tuple(_schedule(table, scenario, vehicle) for vehicle in range(scenario.vehicles))
+def _schedules(table: TaskTable, scenario: Scenario, names: Names) -> tuple[TaskSchedule, ...]:
+    return tuple(_schedule(table, scenario, names, vehicle) for vehicle in range(scenario.vehicles))
 
 
-def _schedule(table: TaskTable, scenario: Scenario, vehicle: int) -> TaskSchedule:
-    own = [rows for name, rows in table.rows_of.items() if _index(table, scenario, name) == vehicle]
+def _schedule(table: TaskTable, scenario: Scenario, names: Names, vehicle: int) -> TaskSchedule:
+    own = [
+        rows
+        for name, rows in table.rows_of.items()
+        if _index(table, scenario, names, name) == vehicle
+    ]
     rows = np.sort(np.concatenate(own)) if own else np.empty(0, dtype=int)
     times = table.times[rows] - (table.times.min() if scenario.tasks_origin == "first" else 0.0)
     schedule: dict[int, list[Task]] = {}
@@ -90,37 +111,54 @@ def _schedule(table: TaskTable, scenario: Scenario, vehicle: int) -> TaskSchedul
     return schedule
 
 
-def _index(table: TaskTable, scenario: Scenario, name: str) -> int:
-    """The vehicle that a name in the table means."""
-    ids, row = scenario.vehicle_ids, table.rows_of[name][0]
+def _index(table: TaskTable, scenario: Scenario, names: Names, name: str) -> int:
+    """The vehicle that a name in the table means. A trace's names count only under `(id)`."""
+    ids, row = names if table.vehicle_kind == "id" else scenario.vehicle_ids, table.rows_of[name][0]
     match = _INDEX.fullmatch(name.lower()) if table.vehicle_kind != "id" else None
     index = int(match[1]) if match and int(match[1]) < scenario.vehicles else None
     if name in ids and table.vehicle_kind != "index":
         if index not in (None, ids.index(name)):
             meant = f"{quoted(name)} is vehicle {ids.index(name)} in vehicle_ids"
-            way_out = f"say which with {_as_ids(table)}, or (index)"
-            if not table.vehicle_source:
-                way_out = "write vehicle=always vehicle_N, with its index"
-            raise table.error(row, f"{meant}, but reads as index {index}; {way_out}")
+            raise table.error(row, f"{meant}, but reads as index {index}; {_say_which(table)}")
         return ids.index(name)
     if index is None:
-        known = "in vehicle_ids" if table.vehicle_kind == "id" else f"0 to {scenario.vehicles - 1}"
-        raise table.error(row, f"vehicle {quoted(name)} is not one of {known}{_way_out(table)}")
+        known = f"one of 0 to {scenario.vehicles - 1}"
+        if table.vehicle_kind == "id":
+            known = "the name of a vehicle"
+        raise table.error(row, f"vehicle {quoted(name)} is not {known}{_way_out(table, names)}")
     return index
+
+
+def _warn_of_names_read_as_indices(table: TaskTable, scenario: Scenario, names: Names) -> None:
+    for name in table.rows_of:
+        index = _index(table, scenario, names, name)
+        if (other := names[index]) != name:
+            read = f"{quoted(name)} is read as index {index}, the trace's {quoted(other)}"
+            clash = f"{read}, though the trace has a vehicle {quoted(name)}"
+            warn_once(table.path, f"{table.path}: {clash}; {_say_which(table)}")
+            return
+
+
+def _say_which(table: TaskTable) -> str:
+    if not table.vehicle_source:
+        return "write vehicle=always vehicle_N, with its index"
+    return f"say which with {_as_ids(table)}, or (index)"
 
 
 def _as_ids(table: TaskTable) -> str:
     return table.naming.argument({("vehicle", None): f"{table.vehicle_source} (id)"})
 
 
-def _way_out(table: TaskTable) -> str:
+def _way_out(table: TaskTable, names: Names) -> str:
     if not table.vehicle_source:
         return ""
     to_one = table.naming.argument({("vehicle", None): "always 0"})
     if len(table.rows_of) > MAX_VEHICLES:
         return f". The table names {len(table.rows_of)}; {to_one} gives all tasks to one vehicle"
     ids = ",".join(sorted(table.rows_of, key=lambda name: (len(name), name)))
-    return (
-        f'. Name the platoon, leader first, as in vehicle_ids:="{ids}" {_as_ids(table)}, '
-        f"or give all tasks to one vehicle with {to_one}"
-    )
+    way = f'Name all of the platoon, leader first, as in vehicle_ids:="{ids}" {_as_ids(table)}'
+    if set(table.rows_of) <= set(names):
+        way = f"The platoon is {listed(names)}; match these names with {_as_ids(table)}"
+    elif names:
+        way = f"The platoon is {listed(names)}; choose another with vehicle_ids"
+    return f". {way}, or give all tasks to one vehicle with {to_one}"

@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
+from platoon_core.files.account import give_account
 from platoon_core.files.columns import listed
 from platoon_core.files.formats import refuse_other_formats
 from platoon_core.files.headings import words
@@ -56,8 +57,9 @@ def parse_tasks(path: Path, data: bytes, columns: str) -> TaskTable:
     _warn_of_unmodelled_columns(table)
     source, kind = _vehicle_column(table)
     rows = {name: np.array(each) for name, each in rows_of.items()}
-    lines = np.array(table.lines)
-    return TaskTable(path, lines, times, dated, _bits(table), rows, table.naming, source, kind)
+    lines, bits = np.array(table.lines), _bits(table)
+    give_account(table)
+    return TaskTable(path, lines, times, dated, bits, rows, table.naming, source, kind)
 
 
 def _vehicle_column(table: Table) -> tuple[str, str]:

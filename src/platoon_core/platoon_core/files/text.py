@@ -16,7 +16,7 @@ MAX_FILE_BYTES = 128 * 2**20
 MAX_LINES = 4_000_000
 
 _log = logging.getLogger(__name__)
-_collected: ContextVar[list[str] | None] = ContextVar("warnings", default=None)
+_collected: ContextVar[list[tuple[str, int]] | None] = ContextVar("warnings", default=None)
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -33,17 +33,17 @@ def file_error(path: Path, line: int | None, cause: str) -> InputError:
     return InputError(f"{path}: {cause}" if line is None else f"{path}, line {line}: {cause}")
 
 
-def warn(message: str) -> None:
+def warn(message: str, level: int = logging.WARNING) -> None:
     if (collected := _collected.get()) is None:
-        _log.warning("%s", message)
+        _log.log(level, "%s", message)
     else:
-        collected.append(message)
+        collected.append((message, level))
 
 
 @contextlib.contextmanager
-def collected_warnings() -> Iterator[list[str]]:
+def collected_warnings() -> Iterator[list[tuple[str, int]]]:
     """Hold back what readers `warn` of, so that it can be kept with their result."""
-    warnings: list[str] = []
+    warnings: list[tuple[str, int]] = []
     token = _collected.set(warnings)
     try:
         yield warnings

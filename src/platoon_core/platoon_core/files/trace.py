@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from platoon_core.files.account import give_account
 from platoon_core.files.cache import parse_once
 from platoon_core.files.fcd import read_fcd
 from platoon_core.files.formats import is_xml, refuse_bag_folder, refuse_other_formats
@@ -26,10 +27,12 @@ class Profile(NamedTuple):
     duration: float
 
 
-def read_trace(path: Path, max_gap: float, columns: str = "") -> Profile | Tracks:
+def read_trace(
+    path: Path, max_gap: float, columns: str = "", quiet: bool = False
+) -> Profile | Tracks:
     """Times count from the file's earliest. `max_gap` is the longest blank in a speed profile."""
     refuse_bag_folder(path)
-    return parse_once(parse_trace, path, max_gap, columns)
+    return parse_once(parse_trace, path, max_gap, columns, quiet=quiet)
 
 
 def parse_trace(path: Path, data: bytes, max_gap: float, columns: str = "") -> Profile | Tracks:
@@ -40,11 +43,15 @@ def parse_trace(path: Path, data: bytes, max_gap: float, columns: str = "") -> P
     table = Table(path, data, naming)
     if not (table.has("vehicle") and (table.has("time") or table.has("date"))):
         _require_a_layout(table)
+    trace: Profile | Tracks
     if table.cars():
-        return sort_into_tracks(path, read_wide(table), naming)
-    if table.has("vehicle"):
-        return sort_into_tracks(path, read_long(table), naming)
-    return _profile(table, max_gap)
+        trace = sort_into_tracks(path, read_wide(table), naming)
+    elif table.has("vehicle"):
+        trace = sort_into_tracks(path, read_long(table), naming)
+    else:
+        trace = _profile(table, max_gap)
+    give_account(table)
+    return trace
 
 
 def _require_a_layout(table: Table) -> None:
