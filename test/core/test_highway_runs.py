@@ -23,15 +23,14 @@ def test_no_link_breaks_a_limit(policy, settings):
     assert_links_keep_the_limits(pd.read_csv("run/links.csv"), orthogonal=policy == "oma")
 
 
-@pytest.mark.parametrize("km_h", [5, 30, 60, 119])
+@pytest.mark.parametrize("km_h", [1, 5, 30, 60, 119])
 @pytest.mark.parametrize("target", [0.1, 0.01])
 def test_outages_come_to_their_target(km_h, target):
     settings = {"speed": km_h / 3.6, "outage_probability": target, "arrival_rate": 12}
-    summary = simulate(load_scenario("highway", slots=3000, **settings))
+    summary = simulate(load_scenario("highway", slots=1500, **settings))
     deviation = (target * (1 - target) / summary.transmissions) ** 0.5
     assert summary.transmissions > 2000
-    # At a crawl a link's luck lasts for many slots, so there are fewer independent trials.
-    assert summary.outage_rate == pytest.approx(target, abs=(8 if km_h == 5 else 4) * deviation)
+    assert summary.outage_rate == pytest.approx(target, abs=4 * deviation)
 
 
 @pytest.mark.parametrize("settings", [{"speed": 0}, {"fading": False}, {"csi_delay": 0}])

@@ -19,12 +19,15 @@ def test_it_beats_noma_at_the_defaults_on_the_same_energy():
 
 
 def test_on_the_highway_it_shortens_the_queue_and_the_tail_on_the_same_energy():
-    noma, adaptive = (
-        run(policy, scenario="highway", slots=5000) for policy in ("noma", "adaptive")
-    )
-    assert adaptive.mean_max_outstanding_bits <= 0.8 * noma.mean_max_outstanding_bits
-    assert adaptive.latency_p99_seconds <= 0.6 * noma.latency_p99_seconds
-    assert adaptive.mean_energy_joules <= 1.02 * noma.mean_energy_joules
+    def means(policy):
+        runs = [
+            platoon.simulate(platoon.load_scenario("highway", policy=policy, seed=seed, slots=4000))
+            for seed in (200, 201, 202)
+        ]
+        figures = ("mean_max_outstanding_bits", "latency_p99_seconds", "mean_energy_joules")
+        return np.array([np.mean([getattr(each, name) for each in runs]) for name in figures])
+
+    assert (means("adaptive") / means("noma") <= (0.8, 0.6, 1.02)).all()
 
 
 def test_it_risks_less_on_fresher_estimates():

@@ -78,15 +78,12 @@ class Scatterers:
 
         self._waves = _Waves(seed, Purpose.SCATTERERS, ends, _RAYS, draw)
 
-    def along(
-        self, start: Complex, step: Complex, slots: int, age: float
-    ) -> tuple[Complex, Complex]:
-        """[slot, link] on a straight course: at each slot, and `age` slots before it."""
-        turn = self._waves.phases(step)
-        rays = np.empty((slots, *turn.shape), dtype=np.complex128)
-        rays[0] = np.exp(1j * (self._waves.phases(start) + self._waves.offsets)) / math.sqrt(_RAYS)
-        one_slot_on = np.exp(1j * turn)
-        for slot in range(1, slots):
-            np.multiply(rays[slot - 1], one_slot_on, out=rays[slot])
-        back = one_slot_on.conj() if age == 1 else np.exp(-1j * age * turn)
-        return rays.sum(axis=2), np.einsum("slr,lr->sl", rays, back)
+    def along(self, start: Complex, step: Complex, slots: int) -> Complex:
+        """[slot, link] on a straight course."""
+        rays = np.exp(1j * (self._waves.phases(start) + self._waves.offsets)) / math.sqrt(_RAYS)
+        turn = np.exp(1j * self._waves.phases(step))
+        values = np.empty((slots, len(rays)), dtype=np.complex128)
+        for slot in range(slots):
+            rays.sum(axis=1, out=values[slot])
+            rays *= turn
+        return values

@@ -12,7 +12,7 @@ from platoon_core.radio.fields import Scatterers, Shadows
 from platoon_core.settings.scenario import Scenario
 from platoon_core.settings.units import from_decibels
 from platoon_core.support.arrays import Array, Complex, Flags
-from platoon_core.support.streams import Purpose
+from platoon_core.support.streams import Purpose, generator
 
 _LIGHT = 299_792_458.0  # m/s
 _NEAREST = 1.0  # metres
@@ -28,6 +28,9 @@ class Highway(Channel):
     G holds path loss, shadowing and blockage. The scheduler knows it, and the direct ray. Of the
     scattered part s it has an estimate e that is `csi_delay` old, so that s = ρ e + √(1 - ρ²) z,
     with ρ = J0(2π v_a T / λ) J0(2π v_b T / λ).
+
+    e is drawn with that correlation to s, and is not s's own past. At a crawl the error of that
+    would last for many slots, and a sender that tried again would meet it again.
     """
 
     clear_ricean_k = from_decibels(9)  # Table 6.2.3-1
@@ -35,7 +38,8 @@ class Highway(Channel):
     def __init__(self, scenario: Scenario) -> None:
         super().__init__(scenario)
         count, trucks = scenario.vehicles, scenario.truck_indices()
-        self._ends = a, b = np.triu_indices(count, 1)
+        b, a = np.tril_indices(count, -1)  # so that a longer platoon only adds links at the end
+        self._ends = a, b
         self._link_of = np.full((count, count), len(a))  # past the last link there is a zero
         self._link_of[a, b] = self._link_of[b, a] = range(len(a))
         self._bodies = np.array([TRUCK if k in trucks else CAR for k in range(count)])
@@ -87,19 +91,22 @@ class Highway(Channel):
         gains[:, :2, :-1] = 1.0
         if self.scenario.fading:
             ricean_k = np.where(blocked, _BLOCKED_RICEAN_K, self.clear_ricean_k)
-            for row, values in enumerate(self._fading(places, steps, motion.slots, ricean_k)):
+            for row, values in enumerate(self._fading(places, steps, motion, ricean_k)):
                 gains[:, row, :-1] = values
         gains[:, :, :-1] *= (linked * 10 ** (-loss / 10))[:, None]
         return gains[:, :, self._link_of], np.append(blocked, False)[self._link_of]
 
     def _fading(
-        self, places: Complex, steps: Complex, slots: int, ricean_k: Array
+        self, places: Complex, steps: Complex, motion: Motion, ricean_k: Array
     ) -> tuple[Array, Array, Array]:
         """The true gain, its known part and its unknown one, relative to the mean."""
         (a, b), age = self._ends, self.scenario.csi_delay / self.scenario.slot_duration
-        scattered, estimate = self._scatterers.along(places, steps, slots, age)
         kept = j0(2 * math.pi * np.abs(steps) * age / self._wavelength)
         correlation, direct, share = kept[a] * kept[b], np.sqrt(ricean_k), 1 / (ricean_k + 1)
+        scattered = self._scatterers.along(places, steps, motion.slots)
+        random = generator(self.scenario.seed, Purpose.ESTIMATION_ERROR, 0, motion.first_slot)
+        noise = random.standard_normal((len(a), 2 * motion.slots)).view(np.complex128).T
+        estimate = correlation * scattered + np.sqrt((1 - correlation**2) / 2) * noise
         return (
             share * np.abs(direct + scattered) ** 2,
             share * np.abs(direct + correlation * estimate) ** 2,

@@ -14,6 +14,7 @@ _TARGETS = np.array([float(f"{digit}e{power}") for power in range(-6, 0) for dig
 _LOG_TARGETS, _TARGET_KEY = np.log(_TARGETS), tuple(_TARGETS.tolist())
 # An outage costs the longest queue more than the bits lost on average, so success counts extra.
 _RISK_WEIGHTS = (1 - _TARGETS) ** 1.5
+_FADING_RISK_WEIGHTS = (1 - _TARGETS[:, None]) ** 3
 _MOST_BACKLOG_SLOTS = 4.0
 _ENERGY_MARKUP = 2.5
 _LINKS_THAT_COUNT = 3
@@ -56,7 +57,7 @@ def _target_against_errors(slot: Slot) -> float:
 def _target_against_fading(slot: Slot, knowledge: Knowledge, energy_price: Array) -> float:
     """The η at which the longest queue's best few links are worth the most.
 
-    A link is worth  (1 - η)^1.5 R - price P,  on the gain that it exceeds but for η, and at the
+    A link is worth  (1 - η)³ R - price P,  on the gain that it exceeds but for η, and at the
     power that pays best within the limits. Where the cap binds, a smaller η costs only power.
     """
     p, sender = slot.parameters, slot.queue.argmax()
@@ -67,7 +68,7 @@ def _target_against_fading(slot: Slot, knowledge: Knowledge, energy_price: Array
     most_nats = min(p.max_spectral_efficiency * p.bandwidth / rate_per_nat or math.inf, _MOST_NATS)
     most_power = np.minimum(math.expm1(most_nats) / snr, p.max_power)
     power = np.clip(rate_per_nat / max(price, _NEARLY_ZERO) - 1 / snr, 0, most_power)
-    worth = _RISK_WEIGHTS[:, None] * rate_per_nat * np.log1p(snr * power) - price * power
+    worth = _FADING_RISK_WEIGHTS * rate_per_nat * np.log1p(snr * power) - price * power
     return float(_TARGETS[worth.sum(axis=1).argmax()])
 
 
