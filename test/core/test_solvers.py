@@ -12,6 +12,8 @@ import pytest
 from paper_equations import assert_feasible, carried_rates, is_optimal, objective
 from platoon_core.scheduling.limits import checked
 from platoon_core.scheduling.slot_file import parse_slot
+from platoon_core.settings.scenario import Scenario
+from platoon_core.slot import Parameters, Slot
 from platoon_core.solvers import sca
 from platoon_core.solvers.conic import ConicSolver, relaxed_optimum
 from platoon_core.solvers.fast import FastSolver
@@ -44,7 +46,7 @@ def test_the_exact_solvers_reach_the_best_known_objective(fast, name):
 @pytest.mark.parametrize("draw", [random_slot, random_car_slot], ids=["paper", "car"])
 @pytest.mark.parametrize("orthogonal", [False, True], ids=["noma", "oma"])
 @pytest.mark.parametrize(
-    ("vehicles", "count"), [(1, 5), (2, 40), (3, 40), (5, 40), (8, 60), (16, 10), (32, 3)]
+    ("vehicles", "count"), [(1, 5), (2, 40), (3, 40), (5, 40), (8, 60), (16, 10), (20, 10), (32, 3)]
 )
 def test_fast_matches_conic_and_its_gap_is_a_true_bound(fast, draw, orthogonal, vehicles, count):
     compared = 0
@@ -64,6 +66,20 @@ def test_fast_matches_conic_and_its_gap_is_a_true_bound(fast, draw, orthogonal, 
         assert objective(slot, ours) - ours.duality_gap <= best * (1 + 1e-9) + 1e-30, seed
         compared += 1
     assert compared >= 0.9 * count
+
+
+@pytest.mark.parametrize("orthogonal", [False, True], ids=["noma", "oma"])
+def test_a_short_queue_in_a_large_platoon_sends_when_it_is_needed_as_a_relay(fast, orthogonal):
+    queue, gain = np.zeros(20), np.zeros((20, 20))
+    queue[:2] = 200_000, 10_000  # the second is below the mean, so it starts outside the program
+    gain[0, 1] = gain[1, 2] = 1e-6
+    slot = Slot(Parameters.of(Scenario(vehicles=20)), queue, np.full(20, 1.0), gain)
+    problem = pose(slot, orthogonal=orthogonal)
+    decision, best = fast.solve(problem), objective(slot, ConicSolver().solve(problem))
+    assert decision.rate[1, 2] > 0
+    assert not decision.handed_over
+    assert is_optimal(slot, decision, best)
+    assert objective(slot, decision) - decision.duality_gap <= best
 
 
 def test_rates_are_exactly_those_of_the_outage_target_and_noma_is_no_worse_than_oma(fast):

@@ -2,7 +2,8 @@
 
 Among a carrier's rates, the lower triangle of H is that of u vᵀ, plus a diagonal. L keeps that
 form, with another v, so factoring and solving take time in proportion to the links. Only the last
-rows, for band and power, are dense. The Schur complement is the case in which every row is dense.
+rows, for band and power, are dense. In the Schur complement u = v = 0: the caps' rows, which share
+no block, are diagonal, and the rest are dense.
 """
 
 import math

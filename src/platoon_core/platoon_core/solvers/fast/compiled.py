@@ -23,11 +23,12 @@ from platoon_core.solvers.fast import (
     interior_point,
     newton,
     program,
+    senders,
     step_rule,
 )
 from platoon_core.support.cache import cache_folder
 
-_ALLOCATING = (superposition, problem, scaling, recovery, program, interior_point)
+_ALLOCATING = (superposition, problem, scaling, recovery, program, senders, interior_point)
 # These only loop over arrays that they are given, so they are inlined and count no references.
 _LOOPING = (capacity, cholesky, newton, step_rule)
 

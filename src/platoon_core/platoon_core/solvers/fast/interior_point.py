@@ -7,14 +7,15 @@ import numba
 import numpy as np
 
 from platoon_core.solvers.fast.newton import System, factorise, linearise, new_system
-from platoon_core.solvers.fast.program import Program, lay_out, plan_of
+from platoon_core.solvers.fast.program import Program, Senders, lay_out, plan_of
+from platoon_core.solvers.fast.senders import likely_senders, profits
 from platoon_core.solvers.fast.step_rule import take_step
 from platoon_core.solvers.problem import Problem, cost
 from platoon_core.solvers.recovery import best_clocks, recover
-from platoon_core.solvers.scaling import scale
+from platoon_core.solvers.scaling import Scaled, scale
 from platoon_core.support.arrays import Array
 
-OPTIMAL, OUT_OF_TIME, STALLED = range(3)
+OPTIMAL, OUT_OF_TIME, STALLED, _SENDERS_ADDED = range(4)
 
 _MOST_ITERATIONS = 80
 _INITIAL_GAP = 20.0  # times the objective at the start; a well-centred start saves iterations
@@ -37,31 +38,58 @@ def solve(problem: Problem, deadline: float) -> tuple[Array, Array, Array, Array
 
     `deadline` is a reading of `time.perf_counter`, or zero for none.
     """
-    vehicles, scaled = len(problem.queue), scale(problem, False)
+    scaled = scale(problem, False)
     if not scaled.snr.any():
         alone = _without_offloading(problem)  # exact, but for its rounding
         return alone.power, alone.rate, alone.band, alone.frequency, 1.0, OPTIMAL
 
-    program = lay_out(problem, scaled)
+    senders = likely_senders(scaled)
+    best = Answer(scaled.snr, scaled.snr, scaled.snr, scaled.queue, np.inf)  # any will beat it
+    bound, status = -np.inf, _SENDERS_ADDED
+    while status == _SENDERS_ADDED:
+        best, new_bound, status = _iterate(problem, scaled, senders, deadline, best)
+        bound = max(bound, new_bound)
+        if status == STALLED and not senders.all():
+            senders[:], status = True, _SENDERS_ADDED  # another path seldom stalls as well
+
+    if status != OPTIMAL:
+        alone = _without_offloading(problem)
+        best = alone if alone.cost < best.cost else best
+    least = max(bound - scaled.tie_break, 0.0) / scaled.bit
+    return best.power, best.rate, best.band, best.frequency, max(best.cost - least, 0.0), status
+
+
+def _iterate(
+    problem: Problem, scaled: Scaled, senders: Senders, deadline: float, best: Answer
+) -> tuple[Answer, float, int]:
+    """The best answer so far, a lower bound that holds for any senders, and why it ended.
+
+    If the optimum among `senders` is not that of the whole platoon, it adds those who would profit.
+    """
+    program = lay_out(problem, scaled, senders)
     system = new_system(program)
     primal, dual = _start(program, system, scaled.bit)
+    prices = dual[len(dual) - len(program.limit) + program.caps :]
     work = np.empty((3, len(primal)))
-    bound, tightening, status = -np.inf, 1.0, STALLED
-    best = Answer(work, work, work, work[0], np.inf)
+    bound = bound_among_senders = -np.inf
+    tightening, status = 1.0, STALLED
     for _ in range(_MOST_ITERATIONS):
         objective = linearise(program, system, primal, dual)
         new_bound, infeasibility = _certificate(program, system, primal, dual, objective)
         if not np.isfinite(new_bound):
             break
-        bound = max(bound, new_bound)
+        profit = profits(problem, scaled, senders, prices)
+        bound_among_senders = max(bound_among_senders, new_bound)
+        bound = max(bound, new_bound - profit.max())
         aim = tightening * (_AIM_BITS * scaled.bit + _AIM_SHARE * abs(objective))
         late = deadline > 0 and _now() > deadline
-        if late or objective + infeasibility - bound < aim:
-            rate, band, power = plan_of(program, primal, vehicles)
-            power, rate, band, frequency = recover(problem, scaled, rate, band, power)
-            value = cost(problem, power, rate, frequency)
-            if value < best.cost:
-                best = Answer(power, rate, band, frequency, value)
+        if late or objective + infeasibility - bound_among_senders < aim:
+            answer = _answer_at(problem, scaled, program, primal)
+            best = answer if answer.cost < best.cost else best
+            if not late and min(profit.max(), bound_among_senders - bound) > aim:
+                senders |= profit > 0
+                status = _SENDERS_ADDED
+                break
             gap = best.cost - (bound + program.constant) / scaled.bit
             if gap <= _ACCEPTED_BITS + _ACCEPTED_SHARE * best.cost:
                 status = OPTIMAL
@@ -72,12 +100,13 @@ def solve(problem: Problem, deadline: float) -> tuple[Array, Array, Array, Array
             tightening *= 0.3
         factorise(program, system, primal, dual)
         take_step(program, system, primal, dual, 0.1 * aim, work)
+    return best, bound + program.constant, status
 
-    if status != OPTIMAL:
-        alone = _without_offloading(problem)
-        best = alone if alone.cost < best.cost else best
-    least = max(bound + program.constant - scaled.tie_break, 0.0) / scaled.bit
-    return best.power, best.rate, best.band, best.frequency, max(best.cost - least, 0.0), status
+
+def _answer_at(problem: Problem, scaled: Scaled, program: Program, primal: Array) -> Answer:
+    rate, band, power = plan_of(program, primal, len(scaled.queue))
+    power, rate, band, frequency = recover(problem, scaled, rate, band, power)
+    return Answer(power, rate, band, frequency, cost(problem, power, rate, frequency))
 
 
 def _without_offloading(problem: Problem) -> Answer:

@@ -7,7 +7,7 @@ first two kinds eliminated, the system is
     H_b dx_b + A_bᵀ dλ = rhs_b,        sum_b A_b dx_b - (slack / λ) dλ = rhs_rows.
 
 Each H_b = L Lᵀ is small. With W_b = L⁻¹ A_bᵀ, the rows' multipliers come from the Schur complement
-slack / λ + sum_b W_bᵀ W_b, whose size grows with the vehicles and not with the links.
+slack / λ + sum_b W_bᵀ W_b, whose dense part grows with the vehicles and not with the links.
 """
 
 from typing import NamedTuple
@@ -32,7 +32,7 @@ class System(NamedTuple):
 
 def new_system(program: Program) -> System:
     (blocks, own_rows), width = program.weight.shape, program.widest
-    variables, rows = len(program.linear), len(program.limit)
+    variables, rows, caps = len(program.linear), len(program.limit), program.caps
     return System(
         np.empty(blocks + rows),
         np.empty(variables),
@@ -40,7 +40,7 @@ def new_system(program: Program) -> System:
         np.empty((3, variables)),
         np.empty((blocks, 2, width)),
         np.empty((blocks, own_rows, width)),
-        Matrix(0, np.empty(rows), np.empty(0), np.empty(0), np.empty((rows, rows))),
+        Matrix(caps, np.empty(rows), np.zeros(caps), np.zeros(caps), np.empty((rows - caps, rows))),
     )
 
 
@@ -82,10 +82,11 @@ def linearise(program: Program, system: System, primal: Array, dual: Array) -> f
 
 def factorise(program: Program, system: System, primal: Array, dual: Array) -> None:
     variables, blocks = len(program.linear), len(program.row_count)
-    schur = system.schur.dense
-    for row in range(len(schur)):
-        schur[row, :row] = 0.0
-        schur[row, row] = primal[variables + blocks + row] / dual[variables + blocks + row]
+    caps, diagonal, _, _, dense = system.schur
+    for row in range(len(dense)):
+        dense[row, : caps + row] = 0.0
+    for row in range(len(diagonal)):
+        diagonal[row] = primal[variables + blocks + row] / dual[variables + blocks + row]
     for b in range(blocks):
         start, hessian = program.first[b], _hessian(program, system, b)
         size, normal = len(hessian.diagonal), system.normal[start:]
@@ -112,12 +113,10 @@ def factorise(program: Program, system: System, primal: Array, dual: Array) -> N
                 for i in range(np.uint64(first), np.uint64(size)):
                     entry += whitened[own, i] * whitened[other, i]
                 one, two = program.rows[b, own], program.rows[b, other]
-                # A row that the block enters twice gets both of their cross terms.
-                schur[max(one, two), min(one, two)] += (
-                    2 * entry if one == two and other != own else entry
-                )
-    for row in range(len(schur)):
-        system.schur.diagonal[row] = schur[row, row]
+                if one != two:
+                    dense[max(one, two) - caps, min(one, two)] += entry
+                else:  # a cap's row is entered twice, and gets both cross terms
+                    diagonal[one] += entry if other == own else 2 * entry
     factor(system.schur)
 
 

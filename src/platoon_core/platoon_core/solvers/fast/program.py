@@ -6,21 +6,25 @@
 A carrier's block is (rates from strongest to weakest, band, power), and its c is in `capacity`.
 A clock, or the longest queue, is a block of one, whose c is its upper bound. The rows of A couple
 the blocks: each vehicle's queue, the band, and for each sender what it holds and its power. Under
-a cap, each carrier has one more:  sum_j R_j - cap w <= 0.
+a cap, a row for each carrier comes before them:  sum_j R_j - cap w <= 0.
 """
 
 from typing import NamedTuple
 
 import numpy as np
+import numpy.typing as npt
 
 from platoon_core.radio.superposition import strongest_first
 from platoon_core.solvers.problem import Problem
 from platoon_core.solvers.scaling import Scaled
 from platoon_core.support.arrays import Array, Indices
 
+Senders = npt.NDArray[np.bool_]  # [vehicle] whose links are in the program
+
 
 class Program(NamedTuple):
     carriers: int  # the first blocks
+    caps: int  # the first rows: one for each carrier, or none
     first: Indices  # [block + 1] where each block's variables begin
     sender: Indices  # [carrier]
     weakest_snr: Array  # [carrier]
@@ -40,19 +44,20 @@ class Program(NamedTuple):
     constant: float  # what the objective lacks of the problem's
 
 
-def lay_out(problem: Problem, scaled: Scaled) -> Program:
+def lay_out(problem: Problem, scaled: Scaled, senders: Senders) -> Program:
     vehicles = len(scaled.queue)
     links = np.zeros(vehicles, np.int64)
     for k in range(vehicles):
         for n in range(vehicles):
-            links[k] += scaled.snr[k, n] > 0
+            links[k] += senders[k] and scaled.snr[k, n] > 0
     program = _allocate(problem, scaled, links)
-    limit, first = program.limit, program.first
-    limit[:vehicles] = scaled.queue_floor - scaled.queue
-    limit[vehicles] = 1.0
+    limit, first, queue_rows = program.limit, program.first, program.caps
+    band_row = queue_rows + vehicles
+    limit[queue_rows:band_row] = scaled.queue_floor - scaled.queue
+    limit[band_row] = 1.0
 
     share = _initial_shares(scaled, links)
-    block, row = 0, vehicles + 1
+    block, row = 0, band_row + 1
     held_row = np.full(vehicles, -1)
     for k in range(vehicles):
         if links[k]:
@@ -71,7 +76,7 @@ def lay_out(problem: Problem, scaled: Scaled) -> Program:
         if scaled.max_work[k] > 0:
             _add_scalar(program, block, -problem.queue_price[k], scaled.max_work[k])
             program.cubic[first[block]] = scaled.work_cost[k]
-            _touch(program, block, k, 0, 1, -1.0)
+            _touch(program, block, queue_rows + k, 0, 1, -1.0)
             if links[k]:
                 _touch(program, block, held_row[k], 0, 1, 1.0)
             block += 1
@@ -80,7 +85,7 @@ def lay_out(problem: Problem, scaled: Scaled) -> Program:
     spread = scaled.queue.max() - scaled.queue_floor
     _add_scalar(program, block, 1.0, 4 * (spread + scaled.bit))
     for k in range(vehicles):
-        _touch(program, block, k, 0, 1, -1.0)
+        _touch(program, block, queue_rows + k, 0, 1, -1.0)
     return program
 
 
@@ -94,6 +99,7 @@ def _allocate(problem: Problem, scaled: Scaled, links: Indices) -> Program:
     own_rows = max(widest + (6 if caps else 4), vehicles)
     return Program(
         carriers,
+        caps,
         np.zeros(blocks + 1, np.int64),
         np.zeros(carriers, np.int64),
         np.zeros(carriers),
@@ -109,7 +115,7 @@ def _allocate(problem: Problem, scaled: Scaled, links: Indices) -> Program:
         np.zeros((blocks, own_rows, 2), np.int64),
         np.zeros((blocks, own_rows)),
         int(widest + 2),
-        np.zeros(vehicles + 1 + 2 * senders + caps),
+        np.zeros(caps + vehicles + 1 + 2 * senders),
         scaled.queue_floor + (problem.queue_price * scaled.queue).sum(),
     )
 
@@ -144,7 +150,7 @@ def _add_carrier(
     band, power = share * part, 0.5 * part * share
     program.initial[band_at], program.initial[power_at] = band, power
     program.linear[power_at] = scaled.power_cost[sender]
-    stronger = 0.0
+    stronger, queue_rows = 0.0, program.caps
     for j, n in enumerate(receivers):
         snr, i = scaled.snr[sender, n], start + j
         program.receiver[i], program.step[i] = n, weakest / snr - stronger
@@ -153,15 +159,14 @@ def _add_carrier(
         program.upper[i] = scaled.max_rate[sender, n]
         alone = band * min(np.log1p(snr * power / (band + self_noise * power)), scaled.max_nats)
         program.initial[i] = min(0.5 * alone, 0.4 * scaled.queue[sender] * part) / layers
-        _touch(program, block, n, j, j + 1, success)
-    _touch(program, block, sender, 0, layers, -success)
+        _touch(program, block, queue_rows + n, j, j + 1, success)
+    _touch(program, block, queue_rows + sender, 0, layers, -success)
     _touch(program, block, held_row, 0, layers, 1.0)
-    _touch(program, block, len(scaled.queue), layers, layers + 1, 1.0)
+    _touch(program, block, queue_rows + len(scaled.queue), layers, layers + 1, 1.0)
     _touch(program, block, held_row + 1, layers + 1, layers + 2, 1.0)
-    if scaled.max_nats < np.inf:
-        cap_row = len(program.limit) - program.carriers + block
-        _touch(program, block, cap_row, 0, layers, 1.0)
-        _touch(program, block, cap_row, layers, layers + 1, -scaled.max_nats)
+    if program.caps:
+        _touch(program, block, block, 0, layers, 1.0)
+        _touch(program, block, block, layers, layers + 1, -scaled.max_nats)
 
 
 def _add_scalar(program: Program, block: int, price: float, upper: float) -> None:

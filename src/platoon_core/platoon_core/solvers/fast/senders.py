@@ -1,0 +1,67 @@
+"""In a large platoon few vehicles send. The rest stay out of the program until prices call them.
+
+Let λ be the multipliers of the queues' rows, and μ that of the band's. Then a unit of rate from k
+to n is worth  v_n = (1 - η) (λ_k + queue_price_k - λ_n - queue_price_n).  At a cost π of power, the
+most that k could earn on a unit of band is
+
+    max  sum_j (v_j - v_(j-1)) S_j - π Δ_j (exp(S_j) - 1),    cap >= S_1 >= S_2 >= ... >= 0,
+
+in the terms of docs/solvers.md. That leaves out the estimation error, OMA's separate bands and the
+limits on power and queue, each of which only lowers it. What it exceeds μ by is k's profit. There
+is one unit of band, so all who stay out could lower the optimum by at most the largest profit.
+"""
+
+import math
+
+import numpy as np
+
+from platoon_core.solvers.fast.program import Senders
+from platoon_core.solvers.problem import Problem
+from platoon_core.solvers.scaling import Scaled
+from platoon_core.support.arrays import Array
+
+_SMALL_PLATOON = 16  # up to here, one solve with everyone is quick
+
+
+def likely_senders(scaled: Scaled) -> Senders:
+    """In a large platoon, those with a link and a queue of at least the mean, and never nobody."""
+    if len(scaled.queue) <= _SMALL_PLATOON:
+        return np.ones(len(scaled.queue), np.bool_)
+    linked = np.array([row.any() for row in scaled.snr])
+    least = min(scaled.queue.mean(), scaled.queue[linked].max())
+    likely: Senders = linked & (scaled.queue >= least)
+    return likely
+
+
+def profits(problem: Problem, scaled: Scaled, senders: Senders, prices: Array) -> Array:
+    """[vehicle] What each would gain by joining the senders. `prices` holds λ, then μ."""
+    vehicles = len(senders)
+    profit = np.zeros(vehicles)
+    for k in range(vehicles):
+        if not senders[k]:
+            profit[k] = max(_earnings(problem, scaled, k, prices) - prices[vehicles], 0.0)
+    return profit
+
+
+def _earnings(problem: Problem, scaled: Scaled, sender: int, prices: Array) -> float:
+    """The layers that pay are the corners of the concave hull of the points (1 / snr_n, v_n).
+
+    Along it the best S_j, the logarithm of the slope over π, falls from layer to layer by itself.
+    """
+    snr, power_cost = scaled.snr[sender], scaled.power_cost[sender]
+    own_price = prices[sender] + problem.queue_price[sender]
+    earned = last_noise = last_value = 0.0
+    while True:
+        steepest, next_noise, next_value = power_cost, last_noise, last_value
+        for n in range(len(snr)):
+            value = (1 - problem.outage_target) * (own_price - prices[n] - problem.queue_price[n])
+            if snr[n] > 0 and value > last_value:
+                # Rounding can put a point of the hull's last edge a hair before its end.
+                slope = (value - last_value) / max(1 / snr[n] - last_noise, 1e-15 * last_noise)
+                if slope > steepest:
+                    steepest, next_noise, next_value = slope, 1 / snr[n], value
+        if next_value == last_value:
+            return earned
+        nats = min(math.log(steepest / power_cost), scaled.max_nats)
+        earned += (next_value - last_value) * (nats - math.expm1(nats) * power_cost / steepest)
+        last_noise, last_value = next_noise, next_value
