@@ -6,14 +6,21 @@ import os
 import sys
 from pathlib import Path
 
-PARTS = ("solvers", "engine", "layouts", "readers", "endurance")
+PARTS = ("solvers", "link_choice", "engine", "layouts", "readers", "endurance")
 TARGETS = {
     "K=8: conic / fast, medians": (">=", 20),
     "K=8: conic's median / fast's 99th percentile": (">=", 8),
     "reference slots: conic / fast, medians": (">=", 20),
     "reference slots: sca / fast, medians": (">=", 1000),
     "K=32: conic / fast, medians": (">=", 10),
+    "fast: K=32 / K=8, medians": ("<=", 20),
+    **{
+        f"highway, {variant}: % above the best links, {statistic}": ("<=", most)
+        for variant in ("noma", "oma", "priced")
+        for statistic, most in (("median", 1), ("p95", 5))
+    },
     "simulate: slots a second, fast / conic": (">=", 12),
+    "simulate: slots a second, highway / default": (">=", 0.25),
     "simulate: peak MB at 100,000 slots": ("<=", 400),
     "simulate: peak memory, 100,000 / 10,000 slots": ("<=", 1.02),
     "simulate: fallbacks in 10,000 slots": ("<", 1),
@@ -38,7 +45,7 @@ def main(parts: list[str]) -> int:
         sys.exit(f"the parts are {', '.join(PARTS)}")
     os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    sys.path.append(str(Path(__file__).parents[1] / "test"))  # for its way of running a graph
+    sys.path.append(str(Path(__file__).parents[1] / "test"))  # for its graphs, slots and search
     missed = 0
     for part in parts or PARTS:
         for name, value in importlib.import_module(part).measure().items():

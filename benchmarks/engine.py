@@ -35,16 +35,15 @@ def solver_share() -> float:
 
 def measure() -> dict[str, float]:
     simulate(slots=1)  # so that compiling, if it is due, is not measured
-    rounds = [
-        [simulate(solver=name)[0]["slots_per_second"] for name in ("fast", "conic")]
-        for _ in range(3)
-    ]
-    fast, conic = map(statistics.median, zip(*rounds, strict=True))
+    variants = ({"solver": "fast"}, {"solver": "conic"}, {"scenario": "highway"})
+    rounds = [[simulate(**each)[0]["slots_per_second"] for each in variants] for _ in range(3)]
+    fast, conic, highway = map(statistics.median, zip(*rounds, strict=True))
     (_, short_peak), (long, long_peak) = simulate(slots=10_000), simulate(slots=100_000)
     return {
         "simulate: share of the time spent deciding": solver_share(),
         "simulate: slots a second": fast,
         "simulate: slots a second, fast / conic": fast / conic,
+        "simulate: slots a second, highway / default": highway / fast,
         "simulate: peak MB at 100,000 slots": long_peak,
         "simulate: peak memory, 100,000 / 10,000 slots": long_peak / short_peak,
         "simulate: fallbacks in 10,000 slots": long["solver_fallbacks"] / 10,

@@ -42,13 +42,14 @@ def reference_slots() -> list[Problem]:
 
 
 def measure() -> dict[str, float]:
-    eight, many = busy_slots(8, 600), busy_slots(32, 20)
+    eight, many = busy_slots(8, 600), busy_slots(32, 600)
     fast, tail = np.percentile(milliseconds("fast", eight), [50, 99])
     conic, sca = (
         np.median(milliseconds("conic", eight)),
         np.median(milliseconds("sca", eight[::20])),
     )
-    fast_many, conic_many = (np.median(milliseconds(name, many)) for name in ("fast", "conic"))
+    fast_many, tail_many = np.percentile(milliseconds("fast", many), [50, 99])
+    conic_many = np.median(milliseconds("conic", many[::30]))
     crowded = {name: np.median(milliseconds(name, reference_slots())) for name in SOLVERS}
     return {
         "reference slots: fast, median ms": crowded["fast"],
@@ -60,6 +61,8 @@ def measure() -> dict[str, float]:
         "K=8: conic, median ms": conic,
         "K=8: sca, median ms": sca,
         "K=32: fast, median ms": fast_many,
+        "K=32: fast, 99th percentile ms": tail_many,
+        "fast: K=32 / K=8, medians": fast_many / fast,
         "K=8: conic / fast, medians": conic / fast,
         "K=8: conic's median / fast's 99th percentile": conic / tail,
         "K=8: sca / fast, medians": sca / fast,
