@@ -13,6 +13,7 @@ rosidl_generate_interfaces(${PROJECT_NAME}
   "msg/Heartbeat.msg"
   "msg/Motion.msg"
   "msg/Outcome.msg"
+  "msg/Pieces.msg"
   "msg/Progress.msg"
   "msg/Request.msg"
   "msg/RunStatus.msg"
@@ -21,6 +22,7 @@ rosidl_generate_interfaces(${PROJECT_NAME}
   "msg/TaskDone.msg"
   "msg/Telemetry.msg"
   "msg/VehicleState.msg"
+  "msg/WithPieces.msg"
   DEPENDENCIES builtin_interfaces
 )
 

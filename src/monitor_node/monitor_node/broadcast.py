@@ -24,6 +24,8 @@ from platoon_ros.odometry import Odometer
 if TYPE_CHECKING:
     from monitor_node.bag import Bag
 
+_TASK_FIELDS = msg.TaskDone.get_fields_and_field_types()
+
 
 class Broadcast:
     def __init__(self, node: Member, record: RunRecord) -> None:
@@ -33,7 +35,7 @@ class Broadcast:
         self._lag: float | None = None
         self._motions: dict[int, Motion] = {}  # they come before their slots' records
         self._odometer, self._odometry_due = Odometer(node.scenario), 0.0
-        self._position = np.full((node.scenario.vehicles, 2), np.nan)
+        self._position = np.full((node.scenario.hosts, 2), np.nan)
         self._time = 0.0
         self._rate_mark = time.monotonic(), 0
         self._bag: Bag | None = None
@@ -62,7 +64,10 @@ class Broadcast:
             self._keep(topics.RECORD, self._node.codec.write(record))
             self._keep_odometry(slot)
         for task in ended:
-            self._publish(topics.TASK_DONE, msg.TaskDone(**task._asdict()))
+            self._publish(
+                topics.TASK_DONE,
+                msg.TaskDone(**{name: getattr(task, name) for name in _TASK_FIELDS}),
+            )
 
     def close(self) -> None:
         self._publish_telemetry()

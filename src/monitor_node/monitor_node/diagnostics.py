@@ -23,7 +23,7 @@ class Pace(NamedTuple):
 def diagnose(
     scenario: Scenario, summary: Summary, latest: msg.Telemetry, pace: Pace
 ) -> DiagnosticArray:
-    energy, budget = max(latest.mean_energy), scenario.energy_budget
+    energy, budget = max(latest.mean_energy[: scenario.vehicles]), latest.energy_budget
     slot_rate, paused = pace.slot_rate, pace.controls.paused
     wanted_rate = pace.controls.real_time_factor / scenario.slot_duration
     slow = not paused and (slot_rate == 0 or slot_rate < _PACE_TOLERANCE * wanted_rate)

@@ -1,5 +1,6 @@
 """Gathers slots into one message of peaks, so that a low rate hides no spike."""
 
+import statistics
 from collections.abc import Sequence
 
 import numpy as np
@@ -19,7 +20,7 @@ class Telemetry:
         self._waiting: list[tuple[Command, Outcome]] = []
         self._latencies: list[float] = []
         self._latency = 0.0
-        self._energy, self._slots = np.zeros(scenario.vehicles), 0
+        self._energy, self._slots = np.zeros(scenario.hosts), 0
 
     def add(self, command: Command, outcome: Outcome, ended: Sequence[EndedTask]) -> None:
         self._waiting.append((command, outcome))
@@ -41,11 +42,11 @@ class Telemetry:
             slot=commands[-1].slot,
             slots=len(commands),
             time=(commands[-1].slot + 1) * self._scenario.slot_duration,
-            max_queue_bits=float(queue.max()),
+            max_queue_bits=float(queue[: self._scenario.vehicles].max()),
             max_energy_queue=float(energy_queue.max()),
             latency=self._latency,
             solve_time=max(command.solve_time for command in commands),
-            energy_budget=self._scenario.energy_budget,
+            energy_budget=statistics.fmean(self._scenario.by_vehicle("energy_budget")),
             queue_bits=doubles(queue),
             energy_queue=doubles(energy_queue),
             power=power,
@@ -61,7 +62,7 @@ class Telemetry:
         self, commands: Sequence[Command], outcomes: Sequence[Outcome]
     ) -> tuple[list[float], list[float], list[float]]:
         """Each sender's peak power and band, and the bits delivered between each pair."""
-        vehicles = self._scenario.vehicles
+        vehicles = self._scenario.hosts
         peak_power, peak_band, delivered = [0.0] * vehicles, [0.0] * vehicles, [0.0] * vehicles**2
         for command, outcome in zip(commands, outcomes, strict=True):
             senders = command.link_sender

@@ -22,7 +22,7 @@ def _build(bus: Bus) -> list["RunNode"]:
     reader.destroy_node()
     return [
         pkgutil.resolve_name("{}.node:{}".format(*KINDS[process.executable]))(
-            bus, cli_args=["--ros-args", "--remap", f"__ns:={process.namespace}"]
+            bus, cli_args=["--ros-args", *process.remappings]
         )
         for process in node_processes(scenario)
     ]

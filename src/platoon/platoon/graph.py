@@ -7,7 +7,7 @@ from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from platoon_core.settings.names import absolute_name, is_ros_name, vehicle_name
+from platoon_core.settings.names import absolute_name, is_ros_name, server_name, vehicle_name
 from platoon_core.settings.scenario import Scenario
 from platoon_core.support.errors import InputError, quoted, suggestion
 from platoon_ros.environment import node_environment, starter_environment
@@ -31,12 +31,20 @@ class Process:
     namespace: str
     parameters: dict[str, object]
 
+    @property
+    def remappings(self) -> list[str]:
+        """ROS arguments that put its node in its place. A server runs the vehicle's code."""
+        renaming = ["-r", "__node:=server"] if self.role.startswith("server") else []
+        return ["-r", f"__ns:={self.namespace}", *renaming]
+
 
 def chosen_roles(scenario: Scenario) -> list[str]:
     """The nodes that the setting `nodes` asks for on this host."""
     vehicles = [vehicle_name(index) for index in range(scenario.vehicles)]
-    everyone = [*(kind for kind in KINDS if kind != "vehicle"), *vehicles]
+    servers = [server_name(index) for index in range(scenario.servers)]
+    everyone = [*(kind for kind in KINDS if kind != "vehicle"), *vehicles, *servers]
     groups = {role: [role] for role in everyone} | {"all": everyone, "vehicles": vehicles}
+    groups["servers"] = servers
     chosen: set[str] = set()
     for name in scenario.nodes:
         span = re.fullmatch(r"vehicle_(\d{1,3})-(\d{1,3})", name)
@@ -56,7 +64,7 @@ def node_processes(scenario: Scenario) -> list[Process]:
     """One process for each chosen node."""
     processes = []
     for role in chosen_roles(scenario):
-        kind = role.partition("_")[0]
+        kind = role if role in KINDS else "vehicle"
         namespace = absolute_name(scenario.namespace, role if kind == "vehicle" else "")
         processes.append(Process(role, KINDS[kind][0], kind, namespace, scenario.as_parameters()))
     return processes
@@ -70,7 +78,7 @@ def processes(scenario: Scenario) -> list[Process]:
 
 
 def environment(scenario: Scenario) -> dict[str, str]:
-    count = 1 if scenario.composed else scenario.vehicles + 4
+    count = 1 if scenario.composed else scenario.hosts + 4
     return node_environment(scenario.discovery, count) | starter_environment()
 
 

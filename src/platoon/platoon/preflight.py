@@ -11,6 +11,7 @@ from platoon.graph import chosen_roles
 from platoon_core.mobility.sources import open_source
 from platoon_core.radio.models import find_channel
 from platoon_core.results.run_folder import create_run_folder
+from platoon_core.scheduling.placements import find_placement
 from platoon_core.scheduling.policies import find_policy
 from platoon_core.scheduling.policies.parameters import arguments_for
 from platoon_core.settings.scenario import Scenario
@@ -59,6 +60,7 @@ def prepare(scenario: Scenario) -> None:
     if "scheduler" in roles:
         _require_solvers()
         arguments_for(find_policy(scenario.policy), scenario)
+        find_placement(scenario.placement)
     if "channel" in roles:
         find_channel(scenario.channel)
     if "mobility" in roles and scenario.mobility == "sumo":

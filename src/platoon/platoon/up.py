@@ -101,7 +101,7 @@ class _Children:
         if process.role == "composed":
             child = self._spawn("platoon.composed", arguments)
         else:
-            child = self._spawn(process.package, [*arguments, "-r", f"__ns:={process.namespace}"])
+            child = self._spawn(process.package, [*arguments, *process.remappings])
         self._running.append((process, child))
 
     def _spawn(self, module: str, arguments: list[str]) -> "subprocess.Popen[bytes]":

@@ -12,8 +12,10 @@ from platoon_core.radio.air import Air
 from platoon_core.results.record import RunRecord
 from platoon_core.results.run_folder import create_run_folder
 from platoon_core.results.summary import Summary
+from platoon_core.scheduling.placements import Placement
+from platoon_core.scheduling.placing import Placing
 from platoon_core.scheduling.policies import Policy, make_policy, naming
-from platoon_core.scheduling.scheduler import Scheduler
+from platoon_core.scheduling.whole import WholeScheduler, make_scheduler
 from platoon_core.settings.scenario import Scenario
 from platoon_core.slot import Slot
 from platoon_core.support.errors import InputError, quoted
@@ -23,13 +25,12 @@ _log = logging.getLogger(__name__)
 
 
 class Engine(contextlib.AbstractContextManager["Engine"]):
-    def __init__(self, scenario: Scenario, policy: Policy | None = None) -> None:
+    def __init__(self, scenario: Scenario, decider: Policy | Placement | None = None) -> None:
         self.slot = 0
         self._end_slot = scenario.end_slot
-        self.vehicles = [
-            Vehicle(scenario, index, listed) for index, listed in enumerate(listed_tasks(scenario))
-        ]
-        self._scheduler, self._air = Scheduler(scenario, policy), Air(scenario)
+        listed = [*listed_tasks(scenario), *[{}] * scenario.servers]
+        self.vehicles = [Vehicle(scenario, index, tasks) for index, tasks in enumerate(listed)]
+        self._scheduler, self._air = make_scheduler(scenario, decider), Air(scenario)
         self._outcome: Outcome | None = None
         with contextlib.ExitStack() as opened:
             source = opened.enter_context(contextlib.closing(open_source(scenario)))
@@ -48,6 +49,12 @@ class Engine(contextlib.AbstractContextManager["Engine"]):
     def observe(self) -> Slot:
         """The coming slot, as its policy will see it."""
         return self._scheduler.observe([vehicle.state for vehicle in self.vehicles], self._estimate)
+
+    def placing(self) -> Placing:
+        """The coming slot's whole pieces, as its placement will see them. It changes nothing."""
+        assert isinstance(self._scheduler, WholeScheduler)
+        states = [vehicle.state for vehicle in self.vehicles]
+        return self._scheduler.placing(states, self._estimate, self._outcome)
 
     def step(self) -> tuple[Command, Outcome]:
         states = [vehicle.state for vehicle in self.vehicles]
@@ -70,15 +77,21 @@ class Engine(contextlib.AbstractContextManager["Engine"]):
         self.close()
 
 
-def simulate(scenario: Scenario, policy: Policy | type[Policy] | str | None = None) -> Summary:
-    """Run a scenario to its end. `policy`, if given, takes the place of the scenario's."""
+def simulate(
+    scenario: Scenario, policy: Policy | Placement | type[Policy] | str | None = None
+) -> Summary:
+    """Run a scenario to its end. `policy`, if given, takes the place of the scenario's own,
+    and so does a placement."""
     if not isinstance(scenario, Scenario):
         raise InputError(f"scenario: {quoted(scenario)} is not what load_scenario returns")
     if isinstance(policy, str):
         scenario, policy = dataclasses.replace(scenario, policy=policy), None
     if isinstance(policy, type) and issubclass(policy, Policy):
         policy = make_policy(scenario, policy)
-    if policy is not None:
+    if isinstance(policy, Placement):
+        name = f"{type(policy).__module__}:{type(policy).__qualname__}"
+        scenario = dataclasses.replace(scenario, placement=name)
+    elif policy is not None:
         if not callable(getattr(policy, "decide", None)) or isinstance(policy, type):
             raise InputError(f"policy: {quoted(policy)} is no platoon.Policy, nor a name of one")
         scenario = naming(scenario, policy)

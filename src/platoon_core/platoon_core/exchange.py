@@ -10,6 +10,9 @@ from platoon_core.support.arrays import Array
 
 # How a slot's decision came about.
 DECIDED, HANDED_OVER, FELL_BACK, REFUSED = range(4)
+# What a whole piece is waiting for, or doing.
+SENDING, COMPUTING, RETURNING, HOME, DROPPED = range(5)
+NEVER = 2**62  # the slot at which a task without a deadline is due
 # How far a run may get ahead of a live monitor. The channel keeps twice as many records.
 RECORD_WINDOW = 256
 
@@ -33,6 +36,28 @@ class ChannelEstimate(NamedTuple):
     gain: Array
     known: Array | None = None
     unknown: Array | None = None
+    position: Array | None = None
+
+
+class Piece(NamedTuple):
+    """A row of `Pieces.msg`. Rows sort by urgency, and the first four fields name their task."""
+
+    due_slot: int
+    arrival_slot: int
+    owner: int
+    serial: int
+    part: int
+    id: int
+    bits: int
+    cycles: int
+    result_bits: int
+    host: int
+    stage: int
+    left: int
+    moved_slot: int
+    sending_slots: int = 0
+    computing_slots: int = 0
+    returning_slots: int = 0
 
 
 class Command(NamedTuple):
@@ -61,6 +86,7 @@ class Command(NamedTuple):
     origin: int
     solve_time: float
     duality_gap: float
+    pieces: Sequence[Piece] | None = None  # None if tasks are divisible
 
 
 class Outcome(NamedTuple):
@@ -75,6 +101,7 @@ class Outcome(NamedTuple):
     total_generated_bits: int
     total_computed_bits: int
     total_abandoned_bits: int
+    pieces: Sequence[Piece] | None = None
 
 
 class SlotRecord(NamedTuple):

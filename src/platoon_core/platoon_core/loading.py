@@ -57,6 +57,7 @@ def load_scenario(scenario: Scenario | str | Path | None = None, **settings: obj
     entries = _scenario_entries(path) if scenario else {}
     given = _parse_entries(path, entries)
     given |= {name: _parse(name, value, Path()) for name, value in settings.items()}
+    _warn_of_a_doubtful_comma(settings, given)
     try:
         return _resolve(_gathered(given))
     except InputError as error:
@@ -150,6 +151,20 @@ def _resolve(given: dict[str, Any]) -> Scenario:
     return loaded
 
 
+def _warn_of_a_doubtful_comma(typed: Mapping[str, object], parsed: Mapping[str, Any]) -> None:
+    for name, text in typed.items():
+        each = name in SETTINGS and SETTINGS[name].kind == "one or each"
+        if (
+            each
+            and parsed.get("vehicles") == 2
+            and isinstance(parsed[name], float)
+            and "," in str(text)
+        ):
+            _log.warning(
+                "%s: %s is read as one decimal number; for two, write [%s]", name, text, text
+            )
+
+
 def _warn_of_late_tasks(scenario: Scenario) -> None:
     by_slot = (pair for schedule in listed_tasks(scenario) for pair in schedule.items())
     if late := sum(len(tasks) for slot, tasks in by_slot if slot >= scenario.end_slot):
@@ -197,8 +212,8 @@ def _with_sumo_config(given: dict[str, Any]) -> dict[str, Any]:
 
 def _with_trace(given: Mapping[str, Any]) -> Scenario:
     """Take the number of vehicles from the recording, and keep the run within it."""
-    timing = ("trace", "max_gap", "start_time", "slot_duration", "slots", "arrival_rate")
-    draft = Scenario(**{name: given[name] for name in timing if name in given})
+    timing = ("trace", "max_gap", "start_time", "slot_duration", "slots")
+    draft = Scenario(arrival_rate=0, **{name: given[name] for name in timing if name in given})
     trace = read_trace(Path(draft.trace), draft.max_gap, given.get("trace_columns", ""))
     fitting = math.floor(round((trace.duration - draft.start_time) / draft.slot_duration, 6))
     if fitting < 1:

@@ -1,5 +1,9 @@
-"""What a policy sees in one slot, and what it answers. All in SI units; queues are in bits."""
+"""What a policy sees in one slot, and what it answers. All in SI units; queues are in bits.
 
+Roadside servers count as vehicles here, after the others. Their energy queues stay empty.
+"""
+
+import functools
 import math
 from dataclasses import dataclass
 
@@ -17,11 +21,11 @@ class Parameters:
 
     slot_duration: float
     bandwidth: float
-    max_power: float
+    max_power: float | Array  # [vehicle] if they differ
     noise_density: float
     csi_error_variance: float
     outage_probability: float
-    max_frequency: float
+    max_frequency: float | Array  # likewise
     cycles_per_bit: Array  # [vehicle]
     energy_coefficient: Array  # [vehicle]
     lyapunov_weight: float
@@ -36,13 +40,13 @@ class Parameters:
         return cls(
             scenario.slot_duration,
             scenario.bandwidth,
-            scenario.max_power,
+            _one_or_each(scenario.by_host("max_power")),
             scenario.noise_density,
             scenario.csi_error_variance if scenario.channel == "paper" else 0.0,
             scenario.outage_probability,
-            scenario.max_frequency,
-            read_only(np.resize(scenario.cycles_per_bit, scenario.vehicles)),
-            read_only(np.resize(scenario.energy_coefficient, scenario.vehicles)),
+            _one_or_each(scenario.by_host("max_frequency")),
+            read_only(scenario.by_host("cycles_per_bit")),
+            read_only(scenario.by_host("energy_coefficient")),
             scenario.lyapunov_weight,
             scenario.noise_figure,
             scenario.link_efficiency,
@@ -50,6 +54,15 @@ class Parameters:
             scenario.half_duplex,
             scenario.max_receivers,
         )
+
+    @functools.cached_property
+    def max_powers(self) -> Array:
+        """[vehicle], also if they are all the same."""
+        return read_only(np.broadcast_to(self.max_power, self.cycles_per_bit.shape))
+
+    @functools.cached_property
+    def max_frequencies(self) -> Array:
+        return read_only(np.broadcast_to(self.max_frequency, self.cycles_per_bit.shape))
 
     @property
     def receiver_noise(self) -> float:
@@ -104,3 +117,7 @@ class Decision:
     def without_offloading(cls, frequency: Array) -> "Decision":
         count = len(frequency)
         return cls(np.zeros((count, count)), np.zeros((count, count)), np.zeros(count), frequency)
+
+
+def _one_or_each(values: tuple[float, ...]) -> float | Array:
+    return values[0] if len(set(values)) == 1 else read_only(values)

@@ -9,3 +9,5 @@ float64[] gain  # [W/W] power gain to plan on, at sender * vehicles + receiver; 
 # the outage target. Both are empty if `gain` holds for any target, as on the paper's channel.
 float64[] known    # |m|^2
 float64[] unknown  # the variance of z
+
+float64[] position  # [m] x and y of each in turn, for a placement; empty if tasks are divisible

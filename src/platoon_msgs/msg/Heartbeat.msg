@@ -9,3 +9,4 @@ uint64 recorded_slots      # from the monitor: the first slot that it still need
 Controls controls          # the latest that the node has heard
 Outcome[<=1] last_outcome  # likewise
 string waiting_for         # what holds this node up, in words; empty if nothing does
+Pieces last_pieces         # those of last_outcome, if tasks are whole

@@ -1,10 +1,12 @@
 """What every node of a run has: its scenario, checked input, and a pulse."""
 
+import functools
 import threading
 import time
 from collections.abc import Callable, Collection
 from typing import Any, TypeVar
 
+from platoon_msgs import msg
 from rclpy.clock import Clock, ClockType
 from rclpy.node import Node
 from rclpy.qos import QoSProfile
@@ -61,14 +63,14 @@ class RunNode(Node):
     def sender(self, kind: type[Value], topic: str) -> Callable[[Value], None]:
         """Nodes in this process get the value itself. A message is built only for others."""
         publisher = self.publisher(wire.message_type(kind), topic)
-        name = publisher.topic_name
-        self._bus.published.add(name)
-        inside = self._bus.receivers[name]
+        if not self.codec.needs_pieces(kind):
+            return self._sender(publisher, self.codec.write)
+        whole = self.publisher(msg.WithPieces, topics.with_pieces(topic))
+        send_whole = self._sender(whole, self.codec.write_with_pieces)
 
         def send(value: Value) -> None:
-            if inside:
-                self._bus.send(name, value)
-            if not inside or publisher.get_subscription_count() > len(inside):
+            send_whole(value)
+            if publisher.get_subscription_count():  # none of our nodes
                 publisher.publish(self.codec.write(value))
 
         return send
@@ -81,12 +83,16 @@ class RunNode(Node):
         qos: QoSProfile = topics.HEARD,
     ) -> None:
         """Take what a `sender` sends, in this process or another. The graph shows both alike."""
+        message_type, decode = wire.message_type(kind), self.codec.read
+        if self.codec.needs_pieces(kind):
+            message_type, topic = msg.WithPieces, topics.with_pieces(topic)
+            decode = functools.partial(self.codec.read_with_pieces, kind=kind)
 
         def read(message: Any) -> None:
             if name not in self._bus.published:  # or it is a copy of what the bus has brought
-                handle(self.codec.read(message))
+                handle(decode(message))
 
-        name = self.listen(wire.message_type(kind), topic, read, qos).topic_name
+        name = self.listen(message_type, topic, read, qos).topic_name
         self._bus.receivers[name].append(self._guarded(handle, topic))
 
     def every(self, seconds: float, action: Callable[[], None]) -> None:
@@ -131,6 +137,19 @@ class RunNode(Node):
         if due:
             self._said[subject] = now
         return due
+
+    def _sender(self, publisher: Any, encode: Callable[[Any], Any]) -> Callable[[Any], None]:
+        name = publisher.topic_name
+        self._bus.published.add(name)
+        inside = self._bus.receivers[name]
+
+        def send(value: object) -> None:
+            if inside:
+                self._bus.send(name, value)
+            if not inside or publisher.get_subscription_count() > len(inside):
+                publisher.publish(encode(value))
+
+        return send
 
     def _guarded(self, handle: Callable[[Any], None], topic: str) -> Callable[[Any], None]:
         """An error is kept for the process to report; the executor would print a traceback."""

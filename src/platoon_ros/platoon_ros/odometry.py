@@ -23,7 +23,7 @@ class Odometer:
         stamp = to_time(origin + nanoseconds(motion.first_slot * self._slot_duration))
         velocities = (motion.end - motion.start) / (motion.slots * self._slot_duration)
         messages = {}
-        for vehicle, (x, y) in enumerate(motion.start.tolist()):
+        for vehicle, (x, y) in enumerate(motion.start.tolist()[: len(self._headings)]):
             if math.isnan(x):
                 continue
             along_x, along_y = velocities[vehicle].tolist()

@@ -27,3 +27,7 @@ EVERY_ONE = QoSProfile(depth=1000)  # for tasks, which nobody sends twice
 
 def of_vehicle(index: int, topic: str) -> str:
     return f"{vehicle_name(index)}/{topic}"
+
+
+def with_pieces(topic: str) -> str:
+    return f"{topic}_with_pieces"

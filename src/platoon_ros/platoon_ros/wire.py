@@ -11,11 +11,13 @@ from builtin_interfaces.msg import Time
 from platoon_msgs import msg
 
 from platoon_core.exchange import (
+    DROPPED,
     REFUSED,
     BadMessageError,
     ChannelEstimate,
     Command,
     Outcome,
+    Piece,
     Request,
     SlotRecord,
     VehicleState,
@@ -25,8 +27,9 @@ from platoon_core.settings.scenario import Scenario
 from platoon_core.support.arrays import Array
 
 _state_fields = attrgetter(*VehicleState._fields)
-_command_fields = attrgetter(*Command._fields)
-_outcome_fields = attrgetter(*Outcome._fields)
+_command_fields = attrgetter(*Command._fields[:-1])  # the pieces travel beside them
+_outcome_fields = attrgetter(*Outcome._fields[:-1])
+_piece_columns = attrgetter(*Piece._fields)
 
 
 def message_type(kind: type) -> Any:
@@ -39,17 +42,44 @@ class Codec:
     wanted again: in a repeat, a record or a heartbeat. So that one is kept."""
 
     def __init__(self, scenario: Scenario, run: int) -> None:
-        self._run, self._vehicles, self._knot_slots = run, scenario.vehicles, knot_slots(scenario)
+        self._run, self._vehicles, self._knot_slots = run, scenario.hosts, knot_slots(scenario)
+        self._whole = scenario.pieces > 0
         self._last: dict[type, tuple[object, Any]] = {}
         self._readers: dict[type, Callable[[Any], Any]] = {
             msg.VehicleState: _read_state,
             msg.ChannelEstimate: lambda message: _read_estimate(message, self._vehicles),
-            msg.Command: lambda message: _read_command(message, self._vehicles),
+            msg.Command: lambda message: _read_command(message, self._vehicles, self._whole),
             msg.Outcome: lambda message: _read_outcome(message, self._vehicles),
             msg.Motion: lambda message: _read_motion(message, self._vehicles, self._knot_slots),
             msg.Request: lambda message: Request(message.slots, message.next_slot),
             msg.SlotRecord: self._read_record,
         }
+
+    def needs_pieces(self, kind: type) -> bool:
+        """Whether it travels between our nodes as `WithPieces`, since its own fields are fixed."""
+        return self._whole and kind in (Command, Outcome, SlotRecord)
+
+    def write_with_pieces(self, value: Command | Outcome | SlotRecord) -> msg.WithPieces:
+        parts = list(value) if isinstance(value, SlotRecord) else [value]
+        fields = {type(part).__name__.lower(): [self.write(part)] for part in parts}
+        return msg.WithPieces(run=self._run, pieces=write_pieces(parts[-1].pieces), **fields)
+
+    def read_with_pieces(self, message: msg.WithPieces, kind: type) -> Any:
+        wanted = (kind is not Outcome, kind is not Command)
+        if (bool(message.command), bool(message.outcome)) != wanted:
+            raise BadMessageError(f"it is no {kind.__name__}")
+        if kind is not SlotRecord:
+            return self.with_pieces(*message.command, *message.outcome, message.pieces)
+        record = SlotRecord(
+            self.read(*message.command), self.with_pieces(*message.outcome, message.pieces)
+        )
+        _same_length(len(record.command.link_sender), record.outcome.link_delivered)
+        return record
+
+    def with_pieces(self, message: Any, pieces: msg.Pieces) -> Any:
+        """A command or an outcome, with its table if tasks are whole."""
+        value = self.read(message)
+        return value._replace(pieces=_read_pieces(pieces, self._vehicles)) if self._whole else value
 
     def write(self, value: Any) -> Any:
         kind = type(value)
@@ -69,6 +99,7 @@ class Codec:
 
     def _fields(self, value: Any) -> dict[str, Any]:
         fields: dict[str, Any] = value._asdict()
+        fields.pop("pieces", None)
         if isinstance(value, SlotRecord):
             return {name: self.write(part) for name, part in fields.items()}
         if isinstance(value, ChannelEstimate | Motion):
@@ -81,6 +112,19 @@ class Codec:
         record = SlotRecord(self.read(message.command), self.read(message.outcome))
         _same_length(len(record.command.link_sender), record.outcome.link_delivered)
         return record
+
+
+def write_pieces(pieces: Sequence[Piece] | None) -> msg.Pieces:
+    return msg.Pieces(**dict(zip(Piece._fields, zip(*pieces or (), strict=True), strict=False)))
+
+
+def _read_pieces(message: msg.Pieces, hosts: int) -> list[Piece]:
+    columns = _piece_columns(message)
+    _same_length(len(message.owner), *columns)
+    _amounts(*columns)
+    if max((0, *message.owner, *message.host)) >= hosts or max(message.stage, default=0) > DROPPED:
+        raise BadMessageError("a host or a stage that does not exist")
+    return list(map(Piece._make, zip(*columns, strict=True)))
 
 
 def doubles(values: Array) -> "array.array[float]":
@@ -115,10 +159,14 @@ def _read_estimate(message: msg.ChannelEstimate, vehicles: int) -> ChannelEstima
     _same_length(vehicles**2, *gains)
     _amounts(*gains)
     squares = (np.frombuffer(each).reshape(vehicles, vehicles) for each in gains)
-    return ChannelEstimate(message.slot, message.present, *squares)
+    estimate = ChannelEstimate(message.slot, message.present, *squares)
+    if not message.position:
+        return estimate
+    _same_length(2 * vehicles, message.position)
+    return estimate._replace(position=np.frombuffer(message.position).reshape(-1, 2))
 
 
-def _read_command(message: msg.Command, vehicles: int) -> Command:
+def _read_command(message: msg.Command, vehicles: int, whole: bool) -> Command:
     c = Command(*_command_fields(message))
     by_link = c.link_gain, c.link_power, c.link_bandwidth, c.link_rate
     _same_length(
@@ -135,7 +183,7 @@ def _read_command(message: msg.Command, vehicles: int) -> Command:
     left = [held - computed for held, computed in zip(c.queue_bits, c.computed_bits, strict=True)]
     for sender, bits in zip(c.link_sender, c.link_bits, strict=True):
         left[sender] -= bits
-    if min(left) < 0:
+    if min(left) < 0 and not whole:  # a result is in nobody's queue
         raise BadMessageError("a vehicle would be left with a negative queue")
     return c
 

@@ -14,7 +14,6 @@ from platoon_core.exchange import (
     Outcome,
     VehicleState,
 )
-from platoon_core.settings.names import vehicle_name
 from platoon_core.settings.scenario import Scenario
 from scheduler_node.roster import Roster
 from scheduler_node.watchdog import Watchdog
@@ -24,13 +23,13 @@ class LockStep:
     """Each `take_…` returns whether the message was news. `log` is a logger, ROS's or Python's."""
 
     def __init__(self, scenario: Scenario, log: Any) -> None:
-        self.roster, self.watchdog = Roster(scenario.vehicles), Watchdog(scenario)
+        self.roster, self.watchdog = Roster(scenario.hosts), Watchdog(scenario)
         self.estimate: ChannelEstimate | None = None
         self.outcome: Outcome | None = None
         self.sent: Command | None = None
         self.recorded_slots = 0
         self._scenario, self._log = scenario, log
-        self._vehicles = [vehicle_name(k) for k in range(scenario.vehicles)]
+        self._vehicles = [scenario.host_name(k) for k in range(scenario.hosts)]
         self._excuses = dict.fromkeys(("channel", "mobility", "monitor", *self._vehicles), "")
 
     @property
@@ -48,7 +47,7 @@ class LockStep:
             self.watchdog.hear_state(vehicle)
         news = self.roster.report(vehicle, state)
         if self.roster.expects(vehicle) and not was_expected:
-            self._log.info(f"vehicle_{vehicle} is back, at slot {self.slot}")
+            self._log.info(f"{self._vehicles[vehicle]} is back, at slot {self.slot}")
         return news
 
     def take_estimate(self, estimate: ChannelEstimate) -> bool:
@@ -112,8 +111,8 @@ class LockStep:
         for vehicle in self.watchdog.lost_vehicles(self.roster.missing, self.estimate is None):
             self.roster.drop(vehicle)
             self._log.warning(
-                f"no state from vehicle_{vehicle} for {self.watchdog.stalled:.1f} s; going on "
-                f"without it from slot {self.slot}"
+                f"no state from {self._vehicles[vehicle]} for {self.watchdog.stalled:.1f} s; "
+                f"going on without it from slot {self.slot}"
             )
 
     def _begin(self, slot: int, incarnation: Sequence[int]) -> None:

@@ -12,7 +12,7 @@ from typing import Any
 from platoon_msgs import msg
 
 from platoon_core.exchange import BadMessageError, ChannelEstimate, Command, Outcome, VehicleState
-from platoon_core.scheduling.scheduler import Scheduler
+from platoon_core.scheduling.whole import make_scheduler
 from platoon_core.support.errors import InputError
 from platoon_ros import topics
 from platoon_ros.bus import Bus
@@ -37,18 +37,21 @@ class SchedulerNode(RunNode):
         self._send_command = self.sender(Command, topics.COMMAND)
         self._status = self.publisher(msg.RunStatus, topics.STATUS)
         self._slot_clock = SlotClock(self)
-        for vehicle in range(self.scenario.vehicles):
+        for vehicle in range(self.scenario.hosts):
             take = functools.partial(step.take_state, vehicle)
-            self._follow(VehicleState, topics.of_vehicle(vehicle, topics.STATE), take)
+            self._follow(VehicleState, self._state_topic(vehicle), take)
         self._follow(ChannelEstimate, topics.ESTIMATE, step.take_estimate)
         self._follow(Outcome, topics.OUTCOME, step.take_outcome)
         self.listen(msg.RunStatus, topics.STATUS, self._on_status)
         self.listen(msg.Heartbeat, topics.HEARTBEAT, self._on_heartbeat, topics.HEARD_IN_BULK)
 
-        self._scheduler = Scheduler(self.scenario)
+        self._scheduler = make_scheduler(self.scenario)
         self._controls = Controls(self, self._scheduler)
         self.every(TICK, self._tick)
         self.pulse_from_thread(self._publish_status)
+
+    def _state_topic(self, host: int) -> str:
+        return f"{self.scenario.host_name(host)}/{topics.STATE}"
 
     def _follow(self, kind: type, topic: str, take: Callable[[Any], bool]) -> None:
         def receive(value: object) -> None:
@@ -73,7 +76,7 @@ class SchedulerNode(RunNode):
         step.hear(beat.node, beat.leaving, beat.waiting_for)
         self._controls.restore(beat.controls)
         if beat.last_outcome and not step.sent:
-            step.take_outcome(self.codec.read(beat.last_outcome[0]))
+            step.take_outcome(self.codec.with_pieces(beat.last_outcome[0], beat.last_pieces))
         if beat.node == "monitor":
             step.recorded_slots = beat.recorded_slots
             self._try_to_decide()
@@ -91,7 +94,7 @@ class SchedulerNode(RunNode):
         if roster.missing or step.ending or self._controls.holding or step.awaited():
             return
         for vehicle in roster.discard_inconsistent(step.outcome):
-            self.refuse(topics.of_vehicle(vehicle, topics.STATE), "its queue does not add up")
+            self.refuse(self._state_topic(vehicle), "its queue does not add up")
         if step.estimate is None or roster.missing or not self._controls.pace.admit(TICK):
             return
         self._slot_clock.show(step.slot)

@@ -1,6 +1,5 @@
 """Who has been heard, when to remind the others, and when to give up on them."""
 
-from platoon_core.settings.names import vehicle_name
 from platoon_core.settings.scenario import Scenario
 from platoon_core.support.errors import PlatoonError
 
@@ -19,7 +18,7 @@ class Watchdog:
     def __init__(self, scenario: Scenario) -> None:
         self.now = 0.0
         self._scenario = scenario
-        self._vehicles = [vehicle_name(index) for index in range(scenario.vehicles)]
+        self._vehicles = [scenario.host_name(index) for index in range(scenario.hosts)]
         self._heard: dict[str, float] = {}
         self._reported: dict[int, float] = {}
         self._left: set[str] = set()

@@ -1,6 +1,5 @@
 """One vehicle: publishes its queues, and carries out its part of each command."""
 
-import re
 from typing import Any
 
 from platoon_msgs import msg
@@ -8,7 +7,6 @@ from rosgraph_msgs.msg import Clock
 
 from platoon_core.exchange import BadMessageError, Outcome, VehicleState
 from platoon_core.files.task_list import tasks_of
-from platoon_core.settings.names import vehicle_name
 from platoon_core.settings.topics.workload import MAX_TASKS_PER_SLOT
 from platoon_core.support.errors import InputError
 from platoon_core.vehicles.arrivals import Task
@@ -21,25 +19,25 @@ from vehicle_node.inbox import Inbox
 
 
 class VehicleNode(Member):
-    """Its namespace ends in `vehicle_3`, say, and that is how it knows which vehicle it is."""
+    """Its namespace ends in `vehicle_3` or `server_0`, say, and that is how it knows who it is."""
 
     def __init__(self, bus: Bus, **options: Any) -> None:
         super().__init__("vehicle", bus, **options)
-        match = re.search(r"/vehicle_(\d+)$", self.get_namespace())
-        if not match or int(match[1]) >= self.scenario.vehicles:
-            last = vehicle_name(self.scenario.vehicles - 1)
-            raise InputError(f"a vehicle's namespace must end in one of vehicle_0 to {last}")
-        index = int(match[1])
-        self.role = vehicle_name(index)
+        hosts = [self.scenario.host_name(host) for host in range(self.scenario.hosts)]
+        self.role = self.get_namespace().rpartition("/")[2]
+        if self.role not in hosts:
+            raise InputError(f"a vehicle's namespace must end in one of {hosts[0]} to {hosts[-1]}")
+        index = hosts.index(self.role)
         listed = tasks_of(self.scenario, index)
         self._vehicle = Vehicle(self.scenario, index, listed, new_incarnation())
         self._inbox = Inbox(self.scenario)
         self._reported_slot = -1
         self._rival_slots = 0
-        self._send_state = self.sender(VehicleState, topics.of_vehicle(index, topics.STATE))
+        self._send_state = self.sender(VehicleState, f"{self.role}/{topics.STATE}")
         self.receive(Outcome, topics.OUTCOME, self._on_outcome)
-        task_topic = topics.of_vehicle(index, topics.TASK)
-        self.listen(msg.Task, task_topic, self._on_task, topics.EVERY_ONE)
+        if index < self.scenario.vehicles:
+            task_topic = topics.of_vehicle(index, topics.TASK)
+            self.listen(msg.Task, task_topic, self._on_task, topics.EVERY_ONE)
         if self._inbox.origin is None:
             self.listen(Clock, topics.ORIGIN, self._on_origin, topics.LATEST)
 
@@ -76,10 +74,9 @@ class VehicleNode(Member):
         k, state = self._vehicle.index, self._vehicle.state
         if outcome.incarnation[k] == state.incarnation:
             change = outcome.received_bits[k] - outcome.sent_bits[k] - outcome.computed_bits[k]
-            if (outcome.slot, outcome.outstanding_bits[k]) != (
-                state.slot,
-                state.queue_bits + change,
-            ):
+            lost = state.queue_bits + change - outcome.outstanding_bits[k]
+            dropped = lost > 0 and outcome.pieces is not None  # as a whole task can be
+            if outcome.slot != state.slot or (lost and not dropped):
                 raise BadMessageError(f"it does not follow from {self.role}'s slot {state.slot}")
         # Our own earlier life may have a last slot. After that it is a rival.
         rival = outcome.incarnation[k] not in (0, state.incarnation)

@@ -80,7 +80,7 @@ class _Run:
             namespace=process.namespace,
             exec_name=process.role,
             parameters=[parameters],
-            ros_arguments=["--log-level", self._scenario.log_level],
+            ros_arguments=["--log-level", self._scenario.log_level, *process.remappings],
             on_exit=lambda event, context: self._on_exit(process, event, context),
         )
 

@@ -24,6 +24,9 @@ _NAMES = {
     "latitude": "latitude lat",
     "longitude": "longitude lon long lng",
     "size": "size tasksize taskbits",
+    "deadline": "deadline",
+    "cycles": "cycles cpucycles",
+    "result_size": "resultsize",
 }
 _ROLES = {name: role for role, names in _NAMES.items() for name in names.split()}
 # These may mean something else, so they give way to a column with a plainer name.
@@ -49,6 +52,9 @@ _UNITS: dict[str, dict[str, float]] = {
         for name, bits in (("bit", 1), ("bits", 1), ("byte", 8), ("bytes", 8))
     },
 }
+_UNITS["deadline"] = {"s": 1, "secs": 1, "seconds": 1, **FACTORS["s"]}
+_UNITS["cycles"] = {"cycles": 1, "kcycles": 1e3, "mcycles": 1e6, "gcycles": 1e9}
+_UNITS["result_size"] = _UNITS["size"]
 _BRACKETED = re.compile(r"(.*?)\s*[(\[](.*)[)\]]")
 _NUMBERED = re.compile(r"([a-z]+)(\d{1,9})|(?:car|vehicle|veh|v)(\d{1,9})([a-z]+)")
 _GAP = re.compile(r"\s+in\s+|[\s_/,]+")

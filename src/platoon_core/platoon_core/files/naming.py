@@ -9,7 +9,7 @@ from platoon_core.support.errors import InputError, quoted
 
 _ROLES = {
     "trace_columns": ("time", "date", "vehicle", "speed", *PLACES),
-    "task_columns": ("time", "date", "vehicle", "size"),
+    "task_columns": ("time", "date", "vehicle", "size", "deadline", "cycles", "result_size"),
 }
 _SHORT = {"latitude": "lat", "longitude": "lon"}
 _BEFORE_A_ROLE = re.compile(r"[,;](?=\s*\w+\s*=)")  # other commas belong to a heading

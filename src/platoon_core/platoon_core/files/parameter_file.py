@@ -11,8 +11,9 @@ import yaml
 
 from platoon_core.files.mapping import Entry, Pairs, entries_of
 from platoon_core.files.text import file_error
-from platoon_core.settings.names import absolute_name, vehicle_name
+from platoon_core.settings.names import absolute_name, server_name, vehicle_name
 from platoon_core.settings.scenario import SETTINGS
+from platoon_core.settings.topics.offloading import MAX_SERVERS
 from platoon_core.settings.topics.run import MAX_VEHICLES
 from platoon_core.settings.topics.scheduling import POLICY_PREFIX
 from platoon_core.support.errors import quoted
@@ -21,6 +22,7 @@ _log = logging.getLogger(__name__)
 _NODES = [
     *("scheduler", "channel", "mobility", "monitor"),
     *(f"{vehicle_name(index)}/vehicle" for index in range(MAX_VEHICLES)),
+    *(f"{server_name(index)}/server" for index in range(MAX_SERVERS)),
 ]
 # A dump of one of our nodes has these too.
 _NOT_SETTINGS = ("qos_overrides", "start_type_description_service", "summary_file")

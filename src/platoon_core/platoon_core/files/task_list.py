@@ -12,7 +12,7 @@ import numpy as np
 
 from platoon_core.files.cache import parse_once, warn_once
 from platoon_core.files.columns import listed
-from platoon_core.files.task_table import TaskTable, parse_tasks
+from platoon_core.files.task_table import DETAILS, TaskTable, parse_tasks
 from platoon_core.files.trace import Profile, read_trace
 from platoon_core.settings.scenario import Scenario
 from platoon_core.settings.topics.run import MAX_VEHICLES
@@ -31,6 +31,8 @@ def listed_tasks(scenario: Scenario) -> list[TaskSchedule]:
         return [{}] * scenario.vehicles
     table, names = _table(scenario), _platoon(scenario)
     schedules = list(_schedules(table, _essence(scenario, tasks_origin(scenario)), names))
+    if not scenario.pieces and (unused := [role for role in table.details if role != "deadline"]):
+        warn_once(table.path, f"{table.path}: ignoring {' and '.join(unused)}, without pieces:=1")
     if not (table.vehicle_kind or scenario.vehicle_ids) and set(table.rows_of) <= set(names):
         _warn_of_names_read_as_indices(table, scenario, names)
     return schedules
@@ -38,11 +40,31 @@ def listed_tasks(scenario: Scenario) -> list[TaskSchedule]:
 
 def tasks_of(scenario: Scenario, vehicle: int) -> TaskSchedule:
     """One vehicle's, without the warnings that whoever loaded the scenario has given."""
-    if not scenario.tasks:
+    if not scenario.tasks or vehicle >= scenario.vehicles:
         return {}
     table = _table(scenario, quiet=True)
     names = _platoon(scenario) if table.vehicle_kind == "id" else scenario.vehicle_ids
     return _schedule(table, _essence(scenario, _origin(table, scenario)), names, vehicle)
+
+
+class TaskDetails:
+    """What messages do not carry of a task, since every node can look it up."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        self._scenario = scenario
+        self._cycles_per_bit = scenario.by_vehicle("cycles_per_bit")
+        detailed = scenario.tasks and _table(scenario, quiet=True).details
+        self._listed = [tasks_of(scenario, k) if detailed else {} for k in range(scenario.vehicles)]
+
+    def of(self, vehicle: int, slot: int, label: int, bits: int) -> tuple[float, float, float]:
+        """Its deadline in seconds, or 0 for none; its cycles; and the bits of its result."""
+        listed = (task for task in self._listed[vehicle].get(slot, ()) if task[:2] == (bits, label))
+        task, scenario = next(listed, Task(bits)), self._scenario
+        return (
+            scenario.deadline if task.deadline is None else task.deadline,
+            bits * self._cycles_per_bit[vehicle] if task.cycles is None else task.cycles,
+            bits * scenario.result_ratio if task.result_bits is None else task.result_bits,
+        )
 
 
 def tasks_origin(scenario: Scenario) -> str:
@@ -105,10 +127,15 @@ def _schedule(table: TaskTable, scenario: Scenario, names: Names, vehicle: int) 
         if time < 0:
             raise table.error(row, "a negative time; tasks_origin:=first counts from the first")
         tasks = schedule.setdefault(joining_slot(time, scenario), [])
-        tasks.append(Task(bits, row + 1))
+        tasks.append(Task(bits, row + 1, *(_detail(table, role, row) for role in DETAILS)))
         if len(tasks) > MAX_TASKS_PER_SLOT:
             raise table.error(row, f"over {MAX_TASKS_PER_SLOT} tasks for a vehicle in one slot")
     return schedule
+
+
+def _detail(table: TaskTable, role: str, row: int) -> float | None:
+    value = table.details[role][row] if role in table.details else np.nan
+    return None if np.isnan(value) else float(value)
 
 
 def _index(table: TaskTable, scenario: Scenario, names: Names, name: str) -> int:

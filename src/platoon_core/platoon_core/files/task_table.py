@@ -22,10 +22,12 @@ from platoon_core.support.arrays import Array
 from platoon_core.support.errors import InputError
 
 _FEW_BITS = 10_000  # less than a processor's work in one default slot
+DETAILS = ("deadline", "cycles", "result_size")
+_LARGEST_DETAIL = 1e15
 _UNMODELLED = {
-    r"dead ?line|\bddl\b|\bdue\b|expir|latency|delay": "tasks have no deadline",
-    r"cycle|cpu|flop|instruction|workload|comput|\bmips?\b": "cycles_per_bit sets a task's work",
-    r"priorit": "each queue is served in order of arrival",
+    r"dead ?line|\bddl\b|\bdue\b|expir|latency|delay": "task_columns can name a deadline",
+    r"cycle|cpu|flop|instruction|workload|comput|\bmips?\b": "task_columns can name cycles",
+    r"priorit": "tasks have no priority",
 }
 
 
@@ -37,6 +39,7 @@ class TaskTable:
     dated: bool
     bits: NDArray[np.int64]
     rows_of: dict[str, NDArray[np.intp]]  # by the vehicle's name in the file
+    details: dict[str, Array]  # those of DETAILS that it has; NaN where a cell is blank
     naming: Naming
     vehicle_source: str  # its column, as task_columns would name it
     vehicle_kind: str  # `id`, `index`, or empty for either
@@ -58,8 +61,9 @@ def parse_tasks(path: Path, data: bytes, columns: str) -> TaskTable:
     source, kind = _vehicle_column(table)
     rows = {name: np.array(each) for name, each in rows_of.items()}
     lines, bits = np.array(table.lines), _bits(table)
+    details = {role: values for role in DETAILS if (values := _detail(table, role)) is not None}
     give_account(table)
-    return TaskTable(path, lines, times, dated, bits, rows, table.naming, source, kind)
+    return TaskTable(path, lines, times, dated, bits, rows, details, table.naming, source, kind)
 
 
 def _vehicle_column(table: Table) -> tuple[str, str]:
@@ -89,6 +93,22 @@ def _bits(table: Table) -> NDArray[np.int64]:
         )
     bits: NDArray[np.int64] = sizes.round().astype(np.int64)
     return bits
+
+
+def _detail(table: Table, role: str) -> Array | None:
+    """A column that we only guess at must not stop a table from running."""
+    if not table.has(role):
+        return None
+    try:
+        values = table.numbers(role)
+        if (wrong := (values < 0) | (values > _LARGEST_DETAIL)).any():
+            raise table.error(int(wrong.argmax()), f"{role} must be 0 to {_LARGEST_DETAIL:g}")
+    except InputError as error:
+        if (role, None) in table.naming.sources:
+            raise
+        warn(f"{error}; so that column is ignored")
+        return None
+    return values
 
 
 def _warn_of_unmodelled_columns(table: Table) -> None:

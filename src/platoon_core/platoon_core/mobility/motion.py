@@ -31,7 +31,7 @@ class Source(Protocol):
 
 
 class Motion(NamedTuple):
-    """The platoon's straight-line motion from one knot to the next."""
+    """The platoon's straight-line motion from one knot to the next. Servers come last."""
 
     first_slot: int
     slots: int
@@ -73,6 +73,7 @@ class Mobility:
     def __init__(self, scenario: Scenario, source: Source) -> None:
         self._source, self._sense = source, SenseCheck(scenario, getattr(source, "advice", None))
         self._slots, self._slot_duration = knot_slots(scenario), scenario.slot_duration
+        self._servers = np.column_stack([scenario.server_x, scenario.by_server("server_y")])
         self._knot: tuple[int, Snapshot] | None = None
 
     def time_needed(self, first_slot: int) -> float:
@@ -90,4 +91,8 @@ class Mobility:
         end_position = np.where(np.isnan(end.position), start.position, end.position)
         time, seconds = first_slot * self._slot_duration, self._slots * self._slot_duration
         self._sense.look_at(time, seconds, start.position, end_position)
-        return Motion(first_slot, self._slots, start.present, start.position, end_position)
+        present, ends = start.present, (start.position, end_position)
+        if len(self._servers):
+            present = [*present, *[True] * len(self._servers)]
+            ends = np.vstack([ends[0], self._servers]), np.vstack([ends[1], self._servers])
+        return Motion(first_slot, self._slots, present, *ends)

@@ -1,7 +1,5 @@
 """What the scheduler is told of the links, and what gets through them."""
 
-import numpy as np
-
 from platoon_core.exchange import ChannelEstimate, Command, Outcome
 from platoon_core.mobility.motion import Motion
 from platoon_core.radio import superposition
@@ -10,6 +8,7 @@ from platoon_core.radio.estimate import Knowledge
 from platoon_core.radio.models import make_channel
 from platoon_core.settings.scenario import Scenario
 from platoon_core.settings.units import from_decibels
+from platoon_core.vehicles.pieces import with_pieces
 
 
 class Air:
@@ -20,25 +19,25 @@ class Air:
         self._scenario, self._channel, self._slot = scenario, make_channel(scenario), -1
         self._antennas = from_decibels(2 * scenario.antenna_gain)
         self._noise = scenario.noise_density * from_decibels(scenario.noise_figure)
-        self._energy_coefficient = np.resize(
-            scenario.energy_coefficient, scenario.vehicles
-        ).tolist()
+        self._energy_coefficient = scenario.by_host("energy_coefficient")
 
     def estimate(self, slot: int, motion: Motion) -> ChannelEstimate:
         """The gains to plan on: those that the true ones fall below at the outage target."""
         links = self._links(slot, motion)
+        position = motion.position(slot) if self._scenario.pieces else None
         if links.known is None or links.unknown is None:
-            return ChannelEstimate(slot, motion.present, self._antennas * links.gain)
+            gain = self._antennas * links.gain
+            return ChannelEstimate(slot, motion.present, gain, position=position)
         knowledge = Knowledge(self._antennas * links.known, self._antennas * links.unknown)
         gain = knowledge.gain_at(self._scenario.outage_probability)
-        return ChannelEstimate(slot, motion.present, gain, *knowledge)
+        return ChannelEstimate(slot, motion.present, gain, *knowledge, position)
 
     def transmit(self, command: Command, motion: Motion) -> Outcome:
         """Decode against the true channel. Bits in outage stay with their sender.
 
         Energy is spent either way: E = (sum of p + ξ f³) τ; eq. (15).
         """
-        vehicles = self._scenario.vehicles
+        vehicles = self._scenario.hosts
         sent, received, radiated = [0] * vehicles, [0] * vehicles, [0.0] * vehicles
         delivered = self._decode(command, motion) if command.link_sender else []
         for link, decoded in enumerate(delivered):
@@ -50,7 +49,7 @@ class Air:
         flows = zip(command.queue_bits, command.computed_bits, sent, received, strict=True)
         spending = zip(radiated, self._energy_coefficient, command.frequency, strict=True)
         duration = self._scenario.slot_duration
-        return Outcome(
+        outcome = Outcome(
             command.slot,
             command.incarnation,
             command.computed_bits,
@@ -63,6 +62,7 @@ class Air:
             command.total_computed_bits,
             command.total_abandoned_bits,
         )
+        return outcome if command.pieces is None else with_pieces(command, outcome, duration)
 
     def _links(self, slot: int, motion: Motion) -> Links:
         if self.latest is None or slot != self._slot:

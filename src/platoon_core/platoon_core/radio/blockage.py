@@ -16,6 +16,7 @@ class Body(NamedTuple):
 
 
 CAR, TRUCK = Body(5.0, 2.0, 1.6), Body(13.0, 2.6, 3.0)
+MAST = Body(0.0, 0.0, 5.0)  # of a roadside server, which blocks nothing
 
 
 def tallest_blocker(
@@ -32,7 +33,7 @@ def tallest_blocker(
     member = (places - places[a, None]) * to_line
     heading = np.exp(1j * np.angle(steps * to_line * (steps != 0) + (steps == 0)))
     reach = (length * np.abs(heading.imag) + width * np.abs(heading.real)) / 2
-    between = (member.real > 0) & (member.real < span) & (np.abs(member.imag) <= reach)
+    between = (member.real > 0) & (member.real < span) & (np.abs(member.imag) < reach)
     between[np.arange(len(b)), b] = False
     tallest: Array = (between * height).max(axis=1)
     return tallest

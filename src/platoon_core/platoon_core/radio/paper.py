@@ -17,8 +17,8 @@ class Paper(Channel):
 
     def __init__(self, scenario: Scenario) -> None:
         super().__init__(scenario)
-        self._fading = LinkStream(scenario.seed, Purpose.FADING, scenario.vehicles)
-        self._error = LinkStream(scenario.seed, Purpose.ESTIMATION_ERROR, scenario.vehicles)
+        self._fading = LinkStream(scenario.seed, Purpose.FADING, scenario.hosts)
+        self._error = LinkStream(scenario.seed, Purpose.ESTIMATION_ERROR, scenario.hosts)
         self._motion: Motion | None = None
         self._mean_gain = np.empty(0)
 

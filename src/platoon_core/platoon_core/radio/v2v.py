@@ -6,7 +6,7 @@ import numpy as np
 from scipy.special import j0
 
 from platoon_core.mobility.motion import Motion
-from platoon_core.radio.blockage import CAR, TRUCK, blockage_law, tallest_blocker
+from platoon_core.radio.blockage import CAR, MAST, TRUCK, blockage_law, tallest_blocker
 from platoon_core.radio.channel import Channel, Links
 from platoon_core.radio.fields import Scatterers, Shadows
 from platoon_core.settings.scenario import Scenario
@@ -37,12 +37,13 @@ class Highway(Channel):
 
     def __init__(self, scenario: Scenario) -> None:
         super().__init__(scenario)
-        count, trucks = scenario.vehicles, scenario.truck_indices()
+        count, trucks = scenario.hosts, scenario.truck_indices()
         b, a = np.tril_indices(count, -1)  # so that a longer platoon only adds links at the end
         self._ends = a, b
         self._link_of = np.full((count, count), len(a))  # past the last link there is a zero
         self._link_of[a, b] = self._link_of[b, a] = range(len(a))
-        self._bodies = np.array([TRUCK if k in trucks else CAR for k in range(count)])
+        bodies = [TRUCK if k in trucks else CAR for k in range(scenario.vehicles)]
+        self._bodies = np.array(bodies + [MAST] * scenario.servers)
         self._lower, self._higher = np.sort(self._bodies[:, 2][np.array(self._ends)], axis=0)
         self._wavelength = _LIGHT / scenario.carrier_frequency
         self._shadowing = Shadows(scenario.seed, Purpose.SHADOWING, self._ends)

@@ -11,8 +11,9 @@ from collections.abc import Sequence
 from platoon_core import exchange
 from platoon_core.exchange import Command, Outcome
 from platoon_core.results.overload import OverloadWatch
-from platoon_core.results.summary import Summary
+from platoon_core.results.summary import STAGES, Summary
 from platoon_core.results.tasks import EndedTask, TaskTracker
+from platoon_core.results.whole_tasks import WholeTaskTracker
 from platoon_core.settings.scenario import SETTINGS, Scenario
 
 _START_UP_SLOTS = 2  # not timed: a graph is still matching its topics
@@ -32,18 +33,20 @@ class Metrics:
         self._retunings: list[str] = []
         self._absent_slots = [0] * scenario.vehicles
         self._vehicle_energy = [0.0] * scenario.vehicles
-        self._tracker = TaskTracker(scenario.vehicles, scenario.slot_duration)
+        self._tracker = WholeTaskTracker(scenario) if scenario.pieces else TaskTracker(scenario)
         self._digest = hashlib.sha256()
-        self._pack = struct.Struct(f"<{scenario.vehicles}Q{2 * scenario.vehicles}d").pack
+        self._pack = struct.Struct(f"<{scenario.hosts}Q{2 * scenario.hosts}d").pack
         self._last: Outcome | None = None
-        self._max_queue = self._max_outstanding = self._busy_slots = 0
+        self._max_queue = self._max_outstanding = self._busy_slots = self._slots_with_arrivals = 0
         self._transmissions = self._delivered = self._abandoned_tasks = 0
         self._energy = self._latency = self._solve_time = self._first_time = self._last_time = 0.0
+        self._with_deadline = self._missed = 0
+        self._stage_slots = [0, 0, 0]
         self._latencies: Counter[float] = Counter()
 
     def add(self, command: Command, outcome: Outcome) -> Sequence[EndedTask]:
         """Count one slot, and return the tasks that ended in it. Slots come in order."""
-        self._last_time = time.perf_counter()
+        self._last_time, cars = time.perf_counter(), self._scenario.vehicles
         if self.recorded < _START_UP_SLOTS:
             self._first_time = self._last_time
         if command.slot > self.next_slot:
@@ -52,16 +55,16 @@ class Metrics:
         if (command.policy, command.lyapunov_weight) != self._tuning:
             self._note_retuning(command)
         if not all(command.incarnation):
-            for vehicle, life in enumerate(command.incarnation):
+            for vehicle, life in enumerate(command.incarnation[:cars]):
                 self._absent_slots[vehicle] += not life
         self.recorded += 1
         self._digest.update(self._pack(*command.queue_bits, *command.energy_queue, *outcome.energy))
-        longest = max(command.queue_bits)
-        self._max_queue += longest
-        self._max_outstanding += max(outcome.outstanding_bits)
-        self._energy += sum(outcome.energy)
+        self._max_queue += max(command.queue_bits[:cars])
+        self._max_outstanding += max(outcome.outstanding_bits[:cars])
+        self._energy += sum(outcome.energy[:cars])
         self._vehicle_energy = list(map(operator.add, self._vehicle_energy, outcome.energy))
-        self._busy_slots += longest > 0
+        self._busy_slots += any(command.queue_bits)
+        self._slots_with_arrivals += bool(command.task_bits)
         self._solve_time += command.solve_time
         self.origins[command.origin] += 1
         self.overload.add(sum(outcome.outstanding_bits))
@@ -72,17 +75,27 @@ class Metrics:
 
         ended = self._tracker.follow(command, outcome)
         for task in ended:
+            self._with_deadline += task.due_slot != exchange.NEVER
+            self._missed += task.missed
             if task.abandoned:
                 self._abandoned_tasks += 1
             else:
                 self._latency += task.latency
+                if task.stages:
+                    self._stage_slots = list(map(operator.add, self._stage_slots, task.stages))
                 self._latencies[float(f"{task.latency:.3g}")] += 1  # three digits bound the count
         return ended
 
     def summary(self) -> Summary:
         last, slots = self._last, max(self.recorded, 1)
         elapsed = self._last_time - self._first_time
-        finished, budget = self._latencies.total(), self._scenario.energy_budget
+        scenario, finished, overdue = (
+            self._scenario,
+            self._latencies.total(),
+            self._tracker.overdue(),
+        )
+        means = [spent / slots for spent in self._vehicle_energy]
+        judged = self._with_deadline + overdue
         return Summary(
             vehicles=self._scenario.vehicles,
             slots=self.next_slot,
@@ -112,12 +125,23 @@ class Metrics:
             digest=self._digest.hexdigest()[:32],
             mean_latency_seconds=self._latency / finished if finished else None,
             open_tasks=self._tracker.open_tasks,
-            decisions=self._busy_slots,
-            budget_shares=[_share(spent / slots, budget) for spent in self._vehicle_energy],
+            decisions=self._slots_with_arrivals if scenario.pieces else self._busy_slots,
+            budget_shares=list(map(_share, means, scenario.by_vehicle("energy_budget"))),
             absent_slots=list(self._absent_slots),
             settings=self._settings,
             retunings=list(self._retunings),
+            servers=scenario.servers,
+            placement=scenario.placement if scenario.pieces else "",
+            deadline_miss_rate=(self._missed + overdue) / judged if judged else None,
+            mean_stage_seconds=self._mean_stage_seconds(finished),
         )
+
+    def _mean_stage_seconds(self, finished: int) -> dict[str, float]:
+        if not (finished and self._scenario.pieces):
+            return {}
+        served = [slots * self._scenario.slot_duration for slots in self._stage_slots]
+        totals = zip(STAGES, [self._latency - sum(served), *served], strict=True)
+        return {stage: round(total / finished, 9) for stage, total in totals}
 
     def _note_retuning(self, command: Command) -> None:
         self._tuning = command.policy, command.lyapunov_weight

@@ -22,7 +22,7 @@ class OverloadWatch:
         most_bits = Parameters.of(scenario).full_clock_bits
         capacity = float(most_bits.sum())
         task_bits = (scenario.min_task_bits + scenario.max_task_bits) / 2
-        offered = scenario.vehicles * scenario.arrival_rate * scenario.slot_duration * task_bits
+        offered = sum(scenario.by_vehicle("arrival_rate")) * scenario.slot_duration * task_bits
         self._beyond_capacity = offered > capacity
         self._burst = max(50 * capacity, 2 * scenario.vehicles * scenario.max_task_bits)
         self._slots = self._rises = 0

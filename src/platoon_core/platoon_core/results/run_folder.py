@@ -9,7 +9,7 @@ import yaml
 from platoon_core.exchange import Command, Outcome
 from platoon_core.loading import FORMAT_VERSION, read_scenario_file
 from platoon_core.results.storage import AppendedLines, claim, replace_text
-from platoon_core.results.summary import Summary
+from platoon_core.results.summary import STAGES, Summary
 from platoon_core.results.tasks import EndedTask
 from platoon_core.settings.scenario import Scenario
 from platoon_core.support.errors import InputError
@@ -22,7 +22,9 @@ _WRITTEN = (SCENARIO, SUMMARY, TASKS, LINKS, REPORT, BAG, f"{BAG}_from_[0-9]*", 
 _COPIED = ("trace", "tasks")
 _PER_VEHICLE = ("queue_bits", "outstanding_bits", "energy_queue", "energy", "frequency")
 _PER_SLOT = "slot,time,lyapunov_weight,origin,solve_time,duality_gap"
-_PER_TASK = "end_slot,arrival_slot,vehicle,id,bits,latency,abandoned"
+_PER_TASK = "end_slot,arrival_slot,vehicle,id,bits,latency,abandoned,missed,hosts," + ",".join(
+    STAGES
+)
 _PER_LINK = "slot,sender,receiver,bits,delivered,power,bandwidth,gain"
 
 
@@ -94,7 +96,8 @@ class RunFolder:
 
     def __init__(self, scenario: Scenario) -> None:
         self._folder, self._slot_duration = Path(scenario.output), scenario.slot_duration
-        columns = (f"{name}_{k}" for name in _PER_VEHICLE for k in range(scenario.vehicles))
+        self._host_name = scenario.host_name
+        columns = (f"{name}_{k}" for name in _PER_VEHICLE for k in range(scenario.hosts))
         self._slots = AppendedLines(self._folder / SLOTS, ",".join([_PER_SLOT, *columns]))
         self._tasks = AppendedLines(self._folder / TASKS, _PER_TASK)
         self._links = AppendedLines(self._folder / LINKS, _PER_LINK)
@@ -123,9 +126,9 @@ class RunFolder:
         )
         for task in ended:
             times = task.end_slot, task.arrival_slot
-            self._tasks.add(
-                (*times, task.vehicle, task.id, task.bits, task.latency, task.abandoned)
-            )
+            verdicts = task.latency, task.abandoned, task.missed
+            hosts = " ".join(map(self._host_name, task.hosts))
+            self._tasks.add((*times, *task[:3], *verdicts, hosts, *self._stage_seconds(task)))
         for link in zip(
             command.link_sender,
             command.link_receiver,
@@ -137,6 +140,12 @@ class RunFolder:
             strict=True,
         ):
             self._links.add((slot, *link[:4], *(f"{value:.7g}" for value in link[4:])))
+
+    def _stage_seconds(self, task: EndedTask) -> Sequence[object]:
+        if not task.stages:
+            return [""] * len(STAGES)
+        waiting = task.end_slot + 1 - task.arrival_slot - sum(task.stages)
+        return [round(slots * self._slot_duration, 9) for slots in (waiting, *task.stages)]
 
     def flush(self, summary: Summary) -> None:
         for table in self._tables:

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 FORMAT_VERSION = 1
 # A vehicle starts with an empty energy queue, and overspends for a while to fill it.
 ENERGY_TOLERANCE = 1.2
+STAGES = ("waiting", "sending", "computing", "returning")  # of a whole task
 
 
 @dataclass(frozen=True)
@@ -44,11 +45,15 @@ class Summary:
     # A stored summary may lack those from here on.
     mean_latency_seconds: float | None = None
     open_tasks: int = 0  # unfinished at the end
-    decisions: int | None = None  # slots with work
+    decisions: int | None = None  # slots with work; or, with whole pieces, with new tasks
     budget_shares: list[float] = field(default_factory=list)  # by vehicle: its mean energy over E₀
     absent_slots: list[int] = field(default_factory=list)  # by vehicle
     settings: dict[str, str] = field(default_factory=dict)  # those that are not the default
     retunings: list[str] = field(default_factory=list)  # changes of policy or V in mid-run
+    servers: int = 0
+    placement: str = ""  # empty if tasks are divisible
+    deadline_miss_rate: float | None = None
+    mean_stage_seconds: dict[str, float] = field(default_factory=dict)  # by each of STAGES
     error: str = ""  # why the figures are not the policy's
 
     def __post_init__(self) -> None:
@@ -58,7 +63,7 @@ class Summary:
         if 2 * missed > decisions:
             error = (
                 f"most decisions fell back or were refused ({missed:,}), so these are not the "
-                f"results of {self.policy}"
+                f"results of {self.placement or self.policy}"
             )
             object.__setattr__(self, "error", error)
 
@@ -81,13 +86,20 @@ class Summary:
 
     def __str__(self) -> str:
         state = "Ran" if self.complete else "Stopped after"
+        decider = self.policy + f", placed by {self.placement}" * bool(self.placement)
         settings = [f"{name} {value}" for name, value in self.settings.items()]
         rows = {
-            **({"settings": f"\n{'':16}".join(settings)} if settings else {}),
+            "settings": f"\n{'':16}".join(settings),
             "longest queue": f"{self.mean_max_queue_bits / 1e3:.1f} kbit on average, "
             f"{self.mean_max_outstanding_bits / 1e3:.1f} kbit at the end of a slot",
             "energy": f"{self.mean_energy_joules * 1e3:.4g} mJ per vehicle and slot",
             "tasks": self._tasks(),
+            "deadlines": f"{miss:.1%} missed"
+            if (miss := self.deadline_miss_rate) is not None
+            else "",
+            "a task's time": ", ".join(
+                f"{t * 1e3:.3g} ms {stage}" for stage, t in self.mean_stage_seconds.items()
+            ),
             "outages": f"{self.outage_rate:.1%} of {self.transmissions:,} transmissions",
             "bits": f"{self.generated_bits:,} generated = {self.computed_bits:,} computed + "
             f"{self.queued_bits:,} queued + {self.abandoned_bits:,} abandoned",
@@ -97,8 +109,8 @@ class Summary:
         }
         return "\n".join(
             [
-                f"{state} {self.slots:,} slots with {self.vehicles} vehicles under {self.policy}",
-                *(f"  {name:<14}{text}" for name, text in rows.items()),
+                f"{state} {self.slots:,} slots with {self.vehicles} vehicles under {decider}",
+                *(f"  {name:<14}{text}" for name, text in rows.items() if text),
                 *(f"  {'warning':<14}{text}" for text in self.warnings()),
                 *([f"  {'FAILED':<14}{self.error}"] if self.error else []),
             ]
@@ -116,6 +128,10 @@ class Summary:
             (self.overspent, self._overspending()),
             (any(self.absent_slots), self._absences()),
             (self.retunings, f"changed in mid-run: {'; '.join(self.retunings)}"),
+            (
+                self.placement and self.abandoned_tasks,
+                f"{self.abandoned_tasks:,} dropped, refused or lost tasks count in no latency",
+            ),
             (self.untracked_tasks, f"{self.untracked_tasks} tasks have no latency"),
             (self.gaps, f"a gap in the record: the means and the digest leave out slots {gaps}"),
             (self.output_error, self.output_error),

@@ -5,7 +5,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from platoon_core.exchange import Command, Outcome
+from platoon_core.exchange import NEVER, Command, Outcome
+from platoon_core.files.task_list import TaskDetails
+from platoon_core.scheduling.placing import due_slot
+from platoon_core.settings.scenario import Scenario
 
 MAX_OPEN_TASKS = 20_000
 _UNKNOWN = -1  # bits that were queued before we began to watch
@@ -18,7 +21,15 @@ class EndedTask(NamedTuple):
     arrival_slot: int
     end_slot: int
     latency: float  # seconds, from the start of the first slot to the end of the last
-    abandoned: bool  # some of its bits were lost with a vehicle
+    abandoned: bool  # some of its bits were lost with a vehicle, or it was dropped or refused
+    due_slot: int = NEVER  # the first in which it is late
+    hosts: Sequence[int] = ()  # who computed it
+    # Slots in which the piece that came home last was sent, computed and returned; if it was whole.
+    stages: tuple[int, int, int] | None = None
+
+    @property
+    def missed(self) -> bool:
+        return self.due_slot != NEVER and (self.abandoned or self.end_slot >= self.due_slot)
 
 
 @dataclass(slots=True)
@@ -28,6 +39,8 @@ class _OpenTask:
     bits: int
     arrival_slot: int
     remaining: int
+    due_slot: int
+    hosts: set[int]
 
 
 class _Queue:
@@ -62,10 +75,10 @@ class _Queue:
 class TaskTracker:
     """Past `MAX_OPEN_TASKS`, new tasks still queue, but as nameless bits: memory stays bounded."""
 
-    def __init__(self, vehicles: int, slot_duration: float) -> None:
+    def __init__(self, scenario: Scenario) -> None:
         self.untracked = 0
-        self._slot_duration = slot_duration
-        self._queues = [_Queue() for _ in range(vehicles)]
+        self._slot_duration, self._details = scenario.slot_duration, TaskDetails(scenario)
+        self._queues = [_Queue() for _ in range(scenario.hosts)]
         self._open: dict[int, _OpenTask] = {}
         self._serial = 0
         self._next_slot = 0
@@ -74,6 +87,10 @@ class TaskTracker:
     @property
     def open_tasks(self) -> int:
         return len(self._open)
+
+    def overdue(self) -> int:
+        """How many open tasks can no longer meet their deadlines."""
+        return sum(task.due_slot <= self._next_slot for task in self._open.values())
 
     def follow(self, command: Command, outcome: Outcome) -> list[EndedTask]:
         """Apply one slot, and return the tasks that ended in it."""
@@ -86,10 +103,13 @@ class TaskTracker:
         for vehicle, bits, label in zip(
             command.task_vehicle, command.task_bits, command.task_id, strict=True
         ):
-            self._arrive(_OpenTask(vehicle, label, bits, command.slot, bits))
-        for queue, computed in zip(self._queues, command.computed_bits, strict=True):
-            for serial, bits in queue.take(computed) if computed else ():
+            deadline, *_ = self._details.of(vehicle, command.slot, label, bits)
+            due = due_slot(command.slot, deadline, self._slot_duration)
+            self._arrive(_OpenTask(vehicle, label, bits, command.slot, bits, due, set()))
+        for host, computed in enumerate(command.computed_bits):
+            for serial, bits in self._queues[host].take(computed) if computed else ():
                 if task := self._open.get(serial):
+                    task.hosts.add(host)
                     task.remaining -= bits
                     if not task.remaining:
                         ended.append(self._end(serial, command.slot, abandoned=False))
@@ -143,6 +163,7 @@ class TaskTracker:
     def _end(self, serial: int, slot: int, abandoned: bool) -> EndedTask:
         task = self._open.pop(serial)
         latency = round((slot + 1 - task.arrival_slot) * self._slot_duration, 9)
+        timing = task.arrival_slot, slot, latency
         return EndedTask(
-            task.vehicle, task.id, task.bits, task.arrival_slot, slot, latency, abandoned
+            task.vehicle, task.id, task.bits, *timing, abandoned, task.due_slot, sorted(task.hosts)
         )

@@ -40,8 +40,8 @@ def checked(slot: Slot, decision: Decision) -> Schedule:
     power, rate, bandwidth, frequency = _arrays(decision, slot.vehicles)
     if bandwidth.sum() > p.bandwidth * _SLACK:
         raise LimitError(f"bandwidth: {bandwidth.sum():.6g} Hz in all, of {p.bandwidth:.6g}")
-    if frequency.max() > p.max_frequency * _SLACK:
-        raise LimitError(f"max_frequency: vehicle {frequency.argmax()} at {frequency.max():.6g} Hz")
+    if (over := frequency > p.max_frequency * _SLACK).any():
+        raise LimitError(f"max_frequency: vehicle {over.argmax()} at {frequency[over][0]:.6g} Hz")
 
     target = p.outage_probability if decision.outage_target is None else decision.outage_target
     if not (isinstance(target, float) and 0 < target < 1):
@@ -102,8 +102,9 @@ def _check_vehicles(slot: Slot, schedule: Schedule) -> None:
     for link, sender in enumerate(schedule.link_sender):
         used[sender] += schedule.link_bits[link]
         power[sender] += schedule.link_power[link]
+    most_power = slot.parameters.max_powers.tolist()
     for vehicle, held in enumerate(slot.queue.tolist()):
-        if power[vehicle] > slot.parameters.max_power * _SLACK:
+        if power[vehicle] > most_power[vehicle] * _SLACK:
             raise LimitError(f"max_power: vehicle {vehicle} at {power[vehicle]:.6g} W")
         if used[vehicle] > held:
             raise LimitError(

@@ -1,7 +1,5 @@
 """One slot's decision, outside any run."""
 
-import dataclasses
-
 import numpy.typing as npt
 
 from platoon_core.scheduling.limits import checked
@@ -20,16 +18,15 @@ def solve(
     `queue` [vehicle] is Q in bits, `energy_queue` [vehicle] is U in joules, and `gain`
     [sender, receiver] is what to plan on, such as |ĥ|².
     """
-    names = (field.name for field in dataclasses.fields(Parameters))
-    parameters = {name: getattr(scenario, name) for name in names}
-    parameters["csi_error_variance"] = Parameters.of(scenario).csi_error_variance
-    record = {"parameters": parameters, "queue": queue, "energy_queue": energy_queue, "gain": gain}
+    if scenario.pieces:
+        raise InputError("pieces: solve decides for tasks that are divisible to the bit")
+    record = {"queue": queue, "energy_queue": energy_queue, "gain": gain}
     try:
-        slot = parse_slot(record)
+        slot = parse_slot(record, Parameters.of(scenario))
     except ValueError as error:
         raise InputError(str(error)) from None
-    if slot.vehicles != scenario.vehicles:
-        raise InputError(f"queue: {slot.vehicles} values for {scenario.vehicles} vehicles")
+    if slot.vehicles != scenario.hosts:
+        raise InputError(f"queue: {slot.vehicles} values for {scenario.hosts} vehicles")
     decision = make_policy(scenario).decide(slot)
     checked(slot, decision)
     return decision

@@ -6,11 +6,12 @@ import logging
 import math
 import time
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from platoon_core import exchange
-from platoon_core.exchange import ChannelEstimate, Command, Outcome, VehicleState
+from platoon_core.exchange import ChannelEstimate, Command, Outcome, Piece, VehicleState
 from platoon_core.radio.estimate import Knowledge
 from platoon_core.scheduling.limits import LimitError, Schedule, checked
 from platoon_core.scheduling.policies import Policy, make_policy
@@ -25,6 +26,14 @@ _ABSENT = VehicleState(0, 0, 0, 0.0, (), ())
 _MOST_WARNINGS = 5
 
 
+class Plan(NamedTuple):
+    schedule: Schedule
+    origin: int = exchange.DECIDED
+    solve_time: float = 0.0
+    duality_gap: float = 0.0
+    pieces: Sequence[Piece] | None = None
+
+
 class Scheduler:
     """It keeps nothing between slots, so one that restarts goes on from the last outcome."""
 
@@ -32,7 +41,7 @@ class Scheduler:
         self.scenario = self._first = scenario
         self._parameters = Parameters.of(scenario)
         self._policy = policy or make_policy(scenario)
-        self._idle = Schedule([0.0] * scenario.vehicles, [0] * scenario.vehicles)
+        self._idle = Schedule([0.0] * scenario.hosts, [0] * scenario.hosts)
         self._warnings = 0
 
     def retune(self, policy: str, lyapunov_weight: float) -> None:
@@ -46,7 +55,7 @@ class Scheduler:
 
     def observe(self, states: Sequence[VehicleState | None], estimate: ChannelEstimate) -> Slot:
         """The slot as a policy sees it. Absent vehicles have no queue and no links."""
-        return self._slot(_taking_part(states, estimate), estimate)
+        return self._slot(taking_part(states, estimate), estimate)
 
     def command(
         self,
@@ -55,11 +64,9 @@ class Scheduler:
         previous: Outcome | None,
     ) -> Command:
         """Decide a slot. A vehicle that has gone silent has None for a state."""
-        members = _taking_part(states, estimate)
+        members = taking_part(states, estimate)
         _, incarnation, queue_bits, energy_queue, sizes, ids = zip(*members, strict=True)
-        schedule, origin, solve_time, gap = self._idle, exchange.DECIDED, 0.0, 0.0
-        if any(queue_bits):
-            schedule, origin, solve_time, gap = self._decide(self._slot(members, estimate))
+        schedule, origin, solve_time, gap, pieces = self._plan(members, estimate, previous)
 
         task_vehicle, task_bits, task_id = [], [], []
         if any(sizes):
@@ -84,7 +91,14 @@ class Scheduler:
             origin,
             solve_time,
             gap,
+            pieces,
         )
+
+    def _plan(
+        self, members: Sequence[VehicleState], estimate: ChannelEstimate, previous: Outcome | None
+    ) -> Plan:
+        busy = any(member.queue_bits for member in members)
+        return self._decide(self._slot(members, estimate)) if busy else Plan(self._idle)
 
     def _slot(self, members: Sequence[VehicleState], estimate: ChannelEstimate) -> Slot:
         _, incarnation, queue_bits, energy_queue, _, _ = zip(*members, strict=True)
@@ -98,7 +112,7 @@ class Scheduler:
         knowledge = Knowledge(links[1], links[2]) if len(links) > 1 else None
         return Slot(self._parameters, queues[0], queues[1], links[0], estimate.slot, knowledge)
 
-    def _decide(self, slot: Slot) -> tuple[Schedule, int, float, float]:
+    def _decide(self, slot: Slot) -> Plan:
         started = time.perf_counter()
         try:
             decision = self._policy.decide(slot)
@@ -107,7 +121,7 @@ class Scheduler:
             cause = str(error) if isinstance(error, SolverError) else located(error, file)
             self._warn(f"slot {slot.index} falls back to local computing: {cause}")
             elapsed = time.perf_counter() - started
-            return checked(slot, local_decision(slot)), exchange.FELL_BACK, elapsed, math.inf
+            return Plan(checked(slot, local_decision(slot)), exchange.FELL_BACK, elapsed, math.inf)
         elapsed = time.perf_counter() - started
         try:
             schedule = checked(slot, decision)
@@ -115,10 +129,10 @@ class Scheduler:
             # Idle, since any other stand-in would do the policy's work for it.
             place = "decided in {}, from line {}".format(*self._source())
             self._warn(f"slot {slot.index} stays idle; its decision was refused. {error} ({place})")
-            return self._idle, exchange.REFUSED, elapsed, math.inf
+            return Plan(self._idle, exchange.REFUSED, elapsed, math.inf)
         origin = exchange.HANDED_OVER if decision.handed_over else exchange.DECIDED
         gap = math.inf if decision.duality_gap is None else decision.duality_gap
-        return schedule, origin, elapsed, gap
+        return Plan(schedule, origin, elapsed, gap)
 
     def _source(self) -> tuple[str, int]:
         code = getattr(inspect.unwrap(self._policy.decide), "__code__", None)
@@ -131,7 +145,7 @@ class Scheduler:
             _log.warning("%s%s", message, " (Further ones are only counted.)" if last else "")
 
 
-def _taking_part(
+def taking_part(
     states: Sequence[VehicleState | None], estimate: ChannelEstimate
 ) -> list[VehicleState]:
     pairs = zip(states, estimate.present, strict=True)

@@ -39,19 +39,22 @@ def read_slots(path: Path) -> list[Slot]:
     return slots
 
 
-def parse_slot(record: object) -> Slot:
+def parse_slot(record: object, parameters: Parameters | None = None) -> Slot:
     """A slot from the object on one line. Keys that we do not know are ignored."""
     queue = _array(record, "queue", None)
     vehicles = len(queue)
-    given = _field(record, "parameters")
+    parameters = parameters or _parameters(_field(record, "parameters"), vehicles)
+    gain = _array(record, "gain", (vehicles, vehicles)) * (1 - np.eye(vehicles))
+    return Slot(parameters, queue, _array(record, "energy_queue", (vehicles,)), read_only(gain))
+
+
+def _parameters(given: Any, vehicles: int) -> Parameters:
     values = {
         field.name: _field(given, field.name)
         for field in dataclasses.fields(Parameters)
         if field.default is dataclasses.MISSING or field.name in given
     }
-    parameters = Parameters.of(Scenario(vehicles=vehicles, arrival_rate=0, **values))
-    gain = _array(record, "gain", (vehicles, vehicles)) * (1 - np.eye(vehicles))
-    return Slot(parameters, queue, _array(record, "energy_queue", (vehicles,)), read_only(gain))
+    return Parameters.of(Scenario(vehicles=vehicles, arrival_rate=0, **values))
 
 
 def format_decision(decision: Decision, solve_time: float) -> str:

@@ -10,7 +10,9 @@ from typing import Any, Literal
 from platoon_core.settings.units import from_si, to_si
 from platoon_core.support.errors import InputError, quoted, suggestion
 
-Kind = Literal["number", "integer", "numbers", "flag", "text", "names", "pairs", "path"]
+Kind = Literal[
+    "number", "one or each", "integer", "numbers", "flag", "text", "names", "pairs", "path"
+]
 _FLAGS = {"true": True, "yes": True, "on": True, "1": True}
 _FLAGS |= {"false": False, "no": False, "off": False, "0": False}
 # NUL and surrogates, but for those that stand for the bytes of a file name that is not UTF-8.
@@ -83,7 +85,11 @@ class Setting:
                     raise ValueError(f"{quoted(value)} is not a whole number")
                 return int(number)
             case "numbers":
-                return tuple(self._number(item) for item in split_list(value) or [value])
+                items = split_list(value) or ([value] if self.default != "" else [])
+                return tuple(map(self._number, items))
+            case "one or each":  # one value stays a plain number
+                values = [*map(self._number, split_list(value) if _is_list(value) else [value])]
+                return values[0] if len(values) == 1 else tuple(values)
             case "names":
                 return tuple(self._text(item) for item in split_list(value))
             case "pairs":
@@ -96,7 +102,7 @@ class Setting:
                 return self._text(value)
 
     def _number(self, value: object) -> float:
-        if _is_list(value):
+        if _is_list(value) and self.kind != "one or each":
             raise ValueError(f"{quoted(value)} is a list, but it takes one value")
         number = to_si(value, self.unit)
         if self.bounds and not self.bounds[0] <= number <= self.bounds[1]:

@@ -12,5 +12,9 @@ def vehicle_name(index: int) -> str:
     return f"vehicle_{index}"
 
 
+def server_name(index: int) -> str:
+    return f"server_{index}"
+
+
 def is_ros_name(name: str) -> bool:
     return len(name) < 200 and bool(re.fullmatch(r"/?[A-Za-z_]\w*(/[A-Za-z_]\w*)*", name, re.ASCII))

@@ -1,9 +1,12 @@
 """Every setting of a run. The defaults are the paper's Table II."""
 
 import dataclasses
+import math
+import statistics
 from dataclasses import dataclass
 
 from platoon_core.settings.declaration import Setting
+from platoon_core.settings.topics.offloading import Pieces, Servers
 from platoon_core.settings.topics.operation import Graph, Output
 from platoon_core.settings.topics.positions import Positions
 from platoon_core.settings.topics.radio import Radio
@@ -14,7 +17,7 @@ from platoon_core.support.errors import InputError, quoted, suggestion
 
 
 @dataclass(frozen=True)
-class Scenario(Graph, Output, Positions, Radio, Workload, Scheduling, Run):
+class Scenario(Graph, Output, Positions, Radio, Pieces, Servers, Workload, Scheduling, Run):
     """A checked set of settings, in SI units. `load_scenario` also reads the files it names."""
 
     def __post_init__(self) -> None:
@@ -22,6 +25,14 @@ class Scenario(Graph, Output, Positions, Radio, Workload, Scheduling, Run):
             object.__setattr__(self, name, declared.parse(name, getattr(self, name)))
         self._check()
         self.truck_indices()
+
+    def by_host(self, name: str) -> tuple[float, ...]:
+        """The vehicles' values of a setting, and then the servers'."""
+        vehicles = self.by_vehicle(name)
+        if name == "max_frequency":
+            return vehicles + self.by_server("server_frequency")
+        own = {"arrival_rate": 0.0, "energy_budget": math.inf, "max_power": max(vehicles)}
+        return vehicles + (own.get(name, statistics.fmean(vehicles)),) * self.servers
 
     def truck_indices(self) -> list[int]:
         """An id in `vehicle_ids` wins over an index."""

@@ -21,6 +21,8 @@ class Purpose(enum.IntEnum):
     SHADOWING = 4
     BLOCKAGE = 5
     USERS_CHANNEL = 6
+    PHASE = 7
+    PLACEMENT = 8
 
 
 def generator(seed: int, purpose: Purpose, vehicle: int, block: int) -> np.random.Generator:

@@ -13,6 +13,10 @@ from platoon_core.support.streams import BLOCK_SLOTS, Purpose, generator
 class Task(NamedTuple):
     bits: int
     id: int = 0  # the user's own label; 0 for a Poisson task
+    # A table may give these in place of the scenario's.
+    deadline: float | None = None
+    cycles: float | None = None
+    result_bits: float | None = None
 
 
 TaskSchedule = Mapping[int, Sequence[Task]]  # slot -> the tasks that join at its start
@@ -24,10 +28,11 @@ def joining_slot(time: float, scenario: Scenario) -> int:
 
 
 class Arrivals:
-    """Poisson tasks of uniform size, and beside them those that a table lists."""
+    """Poisson or periodic tasks of uniform size, and beside them those that a table lists."""
 
     def __init__(self, scenario: Scenario, vehicle: int, listed: TaskSchedule) -> None:
         self._scenario, self._vehicle, self._listed = scenario, vehicle, listed
+        self._per_slot = scenario.by_host("arrival_rate")[vehicle] * scenario.slot_duration
         self._block = -1
         self._drawn: dict[int, list[Task]] = {}
 
@@ -41,7 +46,12 @@ class Arrivals:
     def _draw(self, block: int) -> None:
         scenario = self._scenario
         random = generator(scenario.seed, Purpose.TASKS, self._vehicle, block)
-        counts = random.poisson(scenario.arrival_rate * scenario.slot_duration, BLOCK_SLOTS)
+        if scenario.arrivals == "periodic":
+            phase = generator(scenario.seed, Purpose.PHASE, self._vehicle, 0).random()
+            edges = block * BLOCK_SLOTS + np.arange(BLOCK_SLOTS + 1)
+            counts = np.diff(np.floor(edges * self._per_slot + phase).astype(int))
+        else:
+            counts = random.poisson(self._per_slot, BLOCK_SLOTS)
         slots = block * BLOCK_SLOTS + np.repeat(np.arange(BLOCK_SLOTS), counts)
         sizes = random.integers(scenario.min_task_bits, scenario.max_task_bits + 1, len(slots))
         self._block, self._drawn = block, {}

@@ -1,4 +1,4 @@
-"""One vehicle: its task queue and its virtual energy queue."""
+"""One vehicle, or a roadside server: its task queue and its virtual energy queue."""
 
 from collections.abc import Sequence
 
@@ -16,7 +16,7 @@ class Vehicle:
         self.index = index
         self.joined: Sequence[Task] = ()  # the tasks from outside that this slot has
         self._incarnation = incarnation
-        self._energy_budget = scenario.energy_budget
+        self._energy_budget = scenario.by_host("energy_budget")[index]
         self._arrivals = Arrivals(scenario, index, listed)
         self.state = self._begin(0, 0, 0.0)
 
@@ -32,10 +32,8 @@ class Vehicle:
         k, state = self.index, self.state
         joined, self.joined = self.joined, ()
         if outcome.incarnation[k] == self._incarnation and outcome.slot == state.slot:
-            left = state.queue_bits - outcome.computed_bits[k] - outcome.sent_bits[k]
-            left += outcome.received_bits[k]
             energy_queue = max(state.energy_queue + outcome.energy[k] - self._energy_budget, 0.0)
-            self.state = self._begin(outcome.slot + 1, left, energy_queue)
+            self.state = self._begin(outcome.slot + 1, outcome.outstanding_bits[k], energy_queue)
         else:
             self.state = self._begin(outcome.slot + 1, 0, state.energy_queue)
             self.join(joined)  # they were never counted
@@ -52,7 +50,7 @@ class Vehicle:
 
 
 def _with_tasks(state: VehicleState, tasks: Sequence[Task]) -> VehicleState:
-    sizes, ids = zip(*tasks, strict=True)
+    sizes, ids, *_ = zip(*tasks, strict=True)
     return state._replace(
         queue_bits=state.queue_bits + sum(sizes),
         task_bits=(*state.task_bits, *sizes),

@@ -48,9 +48,9 @@ def _target_against_errors(slot: Slot) -> float:
     It maximises  (1 - η)^1.5 log(1 + g P0 / (W0 N0 + ln(1/η) σ² P0)).  Good estimates make a tiny
     η almost free; with bad ones the margin that it needs would cost more than the outages do.
     """
-    p = slot.parameters
-    gain = slot.gain[slot.queue.argmax()].max()
-    disturbance = p.bandwidth * p.receiver_noise / p.max_power - _LOG_TARGETS * p.csi_error_variance
+    p, sender = slot.parameters, slot.queue.argmax()
+    gain, power = slot.gain[sender].max(), p.max_powers[sender]
+    disturbance = p.bandwidth * p.receiver_noise / power - _LOG_TARGETS * p.csi_error_variance
     return float(_TARGETS[(_RISK_WEIGHTS * np.log1p(gain / disturbance)).argmax()])
 
 
@@ -66,7 +66,7 @@ def _target_against_fading(slot: Slot, knowledge: Knowledge, energy_price: Array
     snr = np.maximum(gains / (p.bandwidth * p.receiver_noise), _NEARLY_ZERO)  # at one watt
     rate_per_nat, price = p.link_efficiency * p.bandwidth / math.log(2), energy_price[sender]
     most_nats = min(p.max_spectral_efficiency * p.bandwidth / rate_per_nat or math.inf, _MOST_NATS)
-    most_power = np.minimum(math.expm1(most_nats) / snr, p.max_power)
+    most_power = np.minimum(math.expm1(most_nats) / snr, p.max_powers[sender])
     power = np.clip(rate_per_nat / max(price, _NEARLY_ZERO) - 1 / snr, 0, most_power)
     worth = _FADING_RISK_WEIGHTS * rate_per_nat * np.log1p(snr * power) - price * power
     return float(_TARGETS[worth.sum(axis=1).argmax()])

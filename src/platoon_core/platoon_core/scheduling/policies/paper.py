@@ -8,6 +8,7 @@ from platoon_core.slot import Decision, Slot
 from platoon_core.solvers import make_solver
 from platoon_core.solvers.problem import pose
 from platoon_core.solvers.recovery import clocks_for
+from platoon_core.support.arrays import Array
 
 
 class Noma(Policy):
@@ -42,8 +43,15 @@ def local_decision(slot: Slot) -> Decision:
     f = min(f_m, Q ε / τ, sqrt(V / (3 U ξ ε)))
     """
     p = slot.parameters
-    slope = 3 * slot.energy_queue * p.energy_coefficient * p.cycles_per_bit
-    squared = np.divide(p.lyapunov_weight, slope, out=np.full(len(slope), np.inf), where=slope > 0)
-    clock = np.minimum(np.sqrt(squared), p.max_frequency)
+    clock = paying_clocks(slot)
     work = np.floor(np.minimum(clock * p.slot_duration / p.cycles_per_bit, slot.queue) + 1e-7)
     return Decision.without_offloading(clocks_for(pose(slot), work))
+
+
+def paying_clocks(slot: Slot) -> Array:
+    """[vehicle] The highest at which one more bit is worth its energy."""
+    p = slot.parameters
+    slope = 3 * slot.energy_queue * p.energy_coefficient * p.cycles_per_bit
+    squared = np.divide(p.lyapunov_weight, slope, out=np.full(len(slope), np.inf), where=slope > 0)
+    clock: Array = np.minimum(np.sqrt(squared), p.max_frequency)
+    return clock

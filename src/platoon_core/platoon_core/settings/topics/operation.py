@@ -27,7 +27,7 @@ class Graph(Run):
     composed: bool = setting("flag", False, "Run the nodes in one process.", local=True)
     nodes: tuple[str, ...] = setting(
         "names", "all", "Nodes to start here: all, scheduler, channel, mobility, monitor, "
-        "vehicles, vehicle_3 or vehicle_0-3.", local=True)
+        "vehicles, vehicle_3, vehicle_0-3, servers or server_1.", local=True)
     namespace: str = setting("text", "", "ROS namespace of the run.", local=True)
     discovery: str = setting(
         "text", "auto", "How far DDS looks for nodes. auto stays on loopback unless you set "

@@ -3,7 +3,7 @@
 from dataclasses import KW_ONLY, dataclass
 
 from platoon_core.settings.declaration import setting
-from platoon_core.settings.topics.run import Run
+from platoon_core.settings.topics.run import OneOrEach, Run
 from platoon_core.support.errors import InputError, quoted, suggestion
 
 CHANNELS = ("paper", "highway", "urban")
@@ -18,8 +18,8 @@ class Radio(Run):
     # fmt: off
     bandwidth: float = setting(
         "number", "20 MHz", "Band that all vehicles share, W₀.", unit="Hz", bounds=(1e3, 1e11))
-    max_power: float = setting(
-        "number", "35 dBm", "Highest transmit power of a vehicle, P₀.",
+    max_power: OneOrEach = setting(
+        "one or each", "35 dBm", "Highest transmit power, P₀: one value, or one for each vehicle.",
         unit="W", bounds=(1e-9, 1e4))
     noise_density: float = setting(
         "number", "-174 dBm/Hz", "Noise density N₀.", unit="W/Hz", bounds=(1e-25, 1e-9))
@@ -61,6 +61,7 @@ class Radio(Run):
 
     def _check(self) -> None:
         super()._check()
+        self._check_one_or_each("max_power")
         if self.channel.lower() in CHANNELS:
             object.__setattr__(self, "channel", self.channel.lower())
         elif ":" not in self.channel:

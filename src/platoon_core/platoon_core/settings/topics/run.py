@@ -6,6 +6,7 @@ from platoon_core.settings.declaration import setting
 from platoon_core.support.errors import InputError
 
 MAX_VEHICLES = 64
+OneOrEach = float | tuple[float, ...]
 _ENDLESS = 2**62
 
 
@@ -30,10 +31,19 @@ class Run:
         """The first slot that is not part of the run. Under `slots:=0` no run gets there."""
         return self.slots or _ENDLESS
 
+    def by_vehicle(self, name: str) -> tuple[float, ...]:
+        """A setting that has one value or one for each vehicle, as one for each."""
+        values = _as_tuple(getattr(self, name))
+        return values * self.vehicles if len(values) == 1 else values
+
     def _check(self) -> None:
         """Each topic refuses the values that do not go together."""
 
     def _check_one_or_each(self, *names: str) -> None:
         for name in names:
-            if (count := len(getattr(self, name))) not in (1, self.vehicles):
+            if (count := len(_as_tuple(getattr(self, name)))) not in (1, self.vehicles):
                 raise InputError(f"{name}: {count} values for {self.vehicles} vehicles")
+
+
+def _as_tuple(value: OneOrEach) -> tuple[float, ...]:
+    return value if isinstance(value, tuple) else (value,)

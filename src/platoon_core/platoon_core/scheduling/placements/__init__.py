@@ -1,0 +1,29 @@
+"""Placements by name: ours, or any `module:Class`."""
+
+from platoon_core.scheduling.placements.base import Placement
+from platoon_core.scheduling.placements.ours import AtHome, NearestServer, Random, Thrifty
+from platoon_core.settings.scenario import Scenario
+from platoon_core.support.errors import InputError, quoted, suggestion
+from platoon_core.support.plugins import construct, load_class
+
+__all__ = ["Placement", "find_placement", "make_placement"]
+
+_BUILT_IN: dict[str, type[Placement]] = {
+    "thrifty": Thrifty,
+    "local": AtHome,
+    "random": Random,
+    "server": NearestServer,
+}
+
+
+def find_placement(name: str) -> type[Placement]:
+    if name.lower() not in _BUILT_IN and ":" not in name:
+        raise InputError(
+            f"placement: {quoted(name)} is not one of {', '.join(_BUILT_IN)}, nor module:Class"
+            + suggestion(name, _BUILT_IN)
+        )
+    return _BUILT_IN.get(name.lower()) or load_class("placement", name, Placement)
+
+
+def make_placement(scenario: Scenario) -> Placement:
+    return construct("placement", find_placement(scenario.placement), scenario)

@@ -1,0 +1,84 @@
+"""What a placement is, and what it sees. All in SI units."""
+
+import abc
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from platoon_core.settings.scenario import Scenario
+from platoon_core.slot import Slot
+from platoon_core.support.arrays import Array, Flags
+
+REACH = 0.5  # bit/s/Hz that a link must promise, both ways
+_LEAST_RATE = 1e-9  # keeps a time over a dead link finite, and huge
+
+
+@dataclass(frozen=True)
+class Piece:
+    """A piece of a task that has just arrived."""
+
+    owner: int
+    bits: int
+    cycles: int
+    result_bits: int
+    deadline: float  # seconds from now; infinite for none
+
+
+@dataclass(frozen=True)
+class Situation:
+    """The hosts, vehicles first and then servers, with every earlier piece in place."""
+
+    slot: Slot  # its gains and energy queues, and the parameters
+    vehicles: int
+    present: Flags  # [host]
+    position: Array  # [host, 2]
+    rate: Array  # [sender, receiver] bit/s that a link would deliver, alone and at full power
+    clock: Array  # [host] the highest that its energy queue allows now
+    cycles: Array  # [host] placed there, and not yet computed
+    backlog: Array  # [sender, receiver] bits that wait for a link
+
+    @classmethod
+    def rates_in(cls, slot: Slot) -> Array:
+        p = slot.parameters
+        power = p.max_powers[:, None]
+        noise = p.bandwidth * p.receiver_noise + p.error_margin(p.outage_probability) * power
+        efficiency = p.link_efficiency * np.log2(1 + slot.gain * power / noise)
+        capped = np.minimum(efficiency, p.max_spectral_efficiency or math.inf)
+        rate: Array = (1 - p.outage_probability) * p.bandwidth * capped
+        return rate
+
+    def in_reach(self, owner: int) -> Flags:
+        """[host] Those with a usable link to and from the owner, and the owner itself."""
+        both_ways = np.minimum(self.rate[owner], self.rate[:, owner])
+        reach: Flags = both_ways >= REACH * self.slot.parameters.bandwidth
+        reach[owner] = True
+        return reach
+
+    def airtime(self, piece: Piece) -> tuple[Array, Array]:
+        """[host] Seconds of the whole band to send the piece there, and to return its result."""
+        remote = np.arange(len(self.rate)) != piece.owner
+        rate = np.maximum(self.rate, _LEAST_RATE)
+        there, back = piece.bits / rate[piece.owner], piece.result_bits / rate[:, piece.owner]
+        return there * remote, back * remote
+
+    def finish_time(self, piece: Piece) -> Array:
+        """[host] Seconds until the result would be home, if all that is queued goes first."""
+        there, back = self.airtime(piece)
+        usable = np.maximum(self.rate, REACH * self.slot.parameters.bandwidth)
+        arrival = (there > 0) * ((self.backlog / usable).sum() + there)
+        start = np.maximum(arrival, self.cycles / self.clock)
+        rounding = (there > 0) * self.slot.parameters.slot_duration
+        time: Array = start + piece.cycles / self.clock + back + rounding
+        return time
+
+
+class Placement(abc.ABC):
+    """Chooses the host of each whole piece, once, when its task arrives."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        self.scenario = scenario
+
+    @abc.abstractmethod
+    def place(self, piece: Piece, situation: Situation) -> int:
+        """The host's index. If there is no such host now, the piece stays with its owner."""

@@ -1,0 +1,89 @@
+"""The scheduler of whole pieces: a placement chooses their hosts, and the solver the radio."""
+
+import inspect
+import math
+import time
+from collections.abc import Sequence
+
+import numpy as np
+
+from platoon_core import exchange
+from platoon_core.exchange import ChannelEstimate, Outcome, VehicleState
+from platoon_core.files.task_list import TaskDetails
+from platoon_core.scheduling import allocation
+from platoon_core.scheduling.limits import LimitError
+from platoon_core.scheduling.placements import Placement, make_placement
+from platoon_core.scheduling.placing import Placing
+from platoon_core.scheduling.policies import Policy
+from platoon_core.scheduling.scheduler import Plan, Scheduler, taking_part
+from platoon_core.settings.scenario import Scenario
+from platoon_core.settings.topics.offloading import MAX_OPEN_PIECES
+from platoon_core.solvers import make_solver
+from platoon_core.support.errors import InputError, SolverError, located, quoted
+
+
+def make_scheduler(scenario: Scenario, decider: Policy | Placement | None = None) -> Scheduler:
+    """`decider`, if given, takes the place of the scenario's policy or placement."""
+    if not scenario.pieces and not isinstance(decider, Placement):
+        return Scheduler(scenario, decider)
+    if scenario.pieces and (decider is None or isinstance(decider, Placement)):
+        return WholeScheduler(scenario, decider)
+    raise InputError("pieces: whole pieces take a Placement, and divisible tasks a Policy")
+
+
+class WholeScheduler(Scheduler):
+    def __init__(self, scenario: Scenario, placement: Placement | None = None) -> None:
+        super().__init__(scenario)
+        self._placement = placement or make_placement(scenario)
+        self._solver, self._details = make_solver(scenario), TaskDetails(scenario)
+
+    def placing(
+        self,
+        states: Sequence[VehicleState | None],
+        estimate: ChannelEstimate,
+        previous: Outcome | None,
+    ) -> Placing:
+        members = taking_part(states, estimate)
+        position = (
+            np.full((len(members), 2), np.nan) if estimate.position is None else estimate.position
+        )
+        slot = self._slot(members, estimate)
+        return Placing(self.scenario, self._details, slot, position, members, previous)
+
+    def _plan(
+        self, members: Sequence[VehicleState], estimate: ChannelEstimate, previous: Outcome | None
+    ) -> Plan:
+        if not (any(member.queue_bits for member in members) or (previous and previous.pieces)):
+            return Plan(self._idle, pieces=())
+        started, placing = time.perf_counter(), self.placing(members, estimate, previous)
+        origin, slot, schedule, gap = self._place_all(placing), placing.slot, self._idle, 0.0
+        table, orthogonal = placing.table, self.scenario.policy.lower() == "oma"
+        try:
+            if allocated := allocation.links(slot, table, self._solver, orthogonal):
+                schedule, decision = allocated
+                origin = origin or exchange.HANDED_OVER * decision.handed_over
+                gap = math.inf if decision.duality_gap is None else decision.duality_gap
+        except (SolverError, LimitError) as error:
+            self._warn(f"slot {slot.index} falls back to local computing: {error}")
+            origin, gap = exchange.FELL_BACK, math.inf
+        schedule = schedule._replace(frequency=allocation.clocks(slot, table))
+        return Plan(schedule, origin, time.perf_counter() - started, gap, table)
+
+    def _place_all(self, placing: Placing) -> int:
+        """Returns how that went, as a command's `origin`."""
+        origin, now = exchange.DECIDED, placing.slot.index
+        if placing.refused_tasks:
+            self._warn(
+                f"at slot {now} a task is refused: its vehicle has {MAX_OPEN_PIECES} open pieces"
+            )
+        while piece := placing.piece:
+            try:
+                host = self._placement.place(piece, placing.situation)
+            except (Exception, SystemExit) as error:  # noqa: BLE001 - a user's may raise anything
+                cause = located(error, inspect.getfile(self._placement.place))
+                self._warn(f"slot {now} falls back to local computing: {cause}")
+                origin, host = exchange.FELL_BACK, piece.owner
+            if not placing.place(host):
+                self._warn(f"slot {now}: there is no host {quoted(host)}, so a piece stays at home")
+                origin = exchange.REFUSED
+        return origin

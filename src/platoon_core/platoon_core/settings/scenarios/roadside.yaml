@@ -1,0 +1,23 @@
+# A mixed fleet with whole tasks and deadlines, which passes roadside servers on the highway's radio.
+format_version: 1
+vehicles: 6
+speed: 90 km/h
+max_frequency: [3 GHz, 0.5 GHz, 1 GHz, 2 GHz, 0.5 GHz, 1 GHz]
+energy_coefficient: [2e-28, 1e-27, 1e-27, 3e-28, 1e-27, 1e-27]
+energy_budget: [1.5 mJ, 0.15 mJ, 0.3 mJ, 1 mJ, 0.15 mJ, 0.3 mJ]
+arrival_rate: [10, 20, 15, 10, 20, 15]
+lyapunov_weight: 1e-9
+
+pieces: 1
+deadline: 40 ms
+server_x: [100, 600, 1100]
+server_frequency: 4 GHz
+
+channel: highway
+max_power: 23 dBm
+antenna_gain: 3 dB
+noise_figure: 9 dB
+link_efficiency: 0.6
+max_spectral_efficiency: 4.4
+half_duplex: true
+max_receivers: 2

@@ -1,0 +1,29 @@
+# The open pieces of whole tasks, a row for each, the earliest deadline first and then the oldest.
+# A task's pieces stand together, and stay until the outcome in which the last of them ends.
+
+int64[] due_slot      # the first in which its task is late; 2^62 if never
+int64[] arrival_slot
+int64[] owner
+int64[] serial        # among the owner's tasks of that slot
+int64[] part          # among its task's pieces
+uint64[] id           # as in Task
+int64[] bits          # [bit] of input
+int64[] cycles
+int64[] result_bits   # [bit]
+int64[] host
+
+int64 SENDING=0
+int64 COMPUTING=1
+int64 RETURNING=2
+int64 HOME=3
+int64 DROPPED=4
+int64[] stage
+
+# The bits or cycles that its stage still takes. Once dropped, 0 if its owner has gone, and else 1.
+int64[] left
+int64[] moved_slot  # the last in which it got on
+
+# Slots in which it was served. In all others it waited.
+int64[] sending_slots
+int64[] computing_slots
+int64[] returning_slots
