@@ -23,8 +23,8 @@ def assert_feasible(slot, decision):
     for values in (decision.power, decision.rate, decision.bandwidth, decision.frequency):
         assert np.all(np.isfinite(values) & (values >= 0))
     assert decision.bandwidth.sum() <= p.bandwidth * slack
-    assert decision.power.sum(axis=1).max() <= p.max_power * slack
-    assert decision.frequency.max() <= p.max_frequency * slack
+    assert np.all(decision.power.sum(axis=1) <= p.max_power * slack)
+    assert np.all(decision.frequency <= p.max_frequency * slack)
     used = (decision.rate.sum(axis=1) + decision.frequency / p.cycles_per_bit) * p.slot_duration
     assert np.all(used <= slot.queue * slack)
     assert np.all(decision.rate <= carried_rates(slot, decision) * slack)
@@ -45,6 +45,13 @@ def objective(slot, decision):
     inflow = (1 - p.outage_probability) * (rate.sum(axis=0) - rate.sum(axis=1))
     left = slot.queue + (inflow - decision.frequency / p.cycles_per_bit) * p.slot_duration
     return slot.energy_queue @ watts * p.slot_duration + p.lyapunov_weight * max(left.max(), 0)
+
+
+def link_objective(slot, decision, reward):
+    """Sum of U E / V, less the reward for the bits expected to arrive."""
+    p = slot.parameters
+    energy = slot.energy_queue @ decision.power.sum(axis=1) / max(p.lyapunov_weight, 1e-100)
+    return (energy - (1 - p.outage_probability) * (reward * decision.rate).sum()) * p.slot_duration
 
 
 def is_optimal(slot, decision, best):

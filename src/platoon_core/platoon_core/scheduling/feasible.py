@@ -48,7 +48,7 @@ def feasible_decision(
         share = _amounts("band_share", band_share, square if orthogonal else row)
         bits = bits * largest_links(problem, bits * (share > 0).reshape(slot.vehicles, -1))
     share = np.rint(share * BAND_STEPS).reshape(slot.vehicles, -1) / BAND_STEPS * np.ones(square)
-    power_cap = np.full(square, problem.max_power)
+    power_cap = np.full(square, problem.max_power[:, None])
     links = realise_links(problem._replace(queue=left), bits, share, power_cap)
     return as_decision(problem, *links, clocks_for(problem, work))
 

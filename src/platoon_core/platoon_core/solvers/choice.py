@@ -5,6 +5,7 @@ like to send to whom. We round it to links that keep the limits, and solve exact
 """
 
 import itertools
+import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -12,7 +13,7 @@ import numpy as np
 from platoon_core.slot import Decision
 from platoon_core.solvers.base import Solver
 from platoon_core.solvers.links import Links, keeps_limits, largest_links, limits_links
-from platoon_core.solvers.problem import Problem, cost
+from platoon_core.solvers.problem import Problem, cost, link_costs, per_link
 from platoon_core.support.arrays import Array
 
 # A choice this near the lower bound, in bits and as a share of it, ends the search.
@@ -33,11 +34,15 @@ class LinkChoice:
 
         bound = cost(problem, free.power, free.rate, free.frequency)
         best, least = free, np.inf
-        for links in itertools.islice(self._choices(problem, free.rate), self._most_choices):
+        by_link = per_link(problem)
+        choices = _by_profit(problem, free) if by_link else self._choices(problem, free.rate)
+        for links in itertools.islice(choices, self._most_choices):
+            if by_link and -np.vdot(problem.reward * links, problem.backlog) >= least:
+                continue  # not even with every backlog cleared for nothing
             decision = self._solve_on(problem, links)
             if (value := cost(problem, decision.power, decision.rate, decision.frequency)) < least:
                 best, least = decision, value
-            if least <= bound * (1 + _NEAR_SHARE) + _NEAR_BITS:
+            if least <= bound * (1 + math.copysign(_NEAR_SHARE, bound)) + _NEAR_BITS:
                 break
         # The solver's own gap holds only among the chosen links.
         best.duality_gap = None
@@ -68,6 +73,18 @@ class LinkChoice:
 
     def _solve_on(self, problem: Problem, links: Links) -> Decision:
         return self._solver.solve(problem._replace(gain=problem.gain * links))
+
+
+def _by_profit(problem: Problem, free: Decision) -> Iterator[Links]:
+    """The links that earn most without the limits; then the same, led by the best one refused.
+
+    A backlog has no other way to go, so roles and rerouting would only shut out harmless links.
+    """
+    wish = np.maximum(-link_costs(problem, free.power, free.rate), 0.0) + problem.gain
+    granted = largest_links(problem, wish)
+    yield granted
+    wish.flat[(wish * ~granted).argmax()] = np.inf
+    yield largest_links(problem, wish)
 
 
 def _busiest(problem: Problem, flow: Array, allowed: Links) -> Links:

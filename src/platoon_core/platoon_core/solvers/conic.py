@@ -8,7 +8,7 @@ import numpy as np
 
 from platoon_core.slot import Decision
 from platoon_core.solvers.layers import CLARABEL_ATTEMPTS, Layers, run_clarabel
-from platoon_core.solvers.problem import Problem, as_decision, cheapest
+from platoon_core.solvers.problem import Problem, as_decision, cheapest, per_link
 from platoon_core.solvers.recovery import recover, without_offloading
 from platoon_core.solvers.scaling import Scaled, scale
 from platoon_core.support.arrays import Array
@@ -124,6 +124,13 @@ class ConicProgram:
         self._work_value.value = price * scaled.max_work
         self._work_cost.value = scaled.work_cost * scaled.max_work**3
         self._power_cost.value = scaled.power_cost
+        if per_link(problem):
+            backlog = layers.ranked(problem.backlog) * scaled.bit
+            self._max_rate.value = np.minimum(2 * max_rate, backlog)
+            self._link_cost.value = -layers.ranked(problem.reward)
+            # No queue can then lift the longest above zero.
+            self._routing.value = np.zeros(self._routing.shape)
+            self._excess.value = -np.ones(len(price))
 
     def plan(self) -> tuple[Array, Array, Array]:
         """Rate, band and power of the last solution, [sender, receiver]."""

@@ -1,4 +1,4 @@
-"""One slot's problem, P2 of the paper, with everything priced in bits of the longest queue."""
+"""One slot's problem, P2 of the paper, or the allocation for whole tasks; priced in bits."""
 
 import math
 from typing import NamedTuple
@@ -10,6 +10,7 @@ from platoon_core.support.arrays import Array
 
 # Stands in for V = 0: so small that any energy with a price is too dear for a single bit.
 _LEAST_WEIGHT = 1e-100
+_NO_LINKS = np.zeros((0, 0))
 
 
 class Problem(NamedTuple):
@@ -17,6 +18,8 @@ class Problem(NamedTuple):
 
     L is the expected outstanding queue and E the energy of the slot. The paper's problem, divided
     by V, has energy_price = U / V and no queue price. A tuple, so that compiled code can take it.
+
+    With a `backlog` for each link, the objective is that of `pose_links` instead.
 
     The link efficiency α is folded in: α w log(1 + p g / (w N)) is Shannon's rate on a band α w
     with noise N / α. So bands here are α times the real ones, until `as_decision`.
@@ -30,9 +33,9 @@ class Problem(NamedTuple):
     energy_coefficient: Array
     slot_duration: float
     bandwidth: float
-    max_power: float
+    max_power: Array
     noise_density: float
-    max_frequency: float
+    max_frequency: Array
     outage_target: float
     error_margin: float
     link_efficiency: float
@@ -41,6 +44,8 @@ class Problem(NamedTuple):
     max_receivers: int  # zero for no limit
     orthogonal: bool
     weight: float  # V, which turns bits back into the paper's objective
+    backlog: Array  # [sender, receiver] whole bits; empty in the paper's problem
+    reward: Array  # [sender, receiver] for a bit sent, so with the factor 1 - η; empty likewise
 
 
 def pose(
@@ -65,9 +70,9 @@ def pose(
         _own(p.energy_coefficient),
         float(p.slot_duration),
         float(p.bandwidth * p.link_efficiency),
-        float(p.max_power),
+        np.full(slot.vehicles, p.max_power, np.float64),
         float(p.receiver_noise / p.link_efficiency),
-        float(p.max_frequency),
+        np.full(slot.vehicles, p.max_frequency, np.float64),
         float(target),
         p.error_margin(target),
         float(p.link_efficiency),
@@ -76,7 +81,32 @@ def pose(
         int(p.max_receivers),
         bool(orthogonal),
         float(p.lyapunov_weight),
+        _NO_LINKS,
+        _NO_LINKS,
     )
+
+
+def pose_links(slot: Slot, backlog: Array, reward: Array, *, orthogonal: bool = False) -> Problem:
+    """Minimise  sum_k (U_k / V) P_k τ - (1 - η) sum_kn reward_kn bits_kn,  with bits <= backlog.
+
+    Both are [sender, receiver]. The radio's limits hold, no clock runs, and `slot.queue` is unused.
+    """
+    problem = pose(slot, orthogonal=orthogonal)
+    backlog = np.floor(_own(backlog))
+    wanted = np.minimum(backlog, reward) > 0
+    backlog *= wanted
+    return problem._replace(
+        queue=backlog.sum(axis=1),
+        gain=problem.gain * wanted,
+        max_frequency=np.zeros(slot.vehicles),
+        backlog=backlog,
+        reward=_own(reward) * wanted * (1 - problem.outage_target),
+    )
+
+
+def per_link(problem: Problem) -> bool:
+    """Whether it is the problem of `pose_links`."""
+    return len(problem.backlog) > 0
 
 
 def _own(values: Array) -> Array:
@@ -85,7 +115,9 @@ def _own(values: Array) -> Array:
 
 
 def cost(problem: Problem, power: Array, rate: Array, frequency: Array) -> float:
-    """The objective, in bits; eq. (26) gives the expected queues."""
+    """The objective, in bits; eq. (26) gives the expected queues. Rewards make it negative."""
+    if per_link(problem):
+        return float(link_costs(problem, power, rate).sum())
     longest = priced = 0.0
     for k in range(len(frequency)):
         net_rate = (1 - problem.outage_target) * (rate[:, k].sum() - rate[k].sum())
@@ -96,6 +128,13 @@ def cost(problem: Problem, power: Array, rate: Array, frequency: Array) -> float
         priced += problem.queue_price[k] * left
         longest = max(longest, left)
     return longest + priced
+
+
+def link_costs(problem: Problem, power: Array, rate: Array) -> Array:
+    """[sender, receiver] The terms of the objective of `pose_links`."""
+    price = problem.energy_price.reshape(-1, 1)
+    costs: Array = (price * power - problem.reward * rate) * problem.slot_duration
+    return costs
 
 
 def as_decision(

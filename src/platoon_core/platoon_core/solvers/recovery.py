@@ -10,7 +10,7 @@ import numpy as np
 
 from platoon_core.radio.superposition import strongest_first
 from platoon_core.slot import Decision
-from platoon_core.solvers.problem import Problem, as_decision
+from platoon_core.solvers.problem import Problem, as_decision, per_link
 from platoon_core.solvers.scaling import Scaled
 from platoon_core.support.arrays import Array, Indices
 
@@ -32,6 +32,8 @@ def recover(
         for n in range(len(rate)):
             if scaled.snr[k, n] > 0 and rate[k, n] > scaled.bit / 2:
                 bits[k, n] = rate[k, n] / scaled.bit
+                if per_link(problem):
+                    bits[k, n] = min(bits[k, n], problem.backlog[k, n])
                 cap[k, n] = max(power[k, n], 0.0) * scaled.power_unit[k]
     watts, link_rate, band = realise_links(problem, bits, share, cap)
     return watts, link_rate, band, best_clocks(problem, link_rate)
@@ -51,7 +53,7 @@ def realise_links(
         receivers = strongest_first(problem.gain[k])
         receivers = receivers[band[k][receivers] > 0]
         layers = 1 if problem.orthogonal else len(receivers)
-        spare = problem.max_power
+        spare = problem.max_power[k]
         for first in range(0, len(receivers), layers):
             carrier, lead = receivers[first : first + layers], receivers[first]
             width, planned = band[k, lead], planned_power[k, lead]
@@ -165,13 +167,15 @@ def best_clocks(problem: Problem, rate: Array) -> Array:
     costs add up to less than one. One whose energy is free does all that it can.
     """
     vehicles, duration = len(rate), problem.slot_duration
+    if per_link(problem):
+        return np.zeros(vehicles)
     load, least, most = np.empty(vehicles), np.empty(vehicles), np.empty(vehicles)
     clock_per_bit = problem.cycles_per_bit / duration
     slope = 3 * problem.energy_price * problem.energy_coefficient * duration * clock_per_bit**3
     for k in range(vehicles):
         sent, received = rate[k].sum() * duration, rate[:, k].sum() * duration
         load[k] = problem.queue[k] + (1 - problem.outage_target) * (received - sent)
-        limit = min(problem.max_frequency / clock_per_bit[k], problem.queue[k] - np.rint(sent))
+        limit = min(problem.max_frequency[k] / clock_per_bit[k], problem.queue[k] - np.rint(sent))
         most[k] = np.floor(limit + 1e-7)
         least[k] = math.sqrt(problem.queue_price[k] / slope[k]) if slope[k] > 0 else most[k]
 

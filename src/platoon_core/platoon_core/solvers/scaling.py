@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from platoon_core.solvers.problem import Problem
+from platoon_core.solvers.problem import Problem, per_link
 from platoon_core.support.arrays import Array
 
 # Among optima we prefer less energy. So a whole slot at full power and clock costs at least this
@@ -49,29 +49,36 @@ def scale(problem: Problem, relaxed: bool = False) -> Scaled:
     queue = problem.queue / unit
     held = np.full(vehicles, queue.sum()) if relaxed else queue
     max_work = np.minimum(problem.max_frequency / clock_per_work, held)
-    tie_break = _TIE_BREAK_BITS + _TIE_BREAK_SHARE * max((queue - max_work).mean(), 0.0) * unit
+    by_link = per_link(problem)
+    uncleared = 0.0 if by_link else max((queue - max_work).mean(), 0.0)
+    tie_break = _TIE_BREAK_BITS + _TIE_BREAK_SHARE * uncleared * unit
 
     work_cost, power_cost = np.zeros(vehicles), np.zeros(vehicles)
-    power_unit = np.full(vehicles, problem.max_power)
+    power_unit = problem.max_power.copy()
     snr, max_rate = np.zeros((vehicles, vehicles)), np.zeros((vehicles, vehicles))
     queue_floor = added = 0.0
     for k in range(vehicles):
-        full_watts = problem.max_power + problem.energy_coefficient[k] * problem.max_frequency**3
+        if by_link and held[k] == 0:
+            continue
+        max_power = problem.max_power[k]
+        full_watts = max_power + problem.energy_coefficient[k] * problem.max_frequency[k] ** 3
         watt_cost = max(problem.energy_price[k] * duration, tie_break / full_watts) / unit
         work_cost[k] = watt_cost * problem.energy_coefficient[k] * clock_per_work[k] ** 3
         # No bit is worth more than this, which bounds the clock and the power that can pay.
-        bit_value = 1 + problem.queue_price[k]
+        bit_value = problem.reward[k].max() if by_link else 1 + problem.queue_price[k]
         max_work[k] = min(max_work[k], 2 * math.sqrt(bit_value / (3 * work_cost[k])))
         if held[k] > 0:
-            power_unit[k] = min(problem.max_power, 2 * bit_value * min(held[k], 1.0) / watt_cost)
+            power_unit[k] = min(max_power, 2 * bit_value * min(held[k], 1.0) / watt_cost)
             added += max(tie_break - problem.energy_price[k] * duration * full_watts, 0.0) / unit
         power_cost[k] = watt_cost * power_unit[k]
         for n in range(vehicles):
             signal = problem.gain[k, n] * power_unit[k]
             capacity = math.log1p(signal / (noise + problem.error_margin * power_unit[k]))
             most = min(capacity, max_nats, held[k])
-            # The first bit on a link is its cheapest.
-            pays = success * (bit_value - problem.queue_price[n]) * signal > power_cost[k] * noise
+            worth = success * (bit_value - problem.queue_price[n])
+            if by_link:
+                most, worth = min(most, problem.backlog[k, n] / unit), problem.reward[k, n]
+            pays = worth * signal > power_cost[k] * noise  # the first bit on a link is its cheapest
             if n != k and pays and most * unit > _LEAST_LINK_BITS:
                 snr[k, n], max_rate[k, n] = signal / noise, most
         most_sent = min(max_rate[k].sum(), max_nats) if problem.orthogonal else max_rate[k].max()
@@ -82,7 +89,7 @@ def scale(problem: Problem, relaxed: bool = False) -> Scaled:
         1 / unit,
         added,
         queue,
-        queue_floor,
+        0.0 if by_link else queue_floor,
         max_work,
         work_cost,
         power_unit,

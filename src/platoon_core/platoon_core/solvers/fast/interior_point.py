@@ -10,7 +10,7 @@ from platoon_core.solvers.fast.newton import System, factorise, linearise, new_s
 from platoon_core.solvers.fast.program import Program, Senders, lay_out, plan_of
 from platoon_core.solvers.fast.senders import likely_senders, profits
 from platoon_core.solvers.fast.step_rule import take_step
-from platoon_core.solvers.problem import Problem, cost
+from platoon_core.solvers.problem import Problem, cost, per_link
 from platoon_core.solvers.recovery import best_clocks, recover
 from platoon_core.solvers.scaling import Scaled, scale
 from platoon_core.support.arrays import Array
@@ -23,6 +23,8 @@ _INITIAL_GAP = 20.0  # times the objective at the start; a well-centred start sa
 _AIM_BITS, _AIM_SHARE = 3.0, 5e-5
 # ... and vouches for a decision, rounded to whole bits, that is within this of its bound.
 _ACCEPTED_BITS, _ACCEPTED_SHARE = 10.0, 3e-4
+# A backlog whose last bit barely pays is missed by the square root of the gap, so aim lower there.
+_BACKLOG_TIGHTENING = 2e-3
 
 
 class Answer(NamedTuple):
@@ -43,7 +45,7 @@ def solve(problem: Problem, deadline: float) -> tuple[Array, Array, Array, Array
         alone = _without_offloading(problem)  # exact, but for its rounding
         return alone.power, alone.rate, alone.band, alone.frequency, 1.0, OPTIMAL
 
-    senders = likely_senders(scaled)
+    senders = likely_senders(problem, scaled)
     best = Answer(scaled.snr, scaled.snr, scaled.snr, scaled.queue, np.inf)  # any will beat it
     bound, status = -np.inf, _SENDERS_ADDED
     while status == _SENDERS_ADDED:
@@ -55,7 +57,7 @@ def solve(problem: Problem, deadline: float) -> tuple[Array, Array, Array, Array
     if status != OPTIMAL:
         alone = _without_offloading(problem)
         best = alone if alone.cost < best.cost else best
-    least = max(bound - scaled.tie_break, 0.0) / scaled.bit
+    least = max(bound - scaled.tie_break, -np.inf if per_link(problem) else 0.0) / scaled.bit
     return best.power, best.rate, best.band, best.frequency, max(best.cost - least, 0.0), status
 
 
@@ -72,7 +74,8 @@ def _iterate(
     prices = dual[len(dual) - len(program.limit) + program.caps :]
     work = np.empty((3, len(primal)))
     bound = bound_among_senders = -np.inf
-    tightening, status = 1.0, STALLED
+    tightening, status = _BACKLOG_TIGHTENING if per_link(problem) else 1.0, STALLED
+    accepted_bits = _ACCEPTED_BITS + problem.reward.sum()  # rounding can cost each link a bit
     for _ in range(_MOST_ITERATIONS):
         objective = linearise(program, system, primal, dual)
         new_bound, infeasibility = _certificate(program, system, primal, dual, objective)
@@ -91,7 +94,7 @@ def _iterate(
                 status = _SENDERS_ADDED
                 break
             gap = best.cost - (bound + program.constant) / scaled.bit
-            if gap <= _ACCEPTED_BITS + _ACCEPTED_SHARE * best.cost:
+            if gap <= accepted_bits + _ACCEPTED_SHARE * abs(best.cost):
                 status = OPTIMAL
                 break
             if late:
@@ -124,7 +127,10 @@ def _start(program: Program, system: System, bit: float) -> tuple[Array, Array]:
     linearise(program, system, primal, primal)
     for i, value in enumerate(system.constraint):
         primal[variables + i] = max(abs(value), 1e-3 * bit)
-    return primal, _INITIAL_GAP * primal[variables - 1] / len(primal) / primal
+    size = primal[variables - 1]  # the longest queue
+    if program.carriers == len(program.row_count):  # there is none, so take the rewards
+        size = -(np.minimum(program.linear, 0.0) * program.initial).sum()
+    return primal, _INITIAL_GAP * size / len(primal) / primal
 
 
 def _certificate(

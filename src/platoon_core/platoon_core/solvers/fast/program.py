@@ -7,6 +7,9 @@ A carrier's block is (rates from strongest to weakest, band, power), and its c i
 A clock, or the longest queue, is a block of one, whose c is its upper bound. The rows of A couple
 the blocks: each vehicle's queue, the band, and for each sender what it holds and its power. Under
 a cap, a row for each carrier comes before them:  sum_j R_j - cap w <= 0.
+
+The problem of `pose_links` has only carriers. A row for each link's backlog takes the place of the
+rows for queues and for what senders hold, so idle vehicles add nothing.
 """
 
 from typing import NamedTuple
@@ -15,7 +18,7 @@ import numpy as np
 import numpy.typing as npt
 
 from platoon_core.radio.superposition import strongest_first
-from platoon_core.solvers.problem import Problem
+from platoon_core.solvers.problem import Problem, per_link
 from platoon_core.solvers.scaling import Scaled
 from platoon_core.support.arrays import Array, Indices
 
@@ -52,8 +55,10 @@ def lay_out(problem: Problem, scaled: Scaled, senders: Senders) -> Program:
             links[k] += senders[k] and scaled.snr[k, n] > 0
     program = _allocate(problem, scaled, links)
     limit, first, queue_rows = program.limit, program.first, program.caps
-    band_row = queue_rows + vehicles
-    limit[queue_rows:band_row] = scaled.queue_floor - scaled.queue
+    by_link = per_link(problem)
+    band_row = queue_rows + (links.sum() if by_link else vehicles)
+    if not by_link:
+        limit[queue_rows:band_row] = scaled.queue_floor - scaled.queue
     limit[band_row] = 1.0
 
     share = _initial_shares(scaled, links)
@@ -61,16 +66,25 @@ def lay_out(problem: Problem, scaled: Scaled, senders: Senders) -> Program:
     held_row = np.full(vehicles, -1)
     for k in range(vehicles):
         if links[k]:
-            held_row[k], limit[row] = row, scaled.queue[k]
+            if not by_link:
+                held_row[k], limit[row] = row, scaled.queue[k]
+                row += 1
             receivers = strongest_first(scaled.snr[k])
             layers = 1 if problem.orthogonal else links[k]
             for j in range(0, links[k], layers):
                 part = layers / links[k]
                 carrier = receivers[j : j + layers]
-                _add_carrier(program, problem, scaled, block, k, carrier, row, share[k], part)
+                _add_carrier(program, scaled, block, k, carrier, share[k], part)
+                if by_link:
+                    _enter_backlogs(program, problem, scaled, block)
+                else:
+                    _enter_queues(program, problem, block, held_row[k])
+                _enter_radio(program, scaled, block, band_row, row)
                 block += 1
-            limit[row + 1] = 1.0
-            row += 2
+            limit[row] = 1.0
+            row += 1
+    if by_link:
+        return program
 
     for k in range(vehicles):
         if scaled.max_work[k] > 0:
@@ -92,7 +106,8 @@ def lay_out(problem: Problem, scaled: Scaled, senders: Senders) -> Program:
 def _allocate(problem: Problem, scaled: Scaled, links: Indices) -> Program:
     vehicles, senders = len(links), np.count_nonzero(links)
     carriers = int(links.sum() if problem.orthogonal else senders)
-    blocks = carriers + np.count_nonzero(scaled.max_work) + 1
+    blocks = carriers + (0 if per_link(problem) else np.count_nonzero(scaled.max_work) + 1)
+    bit_rows = links.sum() if per_link(problem) else vehicles + senders
     variables = links.sum() + blocks + carriers
     widest = 1 if problem.orthogonal else links.max()
     caps = carriers if scaled.max_nats < np.inf else 0
@@ -115,7 +130,7 @@ def _allocate(problem: Problem, scaled: Scaled, links: Indices) -> Program:
         np.zeros((blocks, own_rows, 2), np.int64),
         np.zeros((blocks, own_rows)),
         int(widest + 2),
-        np.zeros(caps + vehicles + 1 + 2 * senders),
+        np.zeros(caps + bit_rows + 1 + senders),
         scaled.queue_floor + (problem.queue_price * scaled.queue).sum(),
     )
 
@@ -130,17 +145,15 @@ def _initial_shares(scaled: Scaled, links: Indices) -> Array:
 
 def _add_carrier(
     program: Program,
-    problem: Problem,
     scaled: Scaled,
     block: int,
     sender: int,
     receivers: Indices,
-    held_row: int,
     share: float,
     part: float,
 ) -> None:
     """`part` is this carrier's part of its sender's links, and `share` the sender's of the band."""
-    layers, start, success = len(receivers), program.first[block], 1 - problem.outage_target
+    layers, start = len(receivers), program.first[block]
     band_at, power_at = start + layers, start + layers + 1
     program.first[block + 1] = power_at + 1
     weakest, self_noise = scaled.snr[sender, receivers[-1]], scaled.self_noise[sender]
@@ -150,20 +163,49 @@ def _add_carrier(
     band, power = share * part, 0.5 * part * share
     program.initial[band_at], program.initial[power_at] = band, power
     program.linear[power_at] = scaled.power_cost[sender]
-    stronger, queue_rows = 0.0, program.caps
+    stronger = 0.0
     for j, n in enumerate(receivers):
         snr, i = scaled.snr[sender, n], start + j
         program.receiver[i], program.step[i] = n, weakest / snr - stronger
         stronger = weakest / snr
-        program.linear[i] = success * (problem.queue_price[n] - problem.queue_price[sender])
         program.upper[i] = scaled.max_rate[sender, n]
         alone = band * min(np.log1p(snr * power / (band + self_noise * power)), scaled.max_nats)
         program.initial[i] = min(0.5 * alone, 0.4 * scaled.queue[sender] * part) / layers
+
+
+def _layers(program: Program, block: int) -> int:
+    return int(program.first[block + 1] - program.first[block] - 2)
+
+
+def _enter_queues(program: Program, problem: Problem, block: int, held_row: int) -> None:
+    start, layers, sender = program.first[block], _layers(program, block), program.sender[block]
+    success, queue_rows = 1 - problem.outage_target, program.caps
+    for j in range(layers):
+        n = program.receiver[start + j]
+        program.linear[start + j] = success * (problem.queue_price[n] - problem.queue_price[sender])
         _touch(program, block, queue_rows + n, j, j + 1, success)
     _touch(program, block, queue_rows + sender, 0, layers, -success)
     _touch(program, block, held_row, 0, layers, 1.0)
-    _touch(program, block, queue_rows + len(scaled.queue), layers, layers + 1, 1.0)
-    _touch(program, block, held_row + 1, layers + 1, layers + 2, 1.0)
+
+
+def _enter_backlogs(program: Program, problem: Problem, scaled: Scaled, block: int) -> None:
+    start, sender = program.first[block], program.sender[block]
+    for j in range(_layers(program, block)):
+        i, n = start + j, program.receiver[start + j]
+        row = program.caps + i - 2 * block  # rates in order, without the bands and powers between
+        program.linear[i] = -problem.reward[sender, n]
+        # A backlog far out of reach would only spoil the scaling.
+        program.limit[row] = min(problem.backlog[sender, n] * scaled.bit, 2 * program.upper[i])
+        program.initial[i] = min(program.initial[i], 0.5 * program.limit[row])
+        _touch(program, block, row, j, j + 1, 1.0)
+
+
+def _enter_radio(
+    program: Program, scaled: Scaled, block: int, band_row: int, power_row: int
+) -> None:
+    layers = _layers(program, block)
+    _touch(program, block, band_row, layers, layers + 1, 1.0)
+    _touch(program, block, power_row, layers + 1, layers + 2, 1.0)
     if program.caps:
         _touch(program, block, block, 0, layers, 1.0)
         _touch(program, block, block, layers, layers + 1, -scaled.max_nats)

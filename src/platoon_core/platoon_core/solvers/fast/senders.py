@@ -16,16 +16,16 @@ import math
 import numpy as np
 
 from platoon_core.solvers.fast.program import Senders
-from platoon_core.solvers.problem import Problem
+from platoon_core.solvers.problem import Problem, per_link
 from platoon_core.solvers.scaling import Scaled
 from platoon_core.support.arrays import Array
 
 _SMALL_PLATOON = 16  # up to here, one solve with everyone is quick
 
 
-def likely_senders(scaled: Scaled) -> Senders:
+def likely_senders(problem: Problem, scaled: Scaled) -> Senders:
     """In a large platoon, those with a link and a queue of at least the mean, and never nobody."""
-    if len(scaled.queue) <= _SMALL_PLATOON:
+    if len(scaled.queue) <= _SMALL_PLATOON or per_link(problem):  # which has no λ
         return np.ones(len(scaled.queue), np.bool_)
     linked = np.array([row.any() for row in scaled.snr])
     least = min(scaled.queue.mean(), scaled.queue[linked].max())
