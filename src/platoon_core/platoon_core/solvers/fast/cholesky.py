@@ -9,6 +9,8 @@ no block, are diagonal, and the rest are dense.
 import math
 from typing import NamedTuple
 
+import numpy as np
+
 from platoon_core.support.arrays import Array
 
 # A pivot that cancellation has eaten marks a direction that the step should leave alone.
@@ -23,6 +25,11 @@ class Matrix(NamedTuple):
     u: Array  # [rate]
     v: Array  # [rate]
     dense: Array  # [row - rates, column] left of the diagonal
+
+
+def indices(begin: int, end: int) -> range:
+    """Unsigned, which spares a hot loop numba's test for a negative index."""
+    return range(np.uint64(begin), np.uint64(end))
 
 
 def factor(matrix: Matrix) -> None:
@@ -48,12 +55,12 @@ def forward(matrix: Matrix, y: Array, begin: int, end: int) -> None:
     """Solve the rows of L up to `end` in place, for a right side that is zero before `begin`."""
     rates, diagonal, u, v, dense = matrix
     carried = 0.0
-    for i in range(begin, rates):
+    for i in indices(begin, rates):
         y[i] = (y[i] - u[i] * carried) * diagonal[i]
         carried += v[i] * y[i]
     for i in range(max(begin, rates), end):
         entry = y[i]
-        for k in range(begin, i):
+        for k in indices(begin, i):
             entry -= dense[i - rates, k] * y[k]
         y[i] = entry * diagonal[i]
 

@@ -72,13 +72,14 @@ def _iterate(
     prices = dual[len(dual) - len(program.limit) + program.caps :]
     work = np.empty((3, len(primal)))
     bound = bound_among_senders = -np.inf
-    tightening, status = 1.0, STALLED
+    profit, tightening, status = np.zeros(len(senders)), 1.0, STALLED
     for _ in range(_MOST_ITERATIONS):
         objective = linearise(program, system, primal, dual)
         new_bound, infeasibility = _certificate(program, system, primal, dual, objective)
         if not np.isfinite(new_bound):
             break
-        profit = profits(problem, scaled, senders, prices)
+        if not senders.all():
+            profit = profits(problem, scaled, senders, prices)
         bound_among_senders = max(bound_among_senders, new_bound)
         bound = max(bound, new_bound - profit.max())
         aim = tightening * (_AIM_BITS * scaled.bit + _AIM_SHARE * abs(objective))

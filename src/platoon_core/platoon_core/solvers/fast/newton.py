@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from platoon_core.solvers.fast.capacity import capacity
-from platoon_core.solvers.fast.cholesky import Matrix, backward, factor, forward
+from platoon_core.solvers.fast.cholesky import Matrix, backward, factor, forward, indices
 from platoon_core.solvers.fast.program import Program
 from platoon_core.support.arrays import Array
 
@@ -74,7 +74,7 @@ def linearise(program: Program, system: System, primal: Array, dual: Array) -> f
             gradient[i] = program.linear[i] + 3 * curved + multiplier * normal[i]
         for own in range(program.row_count[b]):
             row, weight = blocks + program.rows[b, own], program.weight[b, own]
-            for i in range(start + program.span[b, own, 0], start + program.span[b, own, 1]):
+            for i in indices(start + program.span[b, own, 0], start + program.span[b, own, 1]):
                 constraint[row] += weight * primal[i]
                 gradient[i] += weight * dual[variables + row]
     return objective
@@ -104,13 +104,12 @@ def factorise(program: Program, system: System, primal: Array, dual: Array) -> N
         whitened = system.whitened[b]
         for own in range(program.row_count[b]):
             begin, end = program.span[b, own, 0], program.span[b, own, 1]
-            for i in range(begin, size):
+            for i in indices(begin, size):
                 whitened[own, i] = program.weight[b, own] if i < end else 0.0
             forward(hessian, whitened[own], begin, size)
             for other in range(own + 1):
                 entry, first = 0.0, max(begin, program.span[b, other, 0])
-                # Unsigned, which spares the hottest loop numba's test for a negative index.
-                for i in range(np.uint64(first), np.uint64(size)):
+                for i in indices(first, size):
                     entry += whitened[own, i] * whitened[other, i]
                 one, two = program.rows[b, own], program.rows[b, other]
                 if one != two:
@@ -145,7 +144,7 @@ def direction(
         forward(_hessian(program, system, b), step, 0, len(step))
         for own in range(program.row_count[b]):
             entry = 0.0
-            for i in range(program.span[b, own, 0], len(step)):
+            for i in indices(program.span[b, own, 0], len(step)):
                 entry += whitened[b, own, i] * step[i]
             row_step[program.rows[b, own]] += entry
 
@@ -157,7 +156,7 @@ def direction(
         step = primal_step[start:stop]
         for own in range(program.row_count[b]):
             change = row_step[program.rows[b, own]]
-            for i in range(program.span[b, own, 0], len(step)):
+            for i in indices(program.span[b, own, 0], len(step)):
                 step[i] -= whitened[b, own, i] * change
         backward(_hessian(program, system, b), step)
         primal_step[pair] = -constraint[b] - primal[pair]
