@@ -60,7 +60,7 @@ class Codec:
         return self._whole and kind in (Command, Outcome, SlotRecord)
 
     def write_with_pieces(self, value: Command | Outcome | SlotRecord) -> msg.WithPieces:
-        parts = list(value) if isinstance(value, SlotRecord) else [value]
+        parts: list[Any] = list(value) if isinstance(value, SlotRecord) else [value]
         fields = {type(part).__name__.lower(): [self.write(part)] for part in parts}
         return msg.WithPieces(run=self._run, pieces=write_pieces(parts[-1].pieces), **fields)
 
@@ -68,11 +68,10 @@ class Codec:
         wanted = (kind is not Outcome, kind is not Command)
         if (bool(message.command), bool(message.outcome)) != wanted:
             raise BadMessageError(f"it is no {kind.__name__}")
+        last = self.with_pieces((message.outcome or message.command)[0], message.pieces)
         if kind is not SlotRecord:
-            return self.with_pieces(*message.command, *message.outcome, message.pieces)
-        record = SlotRecord(
-            self.read(*message.command), self.with_pieces(*message.outcome, message.pieces)
-        )
+            return last
+        record = SlotRecord(self.read(message.command[0]), last)
         _same_length(len(record.command.link_sender), record.outcome.link_delivered)
         return record
 
