@@ -16,6 +16,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter, StrMethodFormatter
 
 from platoon_core.results.storage import as_cell
+from platoon_core.results.summary import STAGES
 from platoon_core.settings.scenario import SETTINGS
 from platoon_core.settings.topics.scheduling import POLICY_PREFIX
 from platoon_core.settings.units import from_si
@@ -24,6 +25,8 @@ COLUMN_INCHES = 3.5
 # Okabe and Ito's colours, which people with any common colour blindness can tell apart.
 COLOURS = ("#0072B2", "#D55E00", "#555555", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
 POLICY_NAMES = {"noma": "NOMA", "oma": "OMA", "local": "Local", "adaptive": "Adaptive"}
+PLACEMENT_NAMES = {"thrifty": "Thrifty", "random": "Random", "local": "Local", "server": "Server"}
+_STAGE_COLOURS = ("#BBBBBB", "#E69F00", "#0072B2", "#009E73")
 # For users' policies: the rest of those, and some of Tol's.
 _OTHER_COLOURS = (*COLOURS[len(POLICY_NAMES) :], "#882255", "#332288", "#999933", "#AA4499")
 _MARKERS = ("o", "s", "^", "D", "v", "P")
@@ -74,6 +77,8 @@ METRICS = {
     "mean_energy_joules": Quantity("Energy per vehicle and slot (mJ)", 1e3),
     "mean_latency_seconds": Quantity("Mean latency (ms)", 1e3),
     "latency_p99_seconds": Quantity("Latency, 99th percentile (ms)", 1e3),
+    "deadline_miss_rate": Quantity("Deadlines missed (%)", 100),
+    "highest_budget_share": Quantity("Highest energy, of a vehicle's budget (%)", 100),
 }
 
 
@@ -98,17 +103,18 @@ def line_style(index: int) -> dict[str, Any]:
 
 
 def policy_style(policy: str, variant: int = 0) -> dict[str, Any]:
-    """A policy has one colour in every figure. Its variants differ in marker and dashes."""
-    if policy.lower() in POLICY_NAMES:
-        index = list(POLICY_NAMES).index(policy.lower())
-        return line_style(index + variant) | {"color": COLOURS[index]}
+    """A policy or placement has one colour in every figure. Variants differ in marker and dash."""
+    for ours in (POLICY_NAMES, PLACEMENT_NAMES):
+        if policy.lower() in ours:
+            index = list(ours).index(policy.lower())
+            return line_style(index + variant) | {"color": COLOURS[index]}
     number = zlib.crc32(policy.encode(errors="replace"))
     colour, index = _OTHER_COLOURS[number % len(_OTHER_COLOURS)], number // len(_OTHER_COLOURS)
     return line_style(index + variant) | {"color": colour}
 
 
 def policy_name(policy: str) -> str:
-    return POLICY_NAMES.get(policy.lower(), policy)
+    return (POLICY_NAMES | PLACEMENT_NAMES).get(policy.lower(), policy)
 
 
 def setting_words(name: str) -> str:
@@ -150,13 +156,28 @@ def draw_band(
         plain_logarithmic_ticks(axes.yaxis)
 
 
-def draw_budget(axes: Axes, across: Any, joules: Any) -> None:
+def draw_budget(axes: Axes, across: Any, joules: Any, name: str = "budget") -> None:
     """On an axis of energy, with its name at its end."""
     across, budget = list(across), [each * METRICS["mean_energy_joules"].factor for each in joules]
     axes.plot(across, budget, color="black", linewidth=0.7)
     place: Any = {"xytext": (0, -2), "textcoords": "offset points", "ha": "right", "va": "top"}
-    name = "budget" if budget[0] != budget[-1] else f"budget, {budget[0]:g} mJ"
+    name = name if budget[0] != budget[-1] else f"{name}, {budget[0]:.4g} mJ"
     axes.annotate(name, (across[-1], budget[-1]), size=8, **place)
+
+
+def stage_bars(seconds: pd.DataFrame) -> Figure:
+    """Where a task's time went: a bar for each row, which has a column for each of `STAGES`."""
+    figure = Figure(figsize=(COLUMN_INCHES * 2, 0.9 + 0.25 * len(seconds)))
+    axes, rows = figure.subplots(), range(len(seconds))
+    lengths = seconds[list(STAGES)] * 1e3
+    starts = lengths.cumsum(axis=1) - lengths
+    for stage, colour in zip(STAGES, _STAGE_COLOURS, strict=True):
+        axes.barh(rows, lengths[stage], left=starts[stage], color=colour, label=stage)
+    axes.set_yticks(rows, list(seconds.index))
+    axes.set(xlabel="Mean time of a finished task (ms)", ylim=(len(rows) - 0.5, -0.5))
+    axes.grid(visible=False, axis="y")
+    add_legend(figure)
+    return figure
 
 
 def plain_logarithmic_ticks(axis: Axis) -> None:

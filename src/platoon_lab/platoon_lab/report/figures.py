@@ -1,22 +1,25 @@
 """The report's figures. Each takes the runs by the names that the page gives them."""
 
 import math
+import statistics
 from collections import Counter
 from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
+from platoon_core.settings.scenario import Scenario
 from platoon_lab import drawing
 from platoon_lab.report.run import Run
 
 Runs = Mapping[str, Run]
 
 _MAPS_IN_A_ROW = 2
-_MOST_LABELLED_VEHICLES = 10
+_MOST_LABELLED_HOSTS = 10
 
 
 def queues(runs: Runs) -> Figure:
@@ -33,12 +36,41 @@ def queues(runs: Runs) -> Figure:
 
 def energy(runs: Runs) -> Figure:
     figure, (spent, owed) = drawing.panels(2)
-    for budget in sorted({run.scenario.energy_budget * 1e3 for run in runs.values()}):
-        spent.axhline(budget, color="black", linewidth=0.7, label=f"budget, {budget:g} mJ")
+    fleets = [run.scenario.by_vehicle("energy_budget") for run in runs.values()]
+    name = "mean budget" if budgets_differ(runs) else "budget"
+    for budget in sorted({statistics.mean(fleet) * 1e3 for fleet in fleets}):
+        spent.axhline(budget, color="black", linewidth=0.7, label=f"{name}, {budget:.4g} mJ")
     _draw_course(spent, runs, "running_energy", 1e3, "Mean per vehicle and slot so far (mJ)")
     _draw_course(owed, runs, "energy_queue", 1e3, "Longest energy queue (mJ)")
     drawing.add_legend(figure)
     return figure
+
+
+def budgets_differ(runs: Runs) -> bool:
+    return any(len(set(run.scenario.by_vehicle("energy_budget"))) > 1 for run in runs.values())
+
+
+def budgets(runs: Runs) -> Figure:
+    """Each vehicle against its own budget, since a mean would hide one that overspends."""
+    figure = Figure(figsize=(2 * drawing.COLUMN_INCHES, 2.2))
+    axes = figure.subplots()
+    axes.axhline(100, color="black", linewidth=0.7, label="its budget")
+    for index, (run, style) in enumerate(zip(runs.values(), _styles(runs).values(), strict=True)):
+        shares, width = np.array(run.summary.budget_shares), 0.8 / len(runs)
+        places = np.arange(len(shares)) - 0.4 + (index + 0.5) * width
+        look = {"color": style["color"], "hatch": "///" * bool(style["marker"]), "ec": "white"}
+        axes.bar(places, 100 * shares, width, label=style["label"], **look)
+    axes.set(xlabel="Vehicle", ylabel="Mean energy, of its budget (%)")
+    axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+    axes.grid(visible=False, axis="x")
+    drawing.add_legend(figure)
+    return figure
+
+
+def stages(runs: Runs) -> Figure:
+    """Of the runs in which a whole task finished."""
+    seconds = {drawing.literal(name): run.summary.mean_stage_seconds for name, run in runs.items()}
+    return drawing.stage_bars(pd.DataFrame(seconds).T.dropna())
 
 
 def latency(runs: Runs) -> Figure:
@@ -50,6 +82,9 @@ def latency(runs: Runs) -> Figure:
         share = 100 * counts.cumsum() / counts.sum()
         within.step(np.r_[times[0], times], np.r_[0, share], where="post", **style)
         beyond.step(times, 100 - np.r_[0, share[:-1]], where="pre", **style)
+    for deadline in sorted({run.scenario.deadline * 1e3 for run in runs.values()} - {0}):
+        for axes in (within, beyond):
+            axes.axvline(deadline, color="black", linewidth=0.7, label=f"deadline, {deadline:g} ms")
     within.set(xlabel="Latency (ms)", ylabel="Tasks done within it (%)")
     beyond.set(xlabel="Latency (ms)", ylabel="Tasks that take at least as long (%)")
     beyond.set(xscale="log", yscale="log")
@@ -67,25 +102,39 @@ def helpers(runs: Runs) -> Figure:
     most = max(run.delivered_bits.max() for run in runs.values()) / 1e6
     for index, (name, run) in enumerate(runs.items()):
         axes = figure.add_subplot(rows, min(len(runs), _MAPS_IN_A_ROW), index + 1)
-        axes.set(title=drawing.literal(name), xlabel="Helper", ylabel="Sender")
+        receiver = "Receiver" if run.scenario.pieces else "Helper"  # results go to their owners
+        axes.set(title=drawing.literal(name), xlabel=receiver, ylabel="Sender")
         _draw_map(axes, run, most)
     return figure
 
 
 def _draw_map(axes: Axes, run: Run, most: float) -> None:
-    megabits, edges = run.delivered_bits / 1e6, np.arange(run.scenario.vehicles + 1) - 0.5
+    megabits, edges = run.delivered_bits / 1e6, np.arange(run.scenario.hosts + 1) - 0.5
     mesh = axes.pcolormesh(edges, edges, megabits, cmap="Blues", vmin=0, vmax=most)
     axes.figure.colorbar(mesh, ax=axes, label="Delivered (Mbit)", shrink=0.85)
     axes.set(aspect="equal", ylim=(edges[-1], edges[0]))
     axes.grid(visible=False)
-    for axis in (axes.xaxis, axes.yaxis):
-        axis.set_major_locator(MaxNLocator(_MOST_LABELLED_VEHICLES, integer=True))
-    if run.scenario.vehicles <= _MOST_LABELLED_VEHICLES:
+    _name_hosts(axes, run.scenario)
+    if run.scenario.hosts <= _MOST_LABELLED_HOSTS:
         for (sender, helper), amount in np.ndenumerate(megabits):
             if amount:
                 text = f"{amount:.0f}" if most >= 100 else f"{amount:.{1 if most >= 1 else 2}f}"
                 colour = "white" if amount > 0.6 * most else "black"
                 axes.text(helper, sender, text, ha="center", va="center", size=6, color=colour)
+
+
+def _name_hosts(axes: Axes, scenario: Scenario) -> None:
+    """Vehicles by number, and beyond a line the servers by name."""
+    cars, step = scenario.vehicles, math.ceil(scenario.hosts / _MOST_LABELLED_HOSTS)
+    ticks = {k: str(k) for k in range(0, cars - (step - 1) * bool(scenario.servers), step)}
+    ticks |= {k: scenario.host_name(k) for k in range(cars, scenario.hosts, step)}
+    for axis in (axes.xaxis, axes.yaxis):
+        axis.set_ticks(list(ticks), list(ticks.values()))
+    for host, label in zip(ticks, axes.get_xticklabels(), strict=True):
+        label.set_rotation(90 * (host >= cars))
+    if scenario.servers:
+        for line in (axes.axhline, axes.axvline):
+            line(cars - 0.5, color="black", linewidth=0.5)
 
 
 def _draw_course(
@@ -102,7 +151,8 @@ def _styles(runs: Runs) -> dict[str, dict[str, Any]]:
     variants: Counter[str] = Counter()
     styles = {}
     for name, run in runs.items():
-        policy, label = run.summary.policy, name + " (failed)" * bool(run.summary.error)
+        policy = run.summary.placement or run.summary.policy
+        label = name + " (failed)" * bool(run.summary.error)
         style = drawing.policy_style(policy, variants[policy]) | {"label": drawing.literal(label)}
         # Runs of one policy share its colour, so from the second on they get a few markers.
         styles[name] = style | ({"markevery": 0.15} if variants[policy] else {"marker": ""})

@@ -10,7 +10,7 @@ import jinja2
 
 from platoon_core.results.metrics import changed_settings
 from platoon_core.results.storage import replace_text
-from platoon_core.results.summary import Summary
+from platoon_core.results.summary import STAGES, Summary
 from platoon_core.settings.scenario import SETTINGS, Scenario
 from platoon_core.support.errors import InputError
 from platoon_lab import drawing
@@ -27,15 +27,27 @@ def _milliseconds(seconds: float | None) -> str:
     return "none" if seconds is None else f"{seconds * 1e3:.4g}"
 
 
+def _stage_row(stage: str) -> Callable[[Summary], str]:
+    return lambda s: _milliseconds(s.mean_stage_seconds[stage]) if s.mean_stage_seconds else ""
+
+
+# A row that is empty for every run is left out.
 _ROWS: dict[str, Callable[[Summary], str]] = {
     "Policy": lambda s: s.policy,
+    "Placement": lambda s: s.placement,
     "Vehicles": lambda s: f"{s.vehicles}",
+    "Servers": lambda s: f"{s.servers or ''}",
     "Slots": lambda s: f"{s.slots:,}",
     "Mean longest queue (kbit)": lambda s: f"{s.mean_max_queue_bits / 1e3:,.1f}",
     "… at the end of a slot (kbit)": lambda s: f"{s.mean_max_outstanding_bits / 1e3:,.1f}",
     "Energy per vehicle and slot (mJ)": lambda s: f"{s.mean_energy_joules * 1e3:.4g}",
     "Tasks finished": lambda s: f"{s.finished_tasks:,}",
+    "Tasks abandoned": lambda s: f"{s.abandoned_tasks:,}" if s.abandoned_tasks else "",
+    "Deadlines missed (%)": lambda s: (
+        "" if s.deadline_miss_rate is None else f"{s.deadline_miss_rate * 100:.2f}"
+    ),
     "Latency, mean (ms)": lambda s: _milliseconds(s.mean_latency_seconds),
+    **{f"… {stage} (ms)": _stage_row(stage) for stage in STAGES},
     "Latency, median (ms)": lambda s: _milliseconds(s.latency_p50_seconds),
     "Latency, 99th percentile (ms)": lambda s: _milliseconds(s.latency_p99_seconds),
     "Transmissions in outage (%)": lambda s: f"{s.outage_rate * 100:.2f}",
@@ -95,16 +107,20 @@ def _render(template: str, subject: str, **contents: Any) -> str:
 @drawing.house_style()
 def _run_contents(runs: figures.Runs) -> dict[str, Any]:
     drawn = {"queues": figures.queues(runs), "energy": figures.energy(runs)}
+    if figures.budgets_differ(runs):
+        drawn["budgets"] = figures.budgets(runs)
+    if any(run.summary.mean_stage_seconds for run in runs.values()):
+        drawn["stages"] = figures.stages(runs)
     if any(not run.latencies.empty for run in runs.values()):
         drawn["latency"] = figures.latency(runs)
     offloading = {name: run for name, run in runs.items() if run.delivered_bits.any()}
     if offloading:
         drawn["helpers"] = figures.helpers(offloading)
+    rows = {name: [row(run.summary) for run in runs.values()] for name, row in _ROWS.items()}
     return {
         "runs": runs,
-        "results": {
-            name: [row(run.summary) for run in runs.values()] for name, row in _ROWS.items()
-        },
+        "whole": any(run.scenario.pieces for run in runs.values()),
+        "results": {name: cells for name, cells in rows.items() if any(cells)},
         "settings": _changed_settings([run.scenario for run in runs.values()]),
         "images": {name: drawing.data_address(figure) for name, figure in drawn.items()},
     }

@@ -29,7 +29,7 @@ class Run:
     summary: Summary
     course: pd.DataFrame  # a row for each stretch of slots; NaN where nothing was recorded
     latencies: "pd.Series[int]"  # finished tasks, by latency in seconds
-    delivered_bits: Array  # [sender, receiver]
+    delivered_bits: Array  # [sender, receiver], with the servers last
 
 
 def read_run(folder: Path) -> Run:
@@ -49,7 +49,7 @@ def read_run(folder: Path) -> Run:
         summary,
         _read_course(folder / run_folder.SLOTS, scenario, summary.slots),
         latencies,
-        _read_links(folder / run_folder.LINKS, scenario.vehicles),
+        _read_links(folder / run_folder.LINKS, scenario.hosts),
     )
 
 
@@ -109,12 +109,12 @@ def _read_latencies(path: Path) -> "pd.Series[int]":
     return counts.sort_index().astype(int)
 
 
-def _read_links(path: Path, vehicles: int) -> Array:
-    bits = np.zeros((vehicles, vehicles))
+def _read_links(path: Path, hosts: int) -> Array:
+    bits = np.zeros((hosts, hosts))
     for rows in _chunks(path, ["sender", "receiver", "bits", "delivered"]):
         ends = rows[["sender", "receiver"]].to_numpy(int)
-        if ((ends < 0) | (ends >= vehicles)).any():
-            raise file_error(path, None, f"it names a vehicle beyond the run's {vehicles}")
+        if ((ends < 0) | (ends >= hosts)).any():
+            raise file_error(path, None, f"it names a host beyond the run's {hosts}")
         np.add.at(bits, tuple(ends.T), (rows["bits"] * rows["delivered"]).to_numpy())
     return bits
 

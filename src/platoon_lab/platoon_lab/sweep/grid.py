@@ -87,7 +87,9 @@ def _values(name: str, text: str) -> list[object]:
     is_file = declared.kind == "path" and os.path.exists(text)
     if not text or is_file or ("=" in text and declared.kind != "path"):  # as in time=T,x=X
         return [text]
-    if declared.kind not in ("numbers", "names"):  # for these, brackets make one value
+    if declared.kind == "one or each":
+        text = _without_outer_brackets(name, text)
+    elif declared.kind not in ("numbers", "names"):  # for these, brackets make one value
         text = text.removeprefix("[").removesuffix("]")
     items = [item.strip() for item in re.split(r",(?![^\[]*\])", text)]
     if not all(items):
@@ -97,13 +99,24 @@ def _values(name: str, text: str) -> list[object]:
         if len(set(items)) < len(items):
             raise InputError(f"{name}: {quoted(text)} would sweep a value twice; {fleet}")
         _log.warning("%s: these are %d values to sweep; %s", name, len(items), fleet)
-    if declared.unit and len({item[-1].isdigit() for item in items if item != "0"}) > 1:
+    if declared.unit and len({i.rstrip("] ")[-1:].isdigit() for i in items if i != "0"}) > 1:
         _log.warning("%s: in %s, a bare number is in %s", name, quoted(text), declared.unit)
     if declared.kind != "integer":
         return list(items)
     if re.search(r"\d,0\d", text):
         raise InputError(f"{name}: commas separate values, so {quoted(text)} must do without")
     return [value for item in items for value in _whole_numbers(name, item)]
+
+
+def _without_outer_brackets(name: str, text: str) -> str:
+    """Brackets make one value, as in `[1,2],[2,1]` and `[[1,2]]`. But a lone `[1,2]` is two values
+    to sweep, as it was before these settings took lists."""
+    if not re.fullmatch(r"\[([^][]|\[[^][]*\])*\]", text):
+        return text
+    if "," in text and text.count("[") == 1:
+        fleet = f"for one run with a value for each vehicle, write [{text}]"
+        _log.warning("%s: these are %d values to sweep; %s", name, text.count(",") + 1, fleet)
+    return text[1:-1]
 
 
 def _whole_numbers(name: str, item: str) -> Sequence[object]:

@@ -13,6 +13,7 @@ from pathlib import Path
 import platoon_core
 from platoon_core.files.text import read_bytes
 from platoon_core.radio.models import find_channel
+from platoon_core.scheduling.placements import find_placement
 from platoon_core.scheduling.policies import find_policy
 from platoon_core.settings.scenario import SETTINGS, Scenario
 from platoon_core.support.errors import is_users_file
@@ -23,15 +24,19 @@ _OURS = ("platoon", "platoon_core")
 def name_runs(scenarios: Sequence[Scenario]) -> dict[str, Scenario]:
     """The scenarios, each under a hash of its settings, its files, its classes and the model."""
     model = _digest(sorted(Path(platoon_core.__file__).parent.rglob("*.py")))
-    chosen = {(each.policy, each.channel) for each in scenarios}
-    code = {(p, c): _digest(_sources(find_policy(p), find_channel(c))) for p, c in chosen}
+    code = {
+        (policy, placement, channel): _digest(
+            _sources(find_policy(policy), find_placement(placement), find_channel(channel))
+        )
+        for policy, placement, channel in {(s.policy, s.placement, s.channel) for s in scenarios}
+    }
     files = {paths: _digest(paths) for paths in set(map(_files, scenarios))}
     named = {}
     for each in scenarios:
         inputs = [
             each.shared_settings(),
             files[_files(each)],
-            code[each.policy, each.channel],
+            code[each.policy, each.placement, each.channel],
             model,
         ]
         named[hashlib.sha256(json.dumps(inputs).encode()).hexdigest()[:20]] = each

@@ -1,5 +1,6 @@
 """A figure for each main metric of a sweep, and one of its differences within each seed."""
 
+import statistics
 from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
@@ -16,10 +17,11 @@ from platoon_lab.drawing import METRICS, Drawn, Quantity
 from platoon_lab.intervals import over_seeds
 from platoon_lab.sweep.grid import varied_settings
 from platoon_lab.sweep.run import Results
-from platoon_lab.sweep.table import tabulate
+from platoon_lab.sweep.table import STAGE_COLUMNS, tabulate
 
 _MOST_LABELS = 24  # more cannot be read, and the data is beside the figure
-_ENERGY = "mean_energy_joules"
+_ENERGY, _BUDGET_SHARE = "mean_energy_joules", "highest_budget_share"
+_CLASSES = ("policy", "placement")
 
 
 @drawing.house_style()
@@ -35,14 +37,21 @@ class _Plots:
 
     def __init__(self, results: Results) -> None:
         self._varied = varied_settings(list(results))
+        placed = all(each.pieces for each in results) and "policy" not in self._varied
+        # The setting whose values have a colour each, and are compared within each seed.
+        self._rival = "placement" if placed or "placement" in self._varied else "policy"
+        budgets = [each.by_vehicle("energy_budget") for each in results]
+        self._budget = "mean budget" if any(len(set(each)) > 1 for each in budgets) else "budget"
         table = tabulate(results).assign(
             policy=[each.policy for each in results],
-            budget=[each.energy_budget for each in results],
+            placement=[each.placement for each in results],
+            budget=list(map(statistics.mean, budgets)),
         )
         table["doubtful"] = [
             not each.error and Summary(**each.summary).doubtful for each in results.values()
         ]
-        table["name"] = _names(table["policy"])
+        for name in _CLASSES:
+            table[f"{name}_name"] = _names(table[name])
         numeric = [name for name in self._varied if table[name].dtype.kind in "if"]
         self._across = max(numeric, key=lambda name: table[name].nunique(), default=None)
         others = [name for name in self._varied if name != self._across]
@@ -51,10 +60,10 @@ class _Plots:
             table[self._across] = [values if pd.isna(v) else v for v in table[self._across]]
             table = table.explode(self._across).astype({self._across: float})
         table = table.assign(
-            series=[_label(row, others or ["policy"]) for row in table.to_dict("records")]
+            series=[_label(row, others or [self._rival]) for row in table.to_dict("records")]
         )
         self._table = table.astype(dict.fromkeys(others, object)).fillna(dict.fromkeys(others, ""))
-        self._styles = _styles(table)
+        self._styles = _styles(table, self._rival)
 
     def figures(self) -> Iterator[tuple[str, Drawn]]:
         good = self._table[self._table["error"] == ""]
@@ -66,11 +75,25 @@ class _Plots:
                 differences, baseline = paired
                 label = Quantity(f"{quantity.label},\nminus that of {baseline}", quantity.factor)
                 yield f"{metric}_difference", self._figure(differences, metric, label, None)
+        if set(STAGE_COLUMNS.values()) <= set(good) and (drawn := self._stages(good)):
+            yield "mean_stage_seconds", drawn
+
+    def _stages(self, runs: pd.DataFrame) -> Drawn | None:
+        """A bar for each point of the grid, if there are few enough to read."""
+        names = self._varied or [self._rival]
+        runs = runs.assign(point=[_label(row, names) for row in runs.to_dict("records")])
+        means = pd.concat(over_seeds(runs, ["point", *names], c) for c in STAGE_COLUMNS.values())
+        if not 0 < means["point"].nunique() <= _MOST_LABELS:
+            return None
+        seconds = means.pivot_table("mean", "point", "metric", sort=False)
+        seconds = seconds.rename(columns={column: s for s, column in STAGE_COLUMNS.items()})
+        return drawing.stage_bars(seconds), means.drop(columns="point")
 
     def _differences(self, runs: pd.DataFrame, metric: str) -> tuple[pd.DataFrame, str] | None:
-        """From the first policy, at the same settings and seed; or else from the first series."""
-        keys = [name for name in self._varied if not name.startswith("policy")]
-        column = "policy" if runs["policy"].nunique() > 1 else "series"
+        """From the first rival, at the same settings and seed; or else from the first series."""
+        rival = self._rival
+        keys = [name for name in self._varied if not name.startswith(rival)]
+        column = rival if runs[rival].nunique() > 1 else "series"
         if runs[column].nunique() < 2:
             return None
         if column == "series":
@@ -81,9 +104,9 @@ class _Plots:
         others = runs[~runs["series"].isin(baseline["series"])]
         paired = others.merge(baseline[[*keys, metric]], on=keys, suffixes=("", "_baseline"))
         paired[metric] = paired[metric].astype(float) - paired[f"{metric}_baseline"].astype(float)
-        own = [name for name in self._varied if name.startswith("policy") and name != self._across]
+        own = [name for name in self._varied if name.startswith(rival) and name != self._across]
         first = baseline.iloc[0].replace("", np.nan).to_dict()
-        name = _label(first, own) if column == "policy" else first["series"]
+        name = _label(first, own) if column == rival else first["series"]
         return (paired, name) if paired[metric].notna().any() else None
 
     def _figure(
@@ -105,6 +128,8 @@ class _Plots:
             (axes.axhline if self._across else axes.axvline)(0, color="black", linewidth=0.6)
         elif metric == _ENERGY:
             self._draw_budget(axes)
+        elif metric == _BUDGET_SHARE:
+            (axes.axhline if self._across else axes.axvline)(100, color="black", linewidth=0.7)
         if all_runs is not None and self._across:
             axes.set_ylim(bottom=max(axes.get_ylim()[0], 0))  # a wide interval can reach below zero
         return figure, means.drop(columns="series")
@@ -139,13 +164,13 @@ class _Plots:
         if not self._across:
             for budget in budgets.unique():
                 axes.axvline(budget * METRICS[_ENERGY].factor, color="black", linewidth=0.7)
-            axes.set_xlabel(f"{axes.get_xlabel()};\nthe line is the budget")
+            axes.set_xlabel(f"{axes.get_xlabel()};\nthe line is the {self._budget}")
         elif self._across == "energy_budget":
             drawing.draw_budget(axes, np.unique(self._axis(self._table)[1]), np.unique(budgets))
         else:
             across = self._axis(self._table)[1]
             for budget in budgets.unique():
-                drawing.draw_budget(axes, [across.min(), across.max()], [budget] * 2)
+                drawing.draw_budget(axes, [across.min(), across.max()], [budget] * 2, self._budget)
 
     def _axis(self, rows: pd.DataFrame) -> tuple[Quantity, "pd.Series[float]"]:
         return drawing.setting_axis(str(self._across), rows[self._across].astype(float))
@@ -168,10 +193,10 @@ def _names(policies: "pd.Series[str]") -> list[str]:
     return [short[each] if uses[short[each]] == 1 else each for each in policies]
 
 
-def _styles(table: pd.DataFrame) -> dict[str, dict[str, Any]]:
+def _styles(table: pd.DataFrame, rival: str) -> dict[str, dict[str, Any]]:
     variants: Counter[str] = Counter()
     styles = {}
-    for series, policy in table.groupby("series", sort=False)["policy"].first().items():
+    for series, policy in table.groupby("series", sort=False)[rival].first().items():
         styles[str(series)] = drawing.policy_style(policy, variants[policy])
         variants[policy] += 1
     return styles
@@ -180,13 +205,16 @@ def _styles(table: pd.DataFrame) -> dict[str, dict[str, Any]]:
 def _label(row: dict[Any, Any], names: list[str]) -> str:
     def describe(name: str) -> str:
         value, declared = row[name], SETTINGS.get(name)
-        if name == "policy":
-            return str(row["name"])
+        if name in _CLASSES:
+            return str(row[f"{name}_name"])
         if name == "vehicles":
             return f"{value:g} vehicles"
         if declared and declared.kind == "path":
             return Path(value).name or f"no {name}"
-        if not isinstance(value, bool | str):
+        if declared and declared.kind in ("numbers", "one or each") and isinstance(value, str):
+            each = [declared.show_briefly(float(item)) for item in value.split(",") if item]
+            value = f"[{', '.join(each)}]"
+        elif not isinstance(value, bool | str):
             value = declared.show_briefly(value) if declared else f"{value:.6g}"
         return f"{drawing.setting_words(name)} {value}"
 

@@ -1,28 +1,31 @@
 """A sweep's results, a row for each run."""
 
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
 from platoon_core.results.storage import as_cell, replace_text
-from platoon_core.results.summary import Summary
+from platoon_core.results.summary import STAGES, Summary
+from platoon_core.settings.scenario import Scenario
 from platoon_lab.sweep.folder import TABLE, TIMING
 from platoon_lab.sweep.grid import value_of, varied_settings
 from platoon_lab.sweep.run import Results, RunResult
 
+STAGE_COLUMNS = {stage: f"mean_{stage}_seconds" for stage in STAGES}
 # These differ from one machine to the next, so they stay out of the table.
 _TIMES = ["mean_solve_seconds", "slots_per_second", "cpu_seconds"]
 # These repeat a setting, or say nothing about a run that finished in one process.
 _LEFT_OUT = {"vehicles", "slots", "policy", "complete", "gaps", "output_error", "format_version"}
 _LEFT_OUT |= {"settings", "retunings", "budget_shares", "absent_slots", "error"}
+_LEFT_OUT |= {"servers", "placement"}
 
 
 def tabulate(results: Results) -> pd.DataFrame:
     """The settings that vary, the seed, and the summary's figures."""
     names = [*varied_settings(list(results)), "seed"]
     rows = [
-        {name: value_of(scenario, name) for name in names}
-        | {name: value for name, value in result.summary.items() if name not in _LEFT_OUT}
+        {name: value_of(scenario, name) for name in names} | _figures(scenario, result.summary)
         for scenario, result in results.items()
     ]
     return pd.DataFrame(rows).assign(
@@ -30,6 +33,18 @@ def tabulate(results: Results) -> pd.DataFrame:
         error=[result.error for result in results.values()],
         warnings=list(map(warnings_of, results.values())),
     )
+
+
+def _figures(scenario: Scenario, summary: dict[str, Any]) -> dict[str, Any]:
+    """One value for each cell. Deadlines, stages and budgets get columns only where they apply."""
+    cells = {name: value for name, value in summary.items() if name not in _LEFT_OUT}
+    if cells.get("deadline_miss_rate") is None:
+        cells.pop("deadline_miss_rate", None)
+    for stage, seconds in cells.pop("mean_stage_seconds", {}).items():
+        cells[STAGE_COLUMNS[stage]] = seconds
+    if summary and isinstance(scenario.energy_budget, tuple):
+        cells["highest_budget_share"] = max(summary["budget_shares"])
+    return cells
 
 
 def warnings_of(result: RunResult) -> str:
