@@ -26,6 +26,10 @@ def simulate(**settings: object) -> tuple[dict[str, Any], float]:
     return json.load(process.stdout), peak / 1e3
 
 
+def growth(**settings: object) -> float:
+    return simulate(slots=100_000, **settings)[1] / simulate(slots=10_000, **settings)[1]
+
+
 def solver_share() -> float:
     with Engine(Scenario(slots=10_000)) as engine:
         started = time.perf_counter()
@@ -35,16 +39,21 @@ def solver_share() -> float:
 
 def measure() -> dict[str, float]:
     simulate(slots=1)  # so that compiling, if it is due, is not measured
-    variants = ({"solver": "fast"}, {"solver": "conic"}, {"scenario": "highway"})
+    variants = ({}, {"solver": "conic"}, {"scenario": "highway"}, {"scenario": "roadside"})
     rounds = [[simulate(**each)[0]["slots_per_second"] for each in variants] for _ in range(3)]
-    fast, conic, highway = map(statistics.median, zip(*rounds, strict=True))
+    fast, conic, highway, roadside = map(statistics.median, zip(*rounds, strict=True))
     (_, short_peak), (long, long_peak) = simulate(slots=10_000), simulate(slots=100_000)
     return {
         "simulate: share of the time spent deciding": solver_share(),
         "simulate: slots a second": fast,
         "simulate: slots a second, fast / conic": fast / conic,
         "simulate: slots a second, highway / default": highway / fast,
+        "simulate: slots a second, roadside / default": roadside / fast,
         "simulate: peak MB at 100,000 slots": long_peak,
         "simulate: peak memory, 100,000 / 10,000 slots": long_peak / short_peak,
         "simulate: fallbacks in 10,000 slots": long["solver_fallbacks"] / 10,
+        "roadside: peak memory, 100,000 / 10,000 slots": growth(scenario="roadside"),
+        "roadside, overloaded: peak memory, 100,000 / 10,000 slots": growth(
+            scenario="roadside", arrival_rate=100, placement="local"
+        ),
     }

@@ -167,10 +167,10 @@ def test_tasks_of_vehicles_with_their_own_names(names):
 
 
 def test_what_a_task_table_says_in_vain_is_said(caplog):
-    bits_by_vehicle("time,vehicle,size,Deadline (ms),cpu_cycles,note\n0,0,8,20,1e6,x\n")
+    bits_by_vehicle("time,vehicle,size,Max delay (ms),cpu_cycles,note\n0,0,8,20,1e6,x\n")
     assert [message.partition(": ")[2] for message in caplog.messages] == [
-        "ignoring 'Deadline (ms)'; tasks have no deadline",
-        "ignoring 'cpu_cycles'; cycles_per_bit sets a task's work",
+        "ignoring 'Max delay (ms)'; task_columns can name a deadline",
+        "ignoring cycles, without pieces:=1",
     ]
 
 

@@ -13,7 +13,7 @@ from platoon_core.files.task_list import listed_tasks
 from platoon_core.files.trace import read_trace
 from platoon_core.loading import load_scenario
 
-TASKS = "time,vehicle,size,deadline\n0,0,{},1\n"
+TASKS = "time,vehicle,size,priority\n0,0,{},1\n"
 LARGE = TASKS + "# a comment\n" * (STORED_FROM_BYTES // 10)
 VEHICLE = """
 import cProfile, pstats
@@ -51,7 +51,7 @@ def test_the_runs_of_a_sweep_share_one_reading_and_its_warnings(caplog):
     runs = [load_scenario(trace=trace, tasks=tasks, seed=seed) for seed in range(3)]
     assert read_trace(trace, 2.0) is first
     assert listed_tasks(runs[0])[0] is listed_tasks(runs[2])[0]
-    for said in ("the run covers", "ignoring 'deadline'", "the run ends before"):
+    for said in ("the run covers", "ignoring 'priority'", "the run ends before"):
         assert caplog.text.count(said) == 1
 
 
@@ -60,7 +60,7 @@ def test_an_edited_file_is_read_again(caplog):
     scenario = load_scenario(tasks=path)
     edit_unseen(path, TASKS.format(24))
     assert listed_tasks(scenario)[0][0][0].bits == 24
-    assert caplog.text.count("ignoring 'deadline'") == 2
+    assert caplog.text.count("ignoring 'priority'") == 2
 
 
 def test_other_columns_are_another_reading():
@@ -82,7 +82,7 @@ def test_the_next_command_warns_again(tmp_path):
     path = write(tmp_path / "tasks", LARGE.format(16))
     load_scenario(tasks=path)
     command = "from platoon_core.loading import load_scenario; load_scenario(tasks=PATH)"
-    assert in_another_process(command, path)[1].count("ignoring 'deadline'") == 1
+    assert in_another_process(command, path)[1].count("ignoring 'priority'") == 1
 
 
 def test_a_store_that_is_cut_short_costs_only_time(tmp_path, store):
