@@ -22,6 +22,11 @@ class Scenario(Graph, Output, Positions, Radio, Workload, Scheduling, Run):
             object.__setattr__(self, name, declared.parse(name, getattr(self, name)))
         self._check()
         self.truck_indices()
+        if self.solver == "sca" and self.max_spectral_efficiency:
+            raise InputError(
+                "max_spectral_efficiency: the paper's method, sca, knows no such cap. "
+                "Set it to 0, or use solver:=fast or solver:=conic"
+            )
 
     def truck_indices(self) -> list[int]:
         """An id in `vehicle_ids` wins over an index."""

@@ -3,7 +3,6 @@
 from platoon_core.settings.scenario import Scenario
 from platoon_core.solvers.base import Solver
 from platoon_core.solvers.choice import LinkChoice
-from platoon_core.support.errors import InputError
 
 
 def make_solver(scenario: Scenario) -> Solver:
@@ -22,11 +21,6 @@ def _on_given_links(scenario: Scenario) -> Solver:
         from platoon_core.solvers.conic import ConicSolver
 
         return ConicSolver()
-    if scenario.max_spectral_efficiency:
-        raise InputError(
-            "max_spectral_efficiency: the paper's method, sca, knows no such cap. "
-            "Set it to 0, or use solver:=fast or solver:=conic"
-        )
     from platoon_core.solvers.sca import ScaSolver
 
     return ScaSolver(scenario.sca_tolerance, scenario.sca_iterations)
