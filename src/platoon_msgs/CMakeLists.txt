@@ -13,6 +13,7 @@ rosidl_generate_interfaces(${PROJECT_NAME}
   "msg/Heartbeat.msg"
   "msg/Motion.msg"
   "msg/Outcome.msg"
+  "msg/Overview.msg"
   "msg/Pieces.msg"
   "msg/Progress.msg"
   "msg/Request.msg"

@@ -12,7 +12,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from platoon_msgs.msg import Command, Telemetry
+from platoon_msgs.msg import Command, Overview, Telemetry
 from rclpy.context import Context
 
 from graph import PATIENCE, PLATOON, wait_until
@@ -155,6 +155,27 @@ def test_any_platoon_is_drawn(view, x, cars, arrows):
     view.connection.history.add(telemetry(len(x), x=x, delivered_bits=delivered.ravel().tolist()))
     watch_until(view.charts.budget.isVisible, "a frame")
     assert (cars_shown(view), view.road.arrows) == (cars, arrows)
+
+
+def test_the_view_shows_servers_budgets_and_where_time_went(view, up):
+    up(scenario="roadside", slots=10**6, composed=True, real_time_factor=0.1)
+    watch_until(lambda: view.task_times.seconds.get("sending"), "an offloaded task")
+    assert view.task_times.isVisible()
+    assert view.charts.budget.value() == 100
+    assert cars_shown(view) == 6
+    assert np.diff(view.road.server_distances[1:]) == pytest.approx(500)
+
+
+def test_far_servers_do_not_shrink_the_platoon(view):
+    history, x = view.connection.history, [60.0, 0.0, 30.0, -200.0, 1e3, 2e3, 3e3, 1e6]
+    history.set_overview(Overview(servers=6, energy_budget=[1e-4, 0.0]))
+    history.add(telemetry(8, x=x, y=[0.0] * 2 + [10.0] * 6, delivered_bits=[1.0] * 64))
+    watch_until(view.charts.budget.isVisible, "a frame")
+    assert cars_shown(view) == 2
+    assert view.road.server_distances.tolist() == [0, -200, 940, 1940, 2940, 999_940]
+    places = view.road.place_servers()
+    assert sorted(places) == [0, 1, 2, 3, 4]
+    assert places[0].x() == view.road.width() / 2
 
 
 def test_history_is_bounded_and_holds_one_run():

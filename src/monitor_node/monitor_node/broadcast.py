@@ -12,7 +12,8 @@ from visualization_msgs.msg import MarkerArray
 
 from monitor_node.diagnostics import Pace, diagnose
 from monitor_node.markers import draw
-from monitor_node.telemetry import Telemetry
+from monitor_node.server_frames import publish_server_frames
+from monitor_node.telemetry import Telemetry, overview
 from platoon_core.exchange import RECORD_WINDOW, SlotRecord
 from platoon_core.mobility.motion import Motion, knot_slots
 from platoon_core.results.record import RunRecord
@@ -24,6 +25,7 @@ from platoon_ros.odometry import Odometer
 if TYPE_CHECKING:
     from monitor_node.bag import Bag
 
+_OVERVIEW = "overview"
 _TASK_FIELDS = msg.TaskDone.get_fields_and_field_types()
 
 
@@ -42,10 +44,12 @@ class Broadcast:
         self._recording = node.scenario.record
         self._publishers = {
             topics.TELEMETRY: node.publisher(msg.Telemetry, topics.TELEMETRY),
+            _OVERVIEW: node.publisher(msg.Overview, _OVERVIEW),
             topics.TASK_DONE: node.publisher(msg.TaskDone, topics.TASK_DONE, topics.EVERY_ONE),
             topics.DIAGNOSTICS: node.publisher(DiagnosticArray, topics.DIAGNOSTICS),
             topics.MARKERS: node.publisher(MarkerArray, topics.MARKERS),
         }
+        publish_server_frames(node)
         node.receive(Motion, topics.MOTION, self._on_motion, topics.HEARD_IN_BULK)
         if node.scenario.mobility == "odometry":
             node.listen(msg.Progress, topics.PROGRESS, self._on_progress, topics.LATEST)
@@ -62,6 +66,9 @@ class Broadcast:
         self._telemetry.add(*record, ended)
         if self._recording:
             self._keep(topics.RECORD, self._node.codec.write(record))
+            if self._scenario.pieces:
+                whole = self._node.codec.write_with_pieces(record)
+                self._keep(topics.with_pieces(topics.RECORD), whole)
             self._keep_odometry(slot)
         for task in ended:
             self._publish(
@@ -92,9 +99,14 @@ class Broadcast:
     def _publish_telemetry(self) -> None:
         if telemetry := self._telemetry.take(self._position):
             self._latest = telemetry
+            if self._is_wanted(_OVERVIEW):
+                self._publish(_OVERVIEW, overview(self._scenario, self._record.summary()))
             self._publish(topics.TELEMETRY, telemetry)
-            if self._recording or self._publishers[topics.MARKERS].get_subscription_count():
-                self._publish(topics.MARKERS, draw(telemetry, self._scenario.world_frame))
+            if self._is_wanted(topics.MARKERS):
+                self._publish(topics.MARKERS, draw(telemetry, self._scenario))
+
+    def _is_wanted(self, topic: str) -> bool:
+        return self._recording or self._publishers[topic].get_subscription_count() > 0
 
     def _publish_diagnostics(self) -> None:
         then, before = self._rate_mark

@@ -12,6 +12,7 @@ from platoon_ros.topics import NOTABLE_LAG
 from platoon_ros.wire import to_time
 
 _PACE_TOLERANCE = 0.9
+_NOTABLE_MISS_RATE = 0.1
 
 
 class Pace(NamedTuple):
@@ -23,7 +24,10 @@ class Pace(NamedTuple):
 def diagnose(
     scenario: Scenario, summary: Summary, latest: msg.Telemetry, pace: Pace
 ) -> DiagnosticArray:
-    energy, budget = max(latest.mean_energy[: scenario.vehicles]), latest.energy_budget
+    # The vehicle that is furthest over its own budget, or nearest to it.
+    worst = max(
+        range(scenario.vehicles), key=lambda k: (summary.budget_shares[k], latest.mean_energy[k])
+    )
     slot_rate, paused = pace.slot_rate, pace.controls.paused
     wanted_rate = pace.controls.real_time_factor / scenario.slot_duration
     slow = not paused and (slot_rate == 0 or slot_rate < _PACE_TOLERANCE * wanted_rate)
@@ -33,8 +37,9 @@ def diagnose(
         _status(
             "energy budget",
             "a vehicle's mean is over the budget" if summary.overspent else "",
-            highest_mean_joules=energy,
-            budget_joules=budget,
+            highest_mean_joules=latest.mean_energy[worst],
+            budget_joules=scenario.by_vehicle("energy_budget")[worst],
+            vehicle=worst,
         ),
         _status(
             "queues",
@@ -57,10 +62,20 @@ def diagnose(
             paused=paused,
         ),
     ]
+    if scenario.pieces or summary.deadline_miss_rate is not None:
+        report.status.append(_tasks(summary))
     if pace.lag is not None:
         complaint = "the run is behind it" if pace.lag >= NOTABLE_LAG else ""
         report.status.append(_status("simulator", complaint, lag_seconds=round(pace.lag, 3)))
     return report
+
+
+def _tasks(summary: Summary) -> DiagnosticStatus:
+    values = {f"mean_{stage}_seconds": t for stage, t in summary.mean_stage_seconds.items()}
+    if (missed := summary.deadline_miss_rate) is not None:
+        values["deadline_miss_rate"] = round(missed, 4)
+    complaint = "many miss their deadlines" if (missed or 0) > _NOTABLE_MISS_RATE else ""
+    return _status("tasks", complaint, abandoned_tasks=summary.abandoned_tasks, **values)
 
 
 def _status(name: str, complaint: str, **values: object) -> DiagnosticStatus:

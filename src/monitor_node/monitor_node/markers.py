@@ -1,4 +1,4 @@
-"""The cars, their queues and the active links, for RViz or Foxglove."""
+"""The cars and servers, their queues and the active links, for RViz or Foxglove."""
 
 import math
 
@@ -7,20 +7,24 @@ from platoon_msgs import msg
 from std_msgs.msg import ColorRGBA
 from visualization_msgs.msg import Marker, MarkerArray
 
+from platoon_core.settings.scenario import Scenario
+
 _BITS_PER_METRE = 5e4  # of a queue's column
 _TALLEST = 40.0
 _ROOF = 1.5
+_MAST = 6.0
+_SERVER_COLOUR = (0.6, 0.6, 0.65)
 
 
-def draw(telemetry: msg.Telemetry, frame: str) -> MarkerArray:
-    """Three markers, each a list, which replace the three before them."""
+def draw(telemetry: msg.Telemetry, scenario: Scenario) -> MarkerArray:
+    """Markers that replace those before them: three lists, and a mast and a name for a server."""
     count = len(telemetry.x)
     placed = [k for k in range(count) if not math.isnan(telemetry.x[k])]
 
     def above(vehicle: int, height: float) -> Point:
         return Point(x=telemetry.x[vehicle], y=telemetry.y[vehicle], z=height)
 
-    cars = [above(k, _ROOF / 2) for k in placed]
+    cars = [above(k, _ROOF / 2) for k in placed if k < scenario.vehicles]
     queues, links = [], []
     for k in placed:
         height = min(telemetry.queue_bits[k] / _BITS_PER_METRE, _TALLEST)
@@ -34,8 +38,15 @@ def draw(telemetry: msg.Telemetry, frame: str) -> MarkerArray:
         _marker("queues", Marker.LINE_LIST, queues, (1.0, 0.0, 0.0), (0.9, 0.6, 0.1)),
         _marker("links", Marker.LINE_LIST, links, (0.15, 0.0, 0.0), (0.1, 0.7, 0.5)),
     ]
+    for k in (k for k in placed if k >= scenario.vehicles):
+        mast = _marker("servers", Marker.CYLINDER, [], (0.8, 0.8, _MAST), _SERVER_COLOUR)
+        name = _marker("names", Marker.TEXT_VIEW_FACING, [], (0.0, 0.0, 2.0), _SERVER_COLOUR)
+        name.text = scenario.host_name(k)
+        for marker, height in ((mast, _MAST / 2), (name, _MAST + 1.5)):
+            marker.id, marker.action, marker.pose.position = k, Marker.ADD, above(k, height)
+        markers += [mast, name]
     for marker in markers:
-        marker.header.frame_id = frame
+        marker.header.frame_id = scenario.world_frame
     return MarkerArray(markers=markers)
 
 

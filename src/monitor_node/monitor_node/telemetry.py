@@ -1,5 +1,6 @@
 """Gathers slots into one message of peaks, so that a low rate hides no spike."""
 
+import math
 import statistics
 from collections.abc import Sequence
 
@@ -8,10 +9,23 @@ from platoon_msgs import msg
 
 from platoon_core.exchange import Command, Outcome
 from platoon_core.radio import superposition
+from platoon_core.results.summary import Summary
 from platoon_core.results.tasks import EndedTask
 from platoon_core.settings.scenario import Scenario
 from platoon_core.support.arrays import Array
 from platoon_ros.wire import doubles
+
+
+def overview(scenario: Scenario, summary: Summary) -> msg.Overview:
+    """What `Telemetry`, whose fields are fixed, cannot say."""
+    miss_rate = summary.deadline_miss_rate
+    return msg.Overview(
+        slot=summary.slots - 1,
+        servers=scenario.servers,
+        energy_budget=scenario.by_vehicle("energy_budget"),
+        deadline_miss_rate=math.nan if miss_rate is None else miss_rate,
+        **summary.mean_stage_seconds,
+    )
 
 
 class Telemetry:
@@ -46,7 +60,7 @@ class Telemetry:
             max_energy_queue=float(energy_queue.max()),
             latency=self._latency,
             solve_time=max(command.solve_time for command in commands),
-            energy_budget=statistics.fmean(self._scenario.by_vehicle("energy_budget")),
+            energy_budget=statistics.mean(self._scenario.by_vehicle("energy_budget")),
             queue_bits=doubles(queue),
             energy_queue=doubles(energy_queue),
             power=power,

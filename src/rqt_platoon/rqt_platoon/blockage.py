@@ -10,13 +10,13 @@ _SIDE = 64  # pixels
 
 
 def paint_blockage(
-    painter: QtGui.QPainter, blocked: NDArray[np.bool_], corner: QtCore.QPointF
+    painter: QtGui.QPainter, blocked: NDArray[np.bool_], vehicles: int, corner: QtCore.QPointF
 ) -> None:
-    """A row and a column for each vehicle, with its colour where they meet, up to `corner`."""
-    vehicles = len(blocked)
+    """A row and a column for each host, with its colour where they meet, up to `corner`."""
+    hosts = len(blocked)
     area, cell = (
         QtCore.QRectF(corner.x() - _SIDE, corner.y() - _SIDE, _SIDE, _SIDE),
-        _SIDE / vehicles,
+        _SIDE / hosts,
     )
     for (row, column), is_blocked in np.ndenumerate(blocked):
         colour = palette.INK if is_blocked else palette.ROAD
@@ -24,9 +24,9 @@ def paint_blockage(
             area.x() + column * cell, area.y() + row * cell, 0.9 * cell, 0.9 * cell
         )
         painter.fillRect(
-            place, QtGui.QColor(palette.vehicle_colour(row) if row == column else colour)
+            place, QtGui.QColor(palette.host_colour(row, vehicles) if row == column else colour)
         )
-    links = vehicles * (vehicles - 1) // 2
+    links = hosts * (hosts - 1) // 2
     caption = f"{blocked.sum() // 2} of {links} links blocked: dark here, and dashed"
     align = QtCore.Qt.AlignmentFlag
     painter.setPen(QtGui.QColor(palette.INK))

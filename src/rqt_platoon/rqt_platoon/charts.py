@@ -7,6 +7,8 @@ from pyqtgraph.Qt import QtCore
 from rqt_platoon import palette
 from rqt_platoon.history import Floats, Series
 
+_ENERGY = "Mean slot energy", "J"
+
 
 class Charts(pg.GraphicsLayoutWidget):
     def __init__(self) -> None:
@@ -15,7 +17,7 @@ class Charts(pg.GraphicsLayoutWidget):
         self.setBackground(palette.BACKGROUND)
         self.setMinimumHeight(220)
         self.queues = _Chart(self.addPlot(), "Queue", "bit")
-        self.energy = _Chart(self.addPlot(), "Mean slot energy", "J")
+        self.energy = _Chart(self.addPlot(), *_ENERGY)
         self.budget = pg.InfiniteLine(
             angle=0,
             pen=pg.mkPen(palette.INK, style=QtCore.Qt.PenStyle.DashLine),
@@ -26,10 +28,18 @@ class Charts(pg.GraphicsLayoutWidget):
         self.budget.setZValue(1)
         self.budget.hide()
 
-    def display(self, series: Series, energy_budget: float) -> None:
-        self.queues.display(series.time, series.queue_bits, least_top=1e3)
-        self.energy.display(series.time, series.mean_energy, least_top=energy_budget or 1e-6)
-        self.budget.setValue(energy_budget)
+    def display(self, series: Series, budgets: Floats) -> None:
+        """`budgets` is by vehicle. Where they differ, each is drawn against its own."""
+        vehicles = len(budgets)
+        self.queues.display(series.time, series.queue_bits, vehicles, least_top=1e3)
+        energy, budget = series.mean_energy[:, :vehicles], float(budgets[0])
+        if (budgets != budget).any():
+            energy, budget = 100 * energy / np.where(budgets > 0, budgets, np.nan), 100.0
+            self.energy.name("Mean energy, % of own budget", "")
+        else:
+            self.energy.name(*_ENERGY)
+        self.energy.display(series.time, energy, vehicles, least_top=budget or 1e-6)
+        self.budget.setValue(budget)
         self.budget.show()
 
     def erase(self) -> None:
@@ -53,17 +63,25 @@ class _Chart:
         plot.setMenuEnabled(False)
         plot.hideButtons()
         plot.setRange(xRange=(0, 1), yRange=(0, 1), padding=0)
-        self.curves = [pg.PlotCurveItem(pen=colour) for colour in palette.VEHICLES]
+        self.curves = [
+            pg.PlotCurveItem(pen=colour) for colour in (*palette.VEHICLES, palette.SERVER)
+        ]
         for curve in self.curves:
             plot.addItem(curve)
 
-    def display(self, time: Floats, values: Floats, least_top: float) -> None:
-        """Draw `values`, by sample and vehicle, on an axis that reaches `least_top` or more."""
-        for colour, curve in enumerate(self.curves):
-            vehicles = values.T[colour :: len(self.curves)]
-            joined = np.ones(vehicles.shape, dtype=bool)
+    def name(self, quantity: str, unit: str) -> None:
+        if (axis := self.plot.getAxis("left")).labelText != quantity:
+            axis.enableAutoSIPrefix(bool(unit))
+            axis.setLabel(quantity, units=unit)
+
+    def display(self, time: Floats, values: Floats, vehicles: int, least_top: float) -> None:
+        """Draw `values`, by sample and host, on an axis that reaches `least_top` or more."""
+        colours = len(palette.VEHICLES)
+        groups = [*(values.T[k:vehicles:colours] for k in range(colours)), values.T[vehicles:]]
+        for hosts, curve in zip(groups, self.curves, strict=True):
+            joined = np.isfinite(hosts)
             joined[:, -1] = False
-            curve.setData(np.tile(time, len(vehicles)), vehicles.ravel(), connect=joined.ravel())
+            curve.setData(np.tile(time, len(hosts)), hosts.ravel(), connect=joined.ravel())
         top = np.max(values, initial=least_top, where=np.isfinite(values))
         start = time[0] if time[0] < time[-1] else 0
         self.plot.setRange(xRange=(start, time[-1]), yRange=(0, 1.15 * top), padding=0)

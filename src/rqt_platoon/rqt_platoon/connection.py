@@ -5,7 +5,7 @@ import time
 from collections.abc import Callable
 from typing import Any
 
-from platoon_msgs.msg import Blockage, Progress, RunStatus, Telemetry
+from platoon_msgs.msg import Blockage, Overview, Progress, RunStatus, Telemetry
 from rcl_interfaces.srv import SetParameters
 from rclpy.client import Client
 from rclpy.context import Context
@@ -41,6 +41,7 @@ class Connection:
             enable_rosout=False,
         )
         node.create_subscription(Telemetry, topics.TELEMETRY, self._on_telemetry, _TELEMETRY_DEPTH)
+        node.create_subscription(Overview, "overview", self._on_overview, 1)
         node.create_subscription(RunStatus, topics.STATUS, self._on_status, topics.HEARD)
         node.create_subscription(Progress, topics.PROGRESS, self._on_progress, topics.LATEST)
         node.create_subscription(Blockage, topics.BLOCKAGE, self._on_blockage, topics.LATEST)
@@ -109,6 +110,10 @@ class Connection:
     def _on_telemetry(self, message: Telemetry) -> None:
         self._callbacks += 1
         self.history.add(message)
+
+    def _on_overview(self, message: Overview) -> None:
+        self._callbacks += 1
+        self.history.set_overview(message)
 
     def _on_blockage(self, message: Blockage) -> None:
         self.history.set_blocked(message.blocked)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from platoon_msgs.msg import Telemetry
+from platoon_msgs.msg import Overview, Telemetry
 
 Floats = NDArray[np.float64]
 
@@ -15,7 +15,7 @@ _AVERAGED_SAMPLES = 20  # links come and go with each task, too fast for the eye
 
 class Series(NamedTuple):
     time: Floats  # [s] simulated, by sample
-    queue_bits: Floats  # by sample and vehicle
+    queue_bits: Floats  # by sample and host
     mean_energy: Floats  # [J] likewise
 
 
@@ -25,6 +25,7 @@ class History:
         self._samples: deque[tuple[float, Floats, Floats]] = deque(maxlen=CHARTED_SAMPLES)
         self._recent: deque[Telemetry] = deque(maxlen=_AVERAGED_SAMPLES)
         self._blocked: list[bool] = []
+        self._overview: Overview | None = None
 
     @property
     def latest(self) -> Telemetry | None:
@@ -40,6 +41,18 @@ class History:
             (message.time, np.array(message.queue_bits), np.array(message.mean_energy))
         )
         self.revision += 1
+
+    def set_overview(self, overview: Overview) -> None:
+        self._overview = overview
+        self.revision += 1
+
+    def overview(self) -> Overview:
+        """The run's own if it fits the telemetry; an earlier release's bag has none."""
+        last, given = self._recent[-1], self._overview
+        if given and 0 < len(given.energy_budget) == len(last.x) - given.servers:
+            return given
+        budgets = [last.energy_budget] * len(last.x)
+        return Overview(energy_budget=budgets, deadline_miss_rate=np.nan)
 
     def set_blocked(self, blocked: list[bool]) -> None:
         self.revision += blocked != self._blocked

@@ -1,4 +1,4 @@
-"""The platoon on its road, with an arrow from each vehicle to those that compute for it."""
+"""The platoon on its road, with an arrow for each link that has carried bits of late."""
 
 import math
 
@@ -8,7 +8,7 @@ from platoon_msgs.msg import Telemetry
 from pyqtgraph import siFormat
 from pyqtgraph.Qt import QtCore, QtGui, QtWidgets
 
-from rqt_platoon import palette
+from rqt_platoon import palette, servers
 from rqt_platoon.blockage import paint_blockage
 from rqt_platoon.history import Floats
 from rqt_platoon.projection import along_and_across
@@ -37,18 +37,23 @@ class Road(QtWidgets.QWidget):
     def clear(self) -> None:
         self._along: Floats = np.empty(0)
         self._across: Floats = np.empty(0)
+        self._server_along: Floats = np.empty(0)
+        self._server_across: Floats = np.empty(0)
         self.arrows: list[tuple[int, int, float]] = []  # sender, receiver, bit/s; largest first
         self.blocked: NDArray[np.bool_] | None = None  # by sender and receiver
         self._total_rate = 0.0
         self.update()
 
     def display(
-        self, latest: Telemetry, rates: Floats, blocked: NDArray[np.bool_] | None = None
+        self, latest: Telemetry, rates: Floats, blocked: NDArray[np.bool_] | None, server_count: int
     ) -> None:
         self.blocked = blocked
-        self._along, self._across = along_and_across(np.array(latest.x), np.array(latest.y))
+        along, across = along_and_across(np.array(latest.x), np.array(latest.y), server_count)
+        self._along, self._server_along = np.split(along, [len(along) - server_count])
+        self._across, self._server_across = np.split(across, [len(along) - server_count])
         self._total_rate = float(rates.sum())
-        located = np.isfinite(self._along)
+        located = np.isfinite(along)
+        located[len(self._along) :] = np.isin(range(server_count), list(self.place_servers()))
         rates = np.where(np.outer(located, located), rates, 0)
         largest = np.argsort(-rates, axis=None)[:_MOST_ARROWS]
         self.arrows = [
@@ -61,17 +66,19 @@ class Road(QtWidgets.QWidget):
     def paintEvent(self, event: QtGui.QPaintEvent) -> None:  # noqa: N802
         painter = QtGui.QPainter(self)
         painter.fillRect(self.rect(), QtGui.QColor(palette.BACKGROUND))
-        road = QtCore.QRectF(0, self._middle - _ROAD_HALF_WIDTH, self.width(), 2 * _ROAD_HALF_WIDTH)
-        painter.fillRect(road, QtGui.QColor(palette.ROAD))
+        painter.fillRect(self._road, QtGui.QColor(palette.ROAD))
         if len(self._along):
             painter.setRenderHint(QtGui.QPainter.RenderHint.Antialiasing)
-            cars = self._place_cars()
-            self._paint_arrows(painter, cars)
+            cars, signs = self._place_cars(), self.place_servers()
+            hosts = dict(enumerate(cars)) | {len(cars) + k: at for k, at in signs.items()}
+            self._paint_arrows(painter, hosts)
             self._paint_cars(painter, cars)
+            for server, centre in signs.items():
+                servers.paint_server(painter, server, centre, self.server_distances[server])
             self._paint_captions(painter)
             if self.blocked is not None:
                 corner = QtCore.QPointF(self.width() - 8, self.height() - 4)
-                paint_blockage(painter, self.blocked, corner)
+                paint_blockage(painter, self.blocked, len(cars), corner)
         painter.end()
 
     @property
@@ -82,10 +89,29 @@ class Road(QtWidgets.QWidget):
     def _length(self) -> float:
         return float(np.nan_to_num(self._along).max())
 
+    @property
+    def _road(self) -> QtCore.QRectF:
+        end, top = servers.MARGIN * bool(len(self._server_along)), self._middle - _ROAD_HALF_WIDTH
+        return QtCore.QRectF(
+            end, top, max(self.width() - 2 * end, 3 * _MARGIN), 2 * _ROAD_HALF_WIDTH
+        )
+
+    @property
+    def server_distances(self) -> Floats:
+        return servers.beyond(self._server_along, self._length)
+
+    def place_servers(self) -> dict[int, QtCore.QPointF]:
+        x = self._to_scale(self._server_along)
+        return servers.place_servers(x, self.server_distances, self._server_across, self._road)
+
+    def _to_scale(self, along: Floats) -> Floats:
+        share = along / self._length if self._length else along + 0.5
+        x: Floats = self._road.left() + _MARGIN + (self._road.width() - 2 * _MARGIN) * share
+        return x
+
     def _place_cars(self) -> list[QtCore.QPointF]:
         """To scale along the road. Cars without a position wait in a row at the bottom."""
-        width = self.width() - 2 * _MARGIN
-        x = _MARGIN + width * (self._along / self._length if self._length else self._along + 0.5)
+        x = self._to_scale(self._along)
         # Lanes are drawn wide enough to tell apart, and a bend is flattened to fit the road.
         widest = max(_LANE_WIDTH, np.abs(np.nan_to_num(self._across)).max())
         y = self._middle - self._across / widest * (_ROAD_HALF_WIDTH - _CAR_WIDTH / 2)
@@ -96,7 +122,7 @@ class Road(QtWidgets.QWidget):
 
     @property
     def _car_length(self) -> float:
-        return float(min(_CAR_LENGTH, 0.85 * (self.width() - 2 * _MARGIN) / len(self._along)))
+        return float(min(_CAR_LENGTH, 0.85 * (self._road.width() - 2 * _MARGIN) / len(self._along)))
 
     def _paint_cars(self, painter: QtGui.QPainter, cars: list[QtCore.QPointF]) -> None:
         body = QtCore.QRectF(0, 0, self._car_length, _CAR_WIDTH)
@@ -106,7 +132,7 @@ class Road(QtWidgets.QWidget):
         painter.setFont(font)
         for vehicle, centre in enumerate(cars):
             body.moveCenter(centre)
-            colour = QtGui.QColor(palette.vehicle_colour(vehicle))
+            colour = QtGui.QColor(palette.host_colour(vehicle, len(cars)))
             paper = QtGui.QColor(palette.BACKGROUND)
             located = math.isfinite(self._along[vehicle])
             painter.setPen(colour)
@@ -116,18 +142,18 @@ class Road(QtWidgets.QWidget):
             painter.drawText(body, _ALIGN.AlignCenter, str(vehicle))
         painter.setFont(self.font())
 
-    def _paint_arrows(self, painter: QtGui.QPainter, cars: list[QtCore.QPointF]) -> None:
+    def _paint_arrows(self, painter: QtGui.QPainter, hosts: dict[int, QtCore.QPointF]) -> None:
         room = self._middle - _LINE - _CAR_WIDTH - _LOWEST_ARC
-        spans = [abs(cars[one].x() - cars[other].x()) for one, other, _ in self.arrows]
+        spans = [abs(hosts[one].x() - hosts[other].x()) for one, other, _ in self.arrows]
         longest = max([*spans, self.width() / 2])
         labels = []
         for (sender, receiver, rate), span in zip(self.arrows[::-1], spans[::-1], strict=True):
-            colour = QtGui.QColor(palette.vehicle_colour(sender))
+            colour = QtGui.QColor(palette.host_colour(sender, len(self._along)))
             pen = QtGui.QPen(colour, 1 + 3 * rate / self.arrows[0][2])
             if self.blocked is not None and self.blocked[sender, receiver]:
                 pen.setStyle(QtCore.Qt.PenStyle.DashLine)
             height = _LOWEST_ARC + room * span / longest
-            apex = self._paint_arrow(painter, cars[sender], cars[receiver], pen, height)
+            apex = self._paint_arrow(painter, hosts[sender], hosts[receiver], pen, height)
             labels.append((apex, siFormat(rate, precision=3, suffix="bit/s"), colour))
 
         taken: list[QtCore.QRectF] = []

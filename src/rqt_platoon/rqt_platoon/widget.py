@@ -1,5 +1,6 @@
 """The live view, which rqt docks and `platoon view` shows alone."""
 
+import numpy as np
 from platoon_msgs.msg import RunStatus
 from pyqtgraph.Qt import QtCore, QtWidgets
 from rclpy.context import Context
@@ -11,6 +12,7 @@ from rqt_platoon.charts import Charts
 from rqt_platoon.connection import Connection
 from rqt_platoon.controls import ControlBar
 from rqt_platoon.road import Road
+from rqt_platoon.task_times import TaskTimes
 
 _TICK_MILLISECONDS = 250  # drawing takes processor time from the run that is being watched
 
@@ -34,6 +36,7 @@ class PlatoonWidget(QtWidgets.QWidget):
         self.controls.triggered.connect(lambda name: self.connection.trigger(name))
         self.road = Road()
         self.charts = Charts()
+        self.task_times = TaskTimes()
         self.state = _plain_label()
         self.refusal = _plain_label()
         self.refusal.setStyleSheet("color: #c62828")
@@ -73,6 +76,7 @@ class PlatoonWidget(QtWidgets.QWidget):
         column.addWidget(self.refusal)
         column.addWidget(self.road, stretch=1)
         column.addWidget(self.charts, stretch=1)
+        column.addWidget(self.task_times)
         column.addWidget(self.state)
 
     def _change_setting(self, name: str, text: str) -> None:
@@ -99,11 +103,14 @@ class PlatoonWidget(QtWidgets.QWidget):
         history = self.connection.history
         self._drawn_revision = history.revision
         if latest := history.latest:
-            self.road.display(latest, history.offload_rates(), history.blocked())
-            self.charts.display(history.series(), latest.energy_budget)
+            overview = history.overview()
+            self.road.display(latest, history.offload_rates(), history.blocked(), overview.servers)
+            self.charts.display(history.series(), np.array(overview.energy_budget))
+            self.task_times.display(overview)
         else:
             self.road.clear()
             self.charts.erase()
+            self.task_times.display(None)
 
     def _describe_run(self) -> str:
         status = self.connection.status
