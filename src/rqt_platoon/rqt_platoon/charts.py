@@ -35,7 +35,7 @@ class Charts(pg.GraphicsLayoutWidget):
         energy, budget = series.mean_energy[:, :vehicles], float(budgets[0])
         if (budgets != budget).any():
             energy, budget = 100 * energy / np.where(budgets > 0, budgets, np.nan), 100.0
-            self.energy.name("Mean energy, % of own budget", "")
+            self.energy.name("Energy (% of budget)", "")
         else:
             self.energy.name(*_ENERGY)
         self.energy.display(series.time, energy, vehicles, least_top=budget or 1e-6)

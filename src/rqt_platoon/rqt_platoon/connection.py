@@ -116,9 +116,11 @@ class Connection:
         self.history.set_overview(message)
 
     def _on_blockage(self, message: Blockage) -> None:
+        self._callbacks += 1
         self.history.set_blocked(message.blocked)
 
     def _on_progress(self, message: Progress) -> None:
+        self._callbacks += 1
         self.lag = message.lag
 
     def _on_status(self, message: RunStatus) -> None:

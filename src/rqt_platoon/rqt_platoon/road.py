@@ -144,6 +144,7 @@ class Road(QtWidgets.QWidget):
 
     def _paint_arrows(self, painter: QtGui.QPainter, hosts: dict[int, QtCore.QPointF]) -> None:
         room = self._middle - _LINE - _CAR_WIDTH - _LOWEST_ARC
+        room -= _LINE * bool(len(self._server_along))  # their signs stand above the road
         spans = [abs(hosts[one].x() - hosts[other].x()) for one, other, _ in self.arrows]
         longest = max([*spans, self.width() / 2])
         labels = []

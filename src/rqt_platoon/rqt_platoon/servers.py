@@ -7,7 +7,7 @@ from platoon_core.settings.names import server_name
 from rqt_platoon import palette
 from rqt_platoon.history import Floats
 
-MARGIN = 150  # pixels at each end of the road, for the servers that are beyond the platoon
+MARGIN = 175  # pixels at each end of the road, for the servers that are beyond the platoon
 _ROW = 21
 _MOST_AT_AN_END = 3
 

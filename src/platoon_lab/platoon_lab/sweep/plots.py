@@ -1,6 +1,7 @@
 """A figure for each main metric of a sweep, and one of its differences within each seed."""
 
 import statistics
+import textwrap
 from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
@@ -21,6 +22,7 @@ from platoon_lab.sweep.table import STAGE_COLUMNS, tabulate
 
 _MOST_LABELS = 24  # more cannot be read, and the data is beside the figure
 _ENERGY, _BUDGET_SHARE = "mean_energy_joules", "highest_budget_share"
+_LIST_WIDTH = 24  # characters in a line of a label
 _CLASSES = ("policy", "placement")
 
 
@@ -213,9 +215,12 @@ def _label(row: dict[Any, Any], names: list[str]) -> str:
             return Path(value).name or f"no {name}"
         if declared and declared.kind in ("numbers", "one or each") and isinstance(value, str):
             each = [declared.show_briefly(float(item)) for item in value.split(",") if item]
-            value = f"[{', '.join(each)}]"
+            # No-break spaces keep each unit with its number.
+            listed = ", ".join(item.replace(" ", "\N{NO-BREAK SPACE}") for item in each)
+            value = textwrap.fill(f"[{listed}]", _LIST_WIDTH)
         elif not isinstance(value, bool | str):
             value = declared.show_briefly(value) if declared else f"{value:.6g}"
-        return f"{drawing.setting_words(name)} {value}"
+        gap = "\n" if "\n" in str(value) else " "
+        return f"{drawing.setting_words(name)}{gap}{value}"
 
     return drawing.literal(", ".join(describe(name) for name in names if not pd.isna(row[name])))
