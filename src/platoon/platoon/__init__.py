@@ -1,4 +1,4 @@
-"""Platoon's Python API, which docs/policies.md describes.
+"""Platoon's Python API, which docs/policies.md and docs/learning.md describe.
 
 Names are imported on first use, so that the `platoon` command starts at once.
 """
@@ -21,7 +21,12 @@ if TYPE_CHECKING:
     from platoon_core.settings.scenario import Scenario as Scenario
     from platoon_core.slot import Decision as Decision
     from platoon_core.slot import Slot as Slot
+    from platoon_lab.environment import CentredEnv as CentredEnv
+    from platoon_lab.environment import PlacementEnv as PlacementEnv
     from platoon_lab.environment import PlatoonEnv as PlatoonEnv
+    from platoon_lab.learning.agents import CentredAgent as CentredAgent
+    from platoon_lab.learning.agents import PlacementAgent as PlacementAgent
+    from platoon_lab.learning.agents import PlatoonAgent as PlatoonAgent
 
 _HOMES = {
     "Scenario": "platoon_core.settings.scenario",
@@ -39,13 +44,18 @@ _HOMES = {
     "Links": "platoon_core.radio.channel",
     "Motion": "platoon_core.mobility.motion",
     "PlatoonEnv": "platoon_lab.environment",
+    "CentredEnv": "platoon_lab.environment",
+    "PlacementEnv": "platoon_lab.environment",
+    "PlatoonAgent": "platoon_lab.learning.agents",
+    "CentredAgent": "platoon_lab.learning.agents",
+    "PlacementAgent": "platoon_lab.learning.agents",
 }
 
 
 def __getattr__(name: str) -> object:
     if name not in _HOMES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    if name == "PlatoonEnv":
+    if _HOMES[name] == "platoon_lab.environment":
         importlib.import_module("platoon_core.support.extras").require("gym")
     return getattr(importlib.import_module(_HOMES[name]), name)
 
