@@ -25,6 +25,11 @@ class Scenario(Graph, Output, Positions, Radio, Pieces, Servers, Workload, Sched
             object.__setattr__(self, name, declared.parse(name, getattr(self, name)))
         self._check()
         self.truck_indices()
+        if self.solver == "sca" and self.max_spectral_efficiency:
+            raise InputError(
+                "max_spectral_efficiency: the paper's method, sca, knows no such cap. "
+                "Set it to 0, or use solver:=fast or solver:=conic"
+            )
 
     def by_host(self, name: str) -> tuple[float, ...]:
         """The vehicles' values of a setting, and then the servers'."""
