@@ -44,5 +44,5 @@ def compare(scenario: platoon.Scenario, seeds: range) -> None:
 
 if __name__ == "__main__":
     roadside = platoon.load_scenario("roadside")
-    train(roadside, steps=30_000)
+    train(roadside, steps=15_000)
     compare(roadside, seeds=range(101, 111))  # training sees seed 0, and seeds above 2**32

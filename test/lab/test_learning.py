@@ -77,9 +77,9 @@ def test_an_agent_has_its_environments_digest_as_a_placement(settings):
 
 
 def test_an_agent_runs_in_a_sweep():
-    words = ("scenario:=roadside", "placement:=toy_agents:Placer", "slots:=200", "seed:=5")
+    words = ("pieces:=1", "placement:=toy_agents:Placer", "slots:=200", "seed:=5")
     assert run_verb("sweep", *words, "--output", "out") == 0
-    played = summary_of(platoon.PlacementEnv(slots=200), soonest)
+    played = summary_of(platoon.PlacementEnv(None, pieces=1, slots=200), soonest)
     assert pd.read_csv("out/table.csv").digest[0] == played.digest
 
 
