@@ -46,3 +46,8 @@ def test_a_lead_is_that_of_its_runs_and_the_study_can_be_drawn_again(capsys):
 def test_a_setting_that_the_study_varies_is_refused():
     with pytest.raises(InputError, match="max_power: the study sets it"):
         run_verb("study", "max_power:=1")
+
+
+def test_runs_without_a_queue_have_no_lead():
+    with pytest.raises(InputError, match="never had a queue"):
+        run_verb("study", "slots:=1", "vehicles:=2", "arrival_rate:=0", "seed:=0,1", "--jobs", 1)

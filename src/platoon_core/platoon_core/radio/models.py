@@ -58,11 +58,15 @@ def _tidied(links: Links, linked: Flags) -> Links:
         if given is None and name != "gain":
             continue
         if np.shape(given) != linked.shape or np.iscomplexobj(given):
-            raise ValueError(f"{name} must be real, and of shape {linked.shape}")
+            raise ValueError(
+                f"{name} must be real, and of shape {linked.shape}; its shape is {np.shape(given)}"
+            )
         values = np.where(linked, np.asarray(given, dtype=np.float64), 0.0)
         if not (values.min() >= 0 and values.max() <= _LARGEST_GAIN):
+            sender, receiver = np.argwhere(~((values >= 0) & (values <= _LARGEST_GAIN)))[0]
             raise ValueError(
-                f"{name} must lie from 0 to {_LARGEST_GAIN:g}: a ratio of powers, not dB"
+                f"{name} must lie from 0 to {_LARGEST_GAIN:g}: a ratio of powers, not dB. "
+                f"From {sender} to {receiver} it is {values[sender, receiver]:g}"
             )
         tidy[name] = values > 0 if name == "blocked" else values
     return Links(**tidy)

@@ -7,6 +7,7 @@ from pathlib import Path
 import pandas as pd
 
 from platoon_core.settings.scenario import Scenario
+from platoon_core.support.errors import InputError
 from platoon_lab import drawing
 from platoon_lab.intervals import over_seeds
 from platoon_lab.study.figures import study_figures
@@ -30,7 +31,9 @@ def study(
     results = run_all(scenarios, output, workers, overwrite)
     rows = [(*p[:3], *(results[each].summary[_QUEUE] for each in pair)) for p, pair in pairs]
     runs = pd.DataFrame(rows, columns=[*_KEYS, *_POLICIES])
-    runs["lead_percent"] = 100 * (1 - runs["noma"] / runs["oma"]).fillna(0)
+    if not runs["oma"].all():
+        raise InputError("slots: some runs never had a queue, so no lead; raise it or arrival_rate")
+    runs["lead_percent"] = 100 * (1 - runs["noma"] / runs["oma"])
     queues = runs.groupby(_KEYS, sort=False)[list(_POLICIES)].mean().add_suffix("_bits")
     leads = over_seeds(runs, _KEYS, "lead_percent").join(queues, on=_KEYS)
     leads.to_csv(output / LEADS, index=False, float_format="%.6g")
