@@ -214,6 +214,7 @@ def test_one_value_stays_a_plain_number_and_a_doubtful_comma_is_named(caplog):
     scenario = load_scenario(vehicles=2, arrival_rate="5,10", max_power="[2]")
     assert (scenario.arrival_rate, scenario.max_power) == (5.1, 2.0)
     assert "for two, write [5,10]" in caplog.text
+    assert load_scenario(vehicles=2, max_frequency="3e8,2e9").max_frequency == (3e8, 2e9)
 
 
 def test_periodic_tasks_keep_their_period_across_blocks():

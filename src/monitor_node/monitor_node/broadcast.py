@@ -25,7 +25,6 @@ from platoon_ros.odometry import Odometer
 if TYPE_CHECKING:
     from monitor_node.bag import Bag
 
-_OVERVIEW = "overview"
 _TASK_FIELDS = msg.TaskDone.get_fields_and_field_types()
 
 
@@ -44,7 +43,7 @@ class Broadcast:
         self._recording = node.scenario.record
         self._publishers = {
             topics.TELEMETRY: node.publisher(msg.Telemetry, topics.TELEMETRY),
-            _OVERVIEW: node.publisher(msg.Overview, _OVERVIEW),
+            topics.OVERVIEW: node.publisher(msg.Overview, topics.OVERVIEW),
             topics.TASK_DONE: node.publisher(msg.TaskDone, topics.TASK_DONE, topics.EVERY_ONE),
             topics.DIAGNOSTICS: node.publisher(DiagnosticArray, topics.DIAGNOSTICS),
             topics.MARKERS: node.publisher(MarkerArray, topics.MARKERS),
@@ -99,8 +98,8 @@ class Broadcast:
     def _publish_telemetry(self) -> None:
         if telemetry := self._telemetry.take(self._position):
             self._latest = telemetry
-            if self._is_wanted(_OVERVIEW):
-                self._publish(_OVERVIEW, overview(self._scenario, self._record.summary()))
+            if self._is_wanted(topics.OVERVIEW):
+                self._publish(topics.OVERVIEW, overview(self._scenario, self._record.summary()))
             self._publish(topics.TELEMETRY, telemetry)
             if self._is_wanted(topics.MARKERS):
                 self._publish(topics.MARKERS, draw(telemetry, self._scenario))

@@ -41,7 +41,7 @@ class Connection:
             enable_rosout=False,
         )
         node.create_subscription(Telemetry, topics.TELEMETRY, self._on_telemetry, _TELEMETRY_DEPTH)
-        node.create_subscription(Overview, "overview", self._on_overview, 1)
+        node.create_subscription(Overview, topics.OVERVIEW, self._on_overview, 1)
         node.create_subscription(RunStatus, topics.STATUS, self._on_status, topics.HEARD)
         node.create_subscription(Progress, topics.PROGRESS, self._on_progress, topics.LATEST)
         node.create_subscription(Blockage, topics.BLOCKAGE, self._on_blockage, topics.LATEST)

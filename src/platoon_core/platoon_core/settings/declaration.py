@@ -138,7 +138,7 @@ def _is_list(value: object) -> bool:
     if not isinstance(value, str):
         return isinstance(value, list | tuple)
     grouped = re.fullmatch(r"\s*[1-9]\d{0,2}(,\d{3})+(\.\d+)?[^,]*", value)
-    return bool(re.search(r"^\s*\[|,.*,|;|,\s|[^\d\s,],|\..*,|,.*\.", value)) and not grouped
+    return bool(re.search(r"^\s*\[|,.*,|;|,\s|[^\d\s,],|[.eE].*,|,.*\.", value)) and not grouped
 
 
 def split_list(value: object) -> list[object]:
