@@ -41,7 +41,7 @@ def test_a_host_that_dies_loses_no_task_whose_owner_lives(up, probe, tmp_path, r
     fleet = {"max_frequency": "3e8,2e9", "arrival_rate": "[120, 0]", "energy_budget": 1}
     settings = SMALL | fleet | {"slots": 900, "real_time_factor": 0.2}
     outcomes = probe.collect(msg.WithPieces, "/outcome_with_pieces")
-    run = up(vehicle_timeout=1, output=tmp_path / "run", **settings)
+    run = up(output=tmp_path / "run", **settings)
     victim, host = run.node(role), 2 if role == "server_0" else 1
     probe.wait_until(lambda: outcomes and list(outcomes[-1].pieces.host).count(host) > 2, "work")
     victim.kill()
