@@ -114,6 +114,25 @@ def test_a_task_that_is_still_open_past_its_deadline_has_missed_it(pieces):
     assert one_task("0,0,100", vehicles=1, pieces=pieces)[0].deadline_miss_rate is None
 
 
+@pytest.mark.parametrize("cell", ["-1", "inf", "soon"])
+def test_a_bad_deadline_stops_only_a_run_that_needs_it(cell, caplog):
+    table = f"0,0,100,0.001\n0,0,100,{cell}", "time,vehicle,size,deadline"
+    for needing in ({"pieces": 1}, {"deadline": 1}):
+        with pytest.raises(InputError, match=r"tasks\.csv"):
+            one_task(*table, **needing)
+    assert one_task(*table)[0].deadline_miss_rate is None
+    assert "so that column is ignored" in caplog.text
+
+
+@pytest.mark.parametrize(
+    "given",
+    [{"server_y": 3}, {"pieces": 1, "drop_late": True}, {"pieces": 1, "placement": "server"}],
+)
+def test_a_setting_that_does_nothing_is_said(given, caplog):
+    load_scenario(**given)
+    assert caplog.messages[0].startswith(list(given)[-1])
+
+
 def test_a_late_task_is_dropped_if_the_user_asks():
     summary, tasks = one_task("0,0,900000", vehicles=1, pieces=3, deadline=0.02, drop_late=True)
     assert (summary.abandoned_bits, tasks.end_slot[0], tasks.missed[0]) == (900_000, 20, True)

@@ -146,6 +146,13 @@ def _resolve(given: dict[str, Any]) -> Scenario:
         _log.warning("speed has no effect under mobility:=%s", loaded.mobility)
     if loaded.mobility != "odometry" and loaded.spawned:
         _log.warning("spawn_x, spawn_y and spawn_yaw have no effect without mobility:=odometry")
+    for name in ("server_y", "server_frequency"):
+        if not loaded.servers and getattr(loaded, name) != getattr(Scenario(), name):
+            _log.warning("%s has no effect without server_x", name)
+    if loaded.drop_late and not (loaded.deadline or loaded.tasks):
+        _log.warning("drop_late has no effect without a deadline")
+    if not loaded.servers and loaded.placement.lower() == "server":
+        _log.warning("placement:=server is the same as local without server_x")
     for name in loaded.unused_by_channel:
         _log.warning("%s has no effect under channel:=%s", name, loaded.channel)
     return loaded

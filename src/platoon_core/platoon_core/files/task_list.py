@@ -17,7 +17,7 @@ from platoon_core.files.trace import Profile, read_trace
 from platoon_core.settings.scenario import Scenario
 from platoon_core.settings.topics.run import MAX_VEHICLES
 from platoon_core.settings.topics.workload import MAX_TASKS_PER_SLOT
-from platoon_core.support.errors import quoted
+from platoon_core.support.errors import InputError, quoted
 from platoon_core.vehicles.arrivals import Task, TaskSchedule, joining_slot
 
 Names = tuple[str, ...]
@@ -31,6 +31,10 @@ def listed_tasks(scenario: Scenario) -> list[TaskSchedule]:
         return [{}] * scenario.vehicles
     table, names = _table(scenario), _platoon(scenario)
     schedules = list(_schedules(table, _essence(scenario, tasks_origin(scenario)), names))
+    for role, cause in table.unreadable.items():
+        if scenario.pieces or (role == "deadline" and scenario.deadline):
+            raise InputError(cause)
+        warn_once(table.path, f"{cause}; so that column is ignored")
     if not scenario.pieces and (unused := [role for role in table.details if role != "deadline"]):
         warn_once(table.path, f"{table.path}: ignoring {' and '.join(unused)}, without pieces:=1")
     if not (table.vehicle_kind or scenario.vehicle_ids) and set(table.rows_of) <= set(names):

@@ -40,6 +40,7 @@ class TaskTable:
     bits: NDArray[np.int64]
     rows_of: dict[str, NDArray[np.intp]]  # by the vehicle's name in the file
     details: dict[str, Array]  # those of DETAILS that it has; NaN where a cell is blank
+    unreadable: dict[str, str]  # why others of them could not be read
     naming: Naming
     vehicle_source: str  # its column, as task_columns would name it
     vehicle_kind: str  # `id`, `index`, or empty for either
@@ -61,9 +62,11 @@ def parse_tasks(path: Path, data: bytes, columns: str) -> TaskTable:
     source, kind = _vehicle_column(table)
     rows = {name: np.array(each) for name, each in rows_of.items()}
     lines, bits = np.array(table.lines), _bits(table)
-    details = {role: values for role in DETAILS if (values := _detail(table, role)) is not None}
+    details, unreadable = _details(table)
     give_account(table)
-    return TaskTable(path, lines, times, dated, bits, rows, details, table.naming, source, kind)
+    return TaskTable(
+        path, lines, times, dated, bits, rows, details, unreadable, table.naming, source, kind
+    )
 
 
 def _vehicle_column(table: Table) -> tuple[str, str]:
@@ -95,20 +98,21 @@ def _bits(table: Table) -> NDArray[np.int64]:
     return bits
 
 
-def _detail(table: Table, role: str) -> Array | None:
-    """A column that we only guess at must not stop a table from running."""
-    if not table.has(role):
-        return None
-    try:
-        values = table.numbers(role)
-        if (wrong := (values < 0) | (values > _LARGEST_DETAIL)).any():
-            raise table.error(int(wrong.argmax()), f"{role} must be 0 to {_LARGEST_DETAIL:g}")
-    except InputError as error:
-        if (role, None) in table.naming.sources:
-            raise
-        warn(f"{error}; so that column is ignored")
-        return None
-    return values
+def _details(table: Table) -> tuple[dict[str, Array], dict[str, str]]:
+    """A column that we only guess at must not stop a run that has no use for it."""
+    details, unreadable = {}, {}
+    for role in filter(table.has, DETAILS):
+        try:
+            values = table.numbers(role)
+            if (wrong := (values < 0) | (values > _LARGEST_DETAIL)).any():
+                complaint = f"{role} must be 0 to {_LARGEST_DETAIL:g}, or blank"
+                raise table.error(int(wrong.argmax()), complaint)
+            details[role] = values
+        except InputError as error:
+            if (role, None) in table.naming.sources:
+                raise
+            unreadable[role] = str(error)
+    return details, unreadable
 
 
 def _warn_of_unmodelled_columns(table: Table) -> None:

@@ -50,7 +50,7 @@ class Servers(Run):
         super()._check()
         if self.servers > MAX_SERVERS or self.hosts > MAX_VEHICLES:
             raise InputError(
-                f"server_x: {self.servers} servers, but the limit is {MAX_SERVERS}, and "
+                f"server_x: it has {self.servers}, but the limit is {MAX_SERVERS} servers, and "
                 f"{MAX_VEHICLES} with the vehicles"
             )
         for name in ("server_y", "server_frequency"):
