@@ -7,11 +7,15 @@ from platoon_core.settings.units import nanoseconds
 from platoon_ros import topics, wire
 from platoon_ros.node import PULSE_SECONDS, RunNode
 
+# DDS may find a publisher before its node's name, which a bare DDS program never gives.
+_UNNAMED, _LOOKS_FOR_A_NAME = "_NODE_NAME_UNKNOWN_", 20
+
 
 class SlotClock:
     def __init__(self, node: RunNode) -> None:
         self._node = node
         self._looked = False
+        self._looks_with_others = 0
         self._publisher = None
         if node.scenario.mobility != "odometry":
             self._publisher = node.publisher(Clock, topics.CLOCK)
@@ -21,6 +25,8 @@ class SlotClock:
         if not self._looked:
             self._looked = True
             self._give_way()
+        if self._looks_with_others:
+            return
         if self._publisher and self._publisher.get_subscription_count():
             now = nanoseconds(slot * self._node.scenario.slot_duration)
             self._publisher.publish(Clock(clock=wire.to_time(now)))
@@ -31,7 +37,10 @@ class SlotClock:
         node, topic = self._node, self._publisher.topic_name
         # By name, since the graph lists our own earlier life for a while.
         own = absolute_name(node.get_namespace(), node.get_name())
-        if others := sorted(set(node.publishers_of(topic)) - {own}):
+        others = sorted(set(node.publishers_of(topic)) - {own})
+        self._looks_with_others = self._looks_with_others + 1 if others else 0
+        named = not any(name.endswith(_UNNAMED) for name in others)
+        if others and (named or self._looks_with_others > _LOOKS_FOR_A_NAME):
             node.destroy_publisher(self._publisher)
             self._publisher = None
             node.get_logger().warning(
