@@ -147,7 +147,7 @@ def _resolve(given: dict[str, Any]) -> Scenario:
     if loaded.mobility != "odometry" and loaded.spawned:
         _log.warning("spawn_x, spawn_y and spawn_yaw have no effect without mobility:=odometry")
     for name in ("server_y", "server_frequency"):
-        if not loaded.servers and getattr(loaded, name) != getattr(Scenario(), name):
+        if not loaded.servers and getattr(loaded, name) != getattr(Scenario, name):
             _log.warning("%s has no effect without server_x", name)
     if loaded.drop_late and not (loaded.deadline or loaded.tasks):
         _log.warning("drop_late has no effect without a deadline")

@@ -17,7 +17,7 @@ from platoon_core.scheduling.limits import LimitError, Schedule, checked
 from platoon_core.scheduling.policies import Policy, make_policy
 from platoon_core.scheduling.policies.paper import local_decision
 from platoon_core.settings.scenario import Scenario
-from platoon_core.slot import Parameters, Slot
+from platoon_core.slot import Decision, Parameters, Slot
 from platoon_core.support.arrays import read_only
 from platoon_core.support.errors import SolverError, located
 
@@ -130,8 +130,7 @@ class Scheduler:
             place = "decided in {}, from line {}".format(*self._source())
             self._warn(f"slot {slot.index} stays idle; its decision was refused. {error} ({place})")
             return Plan(self._idle, exchange.REFUSED, elapsed, math.inf)
-        origin = exchange.HANDED_OVER if decision.handed_over else exchange.DECIDED
-        gap = math.inf if decision.duality_gap is None else decision.duality_gap
+        origin, gap = origin_and_gap(decision)
         return Plan(schedule, origin, elapsed, gap)
 
     def _source(self) -> tuple[str, int]:
@@ -143,6 +142,12 @@ class Scheduler:
         if self._warnings <= _MOST_WARNINGS:
             last = self._warnings == _MOST_WARNINGS
             _log.warning("%s%s", message, " (Further ones are only counted.)" if last else "")
+
+
+def origin_and_gap(decision: Decision) -> tuple[int, float]:
+    """As a command states them."""
+    origin = exchange.HANDED_OVER if decision.handed_over else exchange.DECIDED
+    return origin, math.inf if decision.duality_gap is None else decision.duality_gap
 
 
 def taking_part(

@@ -15,7 +15,7 @@ from platoon_core.scheduling.limits import LimitError
 from platoon_core.scheduling.placements import Placement, make_placement
 from platoon_core.scheduling.placing import Placing
 from platoon_core.scheduling.policies import Policy
-from platoon_core.scheduling.scheduler import Plan, Scheduler, taking_part
+from platoon_core.scheduling.scheduler import Plan, Scheduler, origin_and_gap, taking_part
 from platoon_core.settings.scenario import Scenario
 from platoon_core.settings.topics.offloading import MAX_OPEN_PIECES
 from platoon_core.solvers import make_solver
@@ -61,8 +61,8 @@ class WholeScheduler(Scheduler):
         try:
             if allocated := allocation.links(slot, table, self._solver, orthogonal):
                 schedule, decision = allocated
-                origin = origin or exchange.HANDED_OVER * decision.handed_over
-                gap = math.inf if decision.duality_gap is None else decision.duality_gap
+                solved, gap = origin_and_gap(decision)
+                origin = origin or solved  # a placement's failure comes first
         except (SolverError, LimitError) as error:
             self._warn(f"slot {slot.index} falls back to local computing: {error}")
             origin, gap = exchange.FELL_BACK, math.inf
