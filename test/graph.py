@@ -158,18 +158,33 @@ class Probe:
         self.wait_until(lambda: self.statuses and self.statuses[-1].slot >= slot, f"slot {slot}")
         return self.statuses[-1].slot
 
-    def call(self, kind, service, request):
+    def call_async(self, kind, service, request):
+        from rclpy.qos import QoSProfile
+
         if service not in self._clients:
-            self._clients[service] = self.node.create_client(kind, service)
+            deep = QoSProfile(depth=1000)
+            self._clients[service] = self.node.create_client(kind, service, qos_profile=deep)
         self.wait_until(self._clients[service].service_is_ready, service)
-        future = self._clients[service].call_async(request)
+        return self._clients[service].call_async(request)
+
+    def call(self, kind, service, request):
+        future = self.call_async(kind, service, request)
         self.wait_until(future.done, f"the answer of {service}")
         return future.result()
 
-    def trigger(self, name):
+    def count_calls(self, host):
+        from platoon_msgs.srv import CountCalls
+
+        return self.call(CountCalls, f"/{host}/calls", CountCalls.Request())
+
+    def wait_for_offers(self, host, count=3):
+        self.wait_until(lambda: len(self.count_calls(host).offered) == count, f"{host}'s offers")
+
+    def trigger(self, name, namespace=""):
         from std_srvs.srv import Trigger
 
-        assert self.call(Trigger, f"/scheduler/{name}", Trigger.Request()).success
+        service = f"/{namespace}/scheduler/{name}".replace("//", "/")
+        assert self.call(Trigger, service, Trigger.Request()).success
 
     def set_parameter(self, name, value):
         from rcl_interfaces.srv import SetParameters

@@ -8,6 +8,7 @@ find_package(rosidl_default_generators REQUIRED)
 rosidl_generate_interfaces(${PROJECT_NAME}
   "msg/Blockage.msg"
   "msg/ChannelEstimate.msg"
+  "msg/Chunk.msg"
   "msg/Command.msg"
   "msg/Controls.msg"
   "msg/Heartbeat.msg"
@@ -18,12 +19,14 @@ rosidl_generate_interfaces(${PROJECT_NAME}
   "msg/Progress.msg"
   "msg/Request.msg"
   "msg/RunStatus.msg"
+  "msg/Serving.msg"
   "msg/SlotRecord.msg"
   "msg/Task.msg"
   "msg/TaskDone.msg"
   "msg/Telemetry.msg"
   "msg/VehicleState.msg"
   "msg/WithPieces.msg"
+  "srv/CountCalls.srv"
   DEPENDENCIES builtin_interfaces
 )
 

@@ -39,6 +39,22 @@ def up(domain):
 
 
 @pytest.fixture
+def serve(domain):
+    """Starts a user's servers in a namespace, and ends them after the test."""
+    from real_servers import Servers
+
+    started = []
+
+    def start(namespace, **options):
+        started.append(Servers(domain, namespace, **options))
+        return started[-1]
+
+    yield start
+    for servers in started:
+        servers.close()
+
+
+@pytest.fixture
 def probe(domain):
     watcher = Probe(domain)
     yield watcher

@@ -1,15 +1,20 @@
 """Three hosts, as network namespaces on a bridge of their own. Needs root, ip and nft."""
 
+import json
 import os
 import shutil
 import subprocess
+import sys
 
 import pytest
 
-from graph import assert_ledger_is_exact, wait_until
+import real_client
+from graph import PATIENCE, assert_ledger_is_exact, wait_until
 from platoon import load_scenario, simulate
+from real_servers import SERVICES
 
 NODES = ["scheduler,monitor,vehicle_0", "channel,mobility,vehicle_1", "vehicle_2"]
+SUBNET = "ROS_AUTOMATIC_DISCOVERY_RANGE=SUBNET"  # which ends at the namespaces' bridge
 
 
 class Network:
@@ -108,3 +113,32 @@ def test_partitions_that_heal_are_survived(network, up, tmp_path):
     summary = centre.wait(130)
     assert_ledger_is_exact(summary)
     assert summary["abandoned_bits"] > 0
+
+
+def test_200_calls_get_one_right_answer_each_though_a_host_is_killed(network, up, serve, domain):
+    for host in network.hosts:
+        network.lose(host, 10)
+    home, spare, doomed = ([*network.prefix(host), "env", SUBNET] for host in network.hosts)
+    serve("vehicle_1", prefix=spare)
+    # Its processor is the faster, so it gets calls; and it sits on its 20th.
+    victim = serve("vehicle_2", prefix=doomed, hang_at=20)
+    settings = {"services": SERVICES, "service_cycles": 1e6, "service_timeout": 60}
+    centre, _, third = spread(up, network, **settings, arrival_rate=0, max_frequency="1e9,1e9,3e9")
+    with subprocess.Popen(
+        [*home, sys.executable, real_client.__file__, "vehicle_0", "200"],
+        env={**os.environ, "ROS_DOMAIN_ID": str(domain)},
+        stdout=subprocess.PIPE,
+    ) as client:
+        try:
+            wait_until(lambda: len(victim.arrivals) == 20, "a call in the doomed host")
+            for process in (*third.children(), third.process, victim.process):
+                process.kill()
+            responses = json.loads(client.communicate(timeout=PATIENCE)[0])
+        finally:
+            client.kill()
+    assert responses == {"right": 200, "on the wire": 200}
+    centre.interrupt()
+    summary = centre.wait(130)
+    assert (summary["finished_tasks"], summary["abandoned_tasks"]) == (200, 0)
+    assert sum(calls["retries"] for calls in summary["calls"].values()) >= 1
+    assert all(network.dropped(host) > 200 for host in network.hosts)

@@ -5,6 +5,7 @@ from typing import Any
 
 from platoon_msgs import msg
 
+from channel_sim_node.relay import Relay
 from platoon_core.exchange import (
     RECORD_WINDOW,
     ChannelEstimate,
@@ -38,6 +39,7 @@ class ChannelNode(Member):
         self.receive(Command, topics.COMMAND, self._on_command)
         self.receive(Motion, topics.MOTION, self._on_motion)
         self.receive(Request, topics.RECORD_REQUEST, self._on_record_request)
+        self._relay = Relay(self) if self.scenario.services else None
 
     def repeat(self, slot: int) -> None:
         # The scheduler may be one slot ahead of us. Any more, and it is we who are out of date.

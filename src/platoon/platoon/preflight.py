@@ -7,7 +7,7 @@ import os
 import platform
 import sys
 
-from platoon.graph import chosen_roles
+from platoon.graph import KINDS, chosen_roles
 from platoon_core.mobility.sources import open_source
 from platoon_core.radio.models import find_channel
 from platoon_core.results.run_folder import create_run_folder
@@ -17,6 +17,7 @@ from platoon_core.scheduling.policies.parameters import arguments_for
 from platoon_core.settings.scenario import Scenario
 from platoon_core.support.errors import InputError, quoted
 from platoon_core.support.extras import require
+from platoon_ros.service_types import service_type
 
 _log = logging.getLogger(__name__)
 
@@ -57,6 +58,9 @@ def _require_solvers() -> None:
 def prepare(scenario: Scenario) -> None:
     require_ros()
     roles = chosen_roles(scenario)
+    if set(roles) - set(KINDS):  # a vehicle or a server
+        for service in scenario.offloaded():
+            service_type(service)
     if "scheduler" in roles:
         _require_solvers()
         arguments_for(find_policy(scenario.policy), scenario)

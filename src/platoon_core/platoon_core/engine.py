@@ -26,6 +26,11 @@ _log = logging.getLogger(__name__)
 
 class Engine(contextlib.AbstractContextManager["Engine"]):
     def __init__(self, scenario: Scenario, decider: Policy | Placement | None = None) -> None:
+        if scenario.services:
+            raise InputError(
+                "services: real calls need the ROS graph. Use `up` or the launch file, or leave "
+                'them out with services:=""'
+            )
         self.slot = 0
         self._end_slot = scenario.end_slot
         listed = [*listed_tasks(scenario), *[{}] * scenario.servers]

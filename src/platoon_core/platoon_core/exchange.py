@@ -11,7 +11,9 @@ from platoon_core.support.arrays import Array
 # How a slot's decision came about.
 DECIDED, HANDED_OVER, FELL_BACK, REFUSED = range(4)
 # What a whole piece is waiting for, or doing.
-SENDING, COMPUTING, RETURNING, HOME, DROPPED = range(5)
+UNPLACED, SENDING, COMPUTING, RETURNING, HOME, DROPPED = range(6)
+# What a host makes of its server for a service.
+ABSENT, DOUBTFUL, READY = range(3)
 NEVER = 2**62  # the slot at which a task without a deadline is due
 # How far a run may get ahead of a live monitor. The channel keeps twice as many records.
 RECORD_WINDOW = 256
@@ -21,6 +23,27 @@ class BadMessageError(ValueError):
     """A message is refused, for the reason given."""
 
 
+class Attempt(NamedTuple):
+    """A call's stay with one host."""
+
+    owner: int
+    id: int
+    number: int  # from 1
+
+
+class Answer(NamedTuple):
+    attempt: Attempt
+    bits: int = 0  # of the response; 0 if the attempt has failed
+    server_time: float = 0.0
+
+
+class Serving(NamedTuple):
+    offers: Sequence[int]
+    task_service: Sequence[int]
+    task_refused: Sequence[bool]
+    answers: Sequence[Answer]
+
+
 class VehicleState(NamedTuple):
     slot: int
     incarnation: int
@@ -28,6 +51,7 @@ class VehicleState(NamedTuple):
     energy_queue: float
     task_bits: Sequence[int]
     task_id: Sequence[int]
+    serving: Serving | None = None
 
 
 class ChannelEstimate(NamedTuple):
@@ -58,6 +82,19 @@ class Piece(NamedTuple):
     sending_slots: int = 0
     computing_slots: int = 0
     returning_slots: int = 0
+    service: int = 0
+    attempts: int = 0
+    failed_hosts: int = 0
+    answered: bool = False
+    server_time: float = 0.0
+
+    @property
+    def attempt(self) -> Attempt:
+        return Attempt(self.owner, self.id, self.attempts)
+
+    @property
+    def lacks_answer(self) -> bool:
+        return bool(self.service) and not self.answered
 
 
 class Command(NamedTuple):
@@ -112,3 +149,15 @@ class SlotRecord(NamedTuple):
 class Request(NamedTuple):
     slots: Sequence[int]
     next_slot: int = 0
+
+
+class Chunk(NamedTuple):
+    sender: int
+    receiver: int
+    owner: int
+    call: int
+    attempt: int
+    offset: int = 0
+    data: bytes | memoryview = b""
+    wanted_offsets: Sequence[int] = ()
+    wanted_sizes: Sequence[int] = ()

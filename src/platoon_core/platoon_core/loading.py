@@ -26,6 +26,12 @@ from platoon_core.support.errors import InputError, quoted, suggestion
 
 FORMAT_VERSION = 1
 _SHIPPED = Path(__file__).parent / "settings/scenarios"
+_DETAILS_OF = {
+    "server_y": "server_x",
+    "server_frequency": "server_x",
+    "service_cycles": "services",
+    "service_timeout": "services",
+}
 
 _log = logging.getLogger(__name__)
 
@@ -118,7 +124,10 @@ def _scenario_entries(path: Path) -> dict[str, Entry]:
 def _settings_of(scenario: Scenario) -> dict[str, object]:
     """Those that a new file may settle are left out, unless the old ones settled them."""
     values = {name: getattr(scenario, name) for name in SETTINGS}
-    settled = ("vehicles", "slots") if scenario.trace or scenario.sumo_config else ()
+    settled: tuple[str, ...] = (
+        ("vehicles", "slots") if scenario.trace or scenario.sumo_config else ()
+    )
+    settled += ("slots",) if scenario.services else ()
     return {k: v for k, v in values.items() if k in settled or v != getattr(Scenario, k)}
 
 
@@ -133,6 +142,8 @@ def _resolve(given: dict[str, Any]) -> Scenario:
     """Settle what the settings leave to the files that they name."""
     if given.get("vehicle_ids"):
         given.setdefault("vehicles", len(given["vehicle_ids"]))
+    if given.get("services"):
+        given.setdefault("slots", 0)  # or the run would end before anybody had called
     if given.get("sumo_config"):
         given = _with_sumo_config(given)
     loaded = _with_trace(given) if given.get("trace") else Scenario(**given)
@@ -146,9 +157,9 @@ def _resolve(given: dict[str, Any]) -> Scenario:
         _log.warning("speed has no effect under mobility:=%s", loaded.mobility)
     if loaded.mobility != "odometry" and loaded.spawned:
         _log.warning("spawn_x, spawn_y and spawn_yaw have no effect without mobility:=odometry")
-    for name in ("server_y", "server_frequency"):
-        if not loaded.servers and getattr(loaded, name) != getattr(Scenario, name):
-            _log.warning("%s has no effect without server_x", name)
+    for name, needed in _DETAILS_OF.items():
+        if not getattr(loaded, needed) and getattr(loaded, name) != getattr(Scenario, name):
+            _log.warning("%s has no effect without %s", name, needed)
     if loaded.drop_late and not (loaded.deadline or loaded.tasks):
         _log.warning("drop_late has no effect without a deadline")
     if not loaded.servers and loaded.placement.lower() == "server":

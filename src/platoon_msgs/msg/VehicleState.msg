@@ -9,3 +9,5 @@ float64 energy_queue  # [J] U
 # The tasks that joined the queue at the start of this slot.
 uint64[] task_bits    # [bit]
 uint64[] task_id      # the sender's own label; 0 for a Poisson task
+
+Serving[<=1] serving  # in a run with services

@@ -13,6 +13,7 @@ ORIGIN, PROGRESS, TF = "origin", "progress", "tf"
 BLOCKAGE, OVERVIEW = "blockage", "overview"
 TELEMETRY, TASK_DONE, DIAGNOSTICS, MARKERS = "telemetry", "task_done", "diagnostics", "markers"
 STATE, TASK, ODOMETRY = "state", "task", "odom"  # one for each vehicle
+UPLINK, DOWNLINK = "uplink", "downlink"  # payloads, from each host to the channel and back
 
 NOTABLE_LAG = 0.5  # seconds behind a simulator, from which we warn
 

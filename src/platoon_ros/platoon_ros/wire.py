@@ -12,13 +12,18 @@ from platoon_msgs import msg
 
 from platoon_core.exchange import (
     DROPPED,
+    READY,
     REFUSED,
+    Answer,
+    Attempt,
     BadMessageError,
     ChannelEstimate,
+    Chunk,
     Command,
     Outcome,
     Piece,
     Request,
+    Serving,
     SlotRecord,
     VehicleState,
 )
@@ -26,10 +31,12 @@ from platoon_core.mobility.motion import Motion, knot_slots
 from platoon_core.settings.scenario import Scenario
 from platoon_core.support.arrays import Array
 
-_state_fields = attrgetter(*VehicleState._fields)
+_state_fields = attrgetter(*VehicleState._fields[:-1])
+_chunk_fields = attrgetter(*Chunk._fields)
 _command_fields = attrgetter(*Command._fields[:-1])  # the pieces travel beside them
 _outcome_fields = attrgetter(*Outcome._fields[:-1])
 _piece_columns = attrgetter(*Piece._fields)
+_ANSWER_COLUMNS = "answer_owner", "answer_id", "answer_attempt", "answer_bits", "answer_time"
 
 
 def message_type(kind: type) -> Any:
@@ -43,10 +50,11 @@ class Codec:
 
     def __init__(self, scenario: Scenario, run: int) -> None:
         self._run, self._vehicles, self._knot_slots = run, scenario.hosts, knot_slots(scenario)
-        self._whole = scenario.pieces > 0
+        self._whole, self._services = scenario.pieces > 0, len(scenario.services)
         self._last: dict[type, tuple[object, Any]] = {}
         self._readers: dict[type, Callable[[Any], Any]] = {
-            msg.VehicleState: _read_state,
+            msg.VehicleState: lambda message: _read_state(message, self._services),
+            msg.Chunk: lambda message: _read_chunk(message, self._vehicles),
             msg.ChannelEstimate: lambda message: _read_estimate(message, self._vehicles),
             msg.Command: lambda message: _read_command(message, self._vehicles, self._whole),
             msg.Outcome: lambda message: _read_outcome(message, self._vehicles),
@@ -78,7 +86,9 @@ class Codec:
     def with_pieces(self, message: Any, pieces: msg.Pieces) -> Any:
         """A command or an outcome, with its table if tasks are whole."""
         value = self.read(message)
-        return value._replace(pieces=_read_pieces(pieces, self._vehicles)) if self._whole else value
+        if not self._whole:
+            return value
+        return value._replace(pieces=_read_pieces(pieces, self._vehicles, self._services))
 
     def write(self, value: Any) -> Any:
         kind = type(value)
@@ -101,7 +111,12 @@ class Codec:
         fields.pop("pieces", None)
         if isinstance(value, SlotRecord):
             return {name: self.write(part) for name, part in fields.items()}
-        if isinstance(value, ChannelEstimate | Motion):
+        if isinstance(value, VehicleState):
+            fields["serving"] = [_write_serving(value.serving)] if value.serving else []
+        elif isinstance(value, Chunk):
+            fields["data"] = array.array("B")
+            fields["data"].frombytes(value.data)
+        elif isinstance(value, ChannelEstimate | Motion):
             given = ((name, each) for name, each in fields.items() if each is not None)
             fields = {k: doubles(v) if isinstance(v, np.ndarray) else v for k, v in given}
             fields["present"] = [bool(present) for present in value.present]
@@ -117,12 +132,14 @@ def write_pieces(pieces: Sequence[Piece] | None) -> msg.Pieces:
     return msg.Pieces(**dict(zip(Piece._fields, zip(*pieces or (), strict=True), strict=False)))
 
 
-def _read_pieces(message: msg.Pieces, hosts: int) -> list[Piece]:
+def _read_pieces(message: msg.Pieces, hosts: int, services: int) -> list[Piece]:
     columns = _piece_columns(message)
     _same_length(len(message.owner), *columns)
     _amounts(*columns)
     if max((0, *message.owner, *message.host)) >= hosts or max(message.stage, default=0) > DROPPED:
         raise BadMessageError("a host or a stage that does not exist")
+    if max(message.service, default=0) > services:
+        raise BadMessageError("a service that does not exist")
     return list(map(Piece._make, zip(*columns, strict=True)))
 
 
@@ -141,13 +158,41 @@ def from_time(stamp: Time) -> int:
     return int(stamp.sec * 10**9 + stamp.nanosec)
 
 
-def _read_state(message: msg.VehicleState) -> VehicleState:
+def _read_state(message: msg.VehicleState, services: int) -> VehicleState:
     state = VehicleState(*_state_fields(message))
     _same_length(len(state.task_bits), state.task_id)
     _amounts((state.energy_queue,))
     if not state.incarnation or 0 in state.task_bits:
         raise BadMessageError("an incarnation or a task's size of zero")
-    return state
+    if not message.serving:
+        return state
+    return state._replace(serving=_read_serving(message.serving[0], services, len(state.task_id)))
+
+
+def _write_serving(serving: Serving) -> msg.Serving:
+    rows = ((*each.attempt, each.bits, each.server_time) for each in serving.answers)
+    columns = dict(zip(_ANSWER_COLUMNS, zip(*rows, strict=True), strict=False))
+    return msg.Serving(**dict(zip(Serving._fields[:-1], serving, strict=False)), **columns)
+
+
+def _read_serving(message: msg.Serving, services: int, tasks: int) -> Serving:
+    columns = attrgetter(*_ANSWER_COLUMNS)(message)
+    _same_length(services, message.offers)
+    _same_length(tasks, message.task_service, message.task_refused)
+    _same_length(len(message.answer_id), *columns)
+    _amounts(message.answer_time)
+    if max(message.offers, default=0) > READY or max(message.task_service, default=0) > services:
+        raise BadMessageError("an offer or a service that does not exist")
+    answers = [Answer(Attempt(*row[:3]), *row[3:]) for row in zip(*columns, strict=True)]
+    return Serving(message.offers, message.task_service, message.task_refused, answers)
+
+
+def _read_chunk(message: msg.Chunk, hosts: int) -> Chunk:
+    chunk = Chunk(*_chunk_fields(message))
+    _same_length(len(chunk.wanted_offsets), chunk.wanted_sizes)
+    if max(chunk.sender, chunk.receiver, chunk.owner) >= hosts:
+        raise BadMessageError("a host that does not exist")
+    return chunk
 
 
 def _read_estimate(message: msg.ChannelEstimate, vehicles: int) -> ChannelEstimate:

@@ -72,6 +72,8 @@ class LockStep:
             raise BadMessageError("there is no such node")
         self.watchdog.hear_heartbeat(node, leaving)
         self._excuses[node] = waiting_for
+        if waiting_for and node in self._vehicles:
+            self.watchdog.excuse(self._vehicles.index(node))
 
     def note_command(self, command: Command) -> None:
         self.sent = command

@@ -21,6 +21,7 @@ class Watchdog:
         self._vehicles = [scenario.host_name(index) for index in range(scenario.hosts)]
         self._heard: dict[str, float] = {}
         self._reported: dict[int, float] = {}
+        self._excused: dict[int, float] = {}
         self._left: set[str] = set()
         self._progress_at = self._remind_at = self._excused_until = 0.0
 
@@ -34,6 +35,10 @@ class Watchdog:
 
     def hear_state(self, vehicle: int) -> None:
         self._reported[vehicle] = self.now
+
+    def excuse(self, vehicle: int) -> None:
+        """It is alive, and waits for something that has a timeout of its own."""
+        self._excused[vehicle] = self._reported[vehicle] = self.now
 
     def note_progress(self) -> None:
         self._progress_at = self.now
@@ -78,10 +83,13 @@ class Watchdog:
         """Those of the missing to go on without. None is to blame while the network is down."""
         if channel_is_late or self.is_stale("channel") or all(map(self.is_stale, self._vehicles)):
             self._excused_until = self.now
-        waited, timeout = self.now - self._excused_until, self._scenario.vehicle_timeout
+        timeout = self._scenario.vehicle_timeout
+
+        def waited(vehicle: int) -> float:
+            return self.now - max(self._excused_until, self._excused.get(vehicle, 0.0))
 
         def patience(vehicle: int) -> float:
             silent = self.now - self._reported.get(vehicle, self.now) > timeout
             return timeout if silent else _DISCOVERY_TIMEOUTS * timeout
 
-        return [k for k in sorted(missing) if min(waited, self.stalled) > patience(k)]
+        return [k for k in sorted(missing) if min(waited(k), self.stalled) > patience(k)]

@@ -16,6 +16,7 @@ from platoon_ros.bus import Bus
 from platoon_ros.identity import new_incarnation
 from platoon_ros.member import Member
 from vehicle_node.inbox import Inbox
+from vehicle_node.services.gateway import Gateway
 
 
 class VehicleNode(Member):
@@ -33,6 +34,8 @@ class VehicleNode(Member):
         self._inbox = Inbox(self.scenario)
         self._reported_slot = -1
         self._rival_slots = 0
+        self._held_back = False  # the state, until a real payload has come
+        self._gateway = Gateway(self, index, self._release) if self.scenario.services else None
         self._send_state = self.sender(VehicleState, f"{self.role}/{topics.STATE}")
         self.receive(Outcome, topics.OUTCOME, self._on_outcome)
         if index < self.scenario.vehicles:
@@ -45,14 +48,25 @@ class VehicleNode(Member):
         return f"{self.get_namespace().rpartition('/')[0]}/{topic}"
 
     def repeat(self, slot: int) -> None:
-        vehicle = self._vehicle
+        vehicle, gateway = self._vehicle, self._gateway
         if slot == 0 and self._inbox.origin is None:
             return  # a task may yet be stamped for this slot
         if self._reported_slot < vehicle.state.slot:
             self._reported_slot = vehicle.state.slot
-            room = MAX_TASKS_PER_SLOT - len(vehicle.joined)
-            vehicle.join(self._inbox.take(vehicle.state.slot, room))
-        self._send_state(vehicle.state)
+            vehicle.join(self._inbox.take(vehicle.state.slot, self._room))
+            vehicle.join(gateway.owner.take(self._room) if gateway else ())
+        self._held_back = bool(self.waiting_for())
+        if not self._held_back:
+            state = vehicle.state
+            self._send_state(gateway.report(state, vehicle.joined) if gateway else state)
+
+    def waiting_for(self) -> str:
+        return self._gateway.awaited() if self._gateway else ""
+
+    def close(self) -> None:
+        super().close()
+        if self._gateway:
+            self._gateway.close()
 
     def pulse(self) -> None:
         super().pulse()
@@ -61,12 +75,24 @@ class VehicleNode(Member):
             self.get_logger().warning(complaints[0] + more)
             complaints.clear()
 
+    @property
+    def _room(self) -> int:
+        return MAX_TASKS_PER_SLOT - len(self._vehicle.joined)
+
+    def _release(self) -> None:
+        if self._held_back:
+            self.repeat(self._vehicle.state.slot)
+
     def _on_outcome(self, outcome: Outcome) -> None:
         if outcome.slot < self._vehicle.state.slot:
             return
         self._check(outcome)
         self.last_outcome = outcome
-        self._vehicle.act(outcome)
+        self._held_back, vehicle = False, self._vehicle
+        if self._gateway:
+            taking_part = outcome.incarnation[vehicle.index] == vehicle.state.incarnation
+            self._gateway.follow(outcome, taking_part)
+        vehicle.act(outcome)
         if outcome.slot + 1 < self.scenario.end_slot:
             self.repeat(outcome.slot + 1)
 

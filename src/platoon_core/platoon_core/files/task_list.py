@@ -131,7 +131,8 @@ def _schedule(table: TaskTable, scenario: Scenario, names: Names, vehicle: int) 
         if time < 0:
             raise table.error(row, "a negative time; tasks_origin:=first counts from the first")
         tasks = schedule.setdefault(joining_slot(time, scenario), [])
-        tasks.append(Task(bits, row + 1, *(_detail(table, role, row) for role in DETAILS)))
+        deadline, cycles, result_bits = (_detail(table, role, row) for role in DETAILS)
+        tasks.append(Task(bits, row + 1, deadline, cycles, result_bits))
         if len(tasks) > MAX_TASKS_PER_SLOT:
             raise table.error(row, f"over {MAX_TASKS_PER_SLOT} tasks for a vehicle in one slot")
     return schedule

@@ -10,6 +10,7 @@ from collections.abc import Sequence
 
 from platoon_core import exchange
 from platoon_core.exchange import Command, Outcome
+from platoon_core.results.calls import CallTally
 from platoon_core.results.overload import OverloadWatch
 from platoon_core.results.summary import STAGES, Summary
 from platoon_core.results.tasks import EndedTask, TaskTracker
@@ -34,6 +35,7 @@ class Metrics:
         self._absent_slots = [0] * scenario.vehicles
         self._vehicle_energy = [0.0] * scenario.vehicles
         self._tracker = WholeTaskTracker(scenario) if scenario.pieces else TaskTracker(scenario)
+        self._calls = CallTally(scenario)
         self._digest = hashlib.sha256()
         self._pack = struct.Struct(f"<{scenario.hosts}Q{2 * scenario.hosts}d").pack
         self._last: Outcome | None = None
@@ -75,6 +77,7 @@ class Metrics:
 
         ended = self._tracker.follow(command, outcome)
         for task in ended:
+            self._calls.add(task)
             self._with_deadline += task.due_slot != exchange.NEVER
             self._missed += task.missed
             if task.abandoned:
@@ -134,6 +137,7 @@ class Metrics:
             placement=scenario.placement if scenario.pieces else "",
             deadline_miss_rate=(self._missed + overdue) / judged if judged else None,
             mean_stage_seconds=self._mean_stage_seconds(finished),
+            calls=self._calls.by_service(),
         )
 
     def _mean_stage_seconds(self, finished: int) -> dict[str, float]:

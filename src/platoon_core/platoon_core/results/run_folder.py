@@ -10,7 +10,7 @@ from platoon_core.exchange import Command, Outcome
 from platoon_core.loading import FORMAT_VERSION, read_scenario_file
 from platoon_core.results.storage import AppendedLines, claim, replace_text
 from platoon_core.results.summary import STAGES, Summary
-from platoon_core.results.tasks import EndedTask
+from platoon_core.results.tasks import Call, EndedTask
 from platoon_core.settings.scenario import Scenario
 from platoon_core.support.errors import InputError
 
@@ -22,8 +22,8 @@ _WRITTEN = (SCENARIO, SUMMARY, TASKS, LINKS, REPORT, BAG, f"{BAG}_from_[0-9]*", 
 _COPIED = ("trace", "tasks")
 _PER_VEHICLE = ("queue_bits", "outstanding_bits", "energy_queue", "energy", "frequency")
 _PER_SLOT = "slot,time,lyapunov_weight,origin,solve_time,duality_gap"
-_PER_TASK = "end_slot,arrival_slot,vehicle,id,bits,latency,abandoned,missed,hosts," + ",".join(
-    STAGES
+_PER_TASK = ",".join(
+    ["end_slot,arrival_slot,vehicle,id,bits,latency,abandoned,missed,hosts", *STAGES, *Call._fields]
 )
 _PER_LINK = "slot,sender,receiver,bits,delivered,power,bandwidth,gain"
 
@@ -128,7 +128,8 @@ class RunFolder:
             times = task.end_slot, task.arrival_slot
             verdicts = task.latency, task.abandoned, task.missed
             hosts = " ".join(map(self._host_name, task.hosts))
-            self._tasks.add((*times, *task[:3], *verdicts, hosts, *self._stage_seconds(task)))
+            details = hosts, *self._stage_seconds(task), *(task.call or [""] * len(Call._fields))
+            self._tasks.add((*times, *task[:3], *verdicts, *details))
         for link in zip(
             command.link_sender,
             command.link_receiver,

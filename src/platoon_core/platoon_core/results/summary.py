@@ -54,6 +54,7 @@ class Summary:
     placement: str = ""  # empty if tasks are divisible
     deadline_miss_rate: float | None = None
     mean_stage_seconds: dict[str, float] = field(default_factory=dict)  # by each of STAGES
+    calls: dict[str, dict[str, float | None]] = field(default_factory=dict)  # by service
     error: str = ""  # why the figures are not the policy's
 
     def __post_init__(self) -> None:
@@ -100,6 +101,7 @@ class Summary:
             "a task's time": ", ".join(
                 f"{t * 1e3:.3g} ms {stage}" for stage, t in self.mean_stage_seconds.items()
             ),
+            "calls": f"\n{'':16}".join(map(_describe_calls, self.calls, self.calls.values())),
             "outages": f"{self.outage_rate:.1%} of {self.transmissions:,} transmissions",
             "bits": f"{self.generated_bits:,} generated = {self.computed_bits:,} computed + "
             f"{self.queued_bits:,} queued + {self.abandoned_bits:,} abandoned",
@@ -162,3 +164,11 @@ class Summary:
             + f"{self.latency_p50_seconds * 1e3:g} ms at the median, "
             f"{self.latency_p99_seconds * 1e3:g} ms at the 99th percentile"
         )
+
+
+def _describe_calls(service: str, figures: dict[str, float | None]) -> str:
+    text = "{}: {answered:,} answered, {abandoned:,} abandoned, {retries:,} retries"
+    latency, real = figures["mean_latency_seconds"], figures["mean_server_seconds"]
+    if latency and real:
+        text += f"; {latency * 1e3:.3g} ms simulated, and {real * 1e3:.3g} ms at the real server"
+    return text.format(service, **figures)

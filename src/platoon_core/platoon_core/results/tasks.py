@@ -14,6 +14,14 @@ MAX_OPEN_TASKS = 20_000
 _UNKNOWN = -1  # bits that were queued before we began to watch
 
 
+class Call(NamedTuple):
+    service: str
+    attempts: int
+    # Of the response; both are 0 if the caller got none.
+    result_bits: int
+    server_time: float  # seconds of wall time
+
+
 class EndedTask(NamedTuple):
     vehicle: int  # where it arrived
     id: int
@@ -26,6 +34,7 @@ class EndedTask(NamedTuple):
     hosts: Sequence[int] = ()  # who computed it
     # Slots in which the piece that came home last was sent, computed and returned; if it was whole.
     stages: tuple[int, int, int] | None = None
+    call: Call | None = None
 
     @property
     def missed(self) -> bool:

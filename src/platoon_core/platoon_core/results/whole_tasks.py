@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from platoon_core.exchange import DROPPED, Command, Outcome, Piece
-from platoon_core.results.tasks import EndedTask
+from platoon_core.results.tasks import Call, EndedTask
 from platoon_core.settings.scenario import Scenario
 from platoon_core.vehicles.pieces import has_ended, tasks_in
 
@@ -13,6 +13,7 @@ class WholeTaskTracker:
 
     def __init__(self, scenario: Scenario) -> None:
         self._slot_duration = scenario.slot_duration
+        self._services = [service.name for service in scenario.offloaded()]
         self._open_due_slots: list[int] = []
         self._next_slot = 0
 
@@ -46,4 +47,9 @@ class WholeTaskTracker:
             last.due_slot,
             () if abandoned else [piece.host for piece in task],
             (last.sending_slots, last.computing_slots, last.returning_slots),
+            self._call(last) if last.service else None,
         )
+
+    def _call(self, row: Piece) -> Call:
+        response = (0, 0.0) if row.stage == DROPPED else (row.result_bits, row.server_time)
+        return Call(self._services[row.service - 1], row.attempts, *response)

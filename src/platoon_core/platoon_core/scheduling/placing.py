@@ -8,15 +8,16 @@ from collections.abc import Sequence
 import numpy as np
 
 from platoon_core import exchange
-from platoon_core.exchange import COMPUTING, HOME, NEVER, SENDING, Outcome, VehicleState
+from platoon_core.exchange import COMPUTING, HOME, NEVER, SENDING, UNPLACED, Outcome, VehicleState
 from platoon_core.files.task_list import TaskDetails
-from platoon_core.scheduling.placements.base import REACH, Piece, Situation
+from platoon_core.scheduling.calls import Dispatch
+from platoon_core.scheduling.placements.base import REACH, Piece, Situation, links_in_reach
 from platoon_core.scheduling.policies.paper import paying_clocks
 from platoon_core.settings.scenario import Scenario
 from platoon_core.settings.topics.offloading import MAX_OPEN_PIECES
 from platoon_core.slot import Slot
-from platoon_core.support.arrays import Array, read_only
-from platoon_core.vehicles.pieces import dropped, has_ended, link_of, placed, tasks_in
+from platoon_core.support.arrays import Array, Flags, read_only
+from platoon_core.vehicles.pieces import dropped, has_ended, link_of, placed, tasks_in, unplaced
 
 _PATIENCE = 0.05  # seconds without progress on a link, after which we ask whether it is in reach
 
@@ -33,6 +34,7 @@ class Placing:
         self,
         scenario: Scenario,
         details: TaskDetails,
+        dispatch: Dispatch,
         slot: Slot,
         position: Array,
         members: Sequence[VehicleState],
@@ -40,49 +42,55 @@ class Placing:
     ) -> None:
         self.slot = slot
         self.refused_tasks = 0
-        self._scenario, self._position = scenario, position
-        self._lives = [member.incarnation for member in members]
+        self._scenario, self._details, self._dispatch = scenario, details, dispatch
+        self._position, self._lives = position, [member.incarnation for member in members]
         self._pieces: list[exchange.Piece] = []
         self._waiting: deque[exchange.Piece] = deque()
+        if scenario.services:
+            dispatch.hear(members)
         if previous and previous.pieces:
             self._carry_over(previous)
         for owner, member in enumerate(members):
-            for serial, (bits, label) in enumerate(
-                zip(member.task_bits, member.task_id, strict=True)
-            ):
-                self._admit(owner, serial, label, bits, details.of(owner, slot.index, label, bits))
+            for serial in range(len(member.task_bits)):
+                self._admit(owner, member, serial)
 
     @property
     def piece(self) -> Piece | None:
         if not self._waiting:
             return None
         row = self._waiting[0]
-        slots = math.inf if row.due_slot == NEVER else row.due_slot - self.slot.index
+        slots = math.inf if row.due_slot == NEVER else max(row.due_slot - self.slot.index, 0)
         deadline = slots * self._scenario.slot_duration
-        return Piece(row.owner, row.bits, row.cycles, row.result_bits, deadline)
+        service = self._dispatch.services[row.service - 1].name if row.service else ""
+        return Piece(row.owner, row.bits, row.cycles, row.result_bits, deadline, service)
 
     @property
     def situation(self) -> Situation:
         hosts = len(self._lives)
         cycles, backlog = np.zeros(hosts), np.zeros((hosts, hosts))
         for row in self._pieces:
-            if row.stage <= COMPUTING:
+            if row.stage in (SENDING, COMPUTING):
                 cycles[row.host] += row.cycles if row.stage == SENDING else row.left
             if link := link_of(row):
                 backlog[link] += row.left
         clock = np.maximum(paying_clocks(self.slot), 1.0)
-        present, vehicles = np.array(self._lives) > 0, self._scenario.vehicles
+        present, vehicles = self._hosts(), self._scenario.vehicles
         return Situation(
             self.slot, vehicles, present, self._position, self._rate, clock, cycles, backlog
         )
 
-    def place(self, host: object) -> bool:
-        """Whether there is such a host. If not, the piece stays with its owner."""
-        row = self._waiting.popleft()
+    def place(self, host: object) -> int:
+        """Returns where the piece went. If that host cannot take it, that is its owner; or, if the
+        owner cannot either, the host that would be done first."""
+        piece, able = self.piece, self._hosts()
+        assert piece
         index = int(host) if isinstance(host, int | np.integer) else -1
-        exists = 0 <= index < len(self._lives) and self._lives[index] > 0
-        self._pieces.append(placed(row, index if exists else row.owner, self.slot.index))
-        return exists
+        if not (0 <= index < len(able) and able[index]):
+            index = piece.owner
+        if not able[index]:
+            index = int(self.situation.finish_time(piece).argmin())
+        self._pieces.append(placed(self._waiting.popleft(), index, self.slot.index))
+        return index
 
     @property
     def table(self) -> list[exchange.Piece]:
@@ -93,6 +101,15 @@ class Placing:
     def _rate(self) -> Array:
         return read_only(Situation.rates_in(self.slot))
 
+    def _reach(self, owner: int) -> Flags:
+        return links_in_reach(self._rate, owner, self._scenario.bandwidth)
+
+    def _hosts(self) -> Flags:
+        """[host] Those that can take the next piece."""
+        if self._waiting and (call := self._waiting[0]).service:
+            return self._dispatch.hosts(call, self._reach(call.owner))
+        return np.array(self._lives) > 0
+
     def _carry_over(self, previous: Outcome) -> None:
         gone = [old != new for old, new in zip(previous.incarnation, self._lives, strict=True)]
         for task in tasks_in(previous.pieces or ()):
@@ -101,10 +118,32 @@ class Placing:
             late = self._scenario.drop_late and self.slot.index >= task[0].due_slot
             if gone[task[0].owner] or late:
                 self._pieces += dropped(task, by_owner=not gone[task[0].owner])
-            else:
-                for row in task:
-                    lost = row.stage < HOME and (gone[row.host] or self._is_stranded(row))
+                continue
+            for row in task:
+                lost = row.stage < HOME and (gone[row.host] or self._is_stranded(row))
+                if row.service:
+                    self._carry_call(row, lost)
+                else:
                     self._pieces.append(placed(row, row.owner, self.slot.index) if lost else row)
+
+    def _carry_call(self, call: exchange.Piece, lost: bool) -> None:
+        if call.stage == UNPLACED:
+            self._seek_host(call)
+            return
+        call, failed = self._dispatch.with_answer(call)
+        moves = not call.answered and self._dispatch.should_move(call, self._reach(call.owner))
+        if lost or failed or moves:
+            self._seek_host(unplaced(call, self.slot.index))
+        else:
+            self._pieces.append(call)
+
+    def _seek_host(self, call: exchange.Piece) -> None:
+        if self._dispatch.hosts(call, self._reach(call.owner)).any():
+            self._waiting.append(call)
+        elif self._dispatch.is_hopeless(call, self.slot.index):
+            self._pieces += dropped([call], by_owner=True)
+        else:
+            self._pieces.append(call)
 
     def _is_stranded(self, row: exchange.Piece) -> bool:
         waited = (self.slot.index - row.moved_slot) * self._scenario.slot_duration
@@ -112,23 +151,31 @@ class Placing:
             return False
         return bool(self._rate[link] < REACH * self._scenario.bandwidth)
 
-    def _admit(
-        self, owner: int, serial: int, label: int, bits: int, details: tuple[float, float, float]
-    ) -> None:
-        (deadline, cycles, result_bits), now = details, self.slot.index
+    def _admit(self, owner: int, member: VehicleState, serial: int) -> None:
+        bits, label, now = member.task_bits[serial], member.task_id[serial], self.slot.index
+        service = member.serving.task_service[serial] if member.serving else 0
+        deadline, cycles, result_bits = self._details.of(owner, now, label, bits)
         count = min(self._scenario.pieces, bits)
+        if service:
+            count, cycles = 1, self._dispatch.services[service - 1].cycles or cycles
         task = due_slot(now, deadline, self._scenario.slot_duration), now, owner, serial
         rows = []
         for part in range(count):
-            sizes = (_share(total, part, count) for total in (bits, cycles, result_bits))
-            start = owner, SENDING, 0, now, 0, 0, 0
-            rows.append(exchange.Piece._make((*task, part, label, *sizes, *start)))
+            size, work, result = (_share(each, part, count) for each in (bits, cycles, result_bits))
+            start = owner, UNPLACED, 0, now
+            rows.append(
+                exchange.Piece(*task, part, label, size, work, result, *start, service=service)
+            )
         held = sum(
             row.owner == owner and row.stage <= HOME for row in (*self._pieces, *self._waiting)
         )
-        if held + count > MAX_OPEN_PIECES:
+        if member.serving and member.serving.task_refused[serial]:
+            self._pieces += dropped(rows, by_owner=True)
+        elif held + count > MAX_OPEN_PIECES:
             self.refused_tasks += 1
             self._pieces += dropped(rows, by_owner=True)
+        elif service:
+            self._seek_host(rows[0])
         else:
             self._waiting += rows
 

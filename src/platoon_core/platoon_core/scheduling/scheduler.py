@@ -65,7 +65,7 @@ class Scheduler:
     ) -> Command:
         """Decide a slot. A vehicle that has gone silent has None for a state."""
         members = taking_part(states, estimate)
-        _, incarnation, queue_bits, energy_queue, sizes, ids = zip(*members, strict=True)
+        _, incarnation, queue_bits, energy_queue, sizes, ids, _ = zip(*members, strict=True)
         schedule, origin, solve_time, gap, pieces = self._plan(members, estimate, previous)
 
         task_vehicle, task_bits, task_id = [], [], []
@@ -101,7 +101,7 @@ class Scheduler:
         return self._decide(self._slot(members, estimate)) if busy else Plan(self._idle)
 
     def _slot(self, members: Sequence[VehicleState], estimate: ChannelEstimate) -> Slot:
-        _, incarnation, queue_bits, energy_queue, _, _ = zip(*members, strict=True)
+        _, incarnation, queue_bits, energy_queue, *_ = zip(*members, strict=True)
         gains = [estimate.gain]
         if estimate.known is not None and estimate.unknown is not None:
             gains += [estimate.known, estimate.unknown]

@@ -11,8 +11,10 @@ from platoon_core import exchange
 from platoon_core.exchange import ChannelEstimate, Outcome, VehicleState
 from platoon_core.files.task_list import TaskDetails
 from platoon_core.scheduling import allocation
+from platoon_core.scheduling.calls import Dispatch
 from platoon_core.scheduling.limits import LimitError
 from platoon_core.scheduling.placements import Placement, make_placement
+from platoon_core.scheduling.placements.base import Piece
 from platoon_core.scheduling.placing import Placing
 from platoon_core.scheduling.policies import Policy
 from platoon_core.scheduling.scheduler import Plan, Scheduler, origin_and_gap, taking_part
@@ -36,6 +38,7 @@ class WholeScheduler(Scheduler):
         super().__init__(scenario)
         self._placement = placement or make_placement(scenario)
         self._solver, self._details = make_solver(scenario), TaskDetails(scenario)
+        self._dispatch = Dispatch(scenario)
 
     def placing(
         self,
@@ -48,7 +51,9 @@ class WholeScheduler(Scheduler):
             np.full((len(members), 2), np.nan) if estimate.position is None else estimate.position
         )
         slot = self._slot(members, estimate)
-        return Placing(self.scenario, self._details, slot, position, members, previous)
+        return Placing(
+            self.scenario, self._details, self._dispatch, slot, position, members, previous
+        )
 
     def _plan(
         self, members: Sequence[VehicleState], estimate: ChannelEstimate, previous: Outcome | None
@@ -83,7 +88,22 @@ class WholeScheduler(Scheduler):
                 cause = located(error, inspect.getfile(self._placement.place))
                 self._warn(f"slot {now} falls back to local computing: {cause}")
                 origin, host = exchange.FELL_BACK, piece.owner
-            if not placing.place(host):
-                self._warn(f"slot {now}: there is no host {quoted(host)}, so a piece stays at home")
-                origin = exchange.REFUSED
+            went_to = placing.place(host)
+            if not _is(host, went_to):
+                self._warn(f"slot {now}: {self._overruled(piece, host, went_to)}")
+                # Naming the owner is how a placement says that it has found no other.
+                origin = origin if _is(host, piece.owner) else exchange.REFUSED
         return origin
+
+    def _overruled(self, piece: Piece, host: object, went_to: int) -> str:
+        if not piece.service:
+            return f"there is no host {quoted(host)}, so a piece stays at home"
+        return (
+            f"placement:={self.scenario.placement} chose host {quoted(host)}, which cannot take a "
+            f"call of {piece.service} now, so it goes to {self.scenario.host_name(went_to)}"
+        )
+
+
+def _is(choice: object, host: int) -> bool:
+    """A user's placement may return anything."""
+    return isinstance(choice, int | np.integer) and bool(choice == host)

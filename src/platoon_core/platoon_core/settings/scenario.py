@@ -12,12 +12,15 @@ from platoon_core.settings.topics.positions import Positions
 from platoon_core.settings.topics.radio import Radio
 from platoon_core.settings.topics.run import Run
 from platoon_core.settings.topics.scheduling import POLICY_PREFIX, Scheduling
+from platoon_core.settings.topics.services import Services
 from platoon_core.settings.topics.workload import Workload
 from platoon_core.support.errors import InputError, quoted, suggestion
 
 
 @dataclass(frozen=True)
-class Scenario(Graph, Output, Positions, Radio, Pieces, Servers, Workload, Scheduling, Run):
+class Scenario(
+    Graph, Output, Positions, Radio, Services, Pieces, Servers, Workload, Scheduling, Run
+):
     """A checked set of settings, in SI units. `load_scenario` also reads the files it names."""
 
     def __post_init__(self) -> None:

@@ -17,6 +17,9 @@ class Task(NamedTuple):
     deadline: float | None = None
     cycles: float | None = None
     result_bits: float | None = None
+    # A call is of the scenario's nth service, from 1. One that is refused joins only to be counted.
+    service: int = 0
+    refused: bool = False
 
 
 TaskSchedule = Mapping[int, Sequence[Task]]  # slot -> the tasks that join at its start

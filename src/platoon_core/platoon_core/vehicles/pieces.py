@@ -13,6 +13,7 @@ from platoon_core.exchange import (
     HOME,
     RETURNING,
     SENDING,
+    UNPLACED,
     Command,
     Outcome,
     Piece,
@@ -42,7 +43,15 @@ def link_of(piece: Piece) -> Link | None:
 def placed(piece: Piece, host: int, slot: int) -> Piece:
     """At its start, on its way to this host."""
     stage, left = (COMPUTING, piece.cycles) if host == piece.owner else (SENDING, piece.bits)
-    return piece._replace(host=host, stage=stage, left=left, moved_slot=slot)
+    attempts = piece.attempts + 1
+    return piece._replace(host=host, stage=stage, left=left, moved_slot=slot, attempts=attempts)
+
+
+def unplaced(piece: Piece, slot: int) -> Piece:
+    """Back with its owner, who still has its input."""
+    return piece._replace(
+        host=piece.owner, stage=UNPLACED, left=0, moved_slot=slot, answered=False, server_time=0.0
+    )
 
 
 def with_pieces(command: Command, decoded: Outcome, slot_duration: float) -> Outcome:
@@ -85,7 +94,8 @@ def _advanced(command: Command, delivered: Sequence[bool], slot_duration: float)
     pieces = []
     for piece in command.pieces or ():
         if piece.stage == COMPUTING and cycles[piece.host]:
-            used = min(cycles[piece.host], piece.left)
+            # A call keeps its last cycle until the size of its response is known.
+            used = min(cycles[piece.host], piece.left - piece.lacks_answer)
             cycles[piece.host] -= used
             piece = _after(piece, used, command.slot)
         elif (link := link_of(piece)) in tried and link and tried[link][0]:

@@ -12,17 +12,26 @@ from platoon_core.support.arrays import Array, Flags
 
 REACH = 0.5  # bit/s/Hz that a link must promise, both ways
 _LEAST_RATE = 1e-9  # keeps a time over a dead link finite, and huge
+_FOR_EVER = 1e30  # seconds
+
+
+def links_in_reach(rate: Array, owner: int, bandwidth: float) -> Flags:
+    """[host] Those with a usable link to and from the owner, and the owner itself."""
+    reach: Flags = np.minimum(rate[owner], rate[:, owner]) >= REACH * bandwidth
+    reach[owner] = True
+    return reach
 
 
 @dataclass(frozen=True)
 class Piece:
-    """A piece of a task that has just arrived."""
+    """A piece of a task that has just arrived, or a call that needs a host."""
 
     owner: int
     bits: int
     cycles: int
     result_bits: int
     deadline: float  # seconds from now; infinite for none
+    service: str = ""  # its name, if this is a call; `result_bits` is then a guess
 
 
 @dataclass(frozen=True)
@@ -31,7 +40,7 @@ class Situation:
 
     slot: Slot  # its gains and energy queues, and the parameters
     vehicles: int
-    present: Flags  # [host]
+    present: Flags  # [host] those that can take this piece
     position: Array  # [host, 2]
     rate: Array  # [sender, receiver] bit/s that a link would deliver, alone and at full power
     clock: Array  # [host] the highest that its energy queue allows now
@@ -49,11 +58,8 @@ class Situation:
         return rate
 
     def in_reach(self, owner: int) -> Flags:
-        """[host] Those with a usable link to and from the owner, and the owner itself."""
-        both_ways = np.minimum(self.rate[owner], self.rate[:, owner])
-        reach: Flags = both_ways >= REACH * self.slot.parameters.bandwidth
-        reach[owner] = True
-        return reach
+        """[host] Of those present, the owner and all with a usable link to and from it."""
+        return links_in_reach(self.rate, owner, self.slot.parameters.bandwidth) & self.present
 
     def airtime(self, piece: Piece) -> tuple[Array, Array]:
         """[host] Seconds of the whole band to send the piece there, and to return its result."""
@@ -69,8 +75,8 @@ class Situation:
         arrival = (there > 0) * ((self.backlog / usable).sum() + there)
         start = np.maximum(arrival, self.cycles / self.clock)
         rounding = (there > 0) * self.slot.parameters.slot_duration
-        time: Array = start + piece.cycles / self.clock + back + rounding
-        return time
+        time = start + piece.cycles / self.clock + back + rounding
+        return np.where(self.present, time, _FOR_EVER)
 
 
 class Placement(abc.ABC):
@@ -81,4 +87,4 @@ class Placement(abc.ABC):
 
     @abc.abstractmethod
     def place(self, piece: Piece, situation: Situation) -> int:
-        """The host's index. If there is no such host now, the piece stays with its owner."""
+        """The host's index. If that host cannot take it, the piece stays with its owner."""

@@ -1,0 +1,17 @@
+# What a host reports of real services, beside its queues.
+
+uint8 ABSENT=0
+uint8 DOUBTFUL=1  # it has left a call unanswered
+uint8 READY=2
+uint8[] offers  # by service: the state of the user's server on this host
+
+# By task of the state.
+uint8[] task_service  # as in Pieces
+bool[] task_refused   # it is too large, or one too many, and joins only to be counted
+
+# By call that has been answered or has failed, until the table of pieces shows that.
+uint16[] answer_owner
+uint64[] answer_id
+uint64[] answer_attempt
+uint64[] answer_bits   # [bit] of the response; 0 if the attempt has failed
+float64[] answer_time  # [s] of wall time that the server took

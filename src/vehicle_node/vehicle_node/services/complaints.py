@@ -1,0 +1,21 @@
+"""Logs what goes wrong with calls, so that a flood of calls does not become one of lines."""
+
+from platoon_ros.node import RunNode
+
+
+class Complaints:
+    def __init__(self, node: RunNode) -> None:
+        self._node = node
+        self._unsaid: dict[str, tuple[str, int]] = {}  # by subject: the first, and how many more
+
+    def add(self, service: str, kind: str, text: str) -> None:
+        subject = f"{service} {kind}"
+        first, more = self._unsaid.get(subject, (f"{service}: {text}", -1))
+        self._unsaid[subject] = first, more + 1
+        self.say()
+
+    def say(self, everything: bool = False) -> None:
+        for subject in list(self._unsaid):
+            if everything or self._node.is_due(subject):
+                text, more = self._unsaid.pop(subject)
+                self._node.get_logger().warning(f"{text} ({more:,} more like it)" if more else text)

@@ -1,0 +1,121 @@
+"""Moves payloads between hosts, in chunks that the receiver asks for until it has them all.
+
+DDS cannot do this for us on a lossy network. It sends datagrams of 64 kB, which IP cuts into 45
+packets, and at 10% loss one datagram in a hundred arrives. So chunks shrink to a packet while any
+are lost, and grow again when none is.
+"""
+
+import time
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from platoon_core.exchange import BadMessageError, Chunk
+
+_BLOCK = 1024  # bytes; with its headers it fits one packet
+_MOST_BLOCKS_IN_A_CHUNK = 56  # fits one datagram
+# What is asked for at a time. Fast DDS's shared memory holds 512 kB.
+_MOST_CHUNKS, _MOST_BLOCKS = 64, 7 * _MOST_BLOCKS_IN_A_CHUNK
+_FIRST_WAIT, _LONGEST_WAIT = 0.015, 0.25  # seconds of silence, after which we ask again
+
+
+class Parcel(NamedTuple):
+    """The name of a payload."""
+
+    owner: int
+    call: int
+    attempt: int = 0  # whose response it is; 0 for the request
+
+
+class _Transfer:
+    def __init__(self, holder: int, size: int, deliver: Callable[[bytes | None], None]) -> None:
+        self.holder, self.deliver = holder, deliver
+        self.data = bytearray(size)
+        self.missing = np.ones(-(-size // _BLOCK), dtype=bool)
+        self.asked: set[int] = set()  # the offsets of this round that have yet to come
+        self.last_asked = 0
+        self.asked_at = self.heard_at = time.monotonic()
+        self.wait = _FIRST_WAIT
+
+    def next_ranges(self, step: int) -> list[tuple[int, int]]:
+        """Offsets and sizes, of `step` blocks each, that cover the first of what is missing."""
+        ranges: list[tuple[int, int]] = []
+        for block in np.flatnonzero(self.missing)[:_MOST_BLOCKS].tolist():
+            if not ranges or block * _BLOCK >= sum(ranges[-1]):
+                ranges.append((block * _BLOCK, step * _BLOCK))
+        return ranges[: min(_MOST_CHUNKS, _MOST_BLOCKS // step)]
+
+    def take(self, offset: int, data: bytes | memoryview) -> None:
+        end = offset + len(data)
+        if offset % _BLOCK or end > len(self.data) or (end % _BLOCK and end < len(self.data)):
+            raise BadMessageError("a chunk that does not fit its payload")
+        self.data[offset:end] = data
+        self.missing[offset // _BLOCK : -(-end // _BLOCK)] = False
+        self.asked.discard(offset)
+        self.heard_at, self.wait = time.monotonic(), _FIRST_WAIT
+
+
+class Courier:
+    """What this host has for others lies on its `shelf`."""
+
+    def __init__(self, host: int, send: Callable[[Chunk], None], timeout: float) -> None:
+        self.shelf: dict[Parcel, bytes] = {}
+        self._host, self._send, self._timeout = host, send, timeout
+        self._transfers: dict[Parcel, _Transfer] = {}
+        self._step = _MOST_BLOCKS_IN_A_CHUNK
+
+    def fetch(
+        self, parcel: Parcel, holder: int, size: int, deliver: Callable[[bytes | None], None]
+    ) -> None:
+        """`deliver` gets the payload, or None if its holder stays silent."""
+        if holder == self._host:
+            deliver(self.shelf.get(parcel))
+        else:
+            self._transfers[parcel] = _Transfer(holder, size, deliver)
+            self._ask(parcel)
+
+    def cancel(self, parcel: Parcel) -> None:
+        self._transfers.pop(parcel, None)
+
+    def hear(self, chunk: Chunk) -> None:
+        parcel = Parcel(chunk.owner, chunk.call, chunk.attempt)
+        if chunk.wanted_offsets:
+            self._hand_out(parcel, chunk)
+        elif transfer := self._transfers.get(parcel):
+            transfer.take(chunk.offset, chunk.data)
+            if not transfer.missing.any():
+                self._adapt(transfer)
+                self._transfers.pop(parcel).deliver(bytes(transfer.data))
+            elif chunk.offset == transfer.last_asked:
+                self._adapt(transfer)
+                self._ask(parcel)
+
+    def chase(self) -> None:
+        """Call it every few milliseconds."""
+        now = time.monotonic()
+        for parcel, transfer in list(self._transfers.items()):
+            if now - transfer.heard_at > self._timeout:
+                self._transfers.pop(parcel).deliver(None)
+            elif now - max(transfer.asked_at, transfer.heard_at) > transfer.wait:
+                transfer.wait = min(2 * transfer.wait, _LONGEST_WAIT)
+                self._adapt(transfer)
+                self._ask(parcel)
+
+    def _adapt(self, transfer: _Transfer) -> None:
+        step = self._step // 4 if transfer.asked else self._step * 2
+        self._step = min(max(step, 1), _MOST_BLOCKS_IN_A_CHUNK)
+
+    def _ask(self, parcel: Parcel) -> None:
+        transfer = self._transfers[parcel]
+        offsets, sizes = zip(*transfer.next_ranges(self._step), strict=True)
+        transfer.asked, transfer.last_asked = set(offsets), offsets[-1]
+        transfer.asked_at = time.monotonic()
+        route = self._host, transfer.holder
+        self._send(Chunk(*route, *parcel, wanted_offsets=offsets, wanted_sizes=sizes))
+
+    def _hand_out(self, parcel: Parcel, wish: Chunk) -> None:
+        payload = memoryview(self.shelf.get(parcel, b""))
+        for offset, size in zip(wish.wanted_offsets, wish.wanted_sizes, strict=True):
+            if data := payload[offset : offset + size]:
+                self._send(Chunk(self._host, wish.sender, *parcel, offset, data))

@@ -1,0 +1,145 @@
+"""The calls of one service that have come to this host, and the user's server that answers them."""
+
+import time
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Protocol
+
+from platoon_core.exchange import ABSENT, DOUBTFUL, READY, Answer, Attempt, Piece
+from platoon_core.settings.scenario import Scenario
+from platoon_core.settings.topics.services import MAX_PAYLOAD_BYTES
+from vehicle_node.services.courier import Courier, Parcel
+
+_TIMEOUTS_OF_DOUBT = 6  # for which a server that has left a call unanswered is the last resort
+
+
+class Server(Protocol):
+    name: str
+
+    def is_there(self) -> bool: ...
+
+    def call(self, request: bytes, on_response: Callable[[bytes, float], None]) -> None:
+        """Raises `ValueError` for bytes that are no request of its type."""
+
+    def hang_up(self) -> None:
+        """Take no response to the last call."""
+
+
+@dataclass
+class _Job:
+    row: Piece
+    answer: Answer | None = None
+
+
+class Host:
+    """The server gets one call at a time, in the order of their arrival. So its queue never
+    overflows, and the time that it takes is that of one call."""
+
+    def __init__(
+        self,
+        scenario: Scenario,
+        index: int,
+        server: Server,
+        courier: Courier,
+        complain: Callable[[str, str, str], None],
+        on_news: Callable[[], None],
+    ) -> None:
+        self.server, self._courier = server, courier
+        self._scenario, self._complain, self._on_news = scenario, complain, on_news
+        clock = scenario.by_host("max_frequency")[index]
+        self._cycles_in_a_slot = clock * scenario.slot_duration + 1
+        self._jobs: dict[Attempt, _Job] = {}
+        self._current: _Job | None = None
+        self._called_at: float | None = None
+        self._there, self._doubted_until = False, 0.0
+
+    @property
+    def offer(self) -> int:
+        if not self._there:
+            return ABSENT
+        return DOUBTFUL if time.monotonic() < self._doubted_until else READY
+
+    def follow(self, rows: Sequence[Piece]) -> None:
+        """Take the calls that the table has here, once their requests have been delivered."""
+        wanted = {row.attempt: row for row in rows}
+        for attempt in self._jobs.keys() - wanted.keys():
+            self._courier.shelf.pop(Parcel(*attempt), None)
+            if self._jobs.pop(attempt) is self._current and self._called_at is None:
+                self._courier.cancel(Parcel(attempt.owner, attempt.id))
+                self._current = None
+        for attempt, row in wanted.items():
+            self._jobs.setdefault(attempt, _Job(row)).row = row
+        self._work()
+
+    def answers(self) -> list[Answer]:
+        """Failures are told at once. A response is told in the slot that needs it, however early
+        it came, so that the server's speed leaves no mark on the run."""
+        told = (job for job in self._jobs.values() if self._is_due(job) or _has_failed(job))
+        return [job.answer for job in told if job.answer]
+
+    def is_awaited(self) -> bool:
+        """Whether the next slot must wait for the server. After a failure it does not, so that
+        the scheduler can move the other calls."""
+        jobs = self._jobs.values()
+        lacking = any(self._is_due(job) and not job.answer for job in jobs)
+        return lacking and self._there and not any(map(_has_failed, jobs))
+
+    def watch(self) -> None:
+        """Call it every few milliseconds."""
+        self._there, timeout = self.server.is_there(), self._scenario.service_timeout
+        if not self._there:
+            self._doubted_until = 0.0
+        if self._called_at is not None:
+            if not self._there:
+                self._fail("has vanished in mid-call")
+            elif time.monotonic() - self._called_at > timeout:
+                self._doubted_until = time.monotonic() + _TIMEOUTS_OF_DOUBT * timeout
+                self._fail(f"has not answered in {timeout:g} s; see service_timeout")
+        self._work()
+
+    def _is_due(self, job: _Job) -> bool:
+        """Whether the modelled processor could finish it in the next slot."""
+        return job.row.lacks_answer and job.row.left <= self._cycles_in_a_slot
+
+    def _work(self) -> None:
+        if self._current or not self._there or any(map(_has_failed, self._jobs.values())):
+            return
+        self._current = job = next((job for job in self._jobs.values() if not job.answer), None)
+        if job:
+            request = Parcel(job.row.owner, job.row.id)
+            self._courier.fetch(request, job.row.owner, job.row.bits // 8, self._on_request)
+
+    def _on_request(self, request: bytes | None) -> None:
+        if request is None:
+            self._fail("never got a request, as its owner fell silent")
+            return
+        try:
+            self._called_at = time.monotonic()
+            self.server.call(request, self._on_response)
+        except ValueError as error:
+            self._fail(f"cannot be called: {error}")
+
+    def _on_response(self, response: bytes, seconds: float) -> None:
+        self._doubted_until = 0.0
+        if len(response) > MAX_PAYLOAD_BYTES:
+            limit = MAX_PAYLOAD_BYTES >> 20
+            self._fail(f"has answered with {len(response):,} bytes, and the limit is {limit} MiB")
+        else:
+            self._finish(response, seconds)
+        self._on_news()
+
+    def _fail(self, trouble: str) -> None:
+        self.server.hang_up()
+        self._complain(self.server.name, trouble[:12], f"the server {trouble}")
+        self._finish(b"", 0.0)
+
+    def _finish(self, response: bytes, seconds: float) -> None:
+        job, self._current, self._called_at = self._current, None, None
+        if job and job.row.attempt in self._jobs:
+            job.answer = Answer(job.row.attempt, 8 * len(response), seconds)
+            self._courier.shelf[Parcel(*job.row.attempt)] = response
+        self._work()
+
+
+def _has_failed(job: _Job) -> bool:
+    return job.answer is not None and not job.answer.bits

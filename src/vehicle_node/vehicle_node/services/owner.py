@@ -1,0 +1,149 @@
+"""The calls made to one vehicle, from their request to their one response."""
+
+import functools
+from collections import deque
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+from platoon_core.exchange import DROPPED, HOME, RETURNING, Answer, Piece
+from platoon_core.settings.scenario import Scenario
+from platoon_core.settings.topics.services import (
+    MAX_OPEN_BYTES,
+    MAX_OPEN_CALLS,
+    MAX_PAYLOAD_BYTES,
+)
+from platoon_core.vehicles.arrivals import Task
+from vehicle_node.inbox import MOST_WAITING
+from vehicle_node.services.courier import Courier, Parcel
+
+
+@dataclass
+class _Call:
+    task: Task
+    respond: Callable[[bytes], None]
+    counted: bool = False  # the table of pieces has shown it
+    returning: Piece | None = None  # the attempt whose response we have asked for
+    response: bytes | None = None
+    unobtainable: bool = False
+
+
+class Owner:
+    """`complain` takes a service's name, a kind of trouble, and the sentence to log."""
+
+    def __init__(
+        self,
+        scenario: Scenario,
+        index: int,
+        courier: Courier,
+        complain: Callable[[str, str, str], None],
+    ) -> None:
+        self.received = self.answered = self.abandoned = 0
+        self._scenario, self._index, self._courier = scenario, index, courier
+        self._complain, self._services = complain, scenario.offloaded()
+        self._calls: dict[int, _Call] = {}
+        self._joining: deque[Task] = deque()
+
+    def receive(self, service: int, request: bytes, respond: Callable[[bytes], None]) -> None:
+        """`respond` is called once, or never."""
+        self.received += 1
+        task = Task(8 * len(request), self.received, service=service)
+        if refusal := self._refusal(len(request)):
+            self._give_up(task, *refusal)
+            if len(self._joining) < MOST_WAITING:
+                self._joining.append(task._replace(refused=True))
+        else:
+            self._calls[task.id] = _Call(task, respond)
+            self._courier.shelf[Parcel(self._index, task.id)] = request
+            self._joining.append(task)
+
+    def take(self, most: int) -> list[Task]:
+        """The calls that join the slot that has begun."""
+        return [self._joining.popleft() for _ in range(min(most, len(self._joining)))]
+
+    def follow(self, table: Sequence[Piece], slot: int) -> None:
+        rows = {row.id: row for row in table if row.owner == self._index and row.service}
+        for call in list(self._calls.values()):
+            row = rows.get(call.task.id)
+            if row and row.stage != DROPPED:
+                self._advance(call, row)
+            elif row or call.counted:
+                self._abandon(call, self._why_dropped(row, slot))
+
+    def failures(self) -> list[Answer]:
+        lost = (call.returning for call in self._calls.values() if call.unobtainable)
+        return [Answer(row.attempt) for row in lost if row]
+
+    def awaited(self) -> str:
+        """What must come before the next slot may: any response that could get home in it."""
+        for call in self._calls.values():
+            if call.returning and call.response is None and not call.unobtainable:
+                return f"a response from {self._scenario.host_name(call.returning.host)}"
+        return ""
+
+    def close(self) -> None:
+        for call in list(self._calls.values()):
+            self._abandon(call, "the run has ended")
+
+    def _refusal(self, size: int) -> tuple[str, str] | None:
+        held = sum(call.task.bits for call in self._calls.values()) // 8
+        if size > MAX_PAYLOAD_BYTES:
+            return "size", (
+                f"is refused: its request has {size:,} bytes, and the limit is "
+                f"{MAX_PAYLOAD_BYTES >> 20} MiB"
+            )
+        if len(self._calls) >= MAX_OPEN_CALLS or held + size > MAX_OPEN_BYTES:
+            return "flood", (
+                f"is refused: {len(self._calls)} calls of {held >> 20} MiB in all are open, and "
+                f"the limits are {MAX_OPEN_CALLS} calls and {MAX_OPEN_BYTES >> 20} MiB"
+            )
+        return None
+
+    def _advance(self, call: _Call, row: Piece) -> None:
+        call.counted = True
+        if call.returning and (row.attempts != call.returning.attempts or row.stage < RETURNING):
+            self._forget_response(call)
+        if row.stage >= RETURNING and not call.returning:
+            call.returning = row
+            deliver = functools.partial(self._on_response, call)
+            self._courier.fetch(Parcel(*row.attempt), row.host, row.result_bits // 8, deliver)
+        if row.stage == HOME:
+            assert call.response is not None  # or we would not have let this slot happen
+            response = call.response
+            self._end(call)
+            self.answered += 1
+            call.respond(response)
+
+    def _on_response(self, call: _Call, response: bytes | None) -> None:
+        call.response, call.unobtainable = response, response is None
+
+    def _forget_response(self, call: _Call) -> None:
+        if call.returning:
+            self._courier.cancel(Parcel(*call.returning.attempt))
+        call.returning, call.response, call.unobtainable = None, None, False
+
+    def _end(self, call: _Call) -> None:
+        self._forget_response(call)
+        del self._calls[call.task.id], self._courier.shelf[Parcel(self._index, call.task.id)]
+
+    def _abandon(self, call: _Call, reason: str) -> None:
+        self._end(call)
+        self._give_up(call.task, reason, f"is abandoned: {reason}")
+
+    def _give_up(self, task: Task, kind: str, verdict: str) -> None:
+        self.abandoned += 1
+        self._complain(self._services[task.service - 1].name, kind, f"call {task.id} {verdict}")
+
+    def _why_dropped(self, row: Piece | None, slot: int) -> str:
+        scenario = self._scenario
+        if not row:
+            return "the run went on without this vehicle"
+        if scenario.drop_late and slot >= row.due_slot:
+            return "it is past its deadline"
+        if slot == row.arrival_slot:
+            return "this vehicle has too many open tasks"
+        if failed := [k for k in range(scenario.hosts) if row.failed_hosts >> k & 1]:
+            return f"there was no answer from {', '.join(map(scenario.host_name, failed))}"
+        return (
+            f"for {scenario.service_timeout:g} s no vehicle or roadside server in reach has had "
+            f"{self._services[row.service - 1]} in its namespace"
+        )

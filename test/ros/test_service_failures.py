@@ -1,0 +1,145 @@
+"""Servers that hang, die, come and go; and calls that cannot be served."""
+
+import re
+
+import pytest
+from platoon_msgs import msg
+
+from graph import assert_ledger_is_exact
+from platoon_core.settings.topics.services import MAX_OPEN_CALLS, MAX_PAYLOAD_BYTES
+from real_servers import SERVICES, TYPES, request_for, response_to
+
+RUN = {"services": SERVICES, "vehicles": 3, "arrival_rate": 0, "service_cycles": 2e6}
+RUN |= {"composed": True, "real_time_factor": 0.3}
+FOR_EVER = 1000
+
+
+def offload(probe, service="load_map", size=5000, seed=0):
+    """The future of a call at vehicle_0, and the right response."""
+    request = request_for(service, size, seed)
+    future = probe.call_async(TYPES[service], f"/vehicle_0/offload/{service}", request)
+    return future, response_to(service, request)
+
+
+def assert_answered(probe, *calls):
+    probe.wait_until(lambda: all(future.done() for future, _ in calls), "the responses")
+    assert all(future.result() == right for future, right in calls)
+
+
+def figures_of(run, service="load_map"):
+    run.interrupt()
+    summary = run.wait(130)
+    assert_ledger_is_exact(summary)
+    return tuple(summary["calls"][service][key] for key in ("answered", "abandoned", "retries"))
+
+
+def ended_tasks(probe):
+    done = probe.collect(msg.TaskDone, "/task_done", reliable=True)
+    probe.wait_until(lambda: probe.node.count_publishers("/task_done"), "the monitor")
+    return done
+
+
+@pytest.mark.parametrize("fate", ["its server dies", "its vehicle dies", "it never answers"])
+def test_a_host_that_fails_in_mid_call_costs_a_retry_elsewhere(up, probe, serve, fate):
+    stuck = serve("vehicle_1", hang_at=1)
+    timeout = 5 if fate == "it never answers" else FOR_EVER
+    run = up(**RUN | {"composed": fate != "its vehicle dies"}, service_timeout=timeout)
+    probe.wait_for_offers("vehicle_1")
+    calls = [offload(probe, seed=seed) for seed in range(3)]
+    probe.wait_until(lambda: stuck.arrivals, "the call to arrive")
+    spare = serve("vehicle_2")
+    probe.wait_for_offers("vehicle_2")
+    if fate == "its server dies":
+        stuck.process.kill()
+    elif fate == "its vehicle dies":
+        stuck.process.kill()
+        run.node("vehicle_1").kill()
+    assert_answered(probe, *calls)
+    answered, abandoned, retries = figures_of(run)
+    assert (answered, abandoned, len(spare.arrivals)) == (3, 0, 3)
+    assert retries >= 1
+
+
+def test_a_late_answer_is_not_taken_for_the_next_call_s(up, probe, serve):
+    tardy = serve("vehicle_1", seconds=1.5)
+    run = up(**RUN, service_timeout=1)
+    done = ended_tasks(probe)
+    probe.wait_for_offers("vehicle_1")
+    future, _ = offload(probe)
+    probe.wait_for_log(run, "/vehicle_1/load_map: the server has not answered in 1 s")
+    probe.wait_for_log(run, "offload/load_map: call 1 is abandoned: .*no answer from vehicle_1")
+    assert probe.wait_until(lambda: done, "the verdict")[0].abandoned
+    assert figures_of(run) == (0, 1, 1)
+    assert tardy.arrivals
+    assert not future.done()
+
+
+def test_a_call_waits_for_a_server_that_appears_and_a_roadside_one_will_do(up, probe, serve):
+    run = up(**RUN, server_x=0, speed=1, service_timeout=FOR_EVER)
+    call = offload(probe)
+    probe.wait_until(lambda: probe.count_calls("vehicle_0").received, "the call")
+    first = serve("server_0")
+    assert_answered(probe, call)
+    first.process.terminate()
+    probe.wait_for_offers("server_0", 0)
+    own = serve("vehicle_0")
+    assert_answered(probe, offload(probe, seed=1))
+    assert figures_of(run) == (2, 0, 0)
+    assert len(first.arrivals) == len(own.arrivals) == 1
+
+
+def test_a_call_that_nobody_offers_is_abandoned_with_the_cause(up, probe):
+    run = up(**RUN, service_timeout=0.5)
+    done = ended_tasks(probe)
+    offload(probe)
+    probe.wait_for_log(run, "call 1 is abandoned: .*load_map:nav_msgs/srv/LoadMap in its namespace")
+    task = probe.wait_until(lambda: done, "the verdict")[0]
+    assert (task.vehicle, task.id, task.abandoned) == (0, 1, True)
+
+
+def test_an_oversized_request_and_a_flood_are_refused_by_name(up, probe, serve):
+    serve("vehicle_1")
+    run = up(**RUN, paused=True)
+    done = ended_tasks(probe)
+    probe.wait_for_offers("vehicle_1")
+    huge, _ = offload(probe, "calibrate", MAX_PAYLOAD_BYTES)
+    probe.wait_for_log(run, "/vehicle_0/offload/calibrate: call 1 is refused: .* limit is 32 MiB")
+    calls = [offload(probe, seed=seed) for seed in range(MAX_OPEN_CALLS + 100)]
+    probe.wait_for_log(run, "/vehicle_0/offload/load_map: call 130 is refused: 128 calls")
+    probe.wait_until(lambda: probe.count_calls("vehicle_0").abandoned == 101, "the refusals")
+    probe.trigger("resume")
+    assert_answered(probe, *calls[:MAX_OPEN_CALLS])
+    probe.wait_until(lambda: len(done) == len(calls) + 1, "every verdict")
+    assert sorted(task.id for task in done if task.abandoned) == [1, *range(130, 230)]
+    assert figures_of(run) == (128, 100, 0)
+    assert not huge.done()
+    said = re.findall(r"load_map: .*is refused.*?(?:\((\d+) more like it\))?$", run.log, re.M)
+    assert len(said) < 5
+    assert sum(1 + int(more or 0) for more in said) == 100
+
+
+@pytest.mark.parametrize("role", ["channel", "scheduler"])
+def test_calls_survive_a_restart(up, probe, serve, role):
+    servers = serve("vehicle_1", seconds=0.1)
+    run = up(**RUN | {"composed": False})
+    probe.wait_for_offers("vehicle_1")
+    calls = [offload(probe, size=200_000, seed=seed) for seed in range(10)]
+    probe.wait_until(lambda: len(servers.arrivals) >= 3, "some calls to arrive")
+    run.node(role).kill()
+    assert_answered(probe, *calls)
+    assert figures_of(run) == (10, 0, 0)
+    assert len(servers.arrivals) == 10
+
+
+@pytest.mark.parametrize(
+    ("kind", "said"),
+    [
+        ("nosuch_msgs/srv/Detect", "nosuch_msgs/srv/Detect is not installed"),
+        ("std_srvs/srv/Triger", "no service type Triger.*Trigger"),
+    ],
+)
+def test_a_type_that_is_not_installed_is_refused_before_any_node_starts(up, kind, said):
+    run = up(services=f"detect:{kind}")
+    run.wait(2)
+    assert re.search(said, run.log)
+    assert "started" not in run.log
