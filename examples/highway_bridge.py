@@ -5,6 +5,7 @@ python examples/highway_bridge.py    # in another terminal
 """
 
 import os
+from typing import Any
 
 import gymnasium
 import highway_env
@@ -20,8 +21,8 @@ KEEP_LANE = 1
 
 
 class Bridge(Node):
-    def __init__(self) -> None:
-        super().__init__("highway_bridge")
+    def __init__(self, **options: Any) -> None:
+        super().__init__("highway_bridge", **options)
         self.tasks = self.create_publisher(Task, "vehicle_0/task", 100)
         self.done: list[TaskDone] = []
         self._reached = -1

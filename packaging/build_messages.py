@@ -1,4 +1,4 @@
-"""Builds platoon_msgs with rosidl, on the ROS wheels."""
+"""Builds platoon_msgs, or another interface package, with rosidl on the ROS wheels."""
 
 import os
 import subprocess
@@ -21,11 +21,13 @@ def message_tools() -> list[str]:
     return [line for line in TOOLS.read_text().splitlines() if not line.startswith("#")]
 
 
-def build_messages(python: Path, ros_prefix: Path, scratch: Path, spare_cores: int = 0) -> Built:
+def build_messages(
+    python: Path, ros_prefix: Path, scratch: Path, spare_cores: int = 0, source: Path = SOURCE
+) -> Built:
     """`python` must import the tools, which are installed under `ros_prefix`."""
     build, prefix = scratch / "build", scratch / "install"
     configure = [
-        *("cmake", "-G", "Ninja", "-S", SOURCE, "-B", build),
+        *("cmake", "-G", "Ninja", "-S", source, "-B", build),
         "-DBUILD_TESTING=OFF",
         "-DCMAKE_BUILD_TYPE=Release",
         f"-DCMAKE_INSTALL_PREFIX={prefix}",
@@ -42,7 +44,7 @@ def build_messages(python: Path, ros_prefix: Path, scratch: Path, spare_cores: i
     jobs = max(len(os.sched_getaffinity(0)) - spare_cores, 1)
     for command in (configure, ["ninja", "-C", build, f"-j{jobs}", "install"]):
         run_in(scratch, command, **variables)
-    package = next(prefix.glob("**/*-packages/platoon_msgs"))
+    package = next(prefix.glob("**/*-packages/*/__init__.py")).parent
     return Built(prefix, package, [*prefix.glob("lib/*.so"), prefix / "share"])
 
 

@@ -74,3 +74,19 @@ def test_another_middleware_is_declined_in_one_line(middleware, lines, monkeypat
     monkeypatch.setenv("RMW_IMPLEMENTATION", f"rmw_{middleware}_cpp")
     ended = subprocess.run([ROOT / "run", "--help"], capture_output=True, text=True, check=True)
     assert len(ended.stderr.splitlines()) == ended.stderr.count("using Fast DDS") == lines
+
+
+@pytest.mark.skipif(Path(sys.prefix) != ROOT / ".venv", reason="./run would have to set up")
+@pytest.mark.parametrize(
+    ("folder", "said"),
+    [
+        ("docs", "is not a ROS package"),
+        ("src/vehicle_node", "not name a member of rosidl_interface_packages"),
+        ("src/platoon_msgs", "platoon_msgs is installed already"),
+    ],
+)
+def test_only_a_new_interface_package_is_built(folder, said):
+    command = [ROOT / "run", "interfaces", ROOT / folder]
+    ended = subprocess.run(command, capture_output=True, text=True)
+    assert ended.returncode == 2
+    assert said in ended.stderr
