@@ -6,7 +6,7 @@ import os
 import sys
 from pathlib import Path
 
-PARTS = ("solvers", "link_choice", "engine", "layouts", "readers", "endurance")
+PARTS = ("solvers", "link_choice", "engine", "layouts", "services", "readers", "endurance")
 TARGETS = {
     "K=8: conic / fast, medians": (">=", 20),
     "K=8: conic's median / fast's 99th percentile": (">=", 8),
@@ -32,6 +32,15 @@ TARGETS = {
     "separate: with the view / without": (">=", 0.7),
     "composed: with the view / without": (">=", 0.7),
     "vehicle process, MB": ("<=", 120),
+    **{
+        f"{layout}{figure}": ("<=", most)
+        for layout in ("composed", "separate")
+        for figure, most in (
+            (", 1 MB request: beyond its slots / direct", 4),
+            (", 1 MB response: beyond its slots / direct", 4),
+            (": memory's growth over 10,000 calls", 1.02),
+        )
+    },
     **{
         f"{kind} trace: time for ten times the size": ("<=", 11) for kind in ("wide", "long", "fcd")
     },
