@@ -1,4 +1,4 @@
-"""Three of highway-env's cars as the platoon, in lock-step. It needs `pip install highway-env`.
+"""Three of highway-env's cars as the platoon, in lock-step. It needs the extra `highway`.
 
 platoon up mobility:=odometry vehicles:=3 slots:=0 arrival_rate:=0 composed:=true
 python examples/highway_bridge.py    # in another terminal
