@@ -11,6 +11,7 @@ import hashlib
 import itertools
 import os
 import pickle
+import signal
 import subprocess
 import sys
 import tempfile
@@ -84,6 +85,7 @@ class Servers:
 
 def main(namespace, seconds="0", hang_at="0"):
     rclpy.init()
+    signal.signal(signal.SIGINT, signal.SIG_DFL)  # under launch, Ctrl-C comes twice
     calls = itertools.count(1)
     node = rclpy.create_node("servers", namespace=namespace)
     for name, kind in TYPES.items():
@@ -101,4 +103,4 @@ def main(namespace, seconds="0", hang_at="0"):
 
 
 if __name__ == "__main__":
-    main(*sys.argv[1:])
+    main(*sys.argv[1:4])  # launch adds its own

@@ -9,6 +9,7 @@ import secrets
 import shutil
 import signal
 import subprocess
+import sys
 from pathlib import Path
 
 import psutil
@@ -223,3 +224,35 @@ def test_an_included_run_that_fails_ends_alone(ros2_launch):
     run.wait_for_log("composed has failed")
     os.kill(run.pid("sleep"), signal.SIGTERM)
     assert "sending signal" not in run.wait()
+
+
+@pytest.mark.parametrize("composed", [True, False])
+def test_ros2_service_call_reaches_a_server_of_the_same_launch_file(ros2_launch, composed):
+    import real_servers
+
+    pytest.importorskip("ros2service")
+    file, namespace = parent(
+        f'<node exec="{sys.executable}" args="{real_servers.__file__} vehicle_1 0 0"'
+        ' namespace="vehicle_1"/>',
+        include(services=real_servers.SERVICES, vehicles=3, arrival_rate=0, composed=composed),
+    )
+    run = ros2_launch(file)
+    run.wait_for_log("slot/s")
+
+    def response_of(service):
+        command = ["ros2", "service", "call", f"{namespace}/{service}", "nav_msgs/srv/LoadMap"]
+        environment = {**os.environ, "ROS_DOMAIN_ID": DOMAIN}
+        printed = subprocess.check_output(
+            [*command, "{map_url: 50 7}"], env=environment, text=True, timeout=PATIENCE
+        )
+        return printed.split("response:")[1]
+
+    assert response_of("vehicle_2/offload/load_map") == response_of("vehicle_1/load_map")
+    os.killpg(run.process.pid, signal.SIGINT)
+    assert "load_map: 1 answered, 0 abandoned" in run.wait()
+
+
+def test_a_service_type_that_is_not_installed_exits_2_before_any_node(ros2_launch):
+    log = ros2_launch(services="detect:nosuch_msgs/srv/Detect").wait(status=2)
+    assert "nosuch_msgs/srv/Detect is not installed" in log
+    assert "process started" not in log

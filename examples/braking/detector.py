@@ -11,6 +11,8 @@ from scipy import ndimage
 
 def detect(request: Detect.Request, response: Detect.Response) -> Detect.Response:
     frame = request.frame
+    if not frame.data:
+        return response
     pixels = np.frombuffer(frame.data, np.uint8).reshape(frame.height, frame.width, 3)
     red, green, blue = np.moveaxis(pixels.astype(int), 2, 0)
     yellow = ndimage.binary_opening(np.minimum(red, green) - blue > 100, iterations=2)

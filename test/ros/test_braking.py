@@ -36,7 +36,7 @@ def test_the_example_gives_the_distances_of_its_delays_and_the_same_twice(domain
         assert left == pytest.approx(75 - 25 * delay - 25**2 / (2 * 6), abs=0.15)
 
 
-def test_the_detector_takes_a_1080p_frame(up, probe, domain):
+def test_the_detector_takes_a_1080p_frame_and_an_empty_one(up, probe, domain):
     pixels = np.zeros((1080, 1920, 3), np.uint8)
     pixels[500:540, 1200:1240, :2] = pixels[1040:, 1880:, :2] = 200
     frame = Image(height=1080, width=1920, data=array.array("B", pixels.tobytes()))
@@ -55,5 +55,6 @@ def test_the_detector_takes_a_1080p_frame(up, probe, domain):
             response = probe.call(Detect, "/vehicle_0/offload/detect", request)
             assert response == probe.call(Detect, "/vehicle_1/detect", request)
             assert list(response.distances) == [60, 94]
+            assert not probe.call(Detect, "/vehicle_0/offload/detect", Detect.Request()).distances
         finally:
             detector.kill()
