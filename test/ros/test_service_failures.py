@@ -6,6 +6,7 @@ import pytest
 from platoon_msgs import msg
 
 from graph import assert_ledger_is_exact
+from platoon_core.exchange import UNPLACED
 from platoon_core.settings.topics.services import MAX_OPEN_CALLS, MAX_PAYLOAD_BYTES
 from real_servers import SERVICES, TYPES, request_for, response_to
 
@@ -86,6 +87,18 @@ def test_a_call_waits_for_a_server_that_appears_and_a_roadside_one_will_do(up, p
     assert_answered(probe, offload(probe, seed=1))
     assert figures_of(run) == (2, 0, 0)
     assert len(first.arrivals) == len(own.arrivals) == 1
+
+
+def test_the_time_in_which_dds_settles_on_a_new_server_is_no_part_of_a_latency(up, probe, serve):
+    up(**RUN, service_timeout=FOR_EVER)
+    done, beats = ended_tasks(probe), probe.collect(msg.Heartbeat, "/heartbeat")
+    call = offload(probe)
+    probe.wait_until(lambda: probe.count_calls("vehicle_0").received, "the call")
+    serve("vehicle_1")
+    assert_answered(probe, call)
+    found = next(beat for beat in beats if "load_map" in beat.waiting_for)
+    assert list(found.last_pieces.stage) == [UNPLACED]
+    assert probe.wait_until(lambda: done, "its end")[0].end_slot < found.last_outcome[0].slot + 20
 
 
 def test_a_call_that_nobody_offers_is_abandoned_with_the_cause(up, probe):

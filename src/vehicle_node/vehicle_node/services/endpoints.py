@@ -71,6 +71,10 @@ class UserServer:
         self._pending: Any = None
         self._found_at = math.inf
 
+    @property
+    def is_found(self) -> bool:
+        return self._found_at < math.inf
+
     def is_there(self) -> bool:
         now = time.monotonic()
         self._found_at = min(self._found_at, now) if self._client.service_is_ready() else math.inf

@@ -6,7 +6,7 @@ from typing import Any
 
 from platoon_msgs.srv import CountCalls
 
-from platoon_core.exchange import COMPUTING, RETURNING, Chunk, Outcome, Serving, VehicleState
+from platoon_core.exchange import Chunk, Outcome, Serving, VehicleState
 from platoon_core.settings.topics.services import CALLS, OFFLOAD
 from platoon_core.vehicles.arrivals import Task
 from platoon_ros import topics
@@ -48,9 +48,8 @@ class Gateway:
     def follow(self, outcome: Outcome, taking_part: bool) -> None:
         table = (outcome.pieces or ()) if taking_part else ()
         self.owner.follow(table, outcome.slot)  # first, as it may want what a host lets go of
-        here = [r for r in table if r.host == self._index and r.stage in (COMPUTING, RETURNING)]
         for number, host in enumerate(self._hosts.values(), 1):
-            host.follow([row for row in here if row.service == number])
+            host.follow([row for row in table if row.service == number])
 
     def awaited(self) -> str:
         """What the next slot must wait for, in words."""

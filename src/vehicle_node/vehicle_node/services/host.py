@@ -5,7 +5,17 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Protocol
 
-from platoon_core.exchange import ABSENT, DOUBTFUL, READY, Answer, Attempt, Piece
+from platoon_core.exchange import (
+    ABSENT,
+    COMPUTING,
+    DOUBTFUL,
+    READY,
+    RETURNING,
+    UNPLACED,
+    Answer,
+    Attempt,
+    Piece,
+)
 from platoon_core.settings.scenario import Scenario
 from platoon_core.settings.topics.services import MAX_PAYLOAD_BYTES
 from vehicle_node.services.courier import Courier, Parcel
@@ -15,6 +25,10 @@ _TIMEOUTS_OF_DOUBT = 6  # for which a server that has left a call unanswered is 
 
 class Server(Protocol):
     name: str
+
+    @property
+    def is_found(self) -> bool:
+        """Whether DDS knew of it at the last `is_there`, which turns true somewhat later."""
 
     def is_there(self) -> bool: ...
 
@@ -44,7 +58,7 @@ class Host:
         complain: Callable[[str, str, str], None],
         on_news: Callable[[], None],
     ) -> None:
-        self.server, self._courier = server, courier
+        self.server, self._courier, self._index = server, courier, index
         self._scenario, self._complain, self._on_news = scenario, complain, on_news
         clock = scenario.by_host("max_frequency")[index]
         self._cycles_in_a_slot = clock * scenario.slot_duration + 1
@@ -52,6 +66,7 @@ class Host:
         self._current: _Job | None = None
         self._called_at: float | None = None
         self._there, self._doubted_until = False, 0.0
+        self._in_demand = False  # a call has no host
 
     @property
     def offer(self) -> int:
@@ -59,9 +74,11 @@ class Host:
             return ABSENT
         return DOUBTFUL if time.monotonic() < self._doubted_until else READY
 
-    def follow(self, rows: Sequence[Piece]) -> None:
-        """Take the calls that the table has here, once their requests have been delivered."""
-        wanted = {row.attempt: row for row in rows}
+    def follow(self, calls: Sequence[Piece]) -> None:
+        """Of the service's calls, take those that are here, with their requests delivered."""
+        self._in_demand = any(row.stage == UNPLACED for row in calls)
+        here = (row for row in calls if row.host == self._index)
+        wanted = {row.attempt: row for row in here if row.stage in (COMPUTING, RETURNING)}
         for attempt in self._jobs.keys() - wanted.keys():
             self._courier.shelf.pop(Parcel(*attempt), None)
             if self._jobs.pop(attempt) is self._current and self._called_at is None:
@@ -80,9 +97,11 @@ class Host:
     def is_awaited(self) -> bool:
         """Whether the next slot must wait for the server. After a failure it does not, so that
         the scheduler can move the other calls."""
+        if not self._there:  # or the time that DDS needs would count in a call's latency
+            return self._in_demand and self.server.is_found
         jobs = self._jobs.values()
         lacking = any(self._is_due(job) and not job.answer for job in jobs)
-        return lacking and self._there and not any(map(_has_failed, jobs))
+        return lacking and not any(map(_has_failed, jobs))
 
     def watch(self) -> None:
         """Call it every few milliseconds."""
