@@ -91,8 +91,7 @@ class WholeScheduler(Scheduler):
             went_to = placing.place(host)
             if not _is(host, went_to):
                 self._warn(f"slot {now}: {self._overruled(piece, host, went_to)}")
-                # Naming the owner is how a placement says that it has found no other.
-                origin = origin if _is(host, piece.owner) else exchange.REFUSED
+                origin = origin if origin == exchange.FELL_BACK else exchange.REFUSED
         return origin
 
     def _overruled(self, piece: Piece, host: object, went_to: int) -> str:
