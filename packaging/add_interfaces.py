@@ -4,6 +4,7 @@ import hashlib
 import importlib.util
 import shutil
 import signal
+import subprocess
 import sys
 import sysconfig
 import tempfile
@@ -53,10 +54,25 @@ def is_current(source: Path) -> bool:
     return False
 
 
+def advice(source: Path) -> str:
+    manifest = ElementTree.parse(source / "package.xml")
+    needs = (each.text or "" for tag in ("depend", "build_depend") for each in manifest.iter(tag))
+    for name in map(str.strip, needs):
+        if not Path(sys.prefix, "share", name).is_dir():
+            return (
+                f"it needs {name}. If that is yours, `run interfaces` builds it too; otherwise "
+                f"type: {sys.prefix}/bin/pip install ros-jazzy-{name.replace('_', '-')}"
+            )
+    return "the cause is above"
+
+
 def add(source: Path) -> None:
     name, prefix = package_name(source), Path(sys.prefix)
     with tempfile.TemporaryDirectory(prefix="platoon-msgs-") as scratch:
-        built = build_messages(Path(sys.executable), prefix, Path(scratch), source=source)
+        try:
+            built = build_messages(Path(sys.executable), prefix, Path(scratch), source=source)
+        except subprocess.CalledProcessError:
+            refuse(f"{name} does not build; {advice(source)}")
         stamp_of(name).write_text("")
         package = Path(sysconfig.get_path("purelib"), name)
         shutil.rmtree(package, ignore_errors=True)

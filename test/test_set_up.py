@@ -90,3 +90,15 @@ def test_only_a_new_interface_package_is_built(folder, said):
     ended = subprocess.run(command, capture_output=True, text=True)
     assert ended.returncode == 2
     assert said in ended.stderr
+
+
+@pytest.mark.skipif(Path(sys.prefix) != ROOT / ".venv", reason="./run would have to set up")
+def test_an_interface_package_that_lacks_another_says_how_to_get_it():
+    package = Path(shutil.copytree(ROOT / "examples/braking/detector_msgs", "mine"))
+    for file in package / "package.xml", package / "CMakeLists.txt":
+        text = file.read_text().replace("detector_msgs", "my_msgs")
+        file.write_text(text.replace("sensor_msgs", "nosuch_msgs"))
+    ended = subprocess.run([ROOT / "run", "interfaces", package], capture_output=True, text=True)
+    assert ended.returncode == 1
+    assert "pip install ros-jazzy-nosuch-msgs" in ended.stderr
+    assert "Traceback" not in ended.stderr
