@@ -4,6 +4,7 @@ import pytest
 
 from platoon import load_scenario, simulate
 from platoon_core.support.errors import InputError
+from platoon_lab.sweep.grid import expand
 
 TWO = "detect:my_pkg/srv/Detect, lidar/plan: my_pkg/Plan"
 
@@ -42,3 +43,8 @@ def test_mistakes_are_named(settings, said):
 def test_one_process_refuses_them_and_does_not_pretend():
     with pytest.raises(InputError, match="real calls need the ROS graph"):
         simulate(load_scenario(services=TWO, slots=10))
+
+
+def test_a_sweep_refuses_them_before_any_run():
+    with pytest.raises(InputError, match="real calls need the ROS graph"):
+        expand({"services": ["detect:my_pkg/srv/Detect"], "seed": [0, 1]})
