@@ -68,7 +68,9 @@ def test_a_late_answer_is_not_taken_for_the_next_call_s(up, probe, serve):
     probe.wait_for_offers("vehicle_1")
     future, _ = offload(probe)
     probe.wait_for_log(run, "/vehicle_1/load_map: the server has not answered in 1 s")
-    probe.wait_for_log(run, "offload/load_map: call 1 is abandoned: .*no answer from vehicle_1")
+    probe.wait_for_log(
+        run, "offload/load_map: call 1 is abandoned: .*no usable answer from vehicle_1"
+    )
     assert probe.wait_until(lambda: done, "the verdict")[0].abandoned
     assert figures_of(run) == (0, 1, 1)
     assert tardy.arrivals
@@ -101,13 +103,39 @@ def test_the_time_in_which_dds_settles_on_a_new_server_is_no_part_of_a_latency(u
     assert probe.wait_until(lambda: done, "its end")[0].end_slot < found.last_outcome[0].slot + 20
 
 
-def test_a_call_that_nobody_offers_is_abandoned_with_the_cause(up, probe):
+def test_a_call_that_nobody_offers_is_abandoned_and_near_misses_are_named(up, probe):
+    for kind, name in ("load_map", "/vehicle1/load_map"), ("ping", "/vehicle_2/load_map"):
+        probe.node.create_service(TYPES[kind], name, lambda _, response: response)
     run = up(**RUN, service_timeout=0.5)
     done = ended_tasks(probe)
     offload(probe)
-    probe.wait_for_log(run, "call 1 is abandoned: .*load_map:nav_msgs/srv/LoadMap in its namespace")
+    probe.wait_for_log(
+        run,
+        "call 1 is abandoned: .*load_map:nav_msgs/srv/LoadMap in its namespace; ours would be "
+        r"/vehicle_0/load_map, .* /vehicle1/load_map, /vehicle_2/load_map \(a std_srvs/srv/\w+\)\n",
+    )
     task = probe.wait_until(lambda: done, "the verdict")[0]
     assert (task.vehicle, task.id, task.abandoned) == (0, 1, True)
+
+
+def test_a_call_that_is_open_at_the_end_is_counted(up, probe):
+    run = up(**RUN, service_timeout=FOR_EVER)
+    beats = probe.collect(msg.Heartbeat, "/heartbeat")
+    offload(probe)
+    probe.wait_until(lambda: any(beat.last_pieces.id for beat in beats), "the call to join")
+    run.interrupt()
+    calls = run.wait(130)["calls"]
+    assert [figures["open"] for figures in calls.values()] == [0, 0, 1]
+    assert "call 1 is still open at the run's end" in run.log
+
+
+def test_a_run_whose_calls_could_not_stay_local_is_not_taken_for_local(up, probe, serve):
+    serve("vehicle_1")
+    run = up(**RUN, placement="local")
+    probe.wait_for_offers("vehicle_1")
+    assert_answered(probe, offload(probe))
+    run.interrupt()
+    assert "not the results of local" in run.wait(130)["error"]
 
 
 def test_an_oversized_request_and_a_flood_are_refused_by_name(up, probe, serve):

@@ -1,6 +1,7 @@
 """Calls of real servers, through the emulated radio."""
 
 import csv
+import re
 import time
 from pathlib import Path
 
@@ -9,6 +10,8 @@ from platoon_msgs import msg
 from rclpy.serialization import serialize_message
 
 from graph import assert_ledger_is_exact
+from platoon_core.results.summary import Summary
+from platoon_lab.report.page import write_report
 from real_servers import FULL_HD, SERVICES, TYPES, bytes_of, request_for, response_to
 
 RUN = {"services": SERVICES, "vehicles": 3, "arrival_rate": 0, "service_cycles": 2e6}
@@ -68,6 +71,13 @@ def test_responses_equal_direct_ones_and_nothing_outruns_the_link(up, probe, ser
     assert [calls["answered"] for calls in summary["calls"].values()] == [1, 3, 3]
     assert_ledger_is_exact(summary)
     assert "WARN" not in run.log
+    assert "found the server /vehicle_1/load_map" in run.log
+    assert summary["pace_during_calls"] < 0.9
+    assert "use_sim_time:=true" in str(Summary(**summary))
+    write_report([Path("run")], Path("page.html"))
+    assert re.search(
+        r"Calls of load_map: answered</\w+>\s*<td[^>]*>3<", Path("page.html").read_text()
+    )
 
 
 def test_a_slow_server_slows_the_run_and_does_not_change_it(up, probe, serve):

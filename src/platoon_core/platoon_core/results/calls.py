@@ -1,9 +1,15 @@
 """What became of each service's calls, and how long the real servers took."""
 
+import time
+from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass
 
+from platoon_core.exchange import HOME, Piece
 from platoon_core.results.tasks import EndedTask
 from platoon_core.settings.scenario import Scenario
+
+_SHORTEST_SPAN = 1.0  # seconds, in either time, over which a pace means something
 
 
 @dataclass
@@ -17,10 +23,13 @@ class _Totals:
 
 class CallTally:
     def __init__(self, scenario: Scenario) -> None:
+        self._scenario = scenario
         self._totals = {service.name: _Totals() for service in scenario.offloaded()}
+        self._ends: list[tuple[int, float]] = []  # slot and wall time, of the first and the last
 
     def add(self, task: EndedTask) -> None:
         if task.call:
+            self._ends[1:] = [(task.end_slot, time.monotonic())]
             totals = self._totals[task.call.service]
             totals.retries += max(task.call.attempts - 1, 0)
             if task.abandoned:
@@ -30,15 +39,29 @@ class CallTally:
                 totals.latency += task.latency
                 totals.server_time += task.call.server_time
 
-    def by_service(self) -> dict[str, dict[str, float | None]]:
-        return {name: _figures(totals) for name, totals in self._totals.items()}
+    def by_service(self, table: Sequence[Piece]) -> dict[str, dict[str, float | None]]:
+        still_open = Counter(row.service for row in table if row.stage < HOME)
+        return {
+            name: _figures(totals, still_open[number])
+            for number, (name, totals) in enumerate(self._totals.items(), 1)
+        }
+
+    def pace(self) -> float | None:
+        """Simulated over wall time. Beside a simulator there is none, as clients keep its time."""
+        if len(self._ends) < 2 or self._scenario.mobility == "odometry":
+            return None
+        (first_slot, first_time), (last_slot, last_time) = self._ends
+        simulated = (last_slot - first_slot) * self._scenario.slot_duration
+        wall = last_time - first_time
+        return simulated / wall if wall and max(simulated, wall) >= _SHORTEST_SPAN else None
 
 
-def _figures(totals: _Totals) -> dict[str, float | None]:
+def _figures(totals: _Totals, still_open: int) -> dict[str, float | None]:
     count = totals.answered
     return {
         "answered": count,
         "abandoned": totals.abandoned,
+        "open": still_open,
         "retries": totals.retries,
         "mean_latency_seconds": totals.latency / count if count else None,
         "mean_server_seconds": totals.server_time / count if count else None,

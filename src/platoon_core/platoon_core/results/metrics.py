@@ -137,7 +137,8 @@ class Metrics:
             placement=scenario.placement if scenario.pieces else "",
             deadline_miss_rate=(self._missed + overdue) / judged if judged else None,
             mean_stage_seconds=self._mean_stage_seconds(finished),
-            calls=self._calls.by_service(),
+            calls=self._calls.by_service((last and last.pieces) or ()),
+            pace_during_calls=self._calls.pace(),
         )
 
     def _mean_stage_seconds(self, finished: int) -> dict[str, float]:
@@ -145,7 +146,7 @@ class Metrics:
             return {}
         served = [slots * self._scenario.slot_duration for slots in self._stage_slots]
         totals = zip(STAGES, [self._latency - sum(served), *served], strict=True)
-        return {stage: round(total / finished, 9) for stage, total in totals}
+        return {stage: abs(round(total / finished, 9)) for stage, total in totals}
 
     def _note_retuning(self, command: Command) -> None:
         self._tuning = command.policy, command.lyapunov_weight

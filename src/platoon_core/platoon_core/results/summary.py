@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 FORMAT_VERSION = 1
 # A vehicle starts with an empty energy queue, and overspends for a while to fill it.
 ENERGY_TOLERANCE = 1.2
+_PACE_TOLERANCE = 0.05
 STAGES = ("waiting", "sending", "computing", "returning")  # of a whole task
 
 
@@ -55,6 +56,7 @@ class Summary:
     deadline_miss_rate: float | None = None
     mean_stage_seconds: dict[str, float] = field(default_factory=dict)  # by each of STAGES
     calls: dict[str, dict[str, float | None]] = field(default_factory=dict)  # by service
+    pace_during_calls: float | None = None  # simulated over wall time
     error: str = ""  # why the figures are not the policy's
 
     def __post_init__(self) -> None:
@@ -99,7 +101,7 @@ class Summary:
             if (miss := self.deadline_miss_rate) is not None
             else "",
             "a task's time": ", ".join(
-                f"{t * 1e3:.3g} ms {stage}" for stage, t in self.mean_stage_seconds.items()
+                f"{_milliseconds(t)} {stage}" for stage, t in self.mean_stage_seconds.items()
             ),
             "calls": f"\n{'':16}".join(map(_describe_calls, self.calls, self.calls.values())),
             "outages": f"{self.outage_rate:.1%} of {self.transmissions:,} transmissions",
@@ -121,12 +123,19 @@ class Summary:
     def warnings(self) -> list[str]:
         handed_over = self.solver_fallbacks - self.local_fallbacks
         gaps = ", ".join(f"{first} to {last}" for first, last in self.gaps)
+        refusal = "broke a limit" + ", or named a host that could not serve" * bool(self.placement)
+        pace = self.pace_during_calls or 1.0
         possible = [
             (handed_over, f"{handed_over} slots went from the fast solver to conic"),
             (self.local_fallbacks, f"{self.local_fallbacks} slots fell back to local computing"),
-            (self.refused_decisions, f"{self.refused_decisions} decisions broke a limit"),
+            (self.refused_decisions, f"{self.refused_decisions} decisions {refusal}"),
             (self.overloaded, "the platoon is overloaded: its queues keep growing"),
             (self.left_much_undone, f"{self.open_tasks:,} unfinished tasks count in no latency"),
+            (
+                abs(pace - 1) > _PACE_TOLERANCE,
+                f"calls came while the run went at {pace:.2g} times real time. That distorts the "
+                "load from a client on a timer, unless it has use_sim_time:=true",
+            ),
             (self.overspent, self._overspending()),
             (any(self.absent_slots), self._absences()),
             (self.retunings, f"changed in mid-run: {'; '.join(self.retunings)}"),
@@ -160,15 +169,20 @@ class Summary:
         mean = self.mean_latency_seconds
         return (
             f"{self.finished_tasks:,} finished; latency "
-            + (f"{mean * 1e3:.3g} ms on average, " if mean is not None else "")
+            + (f"{_milliseconds(mean)} on average, " if mean is not None else "")
             + f"{self.latency_p50_seconds * 1e3:g} ms at the median, "
             f"{self.latency_p99_seconds * 1e3:g} ms at the 99th percentile"
         )
 
 
+def _milliseconds(seconds: float) -> str:
+    """To three digits, and 1990 rather than 1.99e+03."""
+    return f"{float(f'{seconds * 1e3:.3g}'):g} ms"
+
+
 def _describe_calls(service: str, figures: dict[str, float | None]) -> str:
-    text = "{}: {answered:,} answered, {abandoned:,} abandoned, {retries:,} retries"
+    text = "{}: {answered:,} answered, {abandoned:,} abandoned, {open:,} open, {retries:,} retries"
     latency, real = figures["mean_latency_seconds"], figures["mean_server_seconds"]
     if latency and real:
-        text += f"; {latency * 1e3:.3g} ms simulated, and {real * 1e3:.3g} ms at the real server"
+        text += f"; {_milliseconds(latency)} simulated, {_milliseconds(real)} for the real call"
     return text.format(service, **figures)

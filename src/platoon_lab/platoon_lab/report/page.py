@@ -58,6 +58,12 @@ _ROWS: dict[str, Callable[[Summary], str]] = {
     "Time per decision (ms)": lambda s: f"{s.mean_solve_seconds * 1e3:.3g}",
     "Digest": lambda s: f"{s.digest:.12}",
 }
+# For each real service: a row's name, its key in the summary's `calls`, and how to show it.
+_CALL_ROWS: list[tuple[str, str, Callable[[float | None], str]]] = [
+    *((key, key, "{:,}".format) for key in ("answered", "abandoned", "open", "retries")),
+    ("latency, mean (ms)", "mean_latency_seconds", _milliseconds),
+    ("real call, mean (ms of wall time)", "mean_server_seconds", _milliseconds),
+]
 
 
 def write_report(folders: Sequence[Path], output: Path, overwrite: bool = False) -> None:
@@ -117,12 +123,23 @@ def _run_contents(runs: figures.Runs) -> dict[str, Any]:
     if offloading:
         drawn["helpers"] = figures.helpers(offloading)
     rows = {name: [row(run.summary) for run in runs.values()] for name, row in _ROWS.items()}
+    rows |= _call_rows([run.summary for run in runs.values()])
     return {
         "runs": runs,
         "whole": any(run.scenario.pieces for run in runs.values()),
         "results": {name: cells for name, cells in rows.items() if any(cells)},
         "settings": _changed_settings([run.scenario for run in runs.values()]),
         "images": {name: drawing.data_address(figure) for name, figure in drawn.items()},
+    }
+
+
+def _call_rows(summaries: Sequence[Summary]) -> dict[str, list[str]]:
+    return {
+        f"Calls of {service}: {name}": [
+            show(each.calls[service][key]) if service in each.calls else "" for each in summaries
+        ]
+        for service in dict.fromkeys(name for each in summaries for name in each.calls)
+        for name, key, show in _CALL_ROWS
     }
 
 

@@ -68,6 +68,7 @@ class UserServer:
     def __init__(self, node: Node, kind: Any, name: str) -> None:
         self._kind, self._client = kind, node.create_client(kind, name)
         self.name: str = node.resolve_service_name(name)
+        self._log = node.get_logger()
         self._pending: Any = None
         self._found_at = math.inf
 
@@ -76,8 +77,10 @@ class UserServer:
         return self._found_at < math.inf
 
     def is_there(self) -> bool:
-        now = time.monotonic()
-        self._found_at = min(self._found_at, now) if self._client.service_is_ready() else math.inf
+        now, ready = time.monotonic(), self._client.service_is_ready()
+        if ready != self.is_found:
+            self._log.info(f"{'found' if ready else 'lost'} the server {self.name}")
+            self._found_at = now if ready else math.inf
         return now - self._found_at >= _DISCOVERY_SECONDS
 
     def call(self, request: bytes, on_response: Callable[[bytes, float], None]) -> None:

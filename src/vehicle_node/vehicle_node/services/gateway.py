@@ -17,6 +17,7 @@ from vehicle_node.services.courier import Courier
 from vehicle_node.services.endpoints import StandIn, UserServer
 from vehicle_node.services.host import Host
 from vehicle_node.services.owner import Owner
+from vehicle_node.services.survey import Survey
 
 _TICK = 0.02  # seconds
 
@@ -30,7 +31,7 @@ class Gateway:
         self._complaints = Complaints(node)
         uplink = node.sender(Chunk, f"{node.role}/{topics.UPLINK}")
         self._courier = courier = Courier(index, uplink, scenario.service_timeout)
-        self.owner = Owner(scenario, index, courier, self._complain_of_call)
+        self.owner = Owner(scenario, index, courier, self._complain_of_call, Survey(node).describe)
         self._hosts: dict[str, Host] = {}
         self._stand_ins: list[StandIn] = []
         for number, service in enumerate(scenario.offloaded(), 1):

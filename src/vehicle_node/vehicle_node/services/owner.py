@@ -11,6 +11,7 @@ from platoon_core.settings.topics.services import (
     MAX_OPEN_BYTES,
     MAX_OPEN_CALLS,
     MAX_PAYLOAD_BYTES,
+    Service,
 )
 from platoon_core.vehicles.arrivals import Task
 from vehicle_node.inbox import MOST_WAITING
@@ -28,7 +29,8 @@ class _Call:
 
 
 class Owner:
-    """`complain` takes a service's name, a kind of trouble, and the sentence to log."""
+    """`complain` takes a service's name, a kind of trouble, and the sentence to log. `survey` says
+    which servers of a service there are."""
 
     def __init__(
         self,
@@ -36,10 +38,12 @@ class Owner:
         index: int,
         courier: Courier,
         complain: Callable[[str, str, str], None],
+        survey: Callable[[Service], str],
     ) -> None:
         self.received = self.answered = self.abandoned = 0
         self._scenario, self._index, self._courier = scenario, index, courier
         self._complain, self._services = complain, scenario.offloaded()
+        self._survey = survey
         self._calls: dict[int, _Call] = {}
         self._joining: deque[Task] = deque()
 
@@ -82,7 +86,8 @@ class Owner:
 
     def close(self) -> None:
         for call in list(self._calls.values()):
-            self._abandon(call, "the run has ended")
+            name = self._services[call.task.service - 1].name
+            self._complain(name, "end", f"call {call.task.id} is still open at the run's end")
 
     def _refusal(self, size: int) -> tuple[str, str] | None:
         held = sum(call.task.bits for call in self._calls.values()) // 8
@@ -142,8 +147,9 @@ class Owner:
         if slot == row.arrival_slot:
             return "this vehicle has too many open tasks"
         if failed := [k for k in range(scenario.hosts) if row.failed_hosts >> k & 1]:
-            return f"there was no answer from {', '.join(map(scenario.host_name, failed))}"
+            return f"there was no usable answer from {', '.join(map(scenario.host_name, failed))}"
+        service = self._services[row.service - 1]
         return (
             f"for {scenario.service_timeout:g} s no vehicle or roadside server in reach has had "
-            f"{self._services[row.service - 1]} in its namespace"
+            f"{service} in its namespace; {self._survey(service)}"
         )
