@@ -92,13 +92,13 @@ def test_a_call_waits_for_a_server_that_appears_and_a_roadside_one_will_do(up, p
 
 
 def test_the_time_in_which_dds_settles_on_a_new_server_is_no_part_of_a_latency(up, probe, serve):
-    up(**RUN, service_timeout=FOR_EVER)
+    run = up(**RUN, service_timeout=FOR_EVER)
     done, beats = ended_tasks(probe), probe.collect(msg.Heartbeat, "/heartbeat")
     call = offload(probe)
-    probe.wait_until(lambda: probe.count_calls("vehicle_0").received, "the call")
+    probe.wait_for_log(run, "call 1 waits for a server, which counts in its latency")
     serve("vehicle_1")
     assert_answered(probe, call)
-    found = next(beat for beat in beats if "load_map" in beat.waiting_for)
+    found = next(beat for beat in reversed(beats) if "load_map" in beat.waiting_for)
     assert list(found.last_pieces.stage) == [UNPLACED]
     assert probe.wait_until(lambda: done, "its end")[0].end_slot < found.last_outcome[0].slot + 20
 

@@ -71,14 +71,14 @@ class UserServer:
         self._log = node.get_logger()
         self._pending: Any = None
         self._found_at = math.inf
+        self._searching_until = time.monotonic() + 2 * _DISCOVERY_SECONDS
 
-    @property
-    def is_found(self) -> bool:
-        return self._found_at < math.inf
+    def is_coming(self) -> bool:
+        return self._found_at < math.inf or time.monotonic() < self._searching_until
 
     def is_there(self) -> bool:
         now, ready = time.monotonic(), self._client.service_is_ready()
-        if ready != self.is_found:
+        if ready != (self._found_at < math.inf):
             self._log.info(f"{'found' if ready else 'lost'} the server {self.name}")
             self._found_at = now if ready else math.inf
         return now - self._found_at >= _DISCOVERY_SECONDS

@@ -26,11 +26,10 @@ _TIMEOUTS_OF_DOUBT = 6  # for which a server that has left a call unanswered is 
 class Server(Protocol):
     name: str
 
-    @property
-    def is_found(self) -> bool:
-        """Whether DDS knew of it at the last `is_there`, which turns true somewhat later."""
-
     def is_there(self) -> bool: ...
+
+    def is_coming(self) -> bool:
+        """Whether DDS has just found it, or has not yet had the time to."""
 
     def call(self, request: bytes, on_response: Callable[[bytes, float], None]) -> None:
         """Raises `ValueError` for bytes that are no request of its type."""
@@ -98,7 +97,7 @@ class Host:
         """Whether the next slot must wait for the server. After a failure it does not, so that
         the scheduler can move the other calls."""
         if not self._there:  # or the time that DDS needs would count in a call's latency
-            return self._in_demand and self.server.is_found
+            return self._in_demand and self.server.is_coming()
         jobs = self._jobs.values()
         lacking = any(self._is_due(job) and not job.answer for job in jobs)
         return lacking and not any(map(_has_failed, jobs))

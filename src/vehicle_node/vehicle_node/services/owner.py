@@ -5,7 +5,7 @@ from collections import deque
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
-from platoon_core.exchange import DROPPED, HOME, RETURNING, Answer, Piece
+from platoon_core.exchange import DROPPED, HOME, RETURNING, UNPLACED, Answer, Piece
 from platoon_core.settings.scenario import Scenario
 from platoon_core.settings.topics.services import (
     MAX_OPEN_BYTES,
@@ -16,6 +16,8 @@ from platoon_core.settings.topics.services import (
 from platoon_core.vehicles.arrivals import Task
 from vehicle_node.inbox import MOST_WAITING
 from vehicle_node.services.courier import Courier, Parcel
+
+_SLOTS_TO_PLACE = 2  # a call that has stopped the run for a new server has a host by then
 
 
 @dataclass
@@ -70,6 +72,8 @@ class Owner:
             row = rows.get(call.task.id)
             if row and row.stage != DROPPED:
                 self._advance(call, row)
+                if row.stage == UNPLACED and slot == row.moved_slot + _SLOTS_TO_PLACE:
+                    self._tell(call.task, "wait", "waits for a server, which counts in its latency")
             elif row or call.counted:
                 self._abandon(call, self._why_dropped(row, slot))
 
@@ -86,8 +90,7 @@ class Owner:
 
     def close(self) -> None:
         for call in list(self._calls.values()):
-            name = self._services[call.task.service - 1].name
-            self._complain(name, "end", f"call {call.task.id} is still open at the run's end")
+            self._tell(call.task, "end", "is still open at the run's end")
 
     def _refusal(self, size: int) -> tuple[str, str] | None:
         held = sum(call.task.bits for call in self._calls.values()) // 8
@@ -136,7 +139,10 @@ class Owner:
 
     def _give_up(self, task: Task, kind: str, verdict: str) -> None:
         self.abandoned += 1
-        self._complain(self._services[task.service - 1].name, kind, f"call {task.id} {verdict}")
+        self._tell(task, kind, verdict)
+
+    def _tell(self, task: Task, kind: str, news: str) -> None:
+        self._complain(self._services[task.service - 1].name, kind, f"call {task.id} {news}")
 
     def _why_dropped(self, row: Piece | None, slot: int) -> str:
         scenario = self._scenario
