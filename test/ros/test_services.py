@@ -83,13 +83,15 @@ def test_responses_equal_direct_ones_and_nothing_outruns_the_link(up, probe, ser
 def test_a_slow_server_slows_the_run_and_does_not_change_it(up, probe, serve):
     def summary_of(namespace, seconds):
         caller = f"{namespace}/vehicle_1"
-        states = probe.collect(msg.VehicleState, f"/{caller}/state")
+        beats = probe.collect(msg.Heartbeat, f"/{namespace}/heartbeat")  # repeated, unlike a state
         serve(f"{namespace}/vehicle_0", seconds=seconds)
         settings = RUN | {"arrival_rate": 20, "vehicle_timeout": 1}
         run = up(**settings, namespace=namespace, slots=60, paused=True)
         probe.wait_for_offers(f"{namespace}/vehicle_0")
         probe.trigger("step", namespace)
-        probe.wait_until(lambda: states and states[-1].slot == 1, "slot 1")
+        probe.wait_until(
+            lambda: any(b.last_outcome for b in beats if b.node == "vehicle_1"), "slot 1"
+        )
         request = request_for("load_map", 20_000)
         future = probe.call_async(TYPES["load_map"], f"/{caller}/offload/load_map", request)
         probe.wait_until(lambda: probe.count_calls(caller).received, "the call")
