@@ -5,6 +5,7 @@ import os
 import shutil
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 
@@ -123,7 +124,8 @@ def test_200_calls_get_one_right_answer_each_though_a_host_is_killed(network, up
     # Its processor is the faster, so it gets calls; and it sits on its 20th.
     victim = serve("vehicle_2", prefix=doomed, hang_at=20)
     settings = {"services": SERVICES, "service_cycles": 1e6, "service_timeout": 60}
-    centre, _, third = spread(up, network, **settings, arrival_rate=0, max_frequency="1e9,1e9,3e9")
+    settings |= {"arrival_rate": 0, "max_frequency": "1e9,1e9,3e9", "output": "run"}
+    centre, _, third = spread(up, network, **settings)
     with subprocess.Popen(
         [*home, sys.executable, real_client.__file__, "vehicle_0", "200"],
         env={**os.environ, "ROS_DOMAIN_ID": str(domain)},
@@ -137,6 +139,8 @@ def test_200_calls_get_one_right_answer_each_though_a_host_is_killed(network, up
         finally:
             client.kill()
     assert responses == {"right": 200, "on the wire": 200}
+    so_far = Path("run/summary.json")  # the monitor may still be asking for a lost record
+    wait_until(lambda: json.loads(so_far.read_text())["finished_tasks"] >= 200, "the monitor")
     centre.interrupt()
     summary = centre.wait(130)
     assert (summary["finished_tasks"], summary["abandoned_tasks"]) == (200, 0)
