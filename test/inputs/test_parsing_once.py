@@ -1,10 +1,12 @@
 """A file is parsed once, for a sweep's runs and for a run's processes, and never goes stale."""
 
 import os
+import pickle
 import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
 import pytest
 from saved_forms import LONG, text, write
 
@@ -12,6 +14,7 @@ from platoon_core.files.cache import MOST_KEPT, STORED_FROM_BYTES
 from platoon_core.files.task_list import listed_tasks
 from platoon_core.files.trace import read_trace
 from platoon_core.loading import load_scenario
+from platoon_core.support.cache import cache_folder
 
 TASKS = "time,vehicle,size,priority\n0,0,{},1\n"
 LARGE = TASKS + "# a comment\n" * (STORED_FROM_BYTES // 10)
@@ -91,6 +94,55 @@ def test_a_store_that_is_cut_short_costs_only_time(tmp_path, store):
     (stored,) = store.iterdir()
     write(stored, stored.read_bytes()[:100])
     assert in_another_process(VEHICLE, path) == ("16 True", "")
+
+
+class Planted:
+    def __reduce__(self):
+        return open, ("planted", "w")
+
+
+@pytest.mark.parametrize("form", ["pickle", "array of objects", "unknown class"])
+def test_nothing_in_the_store_is_ever_run(tmp_path, store, form):
+    path = write(tmp_path / "tasks", LARGE.format(16))
+    load_scenario(tasks=path)
+    (stored,) = store.iterdir()
+    with stored.open("wb") as file:
+        if form == "pickle":
+            pickle.dump(Planted(), file)
+        elif form == "array of objects":
+            np.savez(file, np.array([Planted()]))
+        else:
+            np.savez(file, np.frombuffer(b'["open", "planted", "w"]', np.uint8))
+    assert in_another_process(VEHICLE, path) == ("16 True", "")
+    assert not Path("planted").exists()
+
+
+@pytest.mark.parametrize(
+    "content", [text(LONG), "time,speed\n0,10\n60,12\n"], ids=["long", "speed"]
+)
+def test_a_stored_trace_equals_the_parsed_one(tmp_path, content):
+    path = write(tmp_path / "drive", content + "# a comment\n" * (STORED_FROM_BYTES // 10))
+    program = (
+        "import pathlib; from platoon_core.files import trace\n"
+        "def parse_trace(): raise SystemExit('parsed again')\n"
+        "trace.parse_trace = parse_trace\n"
+        "print(trace.read_trace(pathlib.Path(PATH), 2.0))"
+    )
+    parsed = read_trace(path, 2.0)
+    assert in_another_process(program, path) == (str(parsed), "")
+
+
+@pytest.mark.parametrize("mode", [0o777, 0o770, 0o755])
+def test_a_cache_that_others_can_reach_is_not_used(tmp_path, store, monkeypatch, caplog, mode):
+    """It holds compiled code too."""
+    monkeypatch.setattr("tempfile.tempdir", str(tmp_path))
+    assert cache_folder() == store.parent
+    store.parent.chmod(mode)
+    fallback = cache_folder()
+    assert (fallback.parent, fallback.stat().st_mode & 0o777) == (tmp_path, 0o700)
+    assert f"not using the cache {store.parent}" in caplog.text
+    fallback.chmod(mode)
+    assert cache_folder() is None
 
 
 def test_the_store_stays_small(store):

@@ -8,14 +8,15 @@ import functools
 import hashlib
 import logging
 import os
-import pickle
 import sys
-from collections.abc import Callable
+import zipfile
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
+from platoon_core.files import archive
 from platoon_core.files.text import collected_warnings, read_bytes
 from platoon_core.support.cache import cache_folder
 
@@ -37,9 +38,14 @@ _said: dict[Path, set[str]] = {}
 
 
 def parse_once(
-    parse: Callable[..., Parsed], path: Path, *options: str | float, quiet: bool = False
+    parse: Callable[..., Parsed],
+    records: Iterable[type],
+    path: Path,
+    *options: str | float,
+    quiet: bool = False,
 ) -> Parsed:
-    """`parse(path, data, *options)`. Callers share the result, and must not change it."""
+    """The result of `parse(path, data, *options)`, which is made of plain values, arrays and the
+    classes in `records`. Callers share it, and must not change it."""
     data = read_bytes(path)
     digest = hashlib.sha256(repr((parse.__name__, path, options)).encode())
     digest.update(data)
@@ -47,7 +53,7 @@ def parse_once(
     if not (entry := _kept.pop(key, None)):
         _said.pop(path, None)
         file = _file_for(key) if len(data) >= STORED_FROM_BYTES else None
-        if not (entry := _load(file)):
+        if not (entry := _load(file, records)):
             with collected_warnings() as warnings:
                 entry = _Entry(parse(path, data, *options), warnings)
             _store(file, entry)
@@ -68,7 +74,7 @@ def warn_once(path: Path, message: str, level: int = logging.WARNING) -> None:
 
 
 def _file_for(key: str) -> Path | None:
-    if base := cache_folder():  # which only this user can fill, as a pickle can hold code
+    if base := cache_folder():
         with contextlib.suppress(OSError):
             (base / "parsed").mkdir(mode=0o700, exist_ok=True)
             return base / "parsed" / f"{_version()}-{key}"
@@ -84,10 +90,12 @@ def _version() -> str:
     return digest.hexdigest()[:16]
 
 
-def _load(file: Path | None) -> _Entry | None:
+def _load(file: Path | None, records: Iterable[type]) -> _Entry | None:
+    """None if it is missing or damaged, which costs only the time to parse again."""
     if file:
-        with contextlib.suppress(OSError, EOFError, pickle.UnpicklingError):
-            entry: _Entry = pickle.loads(file.read_bytes())
+        damaged = EOFError, ValueError, LookupError, TypeError, zipfile.BadZipFile
+        with contextlib.suppress(OSError, *damaged):
+            entry = _Entry(*archive.load(file, records))
             os.utime(file)
             return entry
     return None
@@ -102,5 +110,6 @@ def _store(file: Path | None, entry: _Entry) -> None:
                 old.unlink()
         with contextlib.suppress(OSError):
             partial = file.with_suffix(f".{os.getpid()}")
-            partial.write_bytes(pickle.dumps(entry))
+            with partial.open("wb") as opened:
+                archive.save(opened, tuple(entry))
             partial.replace(file)

@@ -12,6 +12,7 @@ import numpy as np
 
 from platoon_core.files.cache import parse_once, warn_once
 from platoon_core.files.columns import listed
+from platoon_core.files.naming import Naming
 from platoon_core.files.task_table import DETAILS, TaskTable, parse_tasks
 from platoon_core.files.trace import Profile, read_trace
 from platoon_core.settings.scenario import Scenario
@@ -84,7 +85,8 @@ def tasks_origin(scenario: Scenario) -> str:
 
 
 def _table(scenario: Scenario, quiet: bool = False) -> TaskTable:
-    return parse_once(parse_tasks, Path(scenario.tasks), scenario.task_columns, quiet=quiet)
+    path, records = Path(scenario.tasks), (TaskTable, Naming)
+    return parse_once(parse_tasks, records, path, scenario.task_columns, quiet=quiet)
 
 
 def _platoon(scenario: Scenario) -> Names:

@@ -10,9 +10,10 @@ from platoon_core.files.cache import parse_once
 from platoon_core.files.fcd import read_fcd
 from platoon_core.files.formats import is_xml, refuse_bag_folder, refuse_other_formats
 from platoon_core.files.missing import likely_title, require
-from platoon_core.files.naming import parse_naming
+from platoon_core.files.naming import Naming, parse_naming
 from platoon_core.files.positions import read_long, read_wide, roles_needed
-from platoon_core.files.samples import DECIMALS, Tracks, check_increasing, sort_into_tracks
+from platoon_core.files.rereading import Rereading
+from platoon_core.files.samples import DECIMALS, Track, Tracks, check_increasing, sort_into_tracks
 from platoon_core.files.table import Table
 from platoon_core.files.text import decode, unzipped
 from platoon_core.files.times import read_times
@@ -32,7 +33,8 @@ def read_trace(
 ) -> Profile | Tracks:
     """Times count from the file's earliest. `max_gap` is the longest blank in a speed profile."""
     refuse_bag_folder(path)
-    return parse_once(parse_trace, path, max_gap, columns, quiet=quiet)
+    records = Profile, Tracks, Track, Rereading, Naming
+    return parse_once(parse_trace, records, path, max_gap, columns, quiet=quiet)
 
 
 def parse_trace(path: Path, data: bytes, max_gap: float, columns: str = "") -> Profile | Tracks:
