@@ -1,6 +1,8 @@
 """What both starters are built on."""
 
+import os
 import signal
+from pathlib import Path
 
 import pytest
 
@@ -8,6 +10,7 @@ from platoon import Scenario, graph
 from platoon.graph import Reaction
 
 RANGE = "ROS_AUTOMATIC_DISCOVERY_RANGE"
+PROFILE = "FASTRTPS_DEFAULT_PROFILES_FILE"
 
 
 def test_a_scenario_becomes_its_nodes():
@@ -60,3 +63,20 @@ def test_a_crowd_raises_cyclone_s_limit_and_keeps_the_user_s_settings(monkeypatc
     ours, theirs = graph.environment(Scenario(vehicles=29))["CYCLONEDDS_URI"].split(",")
     assert "<MaxAutoParticipantIndex>100<" in ours
     assert theirs == "file:///theirs.xml"
+
+
+@pytest.mark.parametrize(
+    ("variables", "discovery", "expected"),
+    [
+        ({}, "auto", "fastdds_loopback.xml"),
+        ({}, "subnet", ""),
+        ({PROFILE: "theirs.xml"}, "auto", "theirs.xml"),
+        ({"FASTDDS_DEFAULT_PROFILES_FILE": "theirs.xml"}, "auto", "theirs.xml"),
+        ({"ROS_STATIC_PEERS": "leader"}, "auto", ""),
+    ],
+)
+def test_our_profile_gives_way_to_the_user_s_network(monkeypatch, variables, discovery, expected):
+    for name, value in variables.items():
+        monkeypatch.setenv(name, value)
+    environment = os.environ | graph.environment(Scenario(discovery=discovery))
+    assert Path(environment.get(PROFILE, "")).name == expected

@@ -15,6 +15,8 @@ from braking.drive import Leader, Stop, drive
 from braking.figure import draw
 from rclpy.signals import SignalHandlerOptions
 
+from platoon_ros.environment import node_environment
+
 HERE = Path(__file__).parent
 PLACES = {
     "its own processor": "vehicle_0",
@@ -61,7 +63,7 @@ def main() -> None:
     path = parser.parse_args().file
     if path.suffix not in (".png", ".pdf", ".svg") or not path.parent.is_dir():
         parser.error(f"{path} is not a .png, .pdf or .svg in a folder that exists")
-    os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
+    os.environ.update(node_environment("localhost"))  # for our own nodes and the detector too
     rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
     stops = {}
     for place, host in PLACES.items():

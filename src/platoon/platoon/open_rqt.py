@@ -67,11 +67,14 @@ def _open(scenario: Scenario) -> int:
     from rclpy.signals import SignalHandlerOptions
     from rclpy.utilities import try_shutdown
 
+    from platoon_ros.loopback import sending_on_loopback
+
     # rqt_plot drops a topic that it has not discovered, and never tries again. So we wait for the
     # topic, and run rqt in this process, where its node shares what ours has discovered.
     rclpy.init(args=[], signal_handler_options=SignalHandlerOptions.NO)
     try:
-        scout = rclpy.create_node("open_rqt", namespace=scenario.namespace.strip("/"))
+        with sending_on_loopback():
+            scout = rclpy.create_node("open_rqt", namespace=scenario.namespace.strip("/"))
         topic = telemetry_topic(scenario.namespace)
         complain_at = time.monotonic() + _QUIET_SECONDS
         while not scout.count_publishers(topic):

@@ -17,6 +17,7 @@ from platoon_core.scheduling.policies.parameters import arguments_for
 from platoon_core.settings.scenario import Scenario
 from platoon_core.support.errors import InputError, quoted
 from platoon_core.support.extras import require
+from platoon_ros.environment import users_network, uses_our_profile
 from platoon_ros.service_types import service_type
 
 _log = logging.getLogger(__name__)
@@ -47,6 +48,16 @@ def _check_middleware(name: str) -> None:
         _log.warning("Zenoh ignores `discovery`: whoever can reach its router can reach this run")
 
 
+def _check_network(scenario: Scenario) -> None:
+    if scenario.discovery == "subnet" and uses_our_profile():
+        raise InputError(
+            "discovery: subnet cannot work while FASTRTPS_DEFAULT_PROFILES_FILE names our profile "
+            "for loopback; unset that variable"
+        )
+    if scenario.discovery != "subnet" and (own := users_network()):
+        _log.warning("%s takes the place of our profile, so DDS may listen beyond loopback", own)
+
+
 def _require_solvers() -> None:
     if missing := [name for name in ("numba", "cvxpy") if not importlib.util.find_spec(name)]:
         raise InputError(
@@ -57,6 +68,7 @@ def _require_solvers() -> None:
 
 def prepare(scenario: Scenario) -> None:
     require_ros()
+    _check_network(scenario)
     roles = chosen_roles(scenario)
     if set(roles) - set(KINDS):  # a vehicle or a server
         for service in scenario.offloaded():

@@ -7,9 +7,13 @@ import sys
 from pathlib import Path
 
 _CHOSEN = "PLATOON_DISCOVERY_RANGE"  # a starter's choice, which its nodes do not question
-_RANGE, _PROFILES = "ROS_AUTOMATIC_DISCOVERY_RANGE", "FASTRTPS_DEFAULT_PROFILES_FILE"
-_PARTICIPANTS_WITHOUT_PROFILE = 24  # of DDS's 32, which leaves room for the user's own tools
-# Cyclone has the same limit. It reads a list of settings, so the user's own can follow ours.
+_RANGE = "ROS_AUTOMATIC_DISCOVERY_RANGE"
+# Jazzy's Fast DDS reads its profile from the first of these, and later ones prefer the second.
+_PROFILE, _NEWER_PROFILE = "FASTRTPS_DEFAULT_PROFILES_FILE", "FASTDDS_DEFAULT_PROFILES_FILE"
+_PROFILES_IN_THE_FOLDER = "DEFAULT_FASTRTPS_PROFILES.xml", "DEFAULT_FASTDDS_PROFILES.xml"
+_OUR_PROFILE = str(Path(__file__).with_name("fastdds_loopback.xml"))
+_CROWD = 24  # processes, of the 32 that DDS looks for; that leaves room for the user's own tools
+# Cyclone reads a list of settings, so the user's own can follow ours.
 _CYCLONE = "CYCLONEDDS_URI"
 _MORE_PARTICIPANTS = (
     "<CycloneDDS><Domain><Discovery><MaxAutoParticipantIndex>100</MaxAutoParticipantIndex>"
@@ -29,13 +33,25 @@ def node_environment(discovery: str = "auto", processes: int = 1) -> dict[str, s
     # Our matrices are small, and a pool of BLAS threads in every process only costs memory.
     threads = os.environ.get("OPENBLAS_NUM_THREADS", "1")
     variables = {_RANGE: reach, _CHOSEN: reach, "OPENBLAS_NUM_THREADS": threads}
-    own_network = _PROFILES in os.environ or "ROS_STATIC_PEERS" in os.environ
-    crowded = processes > _PARTICIPANTS_WITHOUT_PROFILE
-    if reach == "LOCALHOST" and crowded and not own_network:
-        variables[_PROFILES] = str(Path(__file__).with_name("fastdds_loopback.xml"))
+    if reach == "LOCALHOST" and not users_network():
+        variables[_PROFILE] = _OUR_PROFILE
+    elif os.getenv(_NEWER_PROFILE):
+        variables[_PROFILE] = os.getenv(_PROFILE) or os.environ[_NEWER_PROFILE]
+    crowded = processes > _CROWD
     if reach == "LOCALHOST" and crowded and "ParticipantIndex" not in os.getenv(_CYCLONE, ""):
         variables[_CYCLONE] = ",".join(filter(None, [_MORE_PARTICIPANTS, os.getenv(_CYCLONE)]))
     return variables
+
+
+def users_network() -> str:
+    """The variable or file by which the user has set up DDS's network, if there is one."""
+    variables = _PROFILE, _NEWER_PROFILE, "ROS_STATIC_PEERS", "ROS_DISCOVERY_SERVER"
+    found = [name for name in variables if os.getenv(name, "") not in ("", _OUR_PROFILE)]
+    return next(iter([*found, *filter(os.path.exists, _PROFILES_IN_THE_FOLDER)]), "")
+
+
+def uses_our_profile() -> bool:
+    return os.getenv(_PROFILE) == _OUR_PROFILE
 
 
 def starter_environment() -> dict[str, str]:

@@ -1,5 +1,6 @@
 <?xml version="1.0" encoding="UTF-8"?>
-<!-- LOCALHOST discovery tries 32 participants, and any past those never meet. This tries 100. -->
+<!-- LOCALHOST discovery alone listens on every interface, and finds only 32 participants.
+     With this it listens on 127.0.0.1, and finds 100. Shared memory is added by ROS. -->
 <profiles xmlns="http://www.eprosima.com/XMLSchemas/fastRTPS_Profiles">
   <transport_descriptors>
     <transport_descriptor>

@@ -17,6 +17,7 @@ from platoon_core.support.errors import PlatoonError
 from platoon_ros import topics, wire
 from platoon_ros.bus import Bus
 from platoon_ros.identity import Identity
+from platoon_ros.loopback import sending_on_loopback
 from platoon_ros.parameters import declare_scenario
 
 Value = TypeVar("Value")
@@ -31,7 +32,8 @@ class RunNode(Node):
     def __init__(
         self, name: str, bus: Bus, changeable: Collection[str] = (), **options: Any
     ) -> None:
-        super().__init__(name, **options)
+        with sending_on_loopback():
+            super().__init__(name, **options)
         # Under use_sim_time rclpy follows /clock for a ROS time that we never read.
         for subscription in list(self.subscriptions):
             self.destroy_subscription(subscription)

@@ -21,6 +21,7 @@ def _show(namespace: str) -> int:
     from PyQt5.QtWidgets import QApplication
     from rclpy.context import Context
 
+    from platoon_ros.loopback import sending_on_loopback
     from rqt_platoon.widget import PlatoonWidget
 
     application = QApplication(["platoon"])
@@ -36,7 +37,8 @@ def _show(namespace: str) -> int:
 
     context = Context()
     context.init(args=[])
-    widget = PlatoonWidget(context, namespace)
+    with sending_on_loopback():
+        widget = PlatoonWidget(context, namespace)
     widget.resize(1100, 700)
     widget.show()
     try:

@@ -1,0 +1,50 @@
+"""The last step in keeping Fast DDS on loopback, which its profile cannot take.
+
+Our profile makes it listen on 127.0.0.1 alone. But under `ROS_AUTOMATIC_DISCOVERY_RANGE=LOCALHOST`
+rmw_fastrtps adds a transport of its own, which no setting removes, and that one binds its sending
+sockets to every interface. A socket cannot be bound again, so each is exchanged for one that is on
+loopback, under the same descriptor.
+"""
+
+import contextlib
+import os
+import socket
+import sys
+from collections.abc import Iterator
+
+from rclpy.utilities import get_rmw_implementation_identifier
+
+from platoon_ros.environment import uses_our_profile
+
+_LOOPBACK = "127.0.0.1"
+
+
+@contextlib.contextmanager
+def sending_on_loopback() -> Iterator[None]:
+    """Make a process's first node inside this. Sockets that were open before are left alone."""
+    fast_dds = "fastrtps" in get_rmw_implementation_identifier()
+    if not (fast_dds and uses_our_profile() and sys.platform == "linux"):
+        yield
+        return
+    before = _bound_beyond_loopback()
+    yield
+    for descriptor in _bound_beyond_loopback() - before:
+        with socket.socket(socket.AF_INET, socket.SOCK_DGRAM) as confined:
+            confined.bind((_LOOPBACK, 0))
+            confined.setblocking(os.get_blocking(descriptor))
+            os.dup2(confined.fileno(), descriptor, inheritable=False)
+
+
+def _bound_beyond_loopback() -> set[int]:
+    """The descriptors of this process's UDP sockets that are bound to any other address."""
+    found = set()
+    for descriptor in map(int, os.listdir("/proc/self/fd")):
+        with contextlib.suppress(OSError):  # it is no socket, or has just been closed
+            borrowed = socket.socket(fileno=descriptor)
+            try:
+                is_udp = (borrowed.family, borrowed.type) == (socket.AF_INET, socket.SOCK_DGRAM)
+                if is_udp and borrowed.getsockname()[0] != _LOOPBACK:
+                    found.add(descriptor)
+            finally:
+                borrowed.detach()
+    return found
