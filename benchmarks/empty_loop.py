@@ -15,7 +15,7 @@ import rclpy
 from rclpy.node import Node
 
 from platoon_core.engine import Engine
-from platoon_core.exchange import ChannelEstimate
+from platoon_core.messages import ChannelEstimate
 from platoon_core.settings.scenario import Scenario
 from platoon_ros import topics, wire
 from platoon_ros.process import make_executor

@@ -5,7 +5,7 @@ import time
 from collections.abc import Callable
 from pathlib import Path
 
-from platoon_core.files.trace import parse_trace
+from platoon_core.inputs.traces.trace import parse_trace
 
 _USUAL_STEPS = 750  # 75 s at 10 Hz, as in an OpenACC file
 _CARS = range(1, 9)

@@ -7,8 +7,8 @@ import numpy as np
 
 from platoon_core.engine import Engine
 from platoon_core.scheduling.slot_file import read_slots
+from platoon_core.settings.groups.scheduling import SOLVERS
 from platoon_core.settings.scenario import Scenario
-from platoon_core.settings.topics.scheduling import SOLVERS
 from platoon_core.solvers import make_solver
 from platoon_core.solvers.problem import Problem, pose
 

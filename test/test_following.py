@@ -11,7 +11,7 @@ from mobility_node.following import KEPT_SAMPLES, Following
 from mobility_node.frames import Frames, Point
 from mobility_node.simulator_time import SimulatorTime
 from platoon import Scenario
-from platoon_core.exchange import BadMessageError
+from platoon_core.messages import BadMessageError
 from platoon_core.vehicles.arrivals import Task
 from vehicle_node.inbox import MOST_WAITING, Inbox
 

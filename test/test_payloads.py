@@ -6,7 +6,7 @@ from collections import deque
 
 import pytest
 
-from platoon_core.exchange import BadMessageError, Chunk
+from platoon_core.messages import BadMessageError, Chunk
 from vehicle_node.services.courier import Courier, Parcel
 
 PARCEL, TIMEOUT = Parcel(0, 7), 10

@@ -13,8 +13,8 @@ from hypothesis import strategies as st
 import platoon
 from platoon import Scenario, load_scenario, simulate
 from platoon_core.engine import Engine
-from platoon_core.exchange import COMPUTING, HOME, RETURNING, SENDING
-from platoon_core.settings.topics.offloading import MAX_OPEN_PIECES
+from platoon_core.messages import COMPUTING, HOME, RETURNING, SENDING
+from platoon_core.settings.groups.offloading import MAX_OPEN_PIECES
 from platoon_core.support.errors import InputError
 from platoon_core.vehicles.arrivals import Arrivals
 

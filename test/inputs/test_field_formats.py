@@ -11,7 +11,7 @@ import pytest
 from reading import AT_ONE_SECOND, load, offered, positions, refusal
 from saved_forms import LONG, WIDE, fcd, text, write
 
-from platoon_core.files.trace import read_trace
+from platoon_core.inputs.traces.trace import read_trace
 from platoon_core.loading import load_scenario
 from platoon_core.support.errors import InputError
 

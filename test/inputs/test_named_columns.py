@@ -8,7 +8,7 @@ from reading import AT_ONE_SECOND, load, offered, positions, refusal
 from saved_forms import LONG, TABLE_FORMS, WIDE, fcd, text, with_column, workbook, write
 
 from platoon_core.engine import simulate
-from platoon_core.files.task_list import listed_tasks, tasks_of
+from platoon_core.inputs.task_lists.task_list import listed_tasks, tasks_of
 from platoon_core.loading import load_scenario
 from platoon_core.support.errors import InputError
 

@@ -10,9 +10,9 @@ import numpy as np
 import pytest
 from saved_forms import LONG, text, write
 
-from platoon_core.files.cache import MOST_KEPT, STORED_FROM_BYTES
-from platoon_core.files.task_list import listed_tasks
-from platoon_core.files.trace import read_trace
+from platoon_core.inputs.cache import MOST_KEPT, STORED_FROM_BYTES
+from platoon_core.inputs.task_lists.task_list import listed_tasks
+from platoon_core.inputs.traces.trace import read_trace
 from platoon_core.loading import load_scenario
 from platoon_core.support.cache import cache_folder
 
@@ -20,7 +20,7 @@ TASKS = "time,vehicle,size,priority\n0,0,{},1\n"
 LARGE = TASKS + "# a comment\n" * (STORED_FROM_BYTES // 10)
 VEHICLE = """
 import cProfile, pstats
-from platoon_core.files.task_list import tasks_of
+from platoon_core.inputs.task_lists.task_list import tasks_of
 from platoon_core.settings.scenario import Scenario
 with cProfile.Profile() as profile:
     tasks = tasks_of(Scenario(tasks=PATH), 0)
@@ -123,7 +123,7 @@ def test_nothing_in_the_store_is_ever_run(tmp_path, store, form):
 def test_a_stored_trace_equals_the_parsed_one(tmp_path, content):
     path = write(tmp_path / "drive", content + "# a comment\n" * (STORED_FROM_BYTES // 10))
     program = (
-        "import pathlib; from platoon_core.files import trace\n"
+        "import pathlib; from platoon_core.inputs.traces import trace\n"
         "def parse_trace(): raise SystemExit('parsed again')\n"
         "trace.parse_trace = parse_trace\n"
         "print(trace.read_trace(pathlib.Path(PATH), 2.0))"

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from saved_forms import LONG, PROFILE, SLOT, TABLE_FORMS, TASKS, WIDE, fcd, text, write
 
-from platoon_core.files.task_list import listed_tasks
+from platoon_core.inputs.task_lists.task_list import listed_tasks
 from platoon_core.loading import load_scenario
 from platoon_core.mobility.sources import open_source
 from platoon_core.scheduling.slot_file import read_slots

@@ -3,7 +3,7 @@
 import pytest
 from saved_forms import ENCODINGS, PROFILE, text, write
 
-from platoon_core.files.mapping import MAX_ALIASES, MAX_BYTES, MAX_DEPTH
+from platoon_core.inputs.scenarios.mapping import MAX_ALIASES, MAX_BYTES, MAX_DEPTH
 from platoon_core.loading import load_scenario
 from platoon_core.settings.scenario import Scenario
 from platoon_core.support.errors import InputError

@@ -4,9 +4,9 @@ import pytest
 from saved_forms import TABLE_FORMS, TASKS, text, with_column, write
 
 from platoon_core.engine import simulate
-from platoon_core.files.task_list import listed_tasks
+from platoon_core.inputs.task_lists.task_list import listed_tasks
 from platoon_core.loading import load_scenario
-from platoon_core.settings.topics.workload import MAX_TASKS_PER_SLOT
+from platoon_core.settings.groups.workload import MAX_TASKS_PER_SLOT
 from platoon_core.support.errors import InputError
 from platoon_core.vehicles.arrivals import Task
 

@@ -8,8 +8,8 @@ import zipfile
 import pytest
 from saved_forms import LONG, PROFILE, fcd, text, workbook, write
 
-from platoon_core.files.layout import MAX_COLUMNS, MAX_TITLE_ROWS
-from platoon_core.files.text import MAX_FILE_BYTES, MAX_LINES
+from platoon_core.inputs.tables.layout import MAX_COLUMNS, MAX_TITLE_ROWS
+from platoon_core.inputs.text import MAX_FILE_BYTES, MAX_LINES
 from platoon_core.loading import load_scenario
 from platoon_core.support.errors import InputError
 

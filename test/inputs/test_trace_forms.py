@@ -21,7 +21,7 @@ from saved_forms import (
 )
 
 from platoon_core.engine import simulate
-from platoon_core.files.trace import read_trace
+from platoon_core.inputs.traces.trace import read_trace
 from platoon_core.loading import load_scenario
 from platoon_core.mobility.sources import open_source
 

@@ -6,8 +6,8 @@ import pytest
 from platoon_msgs import msg
 
 from graph import assert_ledger_is_exact
-from platoon_core.exchange import UNPLACED
-from platoon_core.settings.topics.services import MAX_OPEN_CALLS, MAX_PAYLOAD_BYTES
+from platoon_core.messages import UNPLACED
+from platoon_core.settings.groups.services import MAX_OPEN_CALLS, MAX_PAYLOAD_BYTES
 from real_servers import SERVICES, TYPES, request_for, response_to
 
 RUN = {"services": SERVICES, "vehicles": 3, "arrival_rate": 0, "service_cycles": 2e6}

@@ -6,7 +6,7 @@ from typing import Any
 from platoon_msgs import msg
 
 from channel_sim_node.relay import Relay
-from platoon_core.exchange import (
+from platoon_core.messages import (
     RECORD_WINDOW,
     ChannelEstimate,
     Command,

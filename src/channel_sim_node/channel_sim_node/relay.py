@@ -3,7 +3,7 @@
 It keeps nothing, so a channel that restarts costs only a few chunks, which are asked for again.
 """
 
-from platoon_core.exchange import COMPUTING, RETURNING, Chunk, Piece
+from platoon_core.messages import COMPUTING, RETURNING, Chunk, Piece
 from platoon_ros import topics
 from platoon_ros.member import Member
 

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from platoon_core.settings.groups.positions import SPAWN
 from platoon_core.settings.scenario import Scenario
-from platoon_core.settings.topics.positions import SPAWN
 
 Vector = tuple[float, float, float]
 Quaternion = tuple[float, float, float, float]  # x, y, z, w

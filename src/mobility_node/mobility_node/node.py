@@ -5,7 +5,7 @@ from typing import Any
 
 from mobility_node.poses import PosePublisher
 from mobility_node.simulator import Simulator
-from platoon_core.exchange import BadMessageError, Request
+from platoon_core.messages import BadMessageError, Request
 from platoon_core.mobility.motion import Mobility, Motion, Source, knot_slots
 from platoon_core.mobility.sources import open_source
 from platoon_ros import topics

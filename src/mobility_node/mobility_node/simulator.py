@@ -13,7 +13,7 @@ from rosgraph_msgs.msg import Clock
 from mobility_node import tf
 from mobility_node.following import Following
 from mobility_node.frames import Point
-from platoon_core.exchange import BadMessageError
+from platoon_core.messages import BadMessageError
 from platoon_ros import topics, wire
 from platoon_ros.node import RunNode
 

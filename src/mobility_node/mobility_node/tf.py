@@ -10,7 +10,7 @@ from nav_msgs.msg import Odometry
 from rclpy.qos import DurabilityPolicy, QoSProfile
 
 from mobility_node.frames import Frames
-from platoon_core.exchange import BadMessageError
+from platoon_core.messages import BadMessageError
 from platoon_ros import topics
 from platoon_ros.node import RunNode
 

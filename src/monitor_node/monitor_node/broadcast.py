@@ -14,7 +14,7 @@ from monitor_node.diagnostics import Pace, diagnose
 from monitor_node.markers import draw
 from monitor_node.server_frames import publish_server_frames
 from monitor_node.telemetry import Telemetry, overview
-from platoon_core.exchange import RECORD_WINDOW, SlotRecord
+from platoon_core.messages import RECORD_WINDOW, SlotRecord
 from platoon_core.mobility.motion import Motion, knot_slots
 from platoon_core.results.record import RunRecord
 from platoon_core.results.tasks import EndedTask

@@ -6,7 +6,7 @@ from typing import Any
 
 from monitor_node.broadcast import Broadcast
 from monitor_node.sequencer import Sequencer
-from platoon_core.exchange import RECORD_WINDOW, BadMessageError, Request, SlotRecord
+from platoon_core.messages import RECORD_WINDOW, BadMessageError, Request, SlotRecord
 from platoon_core.results.progress import Progress
 from platoon_core.results.record import RunRecord
 from platoon_core.results.run_folder import join_run_folder

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 from platoon_msgs import msg
 
-from platoon_core.exchange import Command, Outcome
+from platoon_core.messages import Command, Outcome
 from platoon_core.radio import superposition
 from platoon_core.results.summary import Summary
 from platoon_core.results.tasks import EndedTask

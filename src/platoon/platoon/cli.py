@@ -7,7 +7,7 @@ from collections.abc import Callable
 from platoon import commands
 from platoon.console import reported
 from platoon.reference import settings_help
-from platoon_core.settings.topics.scheduling import SOLVERS
+from platoon_core.settings.groups.scheduling import SOLVERS
 from platoon_lab.commands import add_commands
 
 

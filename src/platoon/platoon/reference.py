@@ -3,7 +3,7 @@
 import textwrap
 
 from platoon_core.settings.declaration import Setting
-from platoon_core.settings.scenario import SETTINGS, TOPICS
+from platoon_core.settings.scenario import GROUPS, SETTINGS
 
 # The arguments that are not settings themselves, but name a file of them.
 FILES = {
@@ -41,7 +41,7 @@ def settings_help() -> str:
 
 def settings_page() -> str:
     lines = [_PAGE]
-    for title, names in TOPICS.items():
+    for title, names in GROUPS.items():
         lines += [f"## {title}\n", "| Name | Default | Takes | Meaning |", "|---|---|---|---|"]
         for name in names:
             setting = SETTINGS[name]

@@ -4,8 +4,8 @@ import contextlib
 import dataclasses
 import logging
 
-from platoon_core.exchange import Command, Outcome
-from platoon_core.files.task_list import listed_tasks
+from platoon_core.inputs.task_lists.task_list import listed_tasks
+from platoon_core.messages import Command, Outcome
 from platoon_core.mobility.motion import Mobility
 from platoon_core.mobility.sources import open_source
 from platoon_core.radio.air import Air

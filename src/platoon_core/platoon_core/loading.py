@@ -8,20 +8,20 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
-from platoon_core.files.cache import warn_once
-from platoon_core.files.formats import refuse_all_but_configurations
-from platoon_core.files.mapping import Entry, entries_of, read_pairs
-from platoon_core.files.parameter_file import own_namespace, sections_of, settings_in
-from platoon_core.files.samples import Tracks
-from platoon_core.files.task_list import listed_tasks, tasks_origin
-from platoon_core.files.text import file_error
-from platoon_core.files.trace import Profile, read_trace
+from platoon_core.inputs.cache import warn_once
+from platoon_core.inputs.formats import refuse_all_but_configurations
+from platoon_core.inputs.scenarios.mapping import Entry, entries_of, read_pairs
+from platoon_core.inputs.scenarios.parameter_file import own_namespace, sections_of, settings_in
+from platoon_core.inputs.task_lists.task_list import listed_tasks, tasks_origin
+from platoon_core.inputs.text import file_error
+from platoon_core.inputs.traces.samples import Tracks
+from platoon_core.inputs.traces.trace import Profile, read_trace
 from platoon_core.mobility.sumo import fitting_vehicles
 from platoon_core.mobility.survey import a_platoon_in, survey
+from platoon_core.settings.groups.run import MAX_VEHICLES
+from platoon_core.settings.groups.scheduling import POLICY_PREFIX
 from platoon_core.settings.names import absolute_name
 from platoon_core.settings.scenario import SETTINGS, Scenario, find_setting
-from platoon_core.settings.topics.run import MAX_VEHICLES
-from platoon_core.settings.topics.scheduling import POLICY_PREFIX
 from platoon_core.support.errors import InputError, quoted, suggestion
 
 FORMAT_VERSION = 1

@@ -17,8 +17,8 @@ from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter, StrMethodF
 
 from platoon_core.results.storage import as_cell
 from platoon_core.results.summary import STAGES
+from platoon_core.settings.groups.scheduling import POLICY_PREFIX
 from platoon_core.settings.scenario import SETTINGS
-from platoon_core.settings.topics.scheduling import POLICY_PREFIX
 from platoon_core.settings.units import from_si
 
 COLUMN_INCHES = 3.5

@@ -5,7 +5,7 @@ import json
 import secrets
 from pathlib import Path
 
-from platoon_core.files.text import read_bytes
+from platoon_core.inputs.text import read_bytes
 from platoon_core.settings.scenario import SETTINGS, Scenario
 from platoon_core.support.errors import quoted
 

@@ -4,7 +4,7 @@ from typing import Any
 
 from platoon_msgs import msg
 
-from platoon_core.exchange import Outcome
+from platoon_core.messages import Outcome
 from platoon_core.support.errors import InputError, PlatoonError
 from platoon_ros import topics, wire
 from platoon_ros.bus import Bus

@@ -11,7 +11,7 @@ from rclpy.clock import Clock, ClockType
 from rclpy.node import Node
 from rclpy.qos import QoSProfile
 
-from platoon_core.exchange import BadMessageError
+from platoon_core.messages import BadMessageError
 from platoon_core.settings.names import absolute_name
 from platoon_core.support.errors import PlatoonError
 from platoon_ros import topics, wire

@@ -4,7 +4,7 @@ import importlib
 import sys
 from typing import Any
 
-from platoon_core.settings.topics.services import Service
+from platoon_core.settings.groups.services import Service
 from platoon_core.support.errors import InputError, suggestion
 
 

@@ -2,7 +2,7 @@
 
 from rclpy.qos import QoSProfile, ReliabilityPolicy
 
-from platoon_core.exchange import RECORD_WINDOW
+from platoon_core.messages import RECORD_WINDOW
 from platoon_core.settings.names import vehicle_name
 
 ESTIMATE, COMMAND, OUTCOME = "estimate", "command", "outcome"

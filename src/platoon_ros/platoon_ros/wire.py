@@ -10,7 +10,7 @@ import numpy as np
 from builtin_interfaces.msg import Time
 from platoon_msgs import msg
 
-from platoon_core.exchange import (
+from platoon_core.messages import (
     DROPPED,
     READY,
     REFUSED,

@@ -6,7 +6,7 @@ Needs no ROS. docs/architecture.md describes the protocol.
 from collections.abc import Sequence
 from typing import Any
 
-from platoon_core.exchange import (
+from platoon_core.messages import (
     RECORD_WINDOW,
     BadMessageError,
     ChannelEstimate,

@@ -11,7 +11,7 @@ from typing import Any
 
 from platoon_msgs import msg
 
-from platoon_core.exchange import BadMessageError, ChannelEstimate, Command, Outcome, VehicleState
+from platoon_core.messages import BadMessageError, ChannelEstimate, Command, Outcome, VehicleState
 from platoon_core.scheduling.whole import make_scheduler
 from platoon_core.support.errors import InputError
 from platoon_ros import topics

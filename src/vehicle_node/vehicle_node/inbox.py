@@ -4,9 +4,9 @@ import heapq
 import itertools
 from typing import NamedTuple
 
-from platoon_core.exchange import BadMessageError
+from platoon_core.messages import BadMessageError
+from platoon_core.settings.groups.workload import MAX_TASK_BITS
 from platoon_core.settings.scenario import Scenario
-from platoon_core.settings.topics.workload import MAX_TASK_BITS
 from platoon_core.vehicles.arrivals import Task, joining_slot
 
 MOST_WAITING = 10_000

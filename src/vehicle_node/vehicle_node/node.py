@@ -5,9 +5,9 @@ from typing import Any
 from platoon_msgs import msg
 from rosgraph_msgs.msg import Clock
 
-from platoon_core.exchange import BadMessageError, Outcome, VehicleState
-from platoon_core.files.task_list import tasks_of
-from platoon_core.settings.topics.workload import MAX_TASKS_PER_SLOT
+from platoon_core.inputs.task_lists.task_list import tasks_of
+from platoon_core.messages import BadMessageError, Outcome, VehicleState
+from platoon_core.settings.groups.workload import MAX_TASKS_PER_SLOT
 from platoon_core.support.errors import InputError
 from platoon_core.vehicles.arrivals import Task
 from platoon_core.vehicles.vehicle import Vehicle

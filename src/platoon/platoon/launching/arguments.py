@@ -18,8 +18,8 @@ from launch.logging import get_logger
 from launch.utilities import normalize_to_list_of_substitutions, perform_substitutions
 
 from platoon.reference import FILES, describe
+from platoon_core.settings.groups.scheduling import POLICY_PREFIX
 from platoon_core.settings.scenario import SETTINGS
-from platoon_core.settings.topics.scheduling import POLICY_PREFIX
 
 _OURS = {*FILES, *SETTINGS}
 _LAUNCH_ITSELF = {"launch-prefix", "launch-prefix-filter", "emulate_tty"}

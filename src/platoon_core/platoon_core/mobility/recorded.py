@@ -4,8 +4,8 @@ from pathlib import Path
 
 import numpy as np
 
-from platoon_core.files.cache import warn_once
-from platoon_core.files.samples import DECIMALS, Track, Tracks
+from platoon_core.inputs.cache import warn_once
+from platoon_core.inputs.traces.samples import DECIMALS, Track, Tracks
 from platoon_core.mobility.motion import Snapshot
 from platoon_core.mobility.sense import Advice
 from platoon_core.settings.scenario import Scenario
@@ -26,7 +26,7 @@ def _chosen_names(scenario: Scenario, tracks: Tracks) -> list[str]:
 
 
 def _advice(scenario: Scenario, tracks: Tracks) -> Advice:
-    smaller, larger = tracks.rereading.if_too_small, tracks.rereading.if_too_large
+    smaller, larger = tracks.unit_hints.if_too_small, tracks.unit_hints.if_too_large
     elsewhere = "Otherwise choose other vehicle_ids or another start_time"
     return Advice(
         close=f"{smaller}. All vehicles' positions must count from one origin. {elsewhere}",

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from platoon_core.files.trace import Profile, read_trace
+from platoon_core.inputs.traces.trace import Profile, read_trace
 from platoon_core.mobility.motion import Source
 from platoon_core.mobility.recorded import Recorded
 from platoon_core.mobility.spacing import Cruise, SpeedProfile

@@ -6,9 +6,9 @@ from pathlib import Path
 
 import numpy as np
 
-from platoon_core.files.cache import warn_once
-from platoon_core.files.columns import listed
-from platoon_core.files.samples import Tracks
+from platoon_core.inputs.cache import warn_once
+from platoon_core.inputs.tables.columns import listed
+from platoon_core.inputs.traces.samples import Tracks
 from platoon_core.mobility.motion import knot_slots
 from platoon_core.mobility.recorded import Recorded
 from platoon_core.mobility.sense import SenseCheck

@@ -1,6 +1,6 @@
 """What the scheduler is told of the links, and what gets through them."""
 
-from platoon_core.exchange import ChannelEstimate, Command, Outcome
+from platoon_core.messages import ChannelEstimate, Command, Outcome
 from platoon_core.mobility.motion import Motion
 from platoon_core.radio import superposition
 from platoon_core.radio.channel import Links

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from platoon_core.exchange import HOME, Piece
+from platoon_core.messages import HOME, Piece
 from platoon_core.results.tasks import EndedTask
 from platoon_core.settings.scenario import Scenario
 

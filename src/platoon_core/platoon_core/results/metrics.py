@@ -8,8 +8,8 @@ import time
 from collections import Counter
 from collections.abc import Sequence
 
-from platoon_core import exchange
-from platoon_core.exchange import Command, Outcome
+from platoon_core import messages
+from platoon_core.messages import Command, Outcome
 from platoon_core.results.calls import CallTally
 from platoon_core.results.overload import OverloadWatch
 from platoon_core.results.summary import STAGES, Summary
@@ -27,7 +27,7 @@ class Metrics:
         self.next_slot = 0
         self.recorded = 0
         self.gaps: list[list[int]] = []
-        self.origins = [0] * 4  # slots by `exchange.DECIDED` and the rest
+        self.origins = [0] * 4  # slots by `messages.DECIDED` and the rest
         self.overload = OverloadWatch(scenario)
         self._scenario, self._settings = scenario, changed_settings(scenario)
         self._tuning = scenario.policy, scenario.lyapunov_weight
@@ -78,7 +78,7 @@ class Metrics:
         ended = self._tracker.follow(command, outcome)
         for task in ended:
             self._calls.add(task)
-            self._with_deadline += task.due_slot != exchange.NEVER
+            self._with_deadline += task.due_slot != messages.NEVER
             self._missed += task.missed
             if task.abandoned:
                 self._abandoned_tasks += 1
@@ -118,9 +118,9 @@ class Metrics:
             untracked_tasks=self._tracker.untracked,
             latency_p50_seconds=self._latency_percentile(50),
             latency_p99_seconds=self._latency_percentile(99),
-            solver_fallbacks=self.origins[exchange.HANDED_OVER] + self.origins[exchange.FELL_BACK],
-            local_fallbacks=self.origins[exchange.FELL_BACK],
-            refused_decisions=self.origins[exchange.REFUSED],
+            solver_fallbacks=self.origins[messages.HANDED_OVER] + self.origins[messages.FELL_BACK],
+            local_fallbacks=self.origins[messages.FELL_BACK],
+            refused_decisions=self.origins[messages.REFUSED],
             overloaded=self.overload.overloaded,
             gaps=[list(gap) for gap in self.gaps],
             mean_solve_seconds=self._solve_time / max(self._busy_slots, 1),

@@ -5,7 +5,7 @@ import logging
 import time
 from collections.abc import Sequence
 
-from platoon_core.exchange import Command, Outcome
+from platoon_core.messages import Command, Outcome
 from platoon_core.results.metrics import Metrics
 from platoon_core.results.run_folder import RunFolder
 from platoon_core.results.summary import Summary

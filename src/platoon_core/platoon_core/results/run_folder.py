@@ -6,8 +6,8 @@ from pathlib import Path
 
 import yaml
 
-from platoon_core.exchange import Command, Outcome
 from platoon_core.loading import FORMAT_VERSION, read_scenario_file
+from platoon_core.messages import Command, Outcome
 from platoon_core.results.storage import AppendedLines, claim, replace_text
 from platoon_core.results.summary import STAGES, Summary
 from platoon_core.results.tasks import Call, EndedTask

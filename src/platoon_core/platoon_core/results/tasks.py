@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from platoon_core.exchange import NEVER, Command, Outcome
-from platoon_core.files.task_list import TaskDetails
+from platoon_core.inputs.task_lists.task_list import TaskDetails
+from platoon_core.messages import NEVER, Command, Outcome
 from platoon_core.scheduling.placing import due_slot
 from platoon_core.settings.scenario import Scenario
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from platoon_core.exchange import DROPPED, Command, Outcome, Piece
+from platoon_core.messages import DROPPED, Command, Outcome, Piece
 from platoon_core.results.tasks import Call, EndedTask
 from platoon_core.settings.scenario import Scenario
 from platoon_core.vehicles.pieces import has_ended, tasks_in

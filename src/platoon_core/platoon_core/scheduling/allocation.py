@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from platoon_core.exchange import COMPUTING, Piece
+from platoon_core.messages import COMPUTING, Piece
 from platoon_core.scheduling.limits import Schedule, checked
 from platoon_core.scheduling.policies.paper import paying_clocks
 from platoon_core.slot import Decision, Slot

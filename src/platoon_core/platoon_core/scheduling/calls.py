@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from platoon_core.exchange import ABSENT, DOUBTFUL, READY, Piece, VehicleState
+from platoon_core.messages import ABSENT, DOUBTFUL, READY, Piece, VehicleState
 from platoon_core.settings.scenario import Scenario
 from platoon_core.support.arrays import Flags
 

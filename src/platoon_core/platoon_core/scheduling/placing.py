@@ -7,14 +7,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from platoon_core import exchange
-from platoon_core.exchange import COMPUTING, HOME, NEVER, SENDING, UNPLACED, Outcome, VehicleState
-from platoon_core.files.task_list import TaskDetails
+from platoon_core import messages
+from platoon_core.inputs.task_lists.task_list import TaskDetails
+from platoon_core.messages import COMPUTING, HOME, NEVER, SENDING, UNPLACED, Outcome, VehicleState
 from platoon_core.scheduling.calls import Dispatch
 from platoon_core.scheduling.placements.base import REACH, Piece, Situation, links_in_reach
 from platoon_core.scheduling.policies.paper import paying_clocks
+from platoon_core.settings.groups.offloading import MAX_OPEN_PIECES
 from platoon_core.settings.scenario import Scenario
-from platoon_core.settings.topics.offloading import MAX_OPEN_PIECES
 from platoon_core.slot import Slot
 from platoon_core.support.arrays import Array, Flags, read_only
 from platoon_core.vehicles.pieces import dropped, has_ended, link_of, placed, tasks_in, unplaced
@@ -44,8 +44,8 @@ class Placing:
         self.refused_tasks = 0
         self._scenario, self._details, self._dispatch = scenario, details, dispatch
         self._position, self._lives = position, [member.incarnation for member in members]
-        self._pieces: list[exchange.Piece] = []
-        self._waiting: deque[exchange.Piece] = deque()
+        self._pieces: list[messages.Piece] = []
+        self._waiting: deque[messages.Piece] = deque()
         if scenario.services:
             dispatch.hear(members)
         if previous and previous.pieces:
@@ -93,7 +93,7 @@ class Placing:
         return index
 
     @property
-    def table(self) -> list[exchange.Piece]:
+    def table(self) -> list[messages.Piece]:
         """The earliest deadline first, and then the oldest."""
         return sorted(self._pieces)
 
@@ -126,7 +126,7 @@ class Placing:
                 else:
                     self._pieces.append(placed(row, row.owner, self.slot.index) if lost else row)
 
-    def _carry_call(self, call: exchange.Piece, lost: bool) -> None:
+    def _carry_call(self, call: messages.Piece, lost: bool) -> None:
         if call.stage == UNPLACED:
             self._seek_host(call)
             return
@@ -137,7 +137,7 @@ class Placing:
         else:
             self._pieces.append(call)
 
-    def _seek_host(self, call: exchange.Piece) -> None:
+    def _seek_host(self, call: messages.Piece) -> None:
         if self._dispatch.hosts(call, self._reach(call.owner)).any():
             self._waiting.append(call)
         elif self._dispatch.is_hopeless(call, self.slot.index):
@@ -145,7 +145,7 @@ class Placing:
         else:
             self._pieces.append(call)
 
-    def _is_stranded(self, row: exchange.Piece) -> bool:
+    def _is_stranded(self, row: messages.Piece) -> bool:
         waited = (self.slot.index - row.moved_slot) * self._scenario.slot_duration
         if waited <= _PATIENCE or not (link := link_of(row)):
             return False
@@ -164,7 +164,7 @@ class Placing:
             size, work, result = (_share(each, part, count) for each in (bits, cycles, result_bits))
             start = owner, UNPLACED, 0, now
             rows.append(
-                exchange.Piece(*task, part, label, size, work, result, *start, service=service)
+                messages.Piece(*task, part, label, size, work, result, *start, service=service)
             )
         held = sum(
             row.owner == owner and row.stage <= HOME for row in (*self._pieces, *self._waiting)

@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from platoon_core import exchange
-from platoon_core.exchange import ChannelEstimate, Command, Outcome, Piece, VehicleState
+from platoon_core import messages
+from platoon_core.messages import ChannelEstimate, Command, Outcome, Piece, VehicleState
 from platoon_core.radio.estimate import Knowledge
 from platoon_core.scheduling.limits import LimitError, Schedule, checked
 from platoon_core.scheduling.policies import Policy, make_policy
@@ -28,7 +28,7 @@ _MOST_WARNINGS = 5
 
 class Plan(NamedTuple):
     schedule: Schedule
-    origin: int = exchange.DECIDED
+    origin: int = messages.DECIDED
     solve_time: float = 0.0
     duality_gap: float = 0.0
     pieces: Sequence[Piece] | None = None
@@ -121,7 +121,7 @@ class Scheduler:
             cause = str(error) if isinstance(error, SolverError) else located(error, file)
             self._warn(f"slot {slot.index} falls back to local computing: {cause}")
             elapsed = time.perf_counter() - started
-            return Plan(checked(slot, local_decision(slot)), exchange.FELL_BACK, elapsed, math.inf)
+            return Plan(checked(slot, local_decision(slot)), messages.FELL_BACK, elapsed, math.inf)
         elapsed = time.perf_counter() - started
         try:
             schedule = checked(slot, decision)
@@ -129,7 +129,7 @@ class Scheduler:
             # Idle, since any other stand-in would do the policy's work for it.
             place = "decided in {}, from line {}".format(*self._source())
             self._warn(f"slot {slot.index} stays idle; its decision was refused. {error} ({place})")
-            return Plan(self._idle, exchange.REFUSED, elapsed, math.inf)
+            return Plan(self._idle, messages.REFUSED, elapsed, math.inf)
         origin, gap = origin_and_gap(decision)
         return Plan(schedule, origin, elapsed, gap)
 
@@ -146,7 +146,7 @@ class Scheduler:
 
 def origin_and_gap(decision: Decision) -> tuple[int, float]:
     """As a command states them."""
-    origin = exchange.HANDED_OVER if decision.handed_over else exchange.DECIDED
+    origin = messages.HANDED_OVER if decision.handed_over else messages.DECIDED
     return origin, math.inf if decision.duality_gap is None else decision.duality_gap
 
 

@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from platoon_core.files.mapping import plain_name
-from platoon_core.files.text import decode, file_error, read_bytes
+from platoon_core.inputs.scenarios.mapping import plain_name
+from platoon_core.inputs.text import decode, file_error, read_bytes
+from platoon_core.settings.groups.run import MAX_VEHICLES
 from platoon_core.settings.scenario import Scenario
-from platoon_core.settings.topics.run import MAX_VEHICLES
 from platoon_core.slot import Decision, Parameters, Slot
 from platoon_core.support.arrays import Array, read_only
 from platoon_core.support.errors import quoted

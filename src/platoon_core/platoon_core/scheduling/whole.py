@@ -7,9 +7,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from platoon_core import exchange
-from platoon_core.exchange import ChannelEstimate, Outcome, VehicleState
-from platoon_core.files.task_list import TaskDetails
+from platoon_core import messages
+from platoon_core.inputs.task_lists.task_list import TaskDetails
+from platoon_core.messages import ChannelEstimate, Outcome, VehicleState
 from platoon_core.scheduling import allocation
 from platoon_core.scheduling.calls import Dispatch
 from platoon_core.scheduling.limits import LimitError
@@ -18,8 +18,8 @@ from platoon_core.scheduling.placements.base import Piece
 from platoon_core.scheduling.placing import Placing
 from platoon_core.scheduling.policies import Policy
 from platoon_core.scheduling.scheduler import Plan, Scheduler, origin_and_gap, taking_part
+from platoon_core.settings.groups.offloading import MAX_OPEN_PIECES
 from platoon_core.settings.scenario import Scenario
-from platoon_core.settings.topics.offloading import MAX_OPEN_PIECES
 from platoon_core.solvers import make_solver
 from platoon_core.support.errors import InputError, SolverError, located, quoted
 
@@ -70,13 +70,13 @@ class WholeScheduler(Scheduler):
                 origin = origin or solved  # a placement's failure comes first
         except (SolverError, LimitError) as error:
             self._warn(f"slot {slot.index} falls back to local computing: {error}")
-            origin, gap = exchange.FELL_BACK, math.inf
+            origin, gap = messages.FELL_BACK, math.inf
         schedule = schedule._replace(frequency=allocation.clocks(slot, table))
         return Plan(schedule, origin, time.perf_counter() - started, gap, table)
 
     def _place_all(self, placing: Placing) -> int:
         """Returns how that went, as a command's `origin`."""
-        origin, now = exchange.DECIDED, placing.slot.index
+        origin, now = messages.DECIDED, placing.slot.index
         if placing.refused_tasks:
             self._warn(
                 f"at slot {now} a task is refused: its vehicle has {MAX_OPEN_PIECES} open pieces"
@@ -87,11 +87,11 @@ class WholeScheduler(Scheduler):
             except (Exception, SystemExit) as error:  # noqa: BLE001 - a user's may raise anything
                 cause = located(error, inspect.getfile(self._placement.place))
                 self._warn(f"slot {now} falls back to local computing: {cause}")
-                origin, host = exchange.FELL_BACK, piece.owner
+                origin, host = messages.FELL_BACK, piece.owner
             went_to = placing.place(host)
             if not _is(host, went_to):
                 self._warn(f"slot {now}: {self._overruled(piece, host, went_to)}")
-                origin = origin if origin == exchange.FELL_BACK else exchange.REFUSED
+                origin = origin if origin == messages.FELL_BACK else messages.REFUSED
         return origin
 
     def _overruled(self, piece: Piece, host: object, went_to: int) -> str:

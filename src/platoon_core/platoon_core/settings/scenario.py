@@ -6,14 +6,14 @@ import statistics
 from dataclasses import dataclass
 
 from platoon_core.settings.declaration import Setting
-from platoon_core.settings.topics.offloading import Pieces, Servers
-from platoon_core.settings.topics.operation import Graph, Output
-from platoon_core.settings.topics.positions import Positions
-from platoon_core.settings.topics.radio import Radio
-from platoon_core.settings.topics.run import Run
-from platoon_core.settings.topics.scheduling import POLICY_PREFIX, Scheduling
-from platoon_core.settings.topics.services import Services
-from platoon_core.settings.topics.workload import Workload
+from platoon_core.settings.groups.offloading import Pieces, Servers
+from platoon_core.settings.groups.operation import Graph, Output
+from platoon_core.settings.groups.positions import Positions
+from platoon_core.settings.groups.radio import Radio
+from platoon_core.settings.groups.run import Run
+from platoon_core.settings.groups.scheduling import POLICY_PREFIX, Scheduling
+from platoon_core.settings.groups.services import Services
+from platoon_core.settings.groups.workload import Workload
 from platoon_core.support.errors import InputError, quoted, suggestion
 
 
@@ -65,10 +65,10 @@ class Scenario(
 
 
 SETTINGS: dict[str, Setting] = {f.name: f.metadata["setting"] for f in dataclasses.fields(Scenario)}
-# Each topic's title, and the names of its settings.
-TOPICS = {
-    str(topic.__doc__): [name for name in SETTINGS if name in vars(topic)]
-    for topic in reversed(Scenario.__bases__)
+# Each group's title, and the names of its settings.
+GROUPS = {
+    str(group.__doc__): [name for name in SETTINGS if name in vars(group)]
+    for group in reversed(Scenario.__bases__)
 }
 
 

@@ -7,7 +7,7 @@ can restore it. In the ledger a task's bits stay with its owner until the task e
 import itertools
 from collections.abc import Iterator, Sequence
 
-from platoon_core.exchange import (
+from platoon_core.messages import (
     COMPUTING,
     DROPPED,
     HOME,

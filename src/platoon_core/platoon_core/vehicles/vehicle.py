@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from platoon_core.exchange import Outcome, VehicleState
+from platoon_core.messages import Outcome, VehicleState
 from platoon_core.settings.scenario import Scenario
 from platoon_core.vehicles.arrivals import Arrivals, Task, TaskSchedule
 

@@ -5,7 +5,7 @@ import statistics
 from collections import defaultdict
 from typing import Any
 
-from platoon_core.exchange import Command, Outcome
+from platoon_core.messages import Command, Outcome
 from platoon_core.results.tasks import EndedTask
 from platoon_core.results.whole_tasks import WholeTaskTracker
 from platoon_core.scheduling.placements.base import Piece, Situation

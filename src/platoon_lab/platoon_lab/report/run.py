@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from platoon_core.files.text import file_error, read_bytes
+from platoon_core.inputs.text import file_error, read_bytes
 from platoon_core.loading import read_scenario_file
 from platoon_core.results import run_folder
 from platoon_core.results.summary import FORMAT_VERSION, Summary

@@ -6,7 +6,7 @@ import shutil
 from collections.abc import Mapping
 from pathlib import Path
 
-from platoon_core.files.text import file_error, read_bytes
+from platoon_core.inputs.text import file_error, read_bytes
 from platoon_core.results.run_folder import REPORT
 from platoon_core.results.storage import replace_text
 from platoon_core.results.summary import Summary

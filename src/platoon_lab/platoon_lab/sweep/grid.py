@@ -11,8 +11,8 @@ from collections.abc import Mapping, Sequence
 from platoon_core.loading import load_scenario
 from platoon_core.scheduling.policies import find_policy
 from platoon_core.scheduling.policies.parameters import arguments_for, given_parameters, takes
+from platoon_core.settings.groups.scheduling import POLICY_PREFIX
 from platoon_core.settings.scenario import Scenario, find_setting
-from platoon_core.settings.topics.scheduling import POLICY_PREFIX
 from platoon_core.support.errors import InputError, quoted
 
 MAX_RUNS = 100_000

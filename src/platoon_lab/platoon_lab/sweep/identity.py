@@ -11,7 +11,7 @@ from importlib.machinery import PathFinder
 from pathlib import Path
 
 import platoon_core
-from platoon_core.files.text import read_bytes
+from platoon_core.inputs.text import read_bytes
 from platoon_core.radio.models import find_channel
 from platoon_core.scheduling.placements import find_placement
 from platoon_core.scheduling.policies import find_policy

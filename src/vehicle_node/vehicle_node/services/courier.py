@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from platoon_core.exchange import BadMessageError, Chunk
+from platoon_core.messages import BadMessageError, Chunk
 
 _BLOCK = 1024  # bytes; with its headers it fits one packet
 _MOST_BLOCKS_IN_A_CHUNK = 56  # fits one datagram

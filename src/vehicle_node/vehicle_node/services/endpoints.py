@@ -12,7 +12,7 @@ from rclpy.node import Node
 from rclpy.qos import QoSProfile
 from rclpy.serialization import deserialize_message, serialize_message
 
-from platoon_core.settings.topics.services import MAX_OPEN_CALLS
+from platoon_core.settings.groups.services import MAX_OPEN_CALLS
 
 Receive = Callable[[bytes, Callable[[bytes], None]], None]
 

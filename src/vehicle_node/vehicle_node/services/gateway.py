@@ -6,8 +6,8 @@ from typing import Any
 
 from platoon_msgs.srv import CountCalls
 
-from platoon_core.exchange import Chunk, Outcome, Serving, VehicleState
-from platoon_core.settings.topics.services import CALLS, OFFLOAD
+from platoon_core.messages import Chunk, Outcome, Serving, VehicleState
+from platoon_core.settings.groups.services import CALLS, OFFLOAD
 from platoon_core.vehicles.arrivals import Task
 from platoon_ros import topics
 from platoon_ros.member import Member

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Protocol
 
-from platoon_core.exchange import (
+from platoon_core.messages import (
     ABSENT,
     COMPUTING,
     DOUBTFUL,
@@ -16,8 +16,8 @@ from platoon_core.exchange import (
     Attempt,
     Piece,
 )
+from platoon_core.settings.groups.services import MAX_PAYLOAD_BYTES
 from platoon_core.settings.scenario import Scenario
-from platoon_core.settings.topics.services import MAX_PAYLOAD_BYTES
 from vehicle_node.services.courier import Courier, Parcel
 
 _TIMEOUTS_OF_DOUBT = 6  # for which a server that has left a call unanswered is the last resort

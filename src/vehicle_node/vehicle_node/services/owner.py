@@ -5,14 +5,14 @@ from collections import deque
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
-from platoon_core.exchange import DROPPED, HOME, RETURNING, UNPLACED, Answer, Piece
-from platoon_core.settings.scenario import Scenario
-from platoon_core.settings.topics.services import (
+from platoon_core.messages import DROPPED, HOME, RETURNING, UNPLACED, Answer, Piece
+from platoon_core.settings.groups.services import (
     MAX_OPEN_BYTES,
     MAX_OPEN_CALLS,
     MAX_PAYLOAD_BYTES,
     Service,
 )
+from platoon_core.settings.scenario import Scenario
 from platoon_core.vehicles.arrivals import Task
 from vehicle_node.inbox import MOST_WAITING
 from vehicle_node.services.courier import Courier, Parcel

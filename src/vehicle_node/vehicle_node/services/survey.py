@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 from rclpy.node import Node, NodeNameNonExistentError
 
-from platoon_core.settings.topics.services import OFFLOAD, Service
+from platoon_core.settings.groups.services import OFFLOAD, Service
 
 _MOST_NAMED = 5
 _FRESH_SECONDS = 1.0  # many calls may be abandoned at once, and the graph is slow to read

@@ -1,0 +1,1 @@
+"""Settings in YAML: scenario files, and ROS parameter files."""

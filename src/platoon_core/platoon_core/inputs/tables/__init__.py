@@ -1,0 +1,1 @@
+"""Tables as people save them: rows, headings, units and times. Traces and task lists are tables."""

@@ -1,0 +1,131 @@
+"""Which column plays which role: as the user says, else by its heading, else by its dialect."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+from platoon_core.inputs.tables.dialects import dialects_of
+from platoon_core.inputs.tables.headings import (
+    PLACES,
+    WAYS_TO_PLACE,
+    Key,
+    factor_to_si,
+    squashed,
+    understand,
+    unit_in,
+    unit_of,
+)
+from platoon_core.inputs.tables.naming import Naming, locate, split_unit
+from platoon_core.inputs.text import warn
+from platoon_core.support.errors import quoted, suggestion
+
+_MOST_LISTED = 40
+
+
+class Column(NamedTuple):
+    place: int  # in a row, from 0
+    unit: str
+    typed_unit: bool = False  # by the user, so that nothing in the file overrides it
+    rival: int | None = None  # another column that claims the role
+    assumption: str = ""
+
+
+def find_columns(titles: Sequence[str], naming: Naming) -> dict[Key, Column]:
+    """A `ValueError` says which of the user's names is not among the titles."""
+    found = _by_heading(titles)
+    placed = any(role in PLACES for role, _ in found)
+    implied = _by_dialect(titles)
+    for key, column in implied:
+        if not (placed and key[0] in PLACES):
+            found.setdefault(key, column)
+    implied_units = {(_kind(key), column.place): column.unit for key, column in implied}
+    named = {}
+    for key, source in naming.columns.items():
+        place, unit = _located(source, titles, naming)
+        stated = implied_units.get((_kind(key), place)) or unit_of(titles[place], key[0])
+        named[key] = Column(place, unit_in(unit) or stated, typed_unit=bool(unit))
+    taken = {column.place for column in named.values()}
+    kept = {k: c for k, c in found.items() if c.place not in taken and not _displaced(k, naming)}
+    return kept | named
+
+
+def shared_units(
+    path: Path, naming: Naming, sources: Mapping[Key, str], units: Mapping[Key, str]
+) -> dict[Key, str]:
+    """For the coordinates that state no unit, the one that the others state."""
+    shared: dict[Key, str] = {}
+    for way in WAYS_TO_PLACE:
+        keys = [key for key in sources if key[0] in way]
+        bare = [key for key in keys if not units[key]]
+        stated = {factor_to_si(way[0], units[key]): units[key] for key in keys if units[key]}
+        if not bare or len(stated) != 1 or None in stated:
+            continue
+        (unit,) = stated.values()
+        if 1 in stated:
+            shared |= dict.fromkeys(bare, unit)
+            continue
+        # Kilometres along a road commonly come with metres across it.
+        taken, other = ("m", unit) if unit == "km" else (unit, "deg" if "latitude" in way else "m")
+        shared |= dict.fromkeys(bare, taken)
+        typed = naming.argument({key: f"{sources[key]} ({units[key] or other})" for key in keys})
+        without = f"no unit for {listed([sources[key] for key in bare])} beside positions in {unit}"
+        warn(f"{path}: {without}, so read in {taken}; if that is wrong, give {typed}")
+    return shared
+
+
+def listed(titles: Sequence[str]) -> str:
+    shown = [quoted(title) for title in titles if title]
+    return ", ".join(shown[:_MOST_LISTED]) + (", …" if shown[_MOST_LISTED:] else "")
+
+
+def _by_heading(titles: Sequence[str]) -> dict[Key, Column]:
+    headings = {place: found for place, title in enumerate(titles) if (found := understand(title))}
+    plain = {(heading.role, heading.car) for heading in headings.values() if not heading.vague}
+    columns: dict[Key, Column] = {}
+    for place, heading in headings.items():
+        key = heading.role, heading.car
+        if not (heading.vague and key in plain):
+            rival = columns[key].place if key in columns else None
+            columns[key] = Column(place, heading.unit, rival=rival)
+    return columns
+
+
+def _by_dialect(titles: Sequence[str]) -> list[tuple[Key, Column]]:
+    places = {squashed(title): place for place, title in enumerate(titles)}
+    return [
+        ((role, None), Column(places[squashed(heading)], unit, assumption=dialect.assumption))
+        for dialect in dialects_of(titles)
+        for role, (heading, unit) in dialect.columns.items()
+    ]
+
+
+def _located(source: str, titles: Sequence[str], naming: Naming) -> tuple[int, str]:
+    places, unit = locate(source, titles)
+    name = split_unit(source)[0]
+    if len(places) > 1:
+        numbers = " or ".join(str(place + 1) for place in places)
+        raise ValueError(f"{naming.setting}: {quoted(name)} may be column {numbers}; give a number")
+    if not places:
+        among = f"among {listed(titles)}{suggestion(name, titles)}"
+        if source not in naming.headings or not any(titles):
+            among = f"among those numbered 1 to {len(titles)}"
+        raise ValueError(f"{naming.setting}: no column {quoted(name)} {among}")
+    return places[0], unit
+
+
+def _kind(key: Key) -> str:
+    return "length" if key[0] in ("x", "y", "position") else key[0]
+
+
+def _displaced(key: Key, naming: Naming) -> bool:
+    """Naming one way to place the vehicles rules out the others that the table offers."""
+
+    def way(role: str, car: int | None) -> tuple[str, bool]:
+        return {"y": "x", "latitude": "longitude"}.get(role, role), car is None
+
+    if key == ("vehicle", None) and naming.only_vehicle:
+        return True
+    if ways := {way(*named) for named in naming.sources if named[0] in PLACES}:
+        return key[0] == "speed" or (key[0] in PLACES and way(*key) not in ways)
+    profile = ("speed", None) in naming.sources and ("vehicle", None) not in naming.sources
+    return profile and key[0] in ("vehicle", *PLACES)

@@ -1,0 +1,1 @@
+"""Tables of tasks, and the slots in which those join their vehicles."""

@@ -1,0 +1,1 @@
+"""Recorded drives: a speed profile, or each vehicle's positions."""

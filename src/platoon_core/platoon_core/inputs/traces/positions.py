@@ -1,0 +1,117 @@
+"""The positions in a wide table, with columns for each car, or a long one, with rows for each."""
+
+import numpy as np
+
+from platoon_core.inputs.tables.columns import listed
+from platoon_core.inputs.tables.headings import PLACES, WAYS_TO_PLACE, Key
+from platoon_core.inputs.tables.missing import lacking, likely_title
+from platoon_core.inputs.tables.table import Table
+from platoon_core.inputs.tables.times import read_times
+from platoon_core.inputs.text import warn
+from platoon_core.inputs.traces.samples import Samples, check_increasing
+from platoon_core.support.arrays import Array
+from platoon_core.support.errors import InputError, quoted
+
+
+def read_wide(table: Table) -> Samples:
+    cars, times = table.cars(), read_times(table)[0]
+    check_increasing(table.path, table.lines, times)
+    keys = [_place_keys(table, car) for car in cars]
+    if len({each[0][0] == "longitude" for each in keys}) > 1:
+        raise table.error(None, "some cars are in metres and some in degrees")
+    names = [str(car) for car in cars for _ in times]
+    places = np.vstack([_places(table, each) for each in keys])
+    sources = {key: table.source(key) for each in keys for key in each}
+    _warn_of_one_coordinate(table, sources)
+    return Samples(table.lines * len(cars), names, np.tile(times, len(cars)), places, sources)
+
+
+def read_long(table: Table) -> Samples:
+    keys = _place_keys(table, None)
+    table.keep(_rows_of_vehicles(table, keys))
+    places, names = _places(table, keys), table.texts("vehicle")
+    spellings: dict[str, str] = {}
+    for row, name in enumerate(names):
+        if (first := spellings.setdefault(name.casefold(), name)) != name:
+            raise table.error(row, f"{quoted(name)} may or may not be the vehicle {quoted(first)}")
+    counts = table.detail("frame")
+    counted = counts and all(count.isdecimal() and len(count) < 16 for count in counts)
+    frames = np.array(list(map(float, counts))) if counted else None
+    sources = {key: table.source(key) for key in keys}
+    _warn_of_one_coordinate(table, sources)
+    return Samples(table.lines, names, read_times(table)[0], places, sources, frames)
+
+
+def roles_needed(table: Table) -> list[str]:
+    """Those of the layout that the table seems to be in, whether or not they are known yet."""
+
+    def seems(role: str) -> bool:
+        return table.has(role) or likely_title(table, role) is not None
+
+    if table.cars():
+        return ["time"]
+    way = next((way for way in WAYS_TO_PLACE if all(map(table.has, way))), None)
+    way = way or next((way for way in WAYS_TO_PLACE[:2] if all(map(seems, way))), None)
+    if not table.has("vehicle") and (table.has("speed") or (not way and seems("speed"))):
+        return ["time", "speed"]
+    if not way and not seems("vehicle") and table.width == 2:
+        return ["time", "speed"]
+    return ["time", "vehicle", *(way or ("x", "y"))]
+
+
+def _place_keys(table: Table, car: int | None) -> list[Key]:
+    for way in WAYS_TO_PLACE:
+        if all(table.has(role, car) for role in way):
+            return [(role, car) for role in way]
+    # An x alone is the distance along the road, unless its y may be under another heading.
+    some_y = any(table.has("y", each) for each in table.cars()) or likely_title(table, "y")
+    if table.has("x", car) and not some_y:
+        return [("x", car)]
+    raise _no_positions(table, car)
+
+
+def _warn_of_one_coordinate(table: Table, sources: dict[Key, str]) -> None:
+    """It is read as the distance along the road, which other columns may put in doubt."""
+    roles, spare = {role for role, _ in sources}, table.spare_numbers()
+    alone = f"{table.path}: {listed(list(sources.values()))} alone is the distance along the road"
+    if roles == {"x"} and len(spare) >= len(sources):
+        xs = {key: table.naming.sources.get(key, source) for key, source in sources.items()}
+        ys = {("y", car): source for (_, car), source in zip(xs, spare, strict=False)}
+        along = table.naming.argument({("position", car): text for (_, car), text in xs.items()})
+        plane = f"name the other coordinate, as in {table.naming.argument(xs | ys)}"
+        warn(f"{alone}, and {listed(spare)} is not read; {plane}, or confirm with {along}")
+    roads = set(table.detail("edge")) or {lane.rpartition("_")[0] for lane in table.detail("lane")}
+    if roles in ({"x"}, {"position"}) and len(roads - {""}) > 1:
+        way_out = "if it restarts on each, as SUMO's pos does, give x and y or a total distance"
+        warn(f"{alone}, but the vehicles are on several edges; {way_out}")
+
+
+def _no_positions(table: Table, car: int | None) -> InputError:
+    degrees = any(table.has(role, car) for role in WAYS_TO_PLACE[1])
+    roles = [role for role in roles_needed(table) if role in PLACES] or WAYS_TO_PLACE[degrees]
+    whose = "" if car is None else f" for car {car}"
+    cause = f"no positions{whose}: they are x and y, lat and lon, or position along the road"
+    return lacking(table, [(role, car) for role in roles], cause)
+
+
+def _places(table: Table, keys: list[Key]) -> Array:
+    columns = [table.numbers(*key) for key in keys]
+    return np.column_stack([*columns, np.zeros_like(columns[0])][:2])
+
+
+def _rows_of_vehicles(table: Table, keys: list[Key]) -> list[bool]:
+    """SUMO also writes a row for a step with an empty road, and for each pedestrian."""
+    names, walkers = table.cells(("vehicle", None)), _pedestrians(table)
+    rows = zip(names, *map(table.cells, keys), strict=True)
+    return [any(row) and row[0] not in walkers for row in rows]
+
+
+def _pedestrians(table: Table) -> set[str]:
+    """Those of SUMO's default type for them, and those on an edge who are never in a lane."""
+
+    def having(detail: str, value: str = "") -> set[str]:
+        rows = zip(table.cells(("vehicle", None)), table.detail(detail), strict=False)
+        return {name for name, cell in rows if (cell == value if value else cell)}
+
+    in_lanes = having("lane")  # nobody, in a mesoscopic simulation
+    return having("type", "DEFAULT_PEDTYPE") | (having("edge") - in_lanes if in_lanes else set())

@@ -1,0 +1,39 @@
+"""Who decides each slot, and to what end."""
+
+from dataclasses import KW_ONLY, dataclass
+
+from platoon_core.settings.declaration import setting
+from platoon_core.settings.groups.run import OneOrEach, Run
+
+SOLVERS = ("fast", "conic", "sca")
+POLICY_PREFIX = "policy."  # before the name of one of a policy's own parameters
+
+
+@dataclass(frozen=True)
+class Scheduling(Run):
+    """Scheduling"""
+
+    # fmt: off
+    policy: str = setting(
+        "text", "noma", "noma, oma, local, adaptive, module:Class or an installed policy's name.")
+    solver: str = setting("text", "fast", "Solver of each slot's problem.", choices=SOLVERS)
+    lyapunov_weight: float = setting(
+        "number", 1e-8, "V: the weight of the longest queue against energy.", bounds=(0, 1))
+    energy_budget: OneOrEach = setting(
+        "one or each", "0.1 mJ", "Mean energy that a vehicle may spend in a slot, E₀: one value, "
+        "or one for each.", unit="J", bounds=(0, 1e3))
+    time_budget: float = setting(
+        "number", 0, "Time after which fast returns its best decision so far; 0 for no limit. "
+        "With a limit, runs are not reproducible.", unit="s", bounds=(0, 60))
+    sca_tolerance: float = setting(
+        "number", 1e-6, "Relative change at which sca stops, δ₀.", bounds=(1e-12, 0.1))
+    sca_iterations: int = setting(
+        "integer", 100, "Most iterations of sca in a slot.", bounds=(1, 1e5))
+    _: KW_ONLY
+    policy_parameters: tuple[str, ...] = setting(
+        "pairs", "", "The policy's own parameters, as name=value. policy.NAME:=value sets one.")
+    # fmt: on
+
+    def _check(self) -> None:
+        super()._check()
+        self._check_one_or_each("energy_budget")
