@@ -5,8 +5,8 @@ import pytest
 
 from platoon import Decision, Policy, Scenario, simulate
 from platoon_core.engine import Engine
-from platoon_core.results import tasks
 from platoon_core.support.errors import SolverError
+from platoon_core.tasks.divisible import tracker as tracking
 
 MIXED = {"vehicles": 3, "cycles_per_bit": "20,40,80", "energy_coefficient": "1e-27,2e-27,5e-28"}
 
@@ -88,14 +88,14 @@ def test_one_task_alone_has_the_latency_of_its_clock(tmp_path):
 def test_an_overloaded_platoon_is_warned_of_and_follows_a_bounded_number_of_tasks(
     monkeypatch, caplog
 ):
-    monkeypatch.setattr(tasks, "MAX_OPEN_TASKS", 50)
+    monkeypatch.setattr(tracking, "MAX_OPEN_TASKS", 50)
     engine, *_ = history(Scenario(policy="local", vehicles=2, arrival_rate=200, slots=2000))
     summary, tracker = engine.record.summary(), engine.record.metrics._tracker
     assert summary.overloaded
     assert "overloaded" in caplog.text
     assert summary.untracked_tasks > 500
-    assert sum(len(queue.pieces) for queue in tracker._queues) < 150
-    assert sum(sum(queue.pieces.values()) for queue in tracker._queues) == summary.queued_bits
+    assert sum(len(queue.parts) for queue in tracker._queues) < 150
+    assert sum(sum(queue.parts.values()) for queue in tracker._queues) == summary.queued_bits
     assert not simulate(Scenario(policy="local", slots=5000)).overloaded
 
 

@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 import platoon
 from platoon import Scenario, load_scenario, simulate
 from platoon_core.engine import Engine
-from platoon_core.messages import COMPUTING, HOME, RETURNING, SENDING
+from platoon_core.messages import Stage
 from platoon_core.settings.groups.offloading import MAX_OPEN_PIECES
 from platoon_core.support.errors import InputError
 from platoon_core.vehicles.arrivals import Arrivals
@@ -75,20 +75,30 @@ def test_every_piece_is_computed_once_whole_and_only_after_it_has_arrived(world,
             )
             cycles = [clock * 1e-3 + 1e-3 for clock in command.frequency]
             for old, new in zip(command.pieces, outcome.pieces, strict=True):
-                if old.stage >= HOME:
+                if old.stage >= Stage.HOME:
                     continue
-                start = (SENDING, old.bits) if old.host != old.owner else (COMPUTING, old.cycles)
+                start = (
+                    (Stage.SENDING, old.bits)
+                    if old.host != old.owner
+                    else (Stage.COMPUTING, old.cycles)
+                )
                 assert old == before.get(old[:5], old._replace(stage=start[0], left=start[1]))
                 done = old.left - (new.left if new.stage == old.stage else 0)
-                if old.stage == COMPUTING:
+                if old.stage == Stage.COMPUTING:
                     cycles[old.host] -= done
                 elif done:
-                    carried[(old.owner, old.host)[:: 1 if old.stage == SENDING else -1]] -= done
+                    carried[(old.owner, old.host)[:: 1 if old.stage == Stage.SENDING else -1]] -= (
+                        done
+                    )
                 if new.stage != old.stage:
-                    whole = {COMPUTING: new.cycles, RETURNING: new.result_bits, HOME: 0}
+                    whole = {
+                        Stage.COMPUTING: new.cycles,
+                        Stage.RETURNING: new.result_bits,
+                        Stage.HOME: 0,
+                    }
                     step = 2 if old.host == old.owner else 1
                     assert (new.stage, new.left) == (old.stage + step, whole[new.stage])
-                    ended[new[:5]] += old.stage == COMPUTING
+                    ended[new[:5]] += old.stage == Stage.COMPUTING
                 before[new[:5]] = new
             assert min([*carried.values(), *cycles]) >= 0
             accounted = outcome.total_computed_bits + outcome.total_abandoned_bits

@@ -6,7 +6,7 @@ import pytest
 from platoon_msgs import msg
 
 from graph import assert_ledger_is_exact
-from platoon_core.messages import UNPLACED
+from platoon_core.messages import Stage
 from platoon_core.settings.groups.services import MAX_OPEN_CALLS, MAX_PAYLOAD_BYTES
 from real_servers import SERVICES, TYPES, request_for, response_to
 
@@ -99,7 +99,7 @@ def test_the_time_in_which_dds_settles_on_a_new_server_is_no_part_of_a_latency(u
     serve("vehicle_1")
     assert_answered(probe, call)
     found = next(beat for beat in reversed(beats) if "load_map" in beat.waiting_for)
-    assert list(found.last_pieces.stage) == [UNPLACED]
+    assert list(found.last_pieces.stage) == [Stage.UNPLACED]
     assert probe.wait_until(lambda: done, "its end")[0].end_slot < found.last_outcome[0].slot + 20
 
 

@@ -16,6 +16,7 @@ from platoon_core.messages import (
 )
 from platoon_core.mobility.motion import Motion, knot_slots
 from platoon_core.radio.air import Air
+from platoon_core.tasks import kind_of
 from platoon_ros import topics
 from platoon_ros.bus import Bus
 from platoon_ros.member import Member
@@ -25,6 +26,7 @@ class ChannelNode(Member):
     def __init__(self, bus: Bus, **options: Any) -> None:
         super().__init__("channel", bus, **options)
         self._air, self._knot_slots = Air(self.scenario), knot_slots(self.scenario)
+        self._tasks = kind_of(self.scenario)
         self._slot: int | None = None  # whose command comes next; unknown after a start
         self._motions: dict[int, Motion] = {}
         self._held_up = False
@@ -60,7 +62,8 @@ class ChannelNode(Member):
             self._slot = command.slot if self._slot is None else self._slot
             self._request_motions(Request([first], command.slot))
             return
-        self.last_outcome = self._air.transmit(command, self._motions[first])
+        delivered = self._air.decode(command, self._motions[first])
+        self.last_outcome = self._tasks.advance(command, delivered)
         # The record goes first: once the outcome is out, nobody would repeat this command.
         self._records.append(SlotRecord(command, self.last_outcome))
         self._send_record(self._records[-1])

@@ -3,12 +3,12 @@
 It keeps nothing, so a channel that restarts costs only a few chunks, which are asked for again.
 """
 
-from platoon_core.messages import COMPUTING, RETURNING, Chunk, Piece
+from platoon_core.messages import Chunk, PieceRow, Stage
 from platoon_ros import topics
 from platoon_ros.member import Member
 
 
-def may_pass(chunk: Chunk, call: Piece) -> bool:
+def may_pass(chunk: Chunk, call: PieceRow) -> bool:
     """A request passes once its last bit has been delivered. A response passes while it returns:
     its owner keeps it from the caller until its last bit is home, so that a host that dies cannot
     take the response of a finished task with it."""
@@ -17,8 +17,8 @@ def may_pass(chunk: Chunk, call: Piece) -> bool:
     if {chunk.sender, chunk.receiver} != {call.owner, call.host}:
         return False
     if chunk.attempt:
-        return call.stage == RETURNING and call.attempts == chunk.attempt
-    return call.stage == COMPUTING
+        return call.stage == Stage.RETURNING and call.attempts == chunk.attempt
+    return call.stage == Stage.COMPUTING
 
 
 class Relay:

@@ -17,7 +17,7 @@ from monitor_node.telemetry import Telemetry, overview
 from platoon_core.messages import RECORD_WINDOW, SlotRecord
 from platoon_core.mobility.motion import Motion, knot_slots
 from platoon_core.results.record import RunRecord
-from platoon_core.results.tasks import EndedTask
+from platoon_core.tasks.tracker import EndedTask
 from platoon_ros import topics
 from platoon_ros.member import Member
 from platoon_ros.odometry import Odometer

@@ -10,9 +10,9 @@ from platoon_msgs import msg
 from platoon_core.messages import Command, Outcome
 from platoon_core.radio import superposition
 from platoon_core.results.summary import Summary
-from platoon_core.results.tasks import EndedTask
 from platoon_core.settings.scenario import Scenario
 from platoon_core.support.arrays import Array
+from platoon_core.tasks.tracker import EndedTask
 from platoon_ros.wire import doubles
 
 

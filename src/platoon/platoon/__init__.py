@@ -14,13 +14,13 @@ if TYPE_CHECKING:
     from platoon_core.radio.channel import Links as Links
     from platoon_core.scheduling.feasible import feasible_decision as feasible_decision
     from platoon_core.scheduling.one_slot import solve as solve
-    from platoon_core.scheduling.placements.base import Piece as Piece
-    from platoon_core.scheduling.placements.base import Placement as Placement
-    from platoon_core.scheduling.placements.base import Situation as Situation
     from platoon_core.scheduling.policies import Policy as Policy
     from platoon_core.settings.scenario import Scenario as Scenario
     from platoon_core.slot import Decision as Decision
     from platoon_core.slot import Slot as Slot
+    from platoon_core.tasks.pieces.placements.base import Piece as Piece
+    from platoon_core.tasks.pieces.placements.base import Placement as Placement
+    from platoon_core.tasks.pieces.placements.base import Situation as Situation
     from platoon_lab.environment import CentredEnv as CentredEnv
     from platoon_lab.environment import PlacementEnv as PlacementEnv
     from platoon_lab.environment import PlatoonEnv as PlatoonEnv
@@ -37,9 +37,9 @@ _HOMES = {
     "Slot": "platoon_core.slot",
     "Decision": "platoon_core.slot",
     "feasible_decision": "platoon_core.scheduling.feasible",
-    "Placement": "platoon_core.scheduling.placements.base",
-    "Piece": "platoon_core.scheduling.placements.base",
-    "Situation": "platoon_core.scheduling.placements.base",
+    "Placement": "platoon_core.tasks.pieces.placements.base",
+    "Piece": "platoon_core.tasks.pieces.placements.base",
+    "Situation": "platoon_core.tasks.pieces.placements.base",
     "Channel": "platoon_core.radio.channel",
     "Links": "platoon_core.radio.channel",
     "Motion": "platoon_core.mobility.motion",

@@ -11,12 +11,12 @@ from platoon.graph import KINDS, chosen_roles
 from platoon_core.mobility.sources import open_source
 from platoon_core.radio.models import find_channel
 from platoon_core.results.run_folder import create_run_folder
-from platoon_core.scheduling.placements import find_placement
 from platoon_core.scheduling.policies import find_policy
 from platoon_core.scheduling.policies.parameters import arguments_for
 from platoon_core.settings.scenario import Scenario
 from platoon_core.support.errors import InputError, quoted
 from platoon_core.support.extras import require
+from platoon_core.tasks.pieces.placements import find_placement
 from platoon_ros.environment import users_network, uses_our_profile
 from platoon_ros.service_types import service_type
 

@@ -5,20 +5,19 @@ import dataclasses
 import logging
 
 from platoon_core.inputs.task_lists.task_list import listed_tasks
-from platoon_core.messages import Command, Outcome
+from platoon_core.messages import ChannelEstimate, Command, Outcome, VehicleState
 from platoon_core.mobility.motion import Mobility
 from platoon_core.mobility.sources import open_source
 from platoon_core.radio.air import Air
 from platoon_core.results.record import RunRecord
 from platoon_core.results.run_folder import create_run_folder
 from platoon_core.results.summary import Summary
-from platoon_core.scheduling.placements import Placement
-from platoon_core.scheduling.placing import Placing
 from platoon_core.scheduling.policies import Policy, make_policy, naming
-from platoon_core.scheduling.whole import WholeScheduler, make_scheduler
 from platoon_core.settings.scenario import Scenario
 from platoon_core.slot import Slot
 from platoon_core.support.errors import InputError, quoted
+from platoon_core.tasks import kind_of
+from platoon_core.tasks.pieces.placements import Placement
 from platoon_core.vehicles.vehicle import Vehicle
 
 _log = logging.getLogger(__name__)
@@ -35,7 +34,8 @@ class Engine(contextlib.AbstractContextManager["Engine"]):
         self._end_slot = scenario.end_slot
         listed = [*listed_tasks(scenario), *[{}] * scenario.servers]
         self.vehicles = [Vehicle(scenario, index, tasks) for index, tasks in enumerate(listed)]
-        self._scheduler, self._air = make_scheduler(scenario, decider), Air(scenario)
+        self._tasks = kind_of(scenario)
+        self.scheduler, self._air = self._tasks.scheduler(decider), Air(scenario)
         self._outcome: Outcome | None = None
         with contextlib.ExitStack() as opened:
             source = opened.enter_context(contextlib.closing(open_source(scenario)))
@@ -51,20 +51,20 @@ class Engine(contextlib.AbstractContextManager["Engine"]):
     def finished(self) -> bool:
         return self.slot >= self._end_slot
 
+    @property
+    def reports(self) -> tuple[list[VehicleState], ChannelEstimate, Outcome | None]:
+        """What the scheduler decides the coming slot from."""
+        return [vehicle.state for vehicle in self.vehicles], self._estimate, self._outcome
+
     def observe(self) -> Slot:
         """The coming slot, as its policy will see it."""
-        return self._scheduler.observe([vehicle.state for vehicle in self.vehicles], self._estimate)
-
-    def placing(self) -> Placing:
-        """The coming slot's whole pieces, as its placement will see them. It changes nothing."""
-        assert isinstance(self._scheduler, WholeScheduler)
-        states = [vehicle.state for vehicle in self.vehicles]
-        return self._scheduler.placing(states, self._estimate, self._outcome)
+        states, estimate, _ = self.reports
+        return self.scheduler.observe(states, estimate)
 
     def step(self) -> tuple[Command, Outcome]:
-        states = [vehicle.state for vehicle in self.vehicles]
-        command = self._scheduler.command(states, self._estimate, self._outcome)
-        self._outcome = outcome = self._air.transmit(command, self._motion)
+        command = self.scheduler.command(*self.reports)
+        delivered = self._air.decode(command, self._motion)
+        self._outcome = outcome = self._tasks.advance(command, delivered)
         for vehicle in self.vehicles:
             vehicle.act(outcome)
         self.record.add(command, outcome)

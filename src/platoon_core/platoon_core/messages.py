@@ -4,19 +4,49 @@ The fields are those of the ROS messages of the same names, which document them.
 """
 
 from collections.abc import Sequence
+from enum import IntEnum
 from typing import NamedTuple
 
 from platoon_core.support.arrays import Array
 
-# How a slot's decision came about.
-DECIDED, HANDED_OVER, FELL_BACK, REFUSED = range(4)
-# What a whole piece is waiting for, or doing.
-UNPLACED, SENDING, COMPUTING, RETURNING, HOME, DROPPED = range(6)
-# What a host makes of its server for a service.
-ABSENT, DOUBTFUL, READY = range(3)
 NEVER = 2**62  # the slot at which a task without a deadline is due
 # How far a run may get ahead of a live monitor. The channel keeps twice as many records.
 RECORD_WINDOW = 256
+
+
+class Origin(IntEnum):
+    """How a slot's decision came about."""
+
+    DECIDED = 0
+    HANDED_OVER = 1  # to another solver
+    FELL_BACK = 2  # to local computing
+    REFUSED = 3
+
+
+class Stage(IntEnum):
+    """What a whole piece is waiting for, or doing. `tasks/pieces/stages.py` takes it through."""
+
+    UNPLACED = 0
+    SENDING = 1
+    COMPUTING = 2
+    RETURNING = 3
+    HOME = 4
+    DROPPED = 5
+
+
+class Drop(IntEnum):
+    """Who gave up a dropped piece."""
+
+    WITH_OWNER = 0  # its owner has gone, and the ledger has written off all that it held
+    BY_OWNER = 1
+
+
+class Offer(IntEnum):
+    """What a host makes of the user's program for one kind of call."""
+
+    ABSENT = 0
+    DOUBTFUL = 1  # it has left a call unanswered
+    READY = 2
 
 
 class BadMessageError(ValueError):
@@ -63,8 +93,17 @@ class ChannelEstimate(NamedTuple):
     position: Array | None = None
 
 
-class Piece(NamedTuple):
-    """A row of `Pieces.msg`. Rows sort by urgency, and the first four fields name their task."""
+class TaskKey(NamedTuple):
+    """The name of a whole task. Keys sort by urgency, as the rows of their tasks do."""
+
+    due_slot: int
+    arrival_slot: int
+    owner: int
+    serial: int
+
+
+class PieceRow(NamedTuple):
+    """One piece of a whole task: a row of `Pieces.msg`. Rows sort by urgency."""
 
     due_slot: int
     arrival_slot: int
@@ -87,6 +126,15 @@ class Piece(NamedTuple):
     failed_hosts: int = 0
     answered: bool = False
     server_time: float = 0.0
+
+    @property
+    def task(self) -> TaskKey:
+        return TaskKey(self.due_slot, self.arrival_slot, self.owner, self.serial)
+
+    @property
+    def drop(self) -> Drop:
+        """Who gave it up, if it is dropped. The message has no field for that but `left`."""
+        return Drop(self.left)
 
     @property
     def attempt(self) -> Attempt:
@@ -123,7 +171,7 @@ class Command(NamedTuple):
     origin: int
     solve_time: float
     duality_gap: float
-    pieces: Sequence[Piece] | None = None  # None if tasks are divisible
+    pieces: Sequence[PieceRow] | None = None  # None if tasks are divisible
 
 
 class Outcome(NamedTuple):
@@ -138,7 +186,7 @@ class Outcome(NamedTuple):
     total_generated_bits: int
     total_computed_bits: int
     total_abandoned_bits: int
-    pieces: Sequence[Piece] | None = None
+    pieces: Sequence[PieceRow] | None = None
 
 
 class SlotRecord(NamedTuple):

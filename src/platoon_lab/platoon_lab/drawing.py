@@ -16,10 +16,10 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter, StrMethodFormatter
 
 from platoon_core.results.storage import as_cell
-from platoon_core.results.summary import STAGES
 from platoon_core.settings.groups.scheduling import POLICY_PREFIX
 from platoon_core.settings.scenario import SETTINGS
 from platoon_core.settings.units import from_si
+from platoon_core.tasks.tracker import STAGES
 
 COLUMN_INCHES = 3.5
 # Okabe and Ito's colours, which people with any common colour blindness can tell apart.

@@ -10,4 +10,4 @@ float64[] gain  # [W/W] power gain to plan on, at sender * vehicles + receiver; 
 float64[] known    # |m|^2
 float64[] unknown  # the variance of z
 
-float64[] position  # [m] x and y of each in turn, for a placement; empty if tasks are divisible
+float64[] position  # [m] x and y of each in turn, for a placement; NaN where it is unknown

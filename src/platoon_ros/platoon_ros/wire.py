@@ -11,20 +11,20 @@ from builtin_interfaces.msg import Time
 from platoon_msgs import msg
 
 from platoon_core.messages import (
-    DROPPED,
-    READY,
-    REFUSED,
     Answer,
     Attempt,
     BadMessageError,
     ChannelEstimate,
     Chunk,
     Command,
+    Offer,
+    Origin,
     Outcome,
-    Piece,
+    PieceRow,
     Request,
     Serving,
     SlotRecord,
+    Stage,
     VehicleState,
 )
 from platoon_core.mobility.motion import Motion, knot_slots
@@ -35,7 +35,7 @@ _state_fields = attrgetter(*VehicleState._fields[:-1])
 _chunk_fields = attrgetter(*Chunk._fields)
 _command_fields = attrgetter(*Command._fields[:-1])  # the pieces travel beside them
 _outcome_fields = attrgetter(*Outcome._fields[:-1])
-_piece_columns = attrgetter(*Piece._fields)
+_piece_columns = attrgetter(*PieceRow._fields)
 _ANSWER_COLUMNS = "answer_owner", "answer_id", "answer_attempt", "answer_bits", "answer_time"
 
 
@@ -128,19 +128,22 @@ class Codec:
         return record
 
 
-def write_pieces(pieces: Sequence[Piece] | None) -> msg.Pieces:
-    return msg.Pieces(**dict(zip(Piece._fields, zip(*pieces or (), strict=True), strict=False)))
+def write_pieces(pieces: Sequence[PieceRow] | None) -> msg.Pieces:
+    return msg.Pieces(**dict(zip(PieceRow._fields, zip(*pieces or (), strict=True), strict=False)))
 
 
-def _read_pieces(message: msg.Pieces, hosts: int, services: int) -> list[Piece]:
+def _read_pieces(message: msg.Pieces, hosts: int, services: int) -> list[PieceRow]:
     columns = _piece_columns(message)
     _same_length(len(message.owner), *columns)
     _amounts(*columns)
-    if max((0, *message.owner, *message.host)) >= hosts or max(message.stage, default=0) > DROPPED:
+    if (
+        max((0, *message.owner, *message.host)) >= hosts
+        or max(message.stage, default=0) > Stage.DROPPED
+    ):
         raise BadMessageError("a host or a stage that does not exist")
     if max(message.service, default=0) > services:
         raise BadMessageError("a service that does not exist")
-    return list(map(Piece._make, zip(*columns, strict=True)))
+    return list(map(PieceRow._make, zip(*columns, strict=True)))
 
 
 def doubles(values: Array) -> "array.array[float]":
@@ -181,7 +184,10 @@ def _read_serving(message: msg.Serving, services: int, tasks: int) -> Serving:
     _same_length(tasks, message.task_service, message.task_refused)
     _same_length(len(message.answer_id), *columns)
     _amounts(message.answer_time)
-    if max(message.offers, default=0) > READY or max(message.task_service, default=0) > services:
+    if (
+        max(message.offers, default=0) > Offer.READY
+        or max(message.task_service, default=0) > services
+    ):
         raise BadMessageError("an offer or a service that does not exist")
     answers = [Answer(Attempt(*row[:3]), *row[3:]) for row in zip(*columns, strict=True)]
     return Serving(message.offers, message.task_service, message.task_refused, answers)
@@ -221,7 +227,7 @@ def _read_command(message: msg.Command, vehicles: int, whole: bool) -> Command:
     _amounts(c.energy_queue, c.frequency, (c.solve_time, c.lyapunov_weight), *by_link)
     if (
         max((0, *c.task_vehicle, *c.link_sender, *c.link_receiver)) >= vehicles
-        or c.origin > REFUSED
+        or c.origin > Origin.REFUSED
     ):
         raise BadMessageError("a vehicle or an origin that does not exist")
     left = [held - computed for held, computed in zip(c.queue_bits, c.computed_bits, strict=True)]

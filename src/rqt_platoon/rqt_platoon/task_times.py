@@ -5,7 +5,7 @@ import math
 from platoon_msgs.msg import Overview
 from pyqtgraph.Qt import QtCore, QtGui, QtWidgets
 
-from platoon_core.results.summary import STAGES
+from platoon_core.tasks.tracker import STAGES
 from rqt_platoon import palette
 
 _BAR = 12  # pixels

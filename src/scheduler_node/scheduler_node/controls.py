@@ -1,6 +1,7 @@
 """What users can change in a running scheduler: policy, V, pace, pause and step."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 from platoon_msgs import msg
 from rcl_interfaces.msg import SetParametersResult
@@ -72,7 +73,8 @@ class Controls:
                 SETTINGS[name].parse(name, changes.get(name, getattr(in_force, name)))
                 for name in CHANGEABLE
             )
-            self._scheduler.retune(policy, weight)
+            in_use = self._scheduler.scenario
+            self._scheduler.retune(replace(in_use, policy=policy, lyapunov_weight=weight))
         except InputError as error:
             return SetParametersResult(successful=False, reason=str(error))
         self.pace.real_time_factor = factor

@@ -12,8 +12,8 @@ from typing import Any
 from platoon_msgs import msg
 
 from platoon_core.messages import BadMessageError, ChannelEstimate, Command, Outcome, VehicleState
-from platoon_core.scheduling.whole import make_scheduler
 from platoon_core.support.errors import InputError
+from platoon_core.tasks import kind_of
 from platoon_ros import topics
 from platoon_ros.bus import Bus
 from platoon_ros.identity import KEEP_RUNS_APART, new_incarnation
@@ -45,7 +45,7 @@ class SchedulerNode(RunNode):
         self.listen(msg.RunStatus, topics.STATUS, self._on_status)
         self.listen(msg.Heartbeat, topics.HEARTBEAT, self._on_heartbeat, topics.HEARD_IN_BULK)
 
-        self._scheduler = make_scheduler(self.scenario)
+        self._scheduler = kind_of(self.scenario).scheduler()
         self._controls = Controls(self, self._scheduler)
         self.every(TICK, self._tick)
         self.pulse_from_thread(self._publish_status)

@@ -1,6 +1,6 @@
 """What the scheduler is told of the links, and what gets through them."""
 
-from platoon_core.messages import ChannelEstimate, Command, Outcome
+from platoon_core.messages import ChannelEstimate, Command
 from platoon_core.mobility.motion import Motion
 from platoon_core.radio import superposition
 from platoon_core.radio.channel import Links
@@ -8,23 +8,24 @@ from platoon_core.radio.estimate import Knowledge
 from platoon_core.radio.models import make_channel
 from platoon_core.settings.scenario import Scenario
 from platoon_core.settings.units import from_decibels
-from platoon_core.vehicles.pieces import with_pieces
 
 
 class Air:
-    """Its answers depend on the slot and the motion alone, so a restarted one gives the same."""
+    """The radio between all hosts, which estimates links and decodes what is sent over them.
+
+    Its answers depend on the slot and the motion alone, so a restarted one gives the same.
+    """
 
     def __init__(self, scenario: Scenario) -> None:
         self.latest: Links | None = None
         self._scenario, self._channel, self._slot = scenario, make_channel(scenario), -1
         self._antennas = from_decibels(2 * scenario.antenna_gain)
         self._noise = scenario.noise_density * from_decibels(scenario.noise_figure)
-        self._energy_coefficient = scenario.by_host("energy_coefficient")
 
     def estimate(self, slot: int, motion: Motion) -> ChannelEstimate:
         """The gains to plan on: those that the true ones fall below at the outage target."""
         links = self._links(slot, motion)
-        position = motion.position(slot) if self._scenario.pieces else None
+        position = motion.position(slot)
         if links.known is None or links.unknown is None:
             gain = self._antennas * links.gain
             return ChannelEstimate(slot, motion.present, gain, position=position)
@@ -32,44 +33,15 @@ class Air:
         gain = knowledge.gain_at(self._scenario.outage_probability)
         return ChannelEstimate(slot, motion.present, gain, *knowledge, position)
 
-    def transmit(self, command: Command, motion: Motion) -> Outcome:
-        """Decode against the true channel. Bits in outage stay with their sender.
-
-        Energy is spent either way: E = (sum of p + ξ f³) τ; eq. (15).
-        """
-        vehicles = self._scenario.hosts
-        sent, received, radiated = [0] * vehicles, [0] * vehicles, [0.0] * vehicles
-        delivered = self._decode(command, motion) if command.link_sender else []
-        for link, decoded in enumerate(delivered):
-            sender = command.link_sender[link]
-            radiated[sender] += command.link_power[link]
-            if decoded:
-                sent[sender] += command.link_bits[link]
-                received[command.link_receiver[link]] += command.link_bits[link]
-        flows = zip(command.queue_bits, command.computed_bits, sent, received, strict=True)
-        spending = zip(radiated, self._energy_coefficient, command.frequency, strict=True)
-        duration = self._scenario.slot_duration
-        outcome = Outcome(
-            command.slot,
-            command.incarnation,
-            command.computed_bits,
-            sent,
-            received,
-            [queue - computed - gone + come for queue, computed, gone, come in flows],
-            [(power + coefficient * clock**3) * duration for power, coefficient, clock in spending],
-            delivered,
-            command.total_generated_bits,
-            command.total_computed_bits,
-            command.total_abandoned_bits,
-        )
-        return outcome if command.pieces is None else with_pieces(command, outcome, duration)
-
     def _links(self, slot: int, motion: Motion) -> Links:
         if self.latest is None or slot != self._slot:
             self._slot, self.latest = slot, self._channel.links(slot, motion)
         return self.latest
 
-    def _decode(self, command: Command, motion: Motion) -> list[bool]:
+    def decode(self, command: Command, motion: Motion) -> list[bool]:
+        """[link] Whether its receiver gets it, over the true channel."""
+        if not command.link_sender:
+            return []
         links = self._links(command.slot, motion)
         used = command.link_sender, command.link_receiver
         gains = (self._antennas * links.gain[used]).tolist()

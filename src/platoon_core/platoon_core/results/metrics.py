@@ -8,14 +8,12 @@ import time
 from collections import Counter
 from collections.abc import Sequence
 
-from platoon_core import messages
-from platoon_core.messages import Command, Outcome
-from platoon_core.results.calls import CallTally
+from platoon_core.messages import NEVER, Command, Origin, Outcome
 from platoon_core.results.overload import OverloadWatch
-from platoon_core.results.summary import STAGES, Summary
-from platoon_core.results.tasks import EndedTask, TaskTracker
-from platoon_core.results.whole_tasks import WholeTaskTracker
+from platoon_core.results.summary import Summary
 from platoon_core.settings.scenario import SETTINGS, Scenario
+from platoon_core.tasks import kind_of
+from platoon_core.tasks.tracker import EndedTask
 
 _START_UP_SLOTS = 2  # not timed: a graph is still matching its topics
 _MOST_RETUNINGS = 10  # of which the last is always the one in force
@@ -27,23 +25,21 @@ class Metrics:
         self.next_slot = 0
         self.recorded = 0
         self.gaps: list[list[int]] = []
-        self.origins = [0] * 4  # slots by `messages.DECIDED` and the rest
+        self.origins = [0] * len(Origin)  # slots
         self.overload = OverloadWatch(scenario)
         self._scenario, self._settings = scenario, changed_settings(scenario)
         self._tuning = scenario.policy, scenario.lyapunov_weight
         self._retunings: list[str] = []
         self._absent_slots = [0] * scenario.vehicles
         self._vehicle_energy = [0.0] * scenario.vehicles
-        self._tracker = WholeTaskTracker(scenario) if scenario.pieces else TaskTracker(scenario)
-        self._calls = CallTally(scenario)
+        self._tracker = kind_of(scenario).tracker()
         self._digest = hashlib.sha256()
         self._pack = struct.Struct(f"<{scenario.hosts}Q{2 * scenario.hosts}d").pack
         self._last: Outcome | None = None
-        self._max_queue = self._max_outstanding = self._busy_slots = self._slots_with_arrivals = 0
+        self._max_queue = self._max_outstanding = self._busy_slots = 0
         self._transmissions = self._delivered = self._abandoned_tasks = 0
         self._energy = self._latency = self._solve_time = self._first_time = self._last_time = 0.0
         self._with_deadline = self._missed = 0
-        self._stage_slots = [0, 0, 0]
         self._latencies: Counter[float] = Counter()
 
     def add(self, command: Command, outcome: Outcome) -> Sequence[EndedTask]:
@@ -66,7 +62,6 @@ class Metrics:
         self._energy += sum(outcome.energy[:cars])
         self._vehicle_energy = list(map(operator.add, self._vehicle_energy, outcome.energy))
         self._busy_slots += any(command.queue_bits)
-        self._slots_with_arrivals += bool(command.task_bits)
         self._solve_time += command.solve_time
         self.origins[command.origin] += 1
         self.overload.add(sum(outcome.outstanding_bits))
@@ -77,26 +72,21 @@ class Metrics:
 
         ended = self._tracker.follow(command, outcome)
         for task in ended:
-            self._calls.add(task)
-            self._with_deadline += task.due_slot != messages.NEVER
+            self._with_deadline += task.due_slot != NEVER
             self._missed += task.missed
             if task.abandoned:
                 self._abandoned_tasks += 1
             else:
                 self._latency += task.latency
-                if task.stages:
-                    self._stage_slots = list(map(operator.add, self._stage_slots, task.stages))
                 self._latencies[float(f"{task.latency:.3g}")] += 1  # three digits bound the count
         return ended
 
     def summary(self) -> Summary:
         last, slots = self._last, max(self.recorded, 1)
         elapsed = self._last_time - self._first_time
-        scenario, finished, overdue = (
-            self._scenario,
-            self._latencies.total(),
-            self._tracker.overdue(),
-        )
+        scenario, finished = self._scenario, self._latencies.total()
+        due_slots = self._tracker.open_due_slots()
+        overdue = sum(due <= self.next_slot for due in due_slots)
         means = [spent / slots for spent in self._vehicle_energy]
         judged = self._with_deadline + overdue
         return Summary(
@@ -118,35 +108,24 @@ class Metrics:
             untracked_tasks=self._tracker.untracked,
             latency_p50_seconds=self._latency_percentile(50),
             latency_p99_seconds=self._latency_percentile(99),
-            solver_fallbacks=self.origins[messages.HANDED_OVER] + self.origins[messages.FELL_BACK],
-            local_fallbacks=self.origins[messages.FELL_BACK],
-            refused_decisions=self.origins[messages.REFUSED],
+            solver_fallbacks=self.origins[Origin.HANDED_OVER] + self.origins[Origin.FELL_BACK],
+            local_fallbacks=self.origins[Origin.FELL_BACK],
+            refused_decisions=self.origins[Origin.REFUSED],
             overloaded=self.overload.overloaded,
             gaps=[list(gap) for gap in self.gaps],
             mean_solve_seconds=self._solve_time / max(self._busy_slots, 1),
             slots_per_second=(self.recorded - _START_UP_SLOTS) / elapsed if elapsed else 0.0,
             digest=self._digest.hexdigest()[:32],
             mean_latency_seconds=self._latency / finished if finished else None,
-            open_tasks=self._tracker.open_tasks,
-            decisions=self._slots_with_arrivals if scenario.pieces else self._busy_slots,
+            open_tasks=len(due_slots),
             budget_shares=list(map(_share, means, scenario.by_vehicle("energy_budget"))),
             absent_slots=list(self._absent_slots),
             settings=self._settings,
             retunings=list(self._retunings),
             servers=scenario.servers,
-            placement=scenario.placement if scenario.pieces else "",
             deadline_miss_rate=(self._missed + overdue) / judged if judged else None,
-            mean_stage_seconds=self._mean_stage_seconds(finished),
-            calls=self._calls.by_service((last and last.pieces) or ()),
-            pace_during_calls=self._calls.pace(),
+            **self._tracker.figures(),
         )
-
-    def _mean_stage_seconds(self, finished: int) -> dict[str, float]:
-        if not (finished and self._scenario.pieces):
-            return {}
-        served = [slots * self._scenario.slot_duration for slots in self._stage_slots]
-        totals = zip(STAGES, [self._latency - sum(served), *served], strict=True)
-        return {stage: abs(round(total / finished, 9)) for stage, total in totals}
 
     def _note_retuning(self, command: Command) -> None:
         self._tuning = command.policy, command.lyapunov_weight

@@ -9,8 +9,8 @@ from platoon_core.messages import Command, Outcome
 from platoon_core.results.metrics import Metrics
 from platoon_core.results.run_folder import RunFolder
 from platoon_core.results.summary import Summary
-from platoon_core.results.tasks import EndedTask
 from platoon_core.settings.scenario import Scenario
+from platoon_core.tasks.tracker import EndedTask
 
 _log = logging.getLogger(__name__)
 _FLUSH_SECONDS = 0.25

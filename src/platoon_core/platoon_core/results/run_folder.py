@@ -9,10 +9,10 @@ import yaml
 from platoon_core.loading import FORMAT_VERSION, read_scenario_file
 from platoon_core.messages import Command, Outcome
 from platoon_core.results.storage import AppendedLines, claim, replace_text
-from platoon_core.results.summary import STAGES, Summary
-from platoon_core.results.tasks import Call, EndedTask
+from platoon_core.results.summary import Summary
 from platoon_core.settings.scenario import Scenario
 from platoon_core.support.errors import InputError
+from platoon_core.tasks.tracker import STAGES, Call, EndedTask
 
 SCENARIO, SUMMARY = "scenario.yaml", "summary.json"
 SLOTS, TASKS, LINKS = "slots.csv", "tasks.csv", "links.csv"
@@ -114,7 +114,7 @@ class RunFolder:
                 slot,
                 round(slot * self._slot_duration, 9),
                 command.lyapunov_weight,
-                command.origin,
+                int(command.origin),
                 f"{command.solve_time:.3g}",
                 f"{command.duality_gap:.3g}",
                 *command.queue_bits,

@@ -8,7 +8,6 @@ FORMAT_VERSION = 1
 # A vehicle starts with an empty energy queue, and overspends for a while to fill it.
 ENERGY_TOLERANCE = 1.2
 _PACE_TOLERANCE = 0.05
-STAGES = ("waiting", "sending", "computing", "returning")  # of a whole task
 
 
 @dataclass(frozen=True)

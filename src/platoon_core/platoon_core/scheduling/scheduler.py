@@ -1,25 +1,19 @@
 """Turns the vehicles' states and a channel estimate into the slot's command."""
 
-import dataclasses
-import inspect
+import abc
 import logging
 import math
-import time
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from platoon_core import messages
-from platoon_core.messages import ChannelEstimate, Command, Outcome, Piece, VehicleState
+from platoon_core.messages import ChannelEstimate, Command, Origin, Outcome, PieceRow, VehicleState
 from platoon_core.radio.estimate import Knowledge
-from platoon_core.scheduling.limits import LimitError, Schedule, checked
-from platoon_core.scheduling.policies import Policy, make_policy
-from platoon_core.scheduling.policies.paper import local_decision
+from platoon_core.scheduling.limits import Schedule
 from platoon_core.settings.scenario import Scenario
 from platoon_core.slot import Decision, Parameters, Slot
 from platoon_core.support.arrays import read_only
-from platoon_core.support.errors import SolverError, located
 
 _log = logging.getLogger(__name__)
 _ABSENT = VehicleState(0, 0, 0, 0.0, (), ())
@@ -27,30 +21,28 @@ _MOST_WARNINGS = 5
 
 
 class Plan(NamedTuple):
+    """The part of a command that a kind of task decides."""
+
     schedule: Schedule
-    origin: int = messages.DECIDED
+    origin: int = Origin.DECIDED
     solve_time: float = 0.0
     duality_gap: float = 0.0
-    pieces: Sequence[Piece] | None = None
+    pieces: Sequence[PieceRow] | None = None
 
 
-class Scheduler:
-    """It keeps nothing between slots, so one that restarts goes on from the last outcome."""
+class Scheduler(abc.ABC):
+    """What the schedulers of all kinds of task share: the slot as it is seen, and the ledger.
 
-    def __init__(self, scenario: Scenario, policy: Policy | None = None) -> None:
-        self.scenario = self._first = scenario
-        self._parameters = Parameters.of(scenario)
-        self._policy = policy or make_policy(scenario)
+    It keeps nothing between slots, so one that restarts goes on from the last outcome.
+    """
+
+    def __init__(self, scenario: Scenario) -> None:
+        self.scenario, self._parameters = scenario, Parameters.of(scenario)
         self._idle = Schedule([0.0] * scenario.hosts, [0] * scenario.hosts)
         self._warnings = 0
 
-    def retune(self, policy: str, lyapunov_weight: float) -> None:
-        """Use another policy or V from the next slot on. A bad value changes nothing."""
-        changed = dataclasses.replace(self.scenario, policy=policy, lyapunov_weight=lyapunov_weight)
-        if changed.policy != self.scenario.policy:
-            own = self._first.policy_parameters if changed.policy == self._first.policy else ()
-            changed = dataclasses.replace(changed, policy_parameters=own)
-            self._policy = make_policy(changed)
+    def retune(self, changed: Scenario) -> None:
+        """Use this scenario's policy and V from the next slot on. A bad one changes nothing."""
         self.scenario, self._parameters = changed, Parameters.of(changed)
 
     def observe(self, states: Sequence[VehicleState | None], estimate: ChannelEstimate) -> Slot:
@@ -94,11 +86,11 @@ class Scheduler:
             pieces,
         )
 
+    @abc.abstractmethod
     def _plan(
         self, members: Sequence[VehicleState], estimate: ChannelEstimate, previous: Outcome | None
     ) -> Plan:
-        busy = any(member.queue_bits for member in members)
-        return self._decide(self._slot(members, estimate)) if busy else Plan(self._idle)
+        """What the hosts are to do in the slot."""
 
     def _slot(self, members: Sequence[VehicleState], estimate: ChannelEstimate) -> Slot:
         _, incarnation, queue_bits, energy_queue, *_ = zip(*members, strict=True)
@@ -112,31 +104,6 @@ class Scheduler:
         knowledge = Knowledge(links[1], links[2]) if len(links) > 1 else None
         return Slot(self._parameters, queues[0], queues[1], links[0], estimate.slot, knowledge)
 
-    def _decide(self, slot: Slot) -> Plan:
-        started = time.perf_counter()
-        try:
-            decision = self._policy.decide(slot)
-        except (Exception, SystemExit) as error:  # noqa: BLE001 - a user's policy may raise anything
-            file, _ = self._source()
-            cause = str(error) if isinstance(error, SolverError) else located(error, file)
-            self._warn(f"slot {slot.index} falls back to local computing: {cause}")
-            elapsed = time.perf_counter() - started
-            return Plan(checked(slot, local_decision(slot)), messages.FELL_BACK, elapsed, math.inf)
-        elapsed = time.perf_counter() - started
-        try:
-            schedule = checked(slot, decision)
-        except LimitError as error:
-            # Idle, since any other stand-in would do the policy's work for it.
-            place = "decided in {}, from line {}".format(*self._source())
-            self._warn(f"slot {slot.index} stays idle; its decision was refused. {error} ({place})")
-            return Plan(self._idle, messages.REFUSED, elapsed, math.inf)
-        origin, gap = origin_and_gap(decision)
-        return Plan(schedule, origin, elapsed, gap)
-
-    def _source(self) -> tuple[str, int]:
-        code = getattr(inspect.unwrap(self._policy.decide), "__code__", None)
-        return (code.co_filename, code.co_firstlineno) if code else (self.scenario.policy, 0)
-
     def _warn(self, message: str) -> None:
         self._warnings += 1
         if self._warnings <= _MOST_WARNINGS:
@@ -146,7 +113,7 @@ class Scheduler:
 
 def origin_and_gap(decision: Decision) -> tuple[int, float]:
     """As a command states them."""
-    origin = messages.HANDED_OVER if decision.handed_over else messages.DECIDED
+    origin = Origin.HANDED_OVER if decision.handed_over else Origin.DECIDED
     return origin, math.inf if decision.duality_gap is None else decision.duality_gap
 
 

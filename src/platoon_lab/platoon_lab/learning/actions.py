@@ -6,10 +6,10 @@ import numpy as np
 import numpy.typing as npt
 
 from platoon_core.scheduling.feasible import feasible_decision
-from platoon_core.scheduling.placements.base import Piece, Situation
 from platoon_core.scheduling.policies.paper import paying_clocks
 from platoon_core.slot import Decision, Slot
 from platoon_core.support.arrays import Array
+from platoon_core.tasks.pieces.placements.base import Piece, Situation
 
 _OUTAGE_DECADES = 12
 _MOST_OUTAGE = 0.99

@@ -4,9 +4,9 @@ import abc
 
 import numpy.typing as npt
 
-from platoon_core.scheduling.placements.base import Piece, Placement, Situation
 from platoon_core.scheduling.policies import Policy
 from platoon_core.slot import Decision, Slot
+from platoon_core.tasks.pieces.placements.base import Piece, Placement, Situation
 from platoon_lab.learning.actions import centred_decision_of, decision_of, host_of
 from platoon_lab.learning.observations import Observation, observe_piece, observe_slot
 

@@ -5,9 +5,9 @@ import statistics
 import numpy as np
 import numpy.typing as npt
 
-from platoon_core.scheduling.placements.base import Piece, Situation
 from platoon_core.settings.scenario import Scenario
 from platoon_core.slot import Slot
+from platoon_core.tasks.pieces.placements.base import Piece, Situation
 
 Observation = npt.NDArray[np.float32]
 

@@ -6,10 +6,10 @@ from collections import defaultdict
 from typing import Any
 
 from platoon_core.messages import Command, Outcome
-from platoon_core.results.tasks import EndedTask
-from platoon_core.results.whole_tasks import WholeTaskTracker
-from platoon_core.scheduling.placements.base import Piece, Situation
 from platoon_core.settings.scenario import Scenario
+from platoon_core.tasks.pieces.placements.base import Piece, Situation
+from platoon_core.tasks.pieces.tracker import PieceTracker
+from platoon_core.tasks.tracker import EndedTask
 from platoon_lab.learning.observations import mean_task_cycles, time_unit
 
 _ENERGY_WEIGHT = 0.1  # small, since the clocks and powers already answer to the energy queues
@@ -28,7 +28,7 @@ class PlacementCost:
         chips = zip(*map(scenario.by_vehicle, ("energy_coefficient", "max_frequency")), strict=True)
         cycle_energy = statistics.fmean(coefficient * clock**2 for coefficient, clock in chips)
         self._energy_price = _ENERGY_WEIGHT / (cycle_energy * mean_task_cycles(scenario))
-        self._tracker = WholeTaskTracker(scenario)
+        self._tracker = PieceTracker(scenario)
         self._estimates: defaultdict[tuple[int, int], float] = defaultdict(float)  # owner, slot
         self._ended: list[EndedTask] = []
         self._advanced = self._energy = 0.0

@@ -9,10 +9,11 @@ import numpy as np
 import numpy.typing as npt
 
 from platoon_core.engine import Engine
-from platoon_core.scheduling.placements.base import Piece, Placement, Situation
-from platoon_core.scheduling.placing import Placing
 from platoon_core.settings.scenario import Scenario
 from platoon_core.support.errors import InputError
+from platoon_core.tasks.pieces.placements.base import Piece, Placement, Situation
+from platoon_core.tasks.pieces.placing import PlacementRound
+from platoon_core.tasks.pieces.scheduler import PieceScheduler
 from platoon_lab.learning.actions import host_of
 from platoon_lab.learning.episodes import Episodes, Step
 from platoon_lab.learning.observations import HOST_FEATURES, Observation, observe_piece
@@ -50,7 +51,7 @@ class PlacementEnv(Episodes[npt.ArrayLike]):
 
     def _open(self, run: Scenario) -> Engine:
         self._relay, self._cost = _Relay(run), PlacementCost(run)
-        self._placing: Placing | None = None  # a rehearsal of the coming slot
+        self._placing: PlacementRound | None = None  # a rehearsal of the coming slot
         self._observation = np.zeros(run.hosts * HOST_FEATURES, np.float32)
         return Engine(dataclasses.replace(run, placement="agent"), self._relay)
 
@@ -59,7 +60,8 @@ class PlacementEnv(Episodes[npt.ArrayLike]):
         engine = self._running()
         while not engine.finished:
             if not self._placing and any(each.state.task_bits for each in engine.vehicles):
-                self._placing = engine.placing()
+                assert isinstance(engine.scheduler, PieceScheduler)
+                self._placing = engine.scheduler.placing(*engine.reports)
             if self._placing and (piece := self._placing.piece):
                 self._observation = observe_piece(piece, self._placing.situation, self.scenario)
                 break

@@ -10,9 +10,10 @@ import jinja2
 
 from platoon_core.results.metrics import changed_settings
 from platoon_core.results.storage import replace_text
-from platoon_core.results.summary import STAGES, Summary
+from platoon_core.results.summary import Summary
 from platoon_core.settings.scenario import SETTINGS, Scenario
 from platoon_core.support.errors import InputError
+from platoon_core.tasks.tracker import STAGES
 from platoon_lab import drawing
 from platoon_lab.report import figures
 from platoon_lab.report.run import read_run

@@ -13,10 +13,10 @@ from pathlib import Path
 import platoon_core
 from platoon_core.inputs.text import read_bytes
 from platoon_core.radio.models import find_channel
-from platoon_core.scheduling.placements import find_placement
 from platoon_core.scheduling.policies import find_policy
 from platoon_core.settings.scenario import SETTINGS, Scenario
 from platoon_core.support.errors import is_users_file
+from platoon_core.tasks.pieces.placements import find_placement
 
 _OURS = ("platoon", "platoon_core")
 

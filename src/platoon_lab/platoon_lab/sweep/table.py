@@ -6,8 +6,9 @@ from typing import Any
 import pandas as pd
 
 from platoon_core.results.storage import as_cell, replace_text
-from platoon_core.results.summary import STAGES, Summary
+from platoon_core.results.summary import Summary
 from platoon_core.settings.scenario import Scenario
+from platoon_core.tasks.tracker import STAGES
 from platoon_lab.sweep.folder import TABLE, TIMING
 from platoon_lab.sweep.grid import value_of, varied_settings
 from platoon_lab.sweep.run import Results, RunResult

@@ -5,17 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Protocol
 
-from platoon_core.messages import (
-    ABSENT,
-    COMPUTING,
-    DOUBTFUL,
-    READY,
-    RETURNING,
-    UNPLACED,
-    Answer,
-    Attempt,
-    Piece,
-)
+from platoon_core.messages import Answer, Attempt, Offer, PieceRow, Stage
 from platoon_core.settings.groups.services import MAX_PAYLOAD_BYTES
 from platoon_core.settings.scenario import Scenario
 from vehicle_node.services.courier import Courier, Parcel
@@ -40,7 +30,7 @@ class Server(Protocol):
 
 @dataclass
 class _Job:
-    row: Piece
+    row: PieceRow
     answer: Answer | None = None
 
 
@@ -70,14 +60,16 @@ class Host:
     @property
     def offer(self) -> int:
         if not self._there:
-            return ABSENT
-        return DOUBTFUL if time.monotonic() < self._doubted_until else READY
+            return Offer.ABSENT
+        return Offer.DOUBTFUL if time.monotonic() < self._doubted_until else Offer.READY
 
-    def follow(self, calls: Sequence[Piece]) -> None:
+    def follow(self, calls: Sequence[PieceRow]) -> None:
         """Of the service's calls, take those that are here, with their requests delivered."""
-        self._in_demand = any(row.stage == UNPLACED for row in calls)
+        self._in_demand = any(row.stage == Stage.UNPLACED for row in calls)
         here = (row for row in calls if row.host == self._index)
-        wanted = {row.attempt: row for row in here if row.stage in (COMPUTING, RETURNING)}
+        wanted = {
+            row.attempt: row for row in here if row.stage in (Stage.COMPUTING, Stage.RETURNING)
+        }
         for attempt in self._jobs.keys() - wanted.keys():
             self._courier.shelf.pop(Parcel(*attempt), None)
             if self._jobs.pop(attempt) is self._current and self._called_at is None:

@@ -5,7 +5,7 @@ from collections import deque
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
-from platoon_core.messages import DROPPED, HOME, RETURNING, UNPLACED, Answer, Piece
+from platoon_core.messages import Answer, PieceRow, Stage
 from platoon_core.settings.groups.services import (
     MAX_OPEN_BYTES,
     MAX_OPEN_CALLS,
@@ -25,7 +25,7 @@ class _Call:
     task: Task
     respond: Callable[[bytes], None]
     counted: bool = False  # the table of pieces has shown it
-    returning: Piece | None = None  # the attempt whose response we have asked for
+    returning: PieceRow | None = None  # the attempt whose response we have asked for
     response: bytes | None = None
     unobtainable: bool = False
 
@@ -66,13 +66,13 @@ class Owner:
         """The calls that join the slot that has begun."""
         return [self._joining.popleft() for _ in range(min(most, len(self._joining)))]
 
-    def follow(self, table: Sequence[Piece], slot: int) -> None:
+    def follow(self, table: Sequence[PieceRow], slot: int) -> None:
         rows = {row.id: row for row in table if row.owner == self._index and row.service}
         for call in list(self._calls.values()):
             row = rows.get(call.task.id)
-            if row and row.stage != DROPPED:
+            if row and row.stage != Stage.DROPPED:
                 self._advance(call, row)
-                if row.stage == UNPLACED and slot == row.moved_slot + _SLOTS_TO_PLACE:
+                if row.stage == Stage.UNPLACED and slot == row.moved_slot + _SLOTS_TO_PLACE:
                     self._tell(call.task, "wait", "waits for a server, which counts in its latency")
             elif row or call.counted:
                 self._abandon(call, self._why_dropped(row, slot))
@@ -106,15 +106,17 @@ class Owner:
             )
         return None
 
-    def _advance(self, call: _Call, row: Piece) -> None:
+    def _advance(self, call: _Call, row: PieceRow) -> None:
         call.counted = True
-        if call.returning and (row.attempts != call.returning.attempts or row.stage < RETURNING):
+        if call.returning and (
+            row.attempts != call.returning.attempts or row.stage < Stage.RETURNING
+        ):
             self._forget_response(call)
-        if row.stage >= RETURNING and not call.returning:
+        if row.stage >= Stage.RETURNING and not call.returning:
             call.returning = row
             deliver = functools.partial(self._on_response, call)
             self._courier.fetch(Parcel(*row.attempt), row.host, row.result_bits // 8, deliver)
-        if row.stage == HOME:
+        if row.stage == Stage.HOME:
             assert call.response is not None  # or we would not have let this slot happen
             response = call.response
             self._end(call)
@@ -144,7 +146,7 @@ class Owner:
     def _tell(self, task: Task, kind: str, news: str) -> None:
         self._complain(self._services[task.service - 1].name, kind, f"call {task.id} {news}")
 
-    def _why_dropped(self, row: Piece | None, slot: int) -> str:
+    def _why_dropped(self, row: PieceRow | None, slot: int) -> str:
         scenario = self._scenario
         if not row:
             return "the run went on without this vehicle"

@@ -1,5 +1,6 @@
 """The user's own ROS services, whose calls are offloaded."""
 
+import itertools
 import re
 from dataclasses import KW_ONLY, dataclass
 from typing import NamedTuple
@@ -23,6 +24,7 @@ class Service(NamedTuple):
     package: str
     type: str
     cycles: float  # of a call; 0 if they follow from its bits
+    number: int  # by which messages name it; from 1, as 0 is a task that is no call
 
     def __str__(self) -> str:
         return f"{self.name}:{self.package}/srv/{self.type}"
@@ -48,7 +50,7 @@ class Services(Pieces):
     def offloaded(self) -> list[Service]:
         cycles = self.service_cycles
         cycles = cycles * len(self.services) if len(cycles) == 1 else cycles
-        return list(map(_service, self.services, cycles))
+        return list(map(_service, self.services, cycles, itertools.count(1)))
 
     def _check(self) -> None:
         if self.services and not self.pieces:
@@ -65,7 +67,7 @@ class Services(Pieces):
             raise InputError(f"services: {twice[0]} is named twice")
 
 
-def _service(text: str, cycles: float) -> Service:
+def _service(text: str, cycles: float, number: int) -> Service:
     name, _, kind = (part.strip() for part in text.partition(":"))
     if not (match := _TYPE.fullmatch(kind)):
         raise InputError(
@@ -78,4 +80,4 @@ def _service(text: str, cycles: float) -> Service:
         )
     if name == CALLS or name.startswith(f"{OFFLOAD}/"):
         raise InputError(f"services: {name} is a name of our own; take another, and remap it")
-    return Service(name, match[1], match[2], cycles)
+    return Service(name, match[1], match[2], cycles, number)

@@ -3,42 +3,15 @@
 import heapq
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any
 
 from platoon_core.inputs.task_lists.task_list import TaskDetails
-from platoon_core.messages import NEVER, Command, Outcome
-from platoon_core.scheduling.placing import due_slot
+from platoon_core.messages import Command, Outcome
 from platoon_core.settings.scenario import Scenario
+from platoon_core.tasks.tracker import EndedTask, Tracker, due_slot
 
 MAX_OPEN_TASKS = 20_000
 _UNKNOWN = -1  # bits that were queued before we began to watch
-
-
-class Call(NamedTuple):
-    service: str
-    attempts: int
-    # Of the response; both are 0 if the caller got none.
-    result_bits: int
-    server_time: float  # seconds of wall time
-
-
-class EndedTask(NamedTuple):
-    vehicle: int  # where it arrived
-    id: int
-    bits: int
-    arrival_slot: int
-    end_slot: int
-    latency: float  # seconds, from the start of the first slot to the end of the last
-    abandoned: bool  # some of its bits were lost with a vehicle, or it was dropped or refused
-    due_slot: int = NEVER  # the first in which it is late
-    hosts: Sequence[int] = ()  # who computed it
-    # Slots in which the piece that came home last was sent, computed and returned; if it was whole.
-    stages: tuple[int, int, int] | None = None
-    call: Call | None = None
-
-    @property
-    def missed(self) -> bool:
-        return self.due_slot != NEVER and (self.abandoned or self.end_slot >= self.due_slot)
 
 
 @dataclass(slots=True)
@@ -53,39 +26,42 @@ class _OpenTask:
 
 
 class _Queue:
-    """One vehicle's pieces of tasks, by serial number. The oldest task leaves first."""
+    """One vehicle's parts of tasks, by serial number. The oldest task leaves first."""
 
     def __init__(self) -> None:
-        self.pieces: dict[int, int] = {}
+        self.parts: dict[int, int] = {}
         self._oldest: list[int] = []
 
     def put(self, serial: int, bits: int) -> None:
-        if serial in self.pieces:
-            self.pieces[serial] += bits
+        if serial in self.parts:
+            self.parts[serial] += bits
         else:
-            self.pieces[serial] = bits
+            self.parts[serial] = bits
             heapq.heappush(self._oldest, serial)
 
     def take(self, bits: int) -> list[tuple[int, int]]:
         taken = []
         while bits and self._oldest:
             serial = self._oldest[0]
-            held = self.pieces[serial]
+            held = self.parts[serial]
             if held > bits:
-                self.pieces[serial] = held - bits
+                self.parts[serial] = held - bits
                 taken.append((serial, bits))
                 break
-            del self.pieces[heapq.heappop(self._oldest)]
+            del self.parts[heapq.heappop(self._oldest)]
             taken.append((serial, held))
             bits -= held
         return taken
 
 
-class TaskTracker:
-    """Past `MAX_OPEN_TASKS`, new tasks still queue, but as nameless bits: memory stays bounded."""
+class BitTracker(Tracker):
+    """A copy of the vehicles' queues that knows which task each bit belongs to.
+
+    Past `MAX_OPEN_TASKS`, new tasks still queue, but as nameless bits, so memory stays bounded.
+    """
 
     def __init__(self, scenario: Scenario) -> None:
-        self.untracked = 0
+        self._busy_slots = 0
         self._slot_duration, self._details = scenario.slot_duration, TaskDetails(scenario)
         self._queues = [_Queue() for _ in range(scenario.hosts)]
         self._open: dict[int, _OpenTask] = {}
@@ -93,22 +69,20 @@ class TaskTracker:
         self._next_slot = 0
         self._incarnation: Sequence[int] = ()
 
-    @property
-    def open_tasks(self) -> int:
-        return len(self._open)
+    def open_due_slots(self) -> list[int]:
+        return [task.due_slot for task in self._open.values()]
 
-    def overdue(self) -> int:
-        """How many open tasks can no longer meet their deadlines."""
-        return sum(task.due_slot <= self._next_slot for task in self._open.values())
+    def figures(self) -> dict[str, Any]:
+        return {"decisions": self._busy_slots}
 
     def follow(self, command: Command, outcome: Outcome) -> list[EndedTask]:
-        """Apply one slot, and return the tasks that ended in it."""
         if command.slot != self._next_slot:
             self._restart(command)
         self._next_slot = command.slot + 1
         ended = self._abandon(command) if command.incarnation != self._incarnation else []
         if not any(command.queue_bits):
             return ended
+        self._busy_slots += 1
         for vehicle, bits, label in zip(
             command.task_vehicle, command.task_bits, command.task_id, strict=True
         ):
@@ -134,8 +108,8 @@ class TaskTracker:
             )
             if delivered
         ]
-        for receiver, pieces in moving:
-            for serial, bits in pieces:
+        for receiver, parts in moving:
+            for serial, bits in parts:
                 self._queues[receiver].put(serial, bits)
         return ended
 
@@ -152,7 +126,7 @@ class TaskTracker:
         ended = []
         for vehicle, before in enumerate(self._incarnation):
             if before != command.incarnation[vehicle]:
-                lost = sorted(self._queues[vehicle].pieces.keys() & self._open.keys())
+                lost = sorted(self._queues[vehicle].parts.keys() & self._open.keys())
                 ended += [self._end(serial, command.slot, abandoned=True) for serial in lost]
                 self._queues[vehicle] = _Queue()
         self._incarnation = command.incarnation

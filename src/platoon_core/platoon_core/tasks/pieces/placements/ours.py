@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from platoon_core.scheduling.placements.base import Piece, Placement, Situation
 from platoon_core.support.streams import Purpose, generator
+from platoon_core.tasks.pieces.placements.base import Piece, Placement, Situation
 
 # What a second of the shared band, and of a host's processor, costs those who come later.
 _BAND_WEIGHT, _PROCESSOR_WEIGHT = 1.0, 0.5

@@ -5,13 +5,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from platoon_core.messages import COMPUTING, Piece
+from platoon_core.messages import PieceRow, Stage
 from platoon_core.scheduling.limits import Schedule, checked
 from platoon_core.scheduling.policies.paper import paying_clocks
 from platoon_core.slot import Decision, Slot
 from platoon_core.solvers.base import Solver
 from platoon_core.solvers.problem import pose_links
-from platoon_core.vehicles.pieces import Link, link_of
+from platoon_core.tasks.pieces.stages import Link, link_of
 
 # The solver may stop this far short of a backlog. So it gets that much more, which goes as padding,
 # and a piece never waits another slot for its last few bits.
@@ -19,11 +19,11 @@ _PADDING_BITS, _PADDING_SHARE = 32, 1e-3
 _URGENCY = 2.0  # a bit of the most urgent piece's link is worth this much more than one
 
 
-def clocks(slot: Slot, pieces: Sequence[Piece]) -> list[float]:
+def clocks(slot: Slot, pieces: Sequence[PieceRow]) -> list[float]:
     """As fast as pays, and no faster than finishes what each host holds."""
     held = [0] * slot.vehicles
     for piece in pieces:
-        if piece.stage == COMPUTING:
+        if piece.stage == Stage.COMPUTING:
             held[piece.host] += piece.left
     if not any(held):
         return [0.0] * slot.vehicles
@@ -32,7 +32,7 @@ def clocks(slot: Slot, pieces: Sequence[Piece]) -> list[float]:
 
 
 def links(
-    slot: Slot, pieces: Sequence[Piece], solver: Solver, orthogonal: bool
+    slot: Slot, pieces: Sequence[PieceRow], solver: Solver, orthogonal: bool
 ) -> tuple[Schedule, Decision] | None:
     """What the links carry, or None if no piece waits for one."""
     waiting: dict[Link, int] = {}

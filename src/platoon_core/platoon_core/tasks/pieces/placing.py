@@ -7,27 +7,22 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from platoon_core import messages
 from platoon_core.inputs.task_lists.task_list import TaskDetails
-from platoon_core.messages import COMPUTING, HOME, NEVER, SENDING, UNPLACED, Outcome, VehicleState
-from platoon_core.scheduling.calls import Dispatch
-from platoon_core.scheduling.placements.base import REACH, Piece, Situation, links_in_reach
+from platoon_core.messages import NEVER, Drop, Outcome, PieceRow, Stage, VehicleState
 from platoon_core.scheduling.policies.paper import paying_clocks
 from platoon_core.settings.groups.offloading import MAX_OPEN_PIECES
 from platoon_core.settings.scenario import Scenario
 from platoon_core.slot import Slot
 from platoon_core.support.arrays import Array, Flags, read_only
-from platoon_core.vehicles.pieces import dropped, has_ended, link_of, placed, tasks_in, unplaced
+from platoon_core.tasks.pieces.dispatch import Dispatch
+from platoon_core.tasks.pieces.placements.base import REACH, Piece, Situation, links_in_reach
+from platoon_core.tasks.pieces.stages import dropped, has_ended, link_of, placed, tasks_in, unplaced
+from platoon_core.tasks.tracker import due_slot
 
 _PATIENCE = 0.05  # seconds without progress on a link, after which we ask whether it is in reach
 
 
-def due_slot(arrival_slot: int, deadline: float, slot_duration: float) -> int:
-    """The first slot in which a task is late."""
-    return arrival_slot + math.floor(round(deadline / slot_duration, 6)) if deadline else NEVER
-
-
-class Placing:
+class PlacementRound:
     """While there is a `piece`, show it with the `situation`, and `place` it. Then take `table`."""
 
     def __init__(
@@ -44,8 +39,8 @@ class Placing:
         self.refused_tasks = 0
         self._scenario, self._details, self._dispatch = scenario, details, dispatch
         self._position, self._lives = position, [member.incarnation for member in members]
-        self._pieces: list[messages.Piece] = []
-        self._waiting: deque[messages.Piece] = deque()
+        self._pieces: list[PieceRow] = []
+        self._waiting: deque[PieceRow] = deque()
         if scenario.services:
             dispatch.hear(members)
         if previous and previous.pieces:
@@ -61,7 +56,7 @@ class Placing:
         row = self._waiting[0]
         slots = math.inf if row.due_slot == NEVER else max(row.due_slot - self.slot.index, 0)
         deadline = slots * self._scenario.slot_duration
-        service = self._dispatch.services[row.service - 1].name if row.service else ""
+        service = self._dispatch.services[row.service].name if row.service else ""
         return Piece(row.owner, row.bits, row.cycles, row.result_bits, deadline, service)
 
     @property
@@ -69,8 +64,8 @@ class Placing:
         hosts = len(self._lives)
         cycles, backlog = np.zeros(hosts), np.zeros((hosts, hosts))
         for row in self._pieces:
-            if row.stage in (SENDING, COMPUTING):
-                cycles[row.host] += row.cycles if row.stage == SENDING else row.left
+            if row.stage in (Stage.SENDING, Stage.COMPUTING):
+                cycles[row.host] += row.cycles if row.stage == Stage.SENDING else row.left
             if link := link_of(row):
                 backlog[link] += row.left
         clock = np.maximum(paying_clocks(self.slot), 1.0)
@@ -93,7 +88,7 @@ class Placing:
         return index
 
     @property
-    def table(self) -> list[messages.Piece]:
+    def table(self) -> list[PieceRow]:
         """The earliest deadline first, and then the oldest."""
         return sorted(self._pieces)
 
@@ -117,17 +112,19 @@ class Placing:
                 continue
             late = self._scenario.drop_late and self.slot.index >= task[0].due_slot
             if gone[task[0].owner] or late:
-                self._pieces += dropped(task, by_owner=not gone[task[0].owner])
+                self._pieces += dropped(
+                    task, Drop.WITH_OWNER if gone[task[0].owner] else Drop.BY_OWNER
+                )
                 continue
             for row in task:
-                lost = row.stage < HOME and (gone[row.host] or self._is_stranded(row))
+                lost = row.stage < Stage.HOME and (gone[row.host] or self._is_stranded(row))
                 if row.service:
                     self._carry_call(row, lost)
                 else:
                     self._pieces.append(placed(row, row.owner, self.slot.index) if lost else row)
 
-    def _carry_call(self, call: messages.Piece, lost: bool) -> None:
-        if call.stage == UNPLACED:
+    def _carry_call(self, call: PieceRow, lost: bool) -> None:
+        if call.stage == Stage.UNPLACED:
             self._seek_host(call)
             return
         call, failed = self._dispatch.with_answer(call)
@@ -137,15 +134,15 @@ class Placing:
         else:
             self._pieces.append(call)
 
-    def _seek_host(self, call: messages.Piece) -> None:
+    def _seek_host(self, call: PieceRow) -> None:
         if self._dispatch.hosts(call, self._reach(call.owner)).any():
             self._waiting.append(call)
         elif self._dispatch.is_hopeless(call, self.slot.index):
-            self._pieces += dropped([call], by_owner=True)
+            self._pieces += dropped([call], Drop.BY_OWNER)
         else:
             self._pieces.append(call)
 
-    def _is_stranded(self, row: messages.Piece) -> bool:
+    def _is_stranded(self, row: PieceRow) -> bool:
         waited = (self.slot.index - row.moved_slot) * self._scenario.slot_duration
         if waited <= _PATIENCE or not (link := link_of(row)):
             return False
@@ -157,23 +154,22 @@ class Placing:
         deadline, cycles, result_bits = self._details.of(owner, now, label, bits)
         count = min(self._scenario.pieces, bits)
         if service:
-            count, cycles = 1, self._dispatch.services[service - 1].cycles or cycles
+            count, cycles = 1, self._dispatch.services[service].cycles or cycles
         task = due_slot(now, deadline, self._scenario.slot_duration), now, owner, serial
         rows = []
         for part in range(count):
             size, work, result = (_share(each, part, count) for each in (bits, cycles, result_bits))
-            start = owner, UNPLACED, 0, now
-            rows.append(
-                messages.Piece(*task, part, label, size, work, result, *start, service=service)
-            )
+            start = owner, Stage.UNPLACED, 0, now
+            rows.append(PieceRow(*task, part, label, size, work, result, *start, service=service))
         held = sum(
-            row.owner == owner and row.stage <= HOME for row in (*self._pieces, *self._waiting)
+            row.owner == owner and row.stage <= Stage.HOME
+            for row in (*self._pieces, *self._waiting)
         )
         if member.serving and member.serving.task_refused[serial]:
-            self._pieces += dropped(rows, by_owner=True)
+            self._pieces += dropped(rows, Drop.BY_OWNER)
         elif held + count > MAX_OPEN_PIECES:
             self.refused_tasks += 1
-            self._pieces += dropped(rows, by_owner=True)
+            self._pieces += dropped(rows, Drop.BY_OWNER)
         elif service:
             self._seek_host(rows[0])
         else:

@@ -5,9 +5,9 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from platoon_core.messages import HOME, Piece
-from platoon_core.results.tasks import EndedTask
+from platoon_core.messages import PieceRow, Stage
 from platoon_core.settings.scenario import Scenario
+from platoon_core.tasks.tracker import EndedTask
 
 _SHORTEST_SPAN = 1.0  # seconds, in either time, over which a pace means something
 
@@ -39,11 +39,11 @@ class CallTally:
                 totals.latency += task.latency
                 totals.server_time += task.call.server_time
 
-    def by_service(self, table: Sequence[Piece]) -> dict[str, dict[str, float | None]]:
-        still_open = Counter(row.service for row in table if row.stage < HOME)
+    def by_service(self, table: Sequence[PieceRow]) -> dict[str, dict[str, float | None]]:
+        still_open = Counter(row.service for row in table if row.stage < Stage.HOME)
         return {
-            name: _figures(totals, still_open[number])
-            for number, (name, totals) in enumerate(self._totals.items(), 1)
+            service.name: _figures(self._totals[service.name], still_open[service.number])
+            for service in self._scenario.offloaded()
         }
 
     def pace(self) -> float | None:

@@ -7,34 +7,25 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from platoon_core import messages
 from platoon_core.inputs.task_lists.task_list import TaskDetails
-from platoon_core.messages import ChannelEstimate, Outcome, VehicleState
-from platoon_core.scheduling import allocation
-from platoon_core.scheduling.calls import Dispatch
+from platoon_core.messages import ChannelEstimate, Origin, Outcome, VehicleState
 from platoon_core.scheduling.limits import LimitError
-from platoon_core.scheduling.placements import Placement, make_placement
-from platoon_core.scheduling.placements.base import Piece
-from platoon_core.scheduling.placing import Placing
-from platoon_core.scheduling.policies import Policy
 from platoon_core.scheduling.scheduler import Plan, Scheduler, origin_and_gap, taking_part
 from platoon_core.settings.groups.offloading import MAX_OPEN_PIECES
 from platoon_core.settings.scenario import Scenario
 from platoon_core.solvers import make_solver
 from platoon_core.support.errors import InputError, SolverError, located, quoted
+from platoon_core.tasks.pieces import allocation
+from platoon_core.tasks.pieces.dispatch import Dispatch
+from platoon_core.tasks.pieces.placements import Placement, make_placement
+from platoon_core.tasks.pieces.placements.base import Piece
+from platoon_core.tasks.pieces.placing import PlacementRound
 
 
-def make_scheduler(scenario: Scenario, decider: Policy | Placement | None = None) -> Scheduler:
-    """`decider`, if given, takes the place of the scenario's policy or placement."""
-    if not scenario.pieces and not isinstance(decider, Placement):
-        return Scheduler(scenario, decider)
-    if scenario.pieces and (decider is None or isinstance(decider, Placement)):
-        return WholeScheduler(scenario, decider)
-    raise InputError("pieces: whole pieces take a Placement, and divisible tasks a Policy")
-
-
-class WholeScheduler(Scheduler):
-    def __init__(self, scenario: Scenario, placement: Placement | None = None) -> None:
+class PieceScheduler(Scheduler):
+    def __init__(self, scenario: Scenario, placement: object = None) -> None:
+        if not isinstance(placement, Placement | None):
+            raise InputError("pieces: whole pieces take a Placement, and divisible tasks a Policy")
         super().__init__(scenario)
         self._placement = placement or make_placement(scenario)
         self._solver, self._details = make_solver(scenario), TaskDetails(scenario)
@@ -45,13 +36,13 @@ class WholeScheduler(Scheduler):
         states: Sequence[VehicleState | None],
         estimate: ChannelEstimate,
         previous: Outcome | None,
-    ) -> Placing:
+    ) -> PlacementRound:
         members = taking_part(states, estimate)
         position = (
             np.full((len(members), 2), np.nan) if estimate.position is None else estimate.position
         )
         slot = self._slot(members, estimate)
-        return Placing(
+        return PlacementRound(
             self.scenario, self._details, self._dispatch, slot, position, members, previous
         )
 
@@ -70,13 +61,13 @@ class WholeScheduler(Scheduler):
                 origin = origin or solved  # a placement's failure comes first
         except (SolverError, LimitError) as error:
             self._warn(f"slot {slot.index} falls back to local computing: {error}")
-            origin, gap = messages.FELL_BACK, math.inf
+            origin, gap = Origin.FELL_BACK, math.inf
         schedule = schedule._replace(frequency=allocation.clocks(slot, table))
         return Plan(schedule, origin, time.perf_counter() - started, gap, table)
 
-    def _place_all(self, placing: Placing) -> int:
+    def _place_all(self, placing: PlacementRound) -> int:
         """Returns how that went, as a command's `origin`."""
-        origin, now = messages.DECIDED, placing.slot.index
+        origin, now = Origin.DECIDED, placing.slot.index
         if placing.refused_tasks:
             self._warn(
                 f"at slot {now} a task is refused: its vehicle has {MAX_OPEN_PIECES} open pieces"
@@ -87,11 +78,11 @@ class WholeScheduler(Scheduler):
             except (Exception, SystemExit) as error:  # noqa: BLE001 - a user's may raise anything
                 cause = located(error, inspect.getfile(self._placement.place))
                 self._warn(f"slot {now} falls back to local computing: {cause}")
-                origin, host = messages.FELL_BACK, piece.owner
+                origin, host = Origin.FELL_BACK, piece.owner
             went_to = placing.place(host)
             if not _is(host, went_to):
                 self._warn(f"slot {now}: {self._overruled(piece, host, went_to)}")
-                origin = origin if origin == messages.FELL_BACK else messages.REFUSED
+                origin = origin if origin == Origin.FELL_BACK else Origin.REFUSED
         return origin
 
     def _overruled(self, piece: Piece, host: object, went_to: int) -> str:

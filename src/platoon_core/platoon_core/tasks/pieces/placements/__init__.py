@@ -1,10 +1,10 @@
 """Placements by name: ours, or any `module:Class`."""
 
-from platoon_core.scheduling.placements.base import Placement
-from platoon_core.scheduling.placements.ours import AtHome, NearestServer, Random, Thrifty
 from platoon_core.settings.scenario import Scenario
 from platoon_core.support.errors import InputError, quoted, suggestion
 from platoon_core.support.plugins import construct, load_class
+from platoon_core.tasks.pieces.placements.base import Placement
+from platoon_core.tasks.pieces.placements.ours import AtHome, NearestServer, Random, Thrifty
 
 __all__ = ["Placement", "find_placement", "make_placement"]
 

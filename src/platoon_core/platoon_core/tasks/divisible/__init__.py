@@ -1,0 +1,1 @@
+"""The paper's tasks, which are divisible to the bit: a policy moves bits from queue to queue."""

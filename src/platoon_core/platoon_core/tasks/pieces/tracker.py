@@ -1,0 +1,75 @@
+"""The ends of whole tasks. Each outcome's table tells all, so a gap costs no others."""
+
+import operator
+from collections.abc import Sequence
+from typing import Any
+
+from platoon_core.messages import Command, Outcome, PieceRow, Stage
+from platoon_core.settings.scenario import Scenario
+from platoon_core.tasks.pieces.call_tally import CallTally
+from platoon_core.tasks.pieces.stages import has_ended, tasks_in
+from platoon_core.tasks.tracker import STAGES, Call, EndedTask, Tracker
+
+
+class PieceTracker(Tracker):
+    def __init__(self, scenario: Scenario) -> None:
+        self._slot_duration, self._placement = scenario.slot_duration, scenario.placement
+        self._services = {service.number: service.name for service in scenario.offloaded()}
+        self._calls = CallTally(scenario)
+        self._table: Sequence[PieceRow] = ()
+        self._slots_with_arrivals = self._finished = 0
+        self._latency, self._stage_slots = 0.0, [0, 0, 0]
+
+    def follow(self, command: Command, outcome: Outcome) -> list[EndedTask]:
+        self._table = outcome.pieces or ()
+        self._slots_with_arrivals += bool(command.task_bits)
+        ended = [
+            self._ended(task, outcome.slot) for task in filter(has_ended, tasks_in(self._table))
+        ]
+        for task in ended:
+            self._calls.add(task)
+            if task.stages and not task.abandoned:
+                self._finished += 1
+                self._latency += task.latency
+                self._stage_slots = list(map(operator.add, self._stage_slots, task.stages))
+        return ended
+
+    def open_due_slots(self) -> list[int]:
+        return [task[0].due_slot for task in tasks_in(self._table) if not has_ended(task)]
+
+    def figures(self) -> dict[str, Any]:
+        return {
+            "decisions": self._slots_with_arrivals,
+            "placement": self._placement,
+            "mean_stage_seconds": self._mean_stage_seconds(),
+            "calls": self._calls.by_service(self._table),
+            "pace_during_calls": self._calls.pace(),
+        }
+
+    def _mean_stage_seconds(self) -> dict[str, float]:
+        if not self._finished:
+            return {}
+        served = [slots * self._slot_duration for slots in self._stage_slots]
+        totals = zip(STAGES, [self._latency - sum(served), *served], strict=True)
+        return {stage: abs(round(total / self._finished, 9)) for stage, total in totals}
+
+    def _ended(self, task: Sequence[PieceRow], slot: int) -> EndedTask:
+        last = max(task, key=lambda piece: piece.moved_slot)
+        abandoned = last.stage == Stage.DROPPED
+        return EndedTask(
+            last.owner,
+            last.id,
+            sum(piece.bits for piece in task),
+            last.arrival_slot,
+            slot,
+            round((slot + 1 - last.arrival_slot) * self._slot_duration, 9),
+            abandoned,
+            last.due_slot,
+            () if abandoned else [piece.host for piece in task],
+            (last.sending_slots, last.computing_slots, last.returning_slots),
+            self._call(last) if last.service else None,
+        )
+
+    def _call(self, row: PieceRow) -> Call:
+        response = (0, 0.0) if row.stage == Stage.DROPPED else (row.result_bits, row.server_time)
+        return Call(self._services[row.service], row.attempts, *response)
