@@ -7,34 +7,34 @@ from collections import deque
 import pytest
 
 from platoon_core.messages import BadMessageError, Chunk
-from vehicle_node.services.courier import Courier, Parcel
+from vehicle_node.offload.transfer import Parcel, Transfer
 
 PARCEL, TIMEOUT = Parcel(0, 7), 10
 
 
 class Network:
-    """Two couriers, on a clock of its own. A chunk is lost if any of its packets is."""
+    """Two ends of a transfer, on a clock of its own. A chunk is lost if any of its packets is."""
 
     def __init__(self, monkeypatch, loss):
         self.now, self.received = 0.0, []
         self._loss, self._random, self._under_way = loss, random.Random(1), deque()
         monkeypatch.setattr(time, "monotonic", lambda: self.now)
-        self.couriers = [Courier(host, self._under_way.append, TIMEOUT) for host in (0, 1)]
+        self.ends = [Transfer(host, self._under_way.append, TIMEOUT) for host in (0, 1)]
 
     def fetch(self, payload):
-        self.couriers[0].shelf[PARCEL] = payload
-        self.couriers[1].fetch(PARCEL, 0, len(payload), self.received.append)
+        self.ends[0].shelf[PARCEL] = payload
+        self.ends[1].fetch(PARCEL, 0, len(payload), self.received.append)
 
     def run(self):
         while self._under_way or not self.received:
             if not self._under_way:
                 self.now += 0.02
-                self.couriers[1].chase()
+                self.ends[1].chase()
                 continue
             chunk = self._under_way.popleft()
             if self._random.random() < (1 - self._loss) ** (1 + len(chunk.data) // 1400):
                 for _ in range(self._random.choice([1, 1, 2])):  # a copy does no harm
-                    self.couriers[chunk.receiver].hear(chunk)
+                    self.ends[chunk.receiver].hear(chunk)
 
 
 @pytest.mark.parametrize("loss", [0, 0.1, 0.3])
@@ -60,4 +60,4 @@ def test_a_chunk_that_does_not_fit_is_refused(monkeypatch, offset, size):
     network = Network(monkeypatch, loss=0)
     network.fetch(bytes(5000))
     with pytest.raises(BadMessageError):
-        network.couriers[1].hear(Chunk(0, 1, *PARCEL, offset, bytes(size)))
+        network.ends[1].hear(Chunk(0, 1, *PARCEL, offset, bytes(size)))

@@ -15,9 +15,11 @@ def _build(bus: Bus) -> list["RunNode"]:
     from rclpy.node import Node
 
     from platoon.graph import KINDS, node_processes
+    from platoon_ros.loopback import sending_on_loopback
     from platoon_ros.parameters import declare_scenario
 
-    reader = Node("composed", start_parameter_services=False, enable_rosout=False)
+    with sending_on_loopback():
+        reader = Node("composed", start_parameter_services=False, enable_rosout=False)
     scenario = declare_scenario(reader)
     reader.destroy_node()
     return [

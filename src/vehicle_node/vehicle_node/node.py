@@ -1,5 +1,6 @@
 """One vehicle: publishes its queues, and carries out its part of each command."""
 
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from platoon_msgs import msg
@@ -16,13 +17,24 @@ from platoon_ros.bus import Bus
 from platoon_ros.identity import new_incarnation
 from platoon_ros.member import Member
 from vehicle_node.inbox import Inbox
-from vehicle_node.services.gateway import Gateway
+from vehicle_node.offload.adapter import Adapter
+from vehicle_node.offload.gateway import open_gateway
+from vehicle_node.offload.services.adapter import service_adapters
 
 
 class VehicleNode(Member):
-    """Its namespace ends in `vehicle_3` or `server_0`, say, and that is how it knows who it is."""
+    """The node of a vehicle or a roadside server.
 
-    def __init__(self, bus: Bus, **options: Any) -> None:
+    Its namespace ends in `vehicle_3` or `server_0`, say, and that is how it knows who it is.
+    `make_adapters` gives it an adapter for each of the user's programs that the run offloads.
+    """
+
+    def __init__(
+        self,
+        bus: Bus,
+        make_adapters: Callable[[Member], Sequence[Adapter]] = service_adapters,
+        **options: Any,
+    ) -> None:
         super().__init__("vehicle", bus, **options)
         hosts = [self.scenario.host_name(host) for host in range(self.scenario.hosts)]
         self.role = self.get_namespace().rpartition("/")[2]
@@ -35,7 +47,7 @@ class VehicleNode(Member):
         self._reported_slot = -1
         self._rival_slots = 0
         self._held_back = False  # the state, until a real payload has come
-        self._gateway = Gateway(self, index, self._release) if self.scenario.services else None
+        self._gateway = open_gateway(self, index, make_adapters(self), self._release)
         self._send_state = self.sender(VehicleState, f"{self.role}/{topics.STATE}")
         self.receive(Outcome, topics.OUTCOME, self._on_outcome)
         if index < self.scenario.vehicles:
@@ -54,19 +66,17 @@ class VehicleNode(Member):
         if self._reported_slot < vehicle.state.slot:
             self._reported_slot = vehicle.state.slot
             vehicle.join(self._inbox.take(vehicle.state.slot, self._room))
-            vehicle.join(gateway.owner.take(self._room) if gateway else ())
+            vehicle.join(gateway.take(self._room))
         self._held_back = bool(self.waiting_for())
         if not self._held_back:
-            state = vehicle.state
-            self._send_state(gateway.report(state, vehicle.joined) if gateway else state)
+            self._send_state(gateway.report(vehicle.state, vehicle.joined))
 
     def waiting_for(self) -> str:
-        return self._gateway.awaited() if self._gateway else ""
+        return self._gateway.awaited()
 
     def close(self) -> None:
         super().close()
-        if self._gateway:
-            self._gateway.close()
+        self._gateway.close()
 
     def pulse(self) -> None:
         super().pulse()
@@ -89,9 +99,8 @@ class VehicleNode(Member):
         self._check(outcome)
         self.last_outcome = outcome
         self._held_back, vehicle = False, self._vehicle
-        if self._gateway:
-            taking_part = outcome.incarnation[vehicle.index] == vehicle.state.incarnation
-            self._gateway.follow(outcome, taking_part)
+        taking_part = outcome.incarnation[vehicle.index] == vehicle.state.incarnation
+        self._gateway.follow(outcome, taking_part)
         vehicle.act(outcome)
         if outcome.slot + 1 < self.scenario.end_slot:
             self.repeat(outcome.slot + 1)

@@ -1,8 +1,8 @@
-"""The calls made to one vehicle, from their request to their one response."""
+"""The caller's side: a vehicle's calls, from their request to their one response."""
 
 import functools
 from collections import deque
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from platoon_core.messages import Answer, PieceRow, Stage
@@ -10,12 +10,13 @@ from platoon_core.settings.groups.services import (
     MAX_OPEN_BYTES,
     MAX_OPEN_CALLS,
     MAX_PAYLOAD_BYTES,
-    Service,
 )
 from platoon_core.settings.scenario import Scenario
 from platoon_core.vehicles.arrivals import Task
 from vehicle_node.inbox import MOST_WAITING
-from vehicle_node.services.courier import Courier, Parcel
+from vehicle_node.offload.adapter import Adapter, Respond
+from vehicle_node.offload.complaints import Complain
+from vehicle_node.offload.transfer import Parcel, Transfer
 
 _SLOTS_TO_PLACE = 2  # a call that has stopped the run for a new server has a host by then
 
@@ -23,7 +24,7 @@ _SLOTS_TO_PLACE = 2  # a call that has stopped the run for a new server has a ho
 @dataclass
 class _Call:
     task: Task
-    respond: Callable[[bytes], None]
+    respond: Respond
     counted: bool = False  # the table of pieces has shown it
     returning: PieceRow | None = None  # the attempt whose response we have asked for
     response: bytes | None = None
@@ -31,35 +32,33 @@ class _Call:
 
 
 class Owner:
-    """`complain` takes a service's name, a kind of trouble, and the sentence to log. `survey` says
-    which servers of a service there are."""
+    """The calls that one vehicle has made, of all its programs, until each has ended."""
 
     def __init__(
         self,
         scenario: Scenario,
         index: int,
-        courier: Courier,
-        complain: Callable[[str, str, str], None],
-        survey: Callable[[Service], str],
+        adapters: Sequence[Adapter],
+        transfer: Transfer,
+        complain: Complain,
     ) -> None:
         self.received = self.answered = self.abandoned = 0
-        self._scenario, self._index, self._courier = scenario, index, courier
-        self._complain, self._services = complain, scenario.offloaded()
-        self._survey = survey
+        self._scenario, self._index, self._transfer = scenario, index, transfer
+        self._adapters, self._complain = {each.number: each for each in adapters}, complain
         self._calls: dict[int, _Call] = {}
         self._joining: deque[Task] = deque()
 
-    def receive(self, service: int, request: bytes, respond: Callable[[bytes], None]) -> None:
-        """`respond` is called once, or never."""
+    def receive(self, number: int, request: bytes, respond: Respond) -> None:
+        """Take a call from the adapter of this number. `respond` is called once, or never."""
         self.received += 1
-        task = Task(8 * len(request), self.received, service=service)
+        task = Task(8 * len(request), self.received, service=number)
         if refusal := self._refusal(len(request)):
             self._give_up(task, *refusal)
             if len(self._joining) < MOST_WAITING:
                 self._joining.append(task._replace(refused=True))
         else:
             self._calls[task.id] = _Call(task, respond)
-            self._courier.shelf[Parcel(self._index, task.id)] = request
+            self._transfer.shelf[Parcel(self._index, task.id)] = request
             self._joining.append(task)
 
     def take(self, most: int) -> list[Task]:
@@ -115,7 +114,7 @@ class Owner:
         if row.stage >= Stage.RETURNING and not call.returning:
             call.returning = row
             deliver = functools.partial(self._on_response, call)
-            self._courier.fetch(Parcel(*row.attempt), row.host, row.result_bits // 8, deliver)
+            self._transfer.fetch(Parcel(*row.attempt), row.host, row.result_bits // 8, deliver)
         if row.stage == Stage.HOME:
             assert call.response is not None  # or we would not have let this slot happen
             response = call.response
@@ -128,12 +127,12 @@ class Owner:
 
     def _forget_response(self, call: _Call) -> None:
         if call.returning:
-            self._courier.cancel(Parcel(*call.returning.attempt))
+            self._transfer.cancel(Parcel(*call.returning.attempt))
         call.returning, call.response, call.unobtainable = None, None, False
 
     def _end(self, call: _Call) -> None:
         self._forget_response(call)
-        del self._calls[call.task.id], self._courier.shelf[Parcel(self._index, call.task.id)]
+        del self._calls[call.task.id], self._transfer.shelf[Parcel(self._index, call.task.id)]
 
     def _abandon(self, call: _Call, reason: str) -> None:
         self._end(call)
@@ -144,7 +143,7 @@ class Owner:
         self._tell(task, kind, verdict)
 
     def _tell(self, task: Task, kind: str, news: str) -> None:
-        self._complain(self._services[task.service - 1].name, kind, f"call {task.id} {news}")
+        self._complain(self._adapters[task.service].entry, kind, f"call {task.id} {news}")
 
     def _why_dropped(self, row: PieceRow | None, slot: int) -> str:
         scenario = self._scenario
@@ -156,8 +155,7 @@ class Owner:
             return "this vehicle has too many open tasks"
         if failed := [k for k in range(scenario.hosts) if row.failed_hosts >> k & 1]:
             return f"there was no usable answer from {', '.join(map(scenario.host_name, failed))}"
-        service = self._services[row.service - 1]
         return (
             f"for {scenario.service_timeout:g} s no vehicle or roadside server in reach has had "
-            f"{service} in its namespace; {self._survey(service)}"
+            + self._adapters[row.service].describe_absence()
         )

@@ -28,7 +28,9 @@ class Parcel(NamedTuple):
     attempt: int = 0  # whose response it is; 0 for the request
 
 
-class _Transfer:
+class _Download:
+    """A payload on its way here."""
+
     def __init__(self, holder: int, size: int, deliver: Callable[[bytes | None], None]) -> None:
         self.holder, self.deliver = holder, deliver
         self.data = bytearray(size)
@@ -56,13 +58,13 @@ class _Transfer:
         self.heard_at, self.wait = time.monotonic(), _FIRST_WAIT
 
 
-class Courier:
-    """What this host has for others lies on its `shelf`."""
+class Transfer:
+    """One host's end of all transfers. What it has for others lies on its `shelf`."""
 
     def __init__(self, host: int, send: Callable[[Chunk], None], timeout: float) -> None:
         self.shelf: dict[Parcel, bytes] = {}
         self._host, self._send, self._timeout = host, send, timeout
-        self._transfers: dict[Parcel, _Transfer] = {}
+        self._downloads: dict[Parcel, _Download] = {}
         self._step = _MOST_BLOCKS_IN_A_CHUNK
 
     def fetch(
@@ -72,46 +74,46 @@ class Courier:
         if holder == self._host:
             deliver(self.shelf.get(parcel))
         else:
-            self._transfers[parcel] = _Transfer(holder, size, deliver)
+            self._downloads[parcel] = _Download(holder, size, deliver)
             self._ask(parcel)
 
     def cancel(self, parcel: Parcel) -> None:
-        self._transfers.pop(parcel, None)
+        self._downloads.pop(parcel, None)
 
     def hear(self, chunk: Chunk) -> None:
         parcel = Parcel(chunk.owner, chunk.call, chunk.attempt)
         if chunk.wanted_offsets:
             self._hand_out(parcel, chunk)
-        elif transfer := self._transfers.get(parcel):
-            transfer.take(chunk.offset, chunk.data)
-            if not transfer.missing.any():
-                self._adapt(transfer)
-                self._transfers.pop(parcel).deliver(bytes(transfer.data))
-            elif chunk.offset == transfer.last_asked:
-                self._adapt(transfer)
+        elif download := self._downloads.get(parcel):
+            download.take(chunk.offset, chunk.data)
+            if not download.missing.any():
+                self._adapt(download)
+                self._downloads.pop(parcel).deliver(bytes(download.data))
+            elif chunk.offset == download.last_asked:
+                self._adapt(download)
                 self._ask(parcel)
 
     def chase(self) -> None:
         """Call it every few milliseconds."""
         now = time.monotonic()
-        for parcel, transfer in list(self._transfers.items()):
-            if now - transfer.heard_at > self._timeout:
-                self._transfers.pop(parcel).deliver(None)
-            elif now - max(transfer.asked_at, transfer.heard_at) > transfer.wait:
-                transfer.wait = min(2 * transfer.wait, _LONGEST_WAIT)
-                self._adapt(transfer)
+        for parcel, download in list(self._downloads.items()):
+            if now - download.heard_at > self._timeout:
+                self._downloads.pop(parcel).deliver(None)
+            elif now - max(download.asked_at, download.heard_at) > download.wait:
+                download.wait = min(2 * download.wait, _LONGEST_WAIT)
+                self._adapt(download)
                 self._ask(parcel)
 
-    def _adapt(self, transfer: _Transfer) -> None:
-        step = self._step // 4 if transfer.asked else self._step * 2
+    def _adapt(self, download: _Download) -> None:
+        step = self._step // 4 if download.asked else self._step * 2
         self._step = min(max(step, 1), _MOST_BLOCKS_IN_A_CHUNK)
 
     def _ask(self, parcel: Parcel) -> None:
-        transfer = self._transfers[parcel]
-        offsets, sizes = zip(*transfer.next_ranges(self._step), strict=True)
-        transfer.asked, transfer.last_asked = set(offsets), offsets[-1]
-        transfer.asked_at = time.monotonic()
-        route = self._host, transfer.holder
+        download = self._downloads[parcel]
+        offsets, sizes = zip(*download.next_ranges(self._step), strict=True)
+        download.asked, download.last_asked = set(offsets), offsets[-1]
+        download.asked_at = time.monotonic()
+        route = self._host, download.holder
         self._send(Chunk(*route, *parcel, wanted_offsets=offsets, wanted_sizes=sizes))
 
     def _hand_out(self, parcel: Parcel, wish: Chunk) -> None:

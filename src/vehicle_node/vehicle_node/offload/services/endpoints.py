@@ -1,4 +1,4 @@
-"""A ROS service of any type as bytes: our stand-in for it, and our client of the user's server."""
+"""A ROS service of any type as bytes: our proxy for it, and our client of the user's server."""
 
 import functools
 import math
@@ -13,8 +13,7 @@ from rclpy.qos import QoSProfile
 from rclpy.serialization import deserialize_message, serialize_message
 
 from platoon_core.settings.groups.services import MAX_OPEN_CALLS
-
-Receive = Callable[[bytes, Callable[[bytes], None]], None]
+from vehicle_node.offload.adapter import Receive
 
 # With the usual depth of 10, DDS would drop most of a burst before we could refuse any by name.
 _BURST = QoSProfile(depth=2 * MAX_OPEN_CALLS)
@@ -23,7 +22,7 @@ _BURST = QoSProfile(depth=2 * MAX_OPEN_CALLS)
 _DISCOVERY_SECONDS = 1.5
 
 
-class StandIn:
+class ServiceProxy:
     """A service that answers later, or never. `receive` gets a request, and the function that sends
     its response.
 
@@ -65,6 +64,8 @@ class StandIn:
 
 
 class UserServer:
+    """The user's server on this host, as a `Program`."""
+
     def __init__(self, node: Node, kind: Any, name: str) -> None:
         self._kind, self._client = kind, node.create_client(kind, name)
         self.name: str = node.resolve_service_name(name)

@@ -1,31 +1,17 @@
-"""The calls of one service that have come to this host, and the user's server that answers them."""
+"""The worker's side: the calls that have come to this host, and the program that answers them."""
 
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Protocol
 
 from platoon_core.messages import Answer, Attempt, Offer, PieceRow, Stage
 from platoon_core.settings.groups.services import MAX_PAYLOAD_BYTES
 from platoon_core.settings.scenario import Scenario
-from vehicle_node.services.courier import Courier, Parcel
+from vehicle_node.offload.adapter import Program
+from vehicle_node.offload.complaints import Complain
+from vehicle_node.offload.transfer import Parcel, Transfer
 
 _TIMEOUTS_OF_DOUBT = 6  # for which a server that has left a call unanswered is the last resort
-
-
-class Server(Protocol):
-    name: str
-
-    def is_there(self) -> bool: ...
-
-    def is_coming(self) -> bool:
-        """Whether DDS has just found it, or has not yet had the time to."""
-
-    def call(self, request: bytes, on_response: Callable[[bytes, float], None]) -> None:
-        """Raises `ValueError` for bytes that are no request of its type."""
-
-    def hang_up(self) -> None:
-        """Take no response to the last call."""
 
 
 @dataclass
@@ -34,20 +20,23 @@ class _Job:
     answer: Answer | None = None
 
 
-class Host:
-    """The server gets one call at a time, in the order of their arrival. So its queue never
-    overflows, and the time that it takes is that of one call."""
+class Worker:
+    """The calls of one program that this host is to compute.
+
+    The program gets one call at a time, in the order of their arrival. So its queue never
+    overflows, and the time that it takes is that of one call.
+    """
 
     def __init__(
         self,
         scenario: Scenario,
         index: int,
-        server: Server,
-        courier: Courier,
-        complain: Callable[[str, str, str], None],
+        program: Program,
+        transfer: Transfer,
+        complain: Complain,
         on_news: Callable[[], None],
     ) -> None:
-        self.server, self._courier, self._index = server, courier, index
+        self.program, self._transfer, self._index = program, transfer, index
         self._scenario, self._complain, self._on_news = scenario, complain, on_news
         clock = scenario.by_host("max_frequency")[index]
         self._cycles_in_a_slot = clock * scenario.slot_duration + 1
@@ -58,22 +47,22 @@ class Host:
         self._in_demand = False  # a call has no host
 
     @property
-    def offer(self) -> int:
+    def offer(self) -> Offer:
         if not self._there:
             return Offer.ABSENT
         return Offer.DOUBTFUL if time.monotonic() < self._doubted_until else Offer.READY
 
     def follow(self, calls: Sequence[PieceRow]) -> None:
-        """Of the service's calls, take those that are here, with their requests delivered."""
+        """Of the program's calls, take those that are here, with their requests delivered."""
         self._in_demand = any(row.stage == Stage.UNPLACED for row in calls)
         here = (row for row in calls if row.host == self._index)
         wanted = {
             row.attempt: row for row in here if row.stage in (Stage.COMPUTING, Stage.RETURNING)
         }
         for attempt in self._jobs.keys() - wanted.keys():
-            self._courier.shelf.pop(Parcel(*attempt), None)
+            self._transfer.shelf.pop(Parcel(*attempt), None)
             if self._jobs.pop(attempt) is self._current and self._called_at is None:
-                self._courier.cancel(Parcel(attempt.owner, attempt.id))
+                self._transfer.cancel(Parcel(attempt.owner, attempt.id))
                 self._current = None
         for attempt, row in wanted.items():
             self._jobs.setdefault(attempt, _Job(row)).row = row
@@ -89,22 +78,22 @@ class Host:
         """Whether the next slot must wait for the server. After a failure it does not, so that
         the scheduler can move the other calls."""
         if not self._there:  # or the time that DDS needs would count in a call's latency
-            return self._in_demand and self.server.is_coming()
+            return self._in_demand and self.program.is_coming()
         jobs = self._jobs.values()
         lacking = any(self._is_due(job) and not job.answer for job in jobs)
         return lacking and not any(map(_has_failed, jobs))
 
     def watch(self) -> None:
         """Call it every few milliseconds."""
-        self._there, timeout = self.server.is_there(), self._scenario.service_timeout
+        self._there, timeout = self.program.is_there(), self._scenario.service_timeout
         if not self._there:
             self._doubted_until = 0.0
         if self._called_at is not None:
             if not self._there:
-                self._fail("has vanished in mid-call")
+                self._fail("vanished", "has vanished in mid-call")
             elif time.monotonic() - self._called_at > timeout:
                 self._doubted_until = time.monotonic() + _TIMEOUTS_OF_DOUBT * timeout
-                self._fail(f"has not answered in {timeout:g} s; see service_timeout")
+                self._fail("timeout", f"has not answered in {timeout:g} s; see service_timeout")
         self._work()
 
     def _is_due(self, job: _Job) -> bool:
@@ -117,37 +106,38 @@ class Host:
         self._current = job = next((job for job in self._jobs.values() if not job.answer), None)
         if job:
             request = Parcel(job.row.owner, job.row.id)
-            self._courier.fetch(request, job.row.owner, job.row.bits // 8, self._on_request)
+            self._transfer.fetch(request, job.row.owner, job.row.bits // 8, self._on_request)
 
     def _on_request(self, request: bytes | None) -> None:
         if request is None:
-            self._fail("never got a request, as its owner fell silent")
+            self._fail("no request", "never got a request, as its owner fell silent")
             return
         try:
             self._called_at = time.monotonic()
-            self.server.call(request, self._on_response)
+            self.program.call(request, self._on_response)
         except ValueError as error:
-            self._fail(f"cannot be called: {error}")
+            self._fail("wrong type", f"cannot be called: {error}")
 
     def _on_response(self, response: bytes, seconds: float) -> None:
         self._doubted_until = 0.0
         if len(response) > MAX_PAYLOAD_BYTES:
             limit = MAX_PAYLOAD_BYTES >> 20
-            self._fail(f"has answered with {len(response):,} bytes, and the limit is {limit} MiB")
+            trouble = f"has answered with {len(response):,} bytes, and the limit is {limit} MiB"
+            self._fail("size", trouble)
         else:
             self._finish(response, seconds)
         self._on_news()
 
-    def _fail(self, trouble: str) -> None:
-        self.server.hang_up()
-        self._complain(self.server.name, trouble[:12], f"the server {trouble}")
+    def _fail(self, kind: str, trouble: str) -> None:
+        self.program.hang_up()
+        self._complain(self.program.name, kind, f"the server {trouble}")
         self._finish(b"", 0.0)
 
     def _finish(self, response: bytes, seconds: float) -> None:
         job, self._current, self._called_at = self._current, None, None
         if job and job.row.attempt in self._jobs:
             job.answer = Answer(job.row.attempt, 8 * len(response), seconds)
-            self._courier.shelf[Parcel(*job.row.attempt)] = response
+            self._transfer.shelf[Parcel(*job.row.attempt)] = response
         self._work()
 
 

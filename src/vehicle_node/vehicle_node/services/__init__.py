@@ -1,1 +1,0 @@
-"""Offloads the user's real services. `courier`, `host` and `owner` need no ROS."""
