@@ -57,7 +57,7 @@ def main(parts: list[str]) -> int:
         sys.exit(f"the parts are {', '.join(PARTS)}")
     os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    sys.path.append(str(Path(__file__).parents[1] / "test"))  # for its graphs, slots and search
+    sys.path.append(str(Path(__file__).parents[1] / "test/support"))  # graphs, slots and search
     missed = 0
     for part in parts or PARTS:
         for name, value in importlib.import_module(part).measure().items():

@@ -37,7 +37,7 @@ def milliseconds(solver_name: str, problems: list[Problem]) -> list[float]:
 
 def reference_slots() -> list[Problem]:
     """The tests' twenty busy slots at the defaults, in which every vehicle holds work."""
-    path = Path(__file__).parents[1] / "test/core/reference_slots.jsonl"
+    path = Path(__file__).parents[1] / "test/platoon_core/reference_slots.jsonl"
     return [pose(slot) for slot in read_slots(path)[:20]]
 
 

@@ -1,0 +1,112 @@
+"""A simulator's time and frames, without ROS."""
+
+import logging
+
+import numpy as np
+import pytest
+from scipy.spatial.transform import Rotation
+
+from mobility_node.following import KEPT_SAMPLES, Following
+from mobility_node.frames import Frames, Point
+from mobility_node.simulator_time import SimulatorTime
+from platoon import Scenario
+
+MS = 10**6
+ODOMETRY = Scenario(mobility="odometry", vehicles=2, slots=0)
+
+
+def drive(platoon, times, clock=True):
+    for time in times:
+        if clock:
+            platoon.hear_clock(time, 0.0)
+        for vehicle in range(2):
+            platoon.hear_odometry(
+                vehicle, time, Point("map", (time / 1e8 - 30 * vehicle, 0, 0)), 0.0
+            )
+
+
+def test_a_chain_of_transforms_agrees_with_scipy():
+    random = np.random.default_rng(0)
+    frames, place = Frames(ODOMETRY), random.normal(size=3)
+    expected = place
+    for child, parent in (("odom", "/site"), ("/site", "map"), ("map", "earth")):
+        shift, turn = random.normal(size=3), Rotation.from_quat(random.normal(size=4))
+        frames.learn(parent, child, tuple(shift), tuple(turn.as_quat()))
+        expected = expected if child == "map" else turn.apply(expected) + shift
+    placed = frames.place(0, Point("/odom", tuple(place)))
+    assert (placed.frame, placed.place) == ("map", pytest.approx(expected))
+
+
+def test_transforms_that_come_after_the_odometry_still_place_its_first_samples():
+    platoon = Following(ODOMETRY, logging.getLogger())
+    for time in (0, 10 * MS):
+        platoon.hear_clock(time, 0.0)
+        for vehicle in range(2):
+            platoon.hear_odometry(vehicle, time, Point(f"odom{vehicle}", (0, 0, 0)), 0.0)
+    assert not platoon.covers(0, 0.01, wall_time=0.0)
+    for vehicle in range(2):
+        platoon.frames.learn("map", f"odom{vehicle}", (-40 * vehicle, 0, 0), (0, 0, 0, 1))
+    assert platoon.covers(0, 0.01, wall_time=0.1)
+    assert platoon.at(0).position.tolist() == [[0, 0], [-40, 0]]
+
+
+def test_a_run_that_waits_has_reached_the_simulator_whatever_its_step():
+    platoon, step = Following(ODOMETRY, logging.getLogger()), 10**9 // 15
+    drive(platoon, [5 * step, 6 * step])
+    assert platoon.covers(0.05, 0.06, 0.0)
+    platoon.origin = 5 * step
+    assert platoon.reached(0.02, waits_for=None) == 5 * step + 20 * MS
+    assert not platoon.covers(0.06, 0.07, 0.0)
+    assert platoon.reached(0.06, waits_for=0.07) == 6 * step
+
+
+def test_a_step_longer_than_max_gap_is_no_gap():
+    platoon = Following(ODOMETRY, logging.getLogger())
+    drive(platoon, [0])
+    platoon.hear_clock(5000 * MS, 0.0)
+    assert not platoon.covers(0, 0.01, 0.0)  # its odometry is on its way
+    drive(platoon, [5000 * MS])
+    assert platoon.covers(0, 0.01, 0.0)
+    assert platoon.at(3).position[:, 0] == pytest.approx([30, 0])
+
+
+def test_a_silent_vehicle_loses_its_links_and_does_not_hold_up_a_waiting_simulator():
+    platoon = Following(ODOMETRY, logging.getLogger())
+    drive(platoon, [0, 100 * MS])
+    assert platoon.covers(0, 0.01, 0.0)
+    platoon.hear_clock(200 * MS, 0.0)
+    assert [platoon.covers(0.1, 0.11, wall_time) for wall_time in (0.5, 1.5)] == [False, True]
+    for time in range(300 * MS, 5000 * MS, 100 * MS):
+        platoon.hear_clock(time, 2.0)
+    drive(platoon, [5000 * MS])
+    assert np.isnan(platoon.at(3).position).all()
+
+
+def test_a_run_too_far_behind_skips_to_the_present(caplog):
+    platoon = Following(ODOMETRY, logging.getLogger())
+    drive(platoon, [0, 10 * MS])
+    assert platoon.covers(0, 0.01, 0.0)
+    drive(platoon, range(20 * MS, (KEPT_SAMPLES + 101) * 10 * MS, 10 * MS))
+    platoon.covers(0.01, 0.02, 0.0)
+    assert platoon.at(0.01).position[0, 0] == pytest.approx(610)
+    assert "skipping 61.0 s" in caplog.text
+
+
+def test_stamps_that_go_back_are_one_jump(caplog):
+    platoon = Following(ODOMETRY, logging.getLogger())
+    drive(platoon, [9000 * MS, 9010 * MS], clock=False)
+    assert not platoon.covers(0, 0.01, wall_time=0.0)  # a clock may yet come
+    assert platoon.covers(0, 0.01, wall_time=3.0)
+    drive(platoon, [1000 * MS, 1010 * MS], clock=False)
+    assert platoon.covers(0.01, 0.02, wall_time=3.0)
+    assert platoon.at(0.01).position[:, 0] == pytest.approx([10, -20])
+    assert caplog.text.count("jumped back from 9.010 s to 1.000 s") == 1
+
+
+def test_a_late_copy_from_one_publisher_is_found_out_and_a_reset_still_heard():
+    time, jumps = SimulatorTime(max_gap=2), 0
+    for tick in range(100, 200):
+        for delay in (0, 80):
+            jumps += time.hear_clock((10 * tick - delay) * MS, tick / 100)
+    assert (jumps, time.doubled, time.now) == (1, True, 1990 * MS)
+    assert [time.hear_clock(0, wall_time) for wall_time in (2.1, 3.1)] == [False, True]

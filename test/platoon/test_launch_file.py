@@ -1,0 +1,258 @@
+"""The launch file under upstream's launch. Whole runs also need a sourced colcon build."""
+
+import contextlib
+import json
+import os
+import re
+import runpy
+import secrets
+import shutil
+import signal
+import subprocess
+import sys
+from pathlib import Path
+
+import psutil
+import pytest
+
+from graph import PATIENCE, Probe, is_alive, wait_until, words
+from platoon import load_scenario, simulate
+from platoon_core.settings.scenario import SETTINGS
+
+pytest.importorskip("launch_ros")  # our own launch/ folder would pass for launch
+
+LAUNCH_FILE = Path(__file__).parents[2] / "launch" / "bringup.launch.py"
+SMALL = {"vehicles": 2, "slots": 200, "arrival_rate": 30, "solver": "conic"}
+ENDLESS = {"vehicles": 1, "slots": 0, "policy": "local", "real_time_factor": 0.05}
+DOMAIN = "60"  # which the other tests leave free; each run here has a namespace of its own
+
+
+@pytest.fixture
+def bringup():
+    return runpy.run_path(str(LAUNCH_FILE))
+
+
+def test_every_setting_is_an_argument_with_a_default_and_a_description(bringup):
+    arguments = bringup["generate_launch_description"]().get_launch_arguments()
+    assert [argument.name for argument in arguments] == ["scenario", "params_file", *SETTINGS]
+    for argument in arguments[2:]:
+        assert SETTINGS[argument.name].description in argument.description
+        assert argument.default_value[0].text == SETTINGS[argument.name].default_text
+
+
+class Launch:
+    """`ros2 launch` as a child, in a process group of its own as under a shell."""
+
+    def __init__(self, file, settings):
+        self.namespace = f"test_{secrets.token_hex(4)}"
+        self._log = Path(f"{self.namespace}.log").absolute()
+        if file == LAUNCH_FILE:
+            settings = {"namespace": self.namespace, **settings}
+        with self._log.open("w") as log:
+            self.process = subprocess.Popen(
+                ["ros2", "launch", file, *words(settings)],
+                env={**os.environ, "ROS_DOMAIN_ID": DOMAIN, "ROS_LOG_DIR": os.getcwd()},
+                stdout=log,
+                stderr=log,
+                start_new_session=True,
+            )
+
+    @property
+    def log(self):
+        return self._log.read_text()
+
+    def wait_for_log(self, pattern):
+        def found():
+            ended = self.process.poll() is not None
+            match = re.search(pattern, self.log)
+            assert match or not ended, f"never said {pattern!r}:\n{self.log}"
+            return match
+
+        return wait_until(found, repr(pattern))
+
+    def pid(self, role):
+        return int(self.wait_for_log(rf"{role}-\d+\]: process started with pid \[(\d+)")[1])
+
+    def wait(self, status=0):
+        assert self.process.wait(PATIENCE) == status, self.log
+        assert "Traceback" not in self.log
+        with pytest.raises(ProcessLookupError):
+            os.killpg(self.process.pid, 0)  # no node is left
+        return self.log
+
+
+@pytest.fixture
+def ros2_launch():
+    from ament_index_python import get_packages_with_prefixes
+
+    if not shutil.which("ros2") or "platoon" not in get_packages_with_prefixes():
+        pytest.skip("needs ros2 and a sourced colcon build")
+    launches = []
+
+    def start(file=LAUNCH_FILE, **settings):
+        launches.append(Launch(file, settings))
+        return launches[-1]
+
+    yield start
+    for each in launches:
+        with contextlib.suppress(ProcessLookupError):
+            os.killpg(each.process.pid, signal.SIGKILL)
+        each.process.wait()
+
+
+@pytest.mark.parametrize(("composed", "folder"), [(False, "123E5"), (True, "it's: ß #1")])
+def test_a_run_follows_its_scenario_file_to_the_digest_of_simulate(ros2_launch, composed, folder):
+    Path("scenario.yaml").write_text(json.dumps({**SMALL, "seed": 1}))
+    log = ros2_launch(scenario="scenario.yaml", seed=7, composed=composed, output=folder).wait()
+    digest = simulate(load_scenario(**SMALL, seed=7)).digest
+    assert digest in log
+    assert json.loads(Path(folder, "summary.json").read_text())["digest"] == digest
+
+
+@pytest.mark.parametrize(
+    ("settings", "complaint"),
+    [({"vehicels": 3}, "did you mean 'vehicles'?"), ({"trace": "absent.csv"}, "absent.csv")],
+)
+def test_a_bad_setting_exits_2_before_any_node(ros2_launch, settings, complaint):
+    log = ros2_launch(**settings).wait(status=2)
+    assert complaint in log
+    assert "process started" not in log
+
+
+def test_a_killed_node_is_restarted_and_ctrl_c_gives_the_summary(ros2_launch):
+    run = ros2_launch(**ENDLESS | {"vehicles": 2})
+    run.wait_for_log("slot/s")
+    os.kill(run.pid("vehicle_1"), signal.SIGKILL)
+    run.wait_for_log("vehicle_1 is back")
+    os.killpg(run.process.pid, signal.SIGINT)
+    assert "Stopped after" in run.wait()
+
+
+def test_a_run_that_fails_exits_1(ros2_launch):
+    run = ros2_launch(**ENDLESS, composed=True)
+    os.kill(run.pid("composed"), signal.SIGKILL)
+    assert "composed has failed" in run.wait(status=1)
+
+
+def test_rqt_subscribes_its_stock_plots_and_our_view(ros2_launch, monkeypatch, tmp_path):
+    pytest.importorskip("rqt_plot")
+    monkeypatch.setenv("QT_QPA_PLATFORM", "offscreen")
+    monkeypatch.setenv("XDG_CONFIG_HOME", str(tmp_path))  # spares the user's rqt settings
+    run = ros2_launch(**ENDLESS, composed=True, rqt=True)
+
+    def is_watched():
+        listeners = probe.node.get_subscriptions_info_by_topic(f"/{run.namespace}/telemetry")
+        names = sorted(each.node_name.rpartition("_")[0] for each in listeners)
+        return names == ["platoon_view", *["rqt_gui_py_node"] * 4]  # one for each curve
+
+    with contextlib.closing(Probe(int(DOMAIN))) as probe:
+        probe.wait_until(is_watched, "rqt's subscriptions")
+    os.killpg(run.process.pid, signal.SIGINT)
+    assert "[ERROR]" not in run.wait()
+
+
+def test_sigterm_leaves_no_orphans(ros2_launch):
+    run = ros2_launch(**ENDLESS, output="run")
+    run.wait_for_log("slot/s")
+    nodes = psutil.Process(run.process.pid).children()
+    run.process.terminate()
+    wait_until(lambda: not any(map(is_alive, nodes)), "the nodes to end")
+    assert json.loads(Path("run/summary.json").read_text())["slots"] > 0
+
+
+def parent(*body):
+    """A user's launch file, in a namespace of its own. `{ours}` opens an include of ours."""
+    namespace = f"user_{secrets.token_hex(4)}"
+    inner = "".join(body).format(ours=f'<include file="{LAUNCH_FILE}">')
+    group = f'<group><push_ros_namespace namespace="{namespace}"/>{inner}</group>'
+    Path("parent.launch.xml").write_text(f"<launch>{group}</launch>")
+    return Path("parent.launch.xml"), f"/{namespace}"
+
+
+def include(**settings):
+    arguments = (f'<arg name="{name}" value="{value}"/>' for name, value in settings.items())
+    return "{ours}" + "".join(arguments) + "</include>"
+
+
+def test_two_included_platoons_keep_apart_and_leave_the_parent_running(ros2_launch):
+    file, _ = parent(
+        '<arg name="output" default="screen"/><arg name="speed" default="fast"/>',
+        '<set_parameter name="use_sim_time" value="true"/>',
+        '<executable cmd="sleep 1000"/>',
+        include(**SMALL, namespace="left", seed=1, composed=True, autostart=True),
+        '<group><push_ros_namespace namespace="right"/>' + include(**SMALL) + "</group>",
+    )
+    run = ros2_launch(file, policy="oma", speed="slow")
+    for seed in (1, 0):  # the first include's seed is not the second's
+        run.wait_for_log(simulate(load_scenario(**SMALL, policy="oma", seed=seed)).digest)
+    wait_until(lambda: run.log.count("has finished cleanly") == 1 + 6, "our processes to end")
+    assert is_alive(psutil.Process(run.pid("sleep")))
+    os.killpg(run.process.pid, signal.SIGINT)
+    assert "there is no argument 'autostart'" in run.wait()
+    assert not Path("screen").exists()
+
+
+def test_remappings_and_parameters_of_a_group_outlive_a_restart(ros2_launch):
+    from platoon_msgs.msg import Outcome
+
+    Path("all.yaml").write_text("/**: {ros__parameters: {vehicles: 2, wheel_base: 2.7}}")
+    Path("ours.yaml").write_text("scheduler: {ros__parameters: {arrival_rate: 30}}")
+    settings = {"slots": 600, "policy": "local", "real_time_factor": 0.1}
+    file, namespace = parent(
+        '<set_parameters_from_file filename="all.yaml"/>',
+        '<set_remap from="command" to="orders"/><set_remap from="outcome" to="results"/>',
+        include(**settings, params_file="ours.yaml", use_sim_time=True),
+    )
+    run = ros2_launch(file)
+    with contextlib.closing(Probe(int(DOMAIN))) as probe:
+        results = probe.collect(Outcome, f"{namespace}/results")
+        probe.wait_until(lambda: results, "the remapped topic")
+    os.kill(run.pid("channel"), signal.SIGKILL)
+    assert simulate(load_scenario(**settings, vehicles=2, arrival_rate=30)).digest in run.wait()
+    assert "restarting channel" in run.log
+
+
+def test_an_include_with_a_misspelt_argument_is_refused(ros2_launch):
+    file, _ = parent(include(vehicels=3))
+    assert "did you mean 'vehicles'?" in ros2_launch(file).wait(status=1)
+
+
+def test_an_included_run_that_fails_ends_alone(ros2_launch):
+    file, _ = parent('<executable cmd="sleep 1000"/>', include(**ENDLESS, composed=True))
+    run = ros2_launch(file)
+    os.kill(run.pid("composed"), signal.SIGKILL)
+    run.wait_for_log("composed has failed")
+    os.kill(run.pid("sleep"), signal.SIGTERM)
+    assert "sending signal" not in run.wait()
+
+
+@pytest.mark.parametrize("composed", [True, False])
+def test_ros2_service_call_reaches_a_server_of_the_same_launch_file(ros2_launch, composed):
+    import real_servers
+
+    pytest.importorskip("ros2service")
+    file, namespace = parent(
+        f'<node exec="{sys.executable}" args="{real_servers.__file__} vehicle_1 0 0"'
+        ' namespace="vehicle_1"/>',
+        include(services=real_servers.SERVICES, vehicles=3, arrival_rate=0, composed=composed),
+    )
+    run = ros2_launch(file)
+    run.wait_for_log("slot/s")
+
+    def response_of(service):
+        command = ["ros2", "service", "call", f"{namespace}/{service}", "nav_msgs/srv/LoadMap"]
+        environment = {**os.environ, "ROS_DOMAIN_ID": DOMAIN}
+        printed = subprocess.check_output(
+            [*command, "{map_url: 50 7}"], env=environment, text=True, timeout=PATIENCE
+        )
+        return printed.split("response:")[1]
+
+    assert response_of("vehicle_2/offload/load_map") == response_of("vehicle_1/load_map")
+    os.killpg(run.process.pid, signal.SIGINT)
+    assert "load_map: 1 answered, 0 abandoned" in run.wait()
+
+
+def test_a_service_type_that_is_not_installed_exits_2_before_any_node(ros2_launch):
+    log = ros2_launch(services="detect:nosuch_msgs/srv/Detect").wait(status=2)
+    assert "nosuch_msgs/srv/Detect is not installed" in log
+    assert "process started" not in log

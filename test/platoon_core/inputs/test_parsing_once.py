@@ -1,0 +1,151 @@
+"""A file is parsed once, for a sweep's runs and for a run's processes, and never goes stale."""
+
+import os
+import pickle
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from platoon_core.inputs.cache import MOST_KEPT, STORED_FROM_BYTES
+from platoon_core.inputs.task_lists.task_list import listed_tasks
+from platoon_core.inputs.traces.trace import read_trace
+from platoon_core.loading import load_scenario
+from platoon_core.support.cache import cache_folder
+from saved_forms import LONG, text, write
+
+TASKS = "time,vehicle,size,priority\n0,0,{},1\n"
+LARGE = TASKS + "# a comment\n" * (STORED_FROM_BYTES // 10)
+VEHICLE = """
+import cProfile, pstats
+from platoon_core.inputs.task_lists.task_list import tasks_of
+from platoon_core.settings.scenario import Scenario
+with cProfile.Profile() as profile:
+    tasks = tasks_of(Scenario(tasks=PATH), 0)
+print(tasks[0][0].bits, "parse_tasks" in pstats.Stats(profile).get_stats_profile().func_profiles)
+"""
+
+
+@pytest.fixture(autouse=True)
+def store(tmp_path, monkeypatch):
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "cache"))
+    return tmp_path / "cache/platoon/parsed"
+
+
+def in_another_process(program, path):
+    command = [sys.executable, "-c", program.replace("PATH", repr(str(path)))]
+    done = subprocess.run(command, capture_output=True, text=True, check=True)
+    return done.stdout.strip(), done.stderr
+
+
+def edit_unseen(path, content):
+    """With the same size and the same time of change."""
+    before = path.stat()
+    assert write(path, content).stat().st_size == before.st_size
+    os.utime(path, ns=(before.st_atime_ns, before.st_mtime_ns))
+
+
+def test_the_runs_of_a_sweep_share_one_reading_and_its_warnings(caplog):
+    trace = write(Path("drive"), "time,speed\n0,10\n60,10\n").absolute()
+    tasks = write(Path("tasks"), TASKS.format(8) + "50,0,8,1\n")
+    first = read_trace(trace, 2.0)
+    runs = [load_scenario(trace=trace, tasks=tasks, seed=seed) for seed in range(3)]
+    assert read_trace(trace, 2.0) is first
+    assert listed_tasks(runs[0])[0] is listed_tasks(runs[2])[0]
+    for said in ("the run covers", "ignoring 'priority'", "the run ends before"):
+        assert caplog.text.count(said) == 1
+
+
+def test_an_edited_file_is_read_again(caplog):
+    path = write(Path("tasks"), TASKS.format(16))
+    scenario = load_scenario(tasks=path)
+    edit_unseen(path, TASKS.format(24))
+    assert listed_tasks(scenario)[0][0][0].bits == 24
+    assert caplog.text.count("ignoring 'priority'") == 2
+
+
+def test_other_columns_are_another_reading():
+    path = write(Path("drive"), text(LONG))
+    readings = (read_trace(path, 2, columns) for columns in ("", "x=y,y=x"))
+    plain, swapped = (reading.by_name["1"].positions for reading in readings)
+    assert swapped.tolist() == plain[:, ::-1].tolist()
+
+
+def test_a_vehicles_process_takes_the_starters_reading_until_the_file_changes(tmp_path):
+    path = write(tmp_path / "tasks", LARGE.format(16))
+    load_scenario(tasks=path)
+    assert in_another_process(VEHICLE, path) == ("16 False", "")
+    edit_unseen(path, LARGE.format(24))
+    assert in_another_process(VEHICLE, path) == ("24 True", "")
+
+
+def test_the_next_command_warns_again(tmp_path):
+    path = write(tmp_path / "tasks", LARGE.format(16))
+    load_scenario(tasks=path)
+    command = "from platoon_core.loading import load_scenario; load_scenario(tasks=PATH)"
+    assert in_another_process(command, path)[1].count("ignoring 'priority'") == 1
+
+
+def test_a_store_that_is_cut_short_costs_only_time(tmp_path, store):
+    path = write(tmp_path / "tasks", LARGE.format(16))
+    load_scenario(tasks=path)
+    (stored,) = store.iterdir()
+    write(stored, stored.read_bytes()[:100])
+    assert in_another_process(VEHICLE, path) == ("16 True", "")
+
+
+class Planted:
+    def __reduce__(self):
+        return open, ("planted", "w")
+
+
+@pytest.mark.parametrize("form", ["pickle", "array of objects", "unknown class"])
+def test_nothing_in_the_store_is_ever_run(tmp_path, store, form):
+    path = write(tmp_path / "tasks", LARGE.format(16))
+    load_scenario(tasks=path)
+    (stored,) = store.iterdir()
+    with stored.open("wb") as file:
+        if form == "pickle":
+            pickle.dump(Planted(), file)
+        elif form == "array of objects":
+            np.savez(file, np.array([Planted()]))
+        else:
+            np.savez(file, np.frombuffer(b'["open", "planted", "w"]', np.uint8))
+    assert in_another_process(VEHICLE, path) == ("16 True", "")
+    assert not Path("planted").exists()
+
+
+@pytest.mark.parametrize(
+    "content", [text(LONG), "time,speed\n0,10\n60,12\n"], ids=["long", "speed"]
+)
+def test_a_stored_trace_equals_the_parsed_one(tmp_path, content):
+    path = write(tmp_path / "drive", content + "# a comment\n" * (STORED_FROM_BYTES // 10))
+    program = (
+        "import pathlib; from platoon_core.inputs.traces import trace\n"
+        "def parse_trace(): raise SystemExit('parsed again')\n"
+        "trace.parse_trace = parse_trace\n"
+        "print(trace.read_trace(pathlib.Path(PATH), 2.0))"
+    )
+    parsed = read_trace(path, 2.0)
+    assert in_another_process(program, path) == (str(parsed), "")
+
+
+@pytest.mark.parametrize("mode", [0o777, 0o770, 0o755])
+def test_a_cache_that_others_can_reach_is_not_used(tmp_path, store, monkeypatch, caplog, mode):
+    """It holds compiled code too."""
+    monkeypatch.setattr("tempfile.tempdir", str(tmp_path))
+    assert cache_folder() == store.parent
+    store.parent.chmod(mode)
+    fallback = cache_folder()
+    assert (fallback.parent, fallback.stat().st_mode & 0o777) == (tmp_path, 0o700)
+    assert f"not using the cache {store.parent}" in caplog.text
+    fallback.chmod(mode)
+    assert cache_folder() is None
+
+
+def test_the_store_stays_small(store):
+    for size in range(1, MOST_KEPT + 3):
+        load_scenario(tasks=write(Path("tasks"), LARGE.format(size)))
+    assert len(list(store.iterdir())) == MOST_KEPT

@@ -1,0 +1,53 @@
+"""The variables that keep DDS on loopback."""
+
+import os
+from pathlib import Path
+
+import pytest
+
+from platoon import Scenario, graph
+
+RANGE = "ROS_AUTOMATIC_DISCOVERY_RANGE"
+PROFILE = "FASTRTPS_DEFAULT_PROFILES_FILE"
+
+
+@pytest.mark.parametrize(
+    ("variables", "discovery", "expected"),
+    [
+        ({}, "auto", "LOCALHOST"),
+        ({RANGE: "SUBNET"}, "auto", "SUBNET"),
+        ({RANGE: "SUBNET", "ROS_DISTRO": "jazzy"}, "auto", "LOCALHOST"),
+        ({RANGE: "SUBNET", "ROS_DISTRO": "jazzy"}, "subnet", "SUBNET"),
+    ],
+)
+def test_dds_stays_on_loopback_unless_the_user_chose(monkeypatch, variables, discovery, expected):
+    for name in (RANGE, "ROS_DISTRO"):
+        monkeypatch.delenv(name, raising=False)
+    for name, value in variables.items():
+        monkeypatch.setenv(name, value)
+    assert graph.environment(Scenario(discovery=discovery))[RANGE] == expected
+
+
+@pytest.mark.parametrize(
+    ("variables", "discovery", "expected"),
+    [
+        ({}, "auto", "fastdds_loopback.xml"),
+        ({}, "subnet", ""),
+        ({PROFILE: "theirs.xml"}, "auto", "theirs.xml"),
+        ({"FASTDDS_DEFAULT_PROFILES_FILE": "theirs.xml"}, "auto", "theirs.xml"),
+        ({"ROS_STATIC_PEERS": "leader"}, "auto", ""),
+    ],
+)
+def test_our_profile_gives_way_to_the_user_s_network(monkeypatch, variables, discovery, expected):
+    for name, value in variables.items():
+        monkeypatch.setenv(name, value)
+    environment = os.environ | graph.environment(Scenario(discovery=discovery))
+    assert Path(environment.get(PROFILE, "")).name == expected
+
+
+def test_a_crowd_raises_cyclone_s_limit_and_keeps_the_user_s_settings(monkeypatch):
+    monkeypatch.setenv("CYCLONEDDS_URI", "file:///theirs.xml")
+    assert "CYCLONEDDS_URI" not in graph.environment(Scenario())
+    ours, theirs = graph.environment(Scenario(vehicles=29))["CYCLONEDDS_URI"].split(",")
+    assert "<MaxAutoParticipantIndex>100<" in ours
+    assert theirs == "file:///theirs.xml"

@@ -1,0 +1,100 @@
+"""What users stored with a release opens whole in this one."""
+
+import json
+import shutil
+from pathlib import Path
+
+import pandas as pd
+import pytest
+import yaml
+from mcap.reader import make_reader
+
+from platoon import Scenario, load_scenario, simulate
+from platoon_core.engine import Engine
+from platoon_lab.report.page import write_report
+
+RELEASES = sorted(Path(__file__).parent.glob("[0-9]*"))
+each_release = pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.name)
+
+
+def stored_summary(release):
+    return json.loads((release / "run/summary.json").read_text())
+
+
+@pytest.mark.parametrize("file", ["scenario.yaml", "run/scenario.yaml"])
+@each_release
+def test_a_scenario_gives_the_run_that_it_gave(release, file):
+    summary, stored = simulate(load_scenario(release / file)), stored_summary(release)
+    assert summary.generated_bits == stored["generated_bits"]
+    # Not the digest, which follows the last bit of numpy's arithmetic.
+    for name in ("mean_max_queue_bits", "mean_energy_joules", "latency_p99_seconds"):
+        assert getattr(summary, name) == pytest.approx(stored[name], rel=1e-3)
+
+
+@each_release
+def test_a_run_folder_is_drawn(release):
+    write_report([release / "run"], Path("page.html"))
+    assert stored_summary(release)["digest"][:12] in Path("page.html").read_text()
+
+
+@each_release
+def test_a_sweep_is_drawn_again_with_the_means_that_it_had(release):
+    folder = shutil.copytree(release / "sweep", Path("sweep"))
+    shutil.rmtree(folder / "figures")
+    write_report([folder], folder / "report.html")
+    for stored in (release / "sweep/figures").glob("*.csv"):
+        expected, drawn = pd.read_csv(stored), pd.read_csv(folder / "figures" / stored.name)
+        pd.testing.assert_frame_equal(drawn, expected)
+    assert (folder / "table.csv").read_bytes() == (release / "sweep/table.csv").read_bytes()
+
+
+def read_bag(release):
+    serialization = pytest.importorskip("rclpy.serialization")
+    from platoon_msgs import msg
+
+    bag = {}
+    with (release / "run/bag/bag.mcap").open("rb") as file:
+        for schema, channel, stored in make_reader(file).iter_messages():
+            if schema.name.startswith("platoon_msgs/"):
+                kind = getattr(msg, schema.name.rpartition("/")[2])
+                message = serialization.deserialize_message(stored.data, kind)
+                bag.setdefault(channel.topic, []).append(message)
+    return bag
+
+
+@each_release
+def test_a_bag_decodes_with_the_present_messages(release):
+    bag = read_bag(release)
+    slots, summary = pd.read_csv(release / "run/slots.csv"), stored_summary(release)
+    assert [record.command.queue_bits[0] for record in bag["/record"]] == list(slots.queue_bits_0)
+    assert bag["/record"][-1].outcome.total_computed_bits == summary["computed_bits"]
+    assert len(bag["/task_done"]) == summary["finished_tasks"] + summary["abandoned_tasks"]
+    assert sum(sample.slots for sample in bag["/telemetry"]) == summary["slots"]
+
+
+def test_a_scenario_s_arguments_keep_their_places():
+    """Settings that came after the first release can only be given by name."""
+    stored = list(yaml.safe_load((RELEASES[0] / "run/scenario.yaml").read_text()))[1:]
+    assert list(Scenario.__match_args__[: len(stored)]) == stored
+
+
+@each_release
+def test_a_run_writes_the_tasks_that_it_wrote(release):
+    simulate(load_scenario(release / "scenario.yaml", output="run"))
+    stored = pd.read_csv(release / "run/tasks.csv")
+    pd.testing.assert_frame_equal(pd.read_csv("run/tasks.csv")[stored.columns], stored)
+
+
+def test_a_run_sends_the_tables_of_pieces_that_its_bag_holds():
+    release = RELEASES[0].with_name("0.1.0-6171051")
+    stored = [record.pieces for record in read_bag(release)["/record_with_pieces"]]
+    from platoon_ros.wire import write_pieces
+
+    with Engine(load_scenario(release / "scenario.yaml")) as engine:
+        sent = [write_pieces(engine.step()[1].pieces) for _ in stored]
+    assert {stage for table in stored for stage in table.stage} == {1, 2, 3, 4, 5}
+    for ours, theirs in zip(sent, stored, strict=True):
+        for column in theirs.get_fields_and_field_types():
+            rounding = 10 if column == "left" else 0  # bits, which follow numpy's arithmetic
+            expected = pytest.approx(list(getattr(theirs, column)), abs=rounding)
+            assert list(getattr(ours, column)) == expected, column
