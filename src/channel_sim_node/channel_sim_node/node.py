@@ -23,6 +23,8 @@ from platoon_ros.member import Member
 
 
 class ChannelNode(Member):
+    """The node that estimates each slot's channel, and decodes the command's transmissions."""
+
     def __init__(self, bus: Bus, **options: Any) -> None:
         super().__init__("channel", bus, **options)
         self._air, self._knot_slots = Air(self.scenario), knot_slots(self.scenario)

@@ -9,9 +9,12 @@ from platoon_ros.member import Member
 
 
 def may_pass(chunk: Chunk, call: PieceRow) -> bool:
-    """A request passes once its last bit has been delivered. A response passes while it returns:
-    its owner keeps it from the caller until its last bit is home, so that a host that dies cannot
-    take the response of a finished task with it."""
+    """Whether a chunk belongs to this call, and the call's stage lets it through.
+
+    A request passes once its last bit has been delivered. A response passes while it returns: its
+    owner keeps it from the caller until its last bit is home, so that a host that dies cannot take
+    the response of a finished task with it.
+    """
     if not call.service or (call.owner, call.id) != (chunk.owner, chunk.call):
         return False
     if {chunk.sender, chunk.receiver} != {call.owner, call.host}:
@@ -22,6 +25,8 @@ def may_pass(chunk: Chunk, call: PieceRow) -> bool:
 
 
 class Relay:
+    """Forwards chunks from each host's uplink to the receiver's downlink, if they `may_pass`."""
+
     def __init__(self, node: Member) -> None:
         self._node = node
         hosts = [node.scenario.host_name(host) for host in range(node.scenario.hosts)]

@@ -26,11 +26,12 @@ class _Sample(NamedTuple):
 
 
 class Following:
-    """A `Source` that must be asked whether it `covers` a time before it is asked for it.
+    """The positions of a platoon that another simulator drives, as a `Source`.
 
-    The run never passes the simulator's time. If that jumps, the run goes on from there with its
-    queues. If the run falls further behind than the samples that we keep, it skips ahead. The
-    simulator's times are in nanoseconds, and the run's in seconds.
+    Ask whether it `covers` a time before asking for that time. The run never passes the simulator's
+    time. If that jumps, the run goes on from there with its queues. If the run falls further behind
+    than the samples that we keep, it skips ahead. The simulator's times are in nanoseconds, and the
+    run's in seconds.
     """
 
     def __init__(self, scenario: Scenario, log: Any) -> None:
@@ -97,7 +98,7 @@ class Following:
         return Snapshot([True] * len(positions), positions)
 
     def close(self) -> None:
-        """The node owns the subscriptions."""
+        """Do nothing, since the node owns the subscriptions."""
 
     def _needed(self, time: float) -> int:
         return (self.origin or 0) + nanoseconds(time) - _ROUNDING

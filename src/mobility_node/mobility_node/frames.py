@@ -15,6 +15,8 @@ _DEEPEST_TREE = 100  # ends the walk through a loop
 
 
 class Point(NamedTuple):
+    """A position, and the frame that it is given in."""
+
     frame: str
     place: Vector
 
@@ -46,7 +48,7 @@ class Frames:
         return Point(self._world, (place.real, place.imag, 0.0))
 
     def lift(self, point: Point) -> Point:
-        """Up the tree, to the world's frame or else to the root."""
+        """The point carried up the tree, to the world's frame or else to the root."""
         frame, place = point
         for _ in range(_DEEPEST_TREE):
             if frame == self._world or frame not in self._parents:
@@ -57,7 +59,7 @@ class Frames:
 
 
 def _transformed(place: Vector, shift: Vector, turn: Quaternion) -> Vector:
-    """v + 2 q × (q × v + w v) + t, for the unit quaternion (q, w)."""
+    """A place turned by a unit quaternion (q, w) and shifted: v + 2 q × (q × v + w v) + t."""
     (x, y, z), (i, j, k, w) = place, turn
     a, b, c = j * z - k * y + w * x, k * x - i * z + w * y, i * y - j * x + w * z
     return (

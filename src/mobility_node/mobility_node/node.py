@@ -17,6 +17,8 @@ _SECONDS_BEFORE_SAYING = 2.0
 
 
 class MobilityNode(Member):
+    """The node that gives the channel the vehicles' motion, a few slots ahead."""
+
     def __init__(self, bus: Bus, **options: Any) -> None:
         super().__init__("mobility", bus, **options)
         self._send_motion = self.sender(Motion, topics.MOTION)

@@ -14,7 +14,10 @@ from platoon_ros.odometry import Odometer
 
 
 class PosePublisher:
-    """A simulator has the odometry's topics to itself, and any frame of ours that it names."""
+    """Publishes the vehicles' poses as odometry and as tf frames.
+
+    A simulator has the odometry's topics to itself, and any frame of ours that it names.
+    """
 
     def __init__(self, node: RunNode, simulator: Simulator | None) -> None:
         scenario = node.scenario
@@ -42,6 +45,9 @@ class PosePublisher:
         self._tf.send(pose for pose in poses.values() if self._is_ours(pose.child_frame_id))
 
     def _is_ours(self, frame: str) -> bool:
-        """Settled before we first publish it, since we hear our own frames too."""
+        """Whether a frame is ours to publish, and not the simulator's.
+
+        That is settled before we first publish it, since we hear our own frames too.
+        """
         taken = self._simulator is not None and self._simulator.owns(frame)
         return self._own_frames.setdefault(frame, not taken)

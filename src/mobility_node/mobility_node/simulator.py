@@ -19,6 +19,8 @@ from platoon_ros.node import RunNode
 
 
 class Simulator:
+    """Our link to another simulator: hears its clock and odometry, and tells it our progress."""
+
     def __init__(self, node: RunNode, on_news: Callable[[], None]) -> None:
         scenario = node.scenario
         self.platoon = Following(scenario, node.get_logger())

@@ -9,7 +9,10 @@ _ECHO_SECONDS = 1.0  # of wall time; a clock that stays back for longer has real
 
 
 class SimulatorTime:
-    """Times are in nanoseconds. Both `hear_…` return whether the time has jumped."""
+    """Another simulator's present time, from its clock or else from its odometry's stamps.
+
+    Times are in nanoseconds. Both `hear_…` return whether the time has jumped.
+    """
 
     def __init__(self, max_gap: float) -> None:
         self.now: int | None = None
@@ -45,6 +48,9 @@ class SimulatorTime:
         return jumped
 
     def time_of(self, stamp: int) -> int:
-        """The stamp; or the present, if it is unset, from another clock or from before a jump."""
+        """The time that a stamp stands for.
+
+        That is the present if the stamp is unset, from another clock or from before a jump.
+        """
         now = self.now or 0
         return stamp if stamp and abs(stamp - now) <= self._max_gap else now

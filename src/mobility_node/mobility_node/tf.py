@@ -37,7 +37,10 @@ def follow(node: RunNode, frames: Frames) -> None:
 
 
 class Broadcaster:
-    """In the run's namespace, as Nav2's is, so that two platoons' frames do not meet."""
+    """Publishes the vehicles' frames on tf, if `tf2_msgs` is installed.
+
+    The topic is in the run's namespace, as Nav2's is, so that two platoons' frames do not meet.
+    """
 
     def __init__(self, node: RunNode) -> None:
         self._publisher = None

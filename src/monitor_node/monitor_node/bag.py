@@ -20,6 +20,8 @@ _BYTES_BETWEEN_CHECKS = 2**19
 
 
 class Bag:
+    """A rosbag2 MCAP that is being written in the run's folder."""
+
     def __init__(self, run_folder: Path, first_slot: int) -> None:
         self._folder = run_folder
         self._types = get_typestore(Stores.ROS2_JAZZY)

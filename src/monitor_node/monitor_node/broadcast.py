@@ -29,6 +29,8 @@ _TASK_FIELDS = msg.TaskDone.get_fields_and_field_types()
 
 
 class Broadcast:
+    """Publishes the monitor's topics, and keeps them in a bag if the run is recorded."""
+
     def __init__(self, node: Member, record: RunRecord) -> None:
         self._node, self._record, self._scenario = node, record, node.scenario
         self._telemetry = Telemetry(node.scenario)
@@ -88,7 +90,10 @@ class Broadcast:
         self._lag = progress.lag
 
     def _keep_odometry(self, slot: int) -> None:
-        """At `telemetry_rate` in simulated time, so that a fast run keeps as much as a slow one."""
+        """Write the vehicles' odometry to the bag, at `telemetry_rate`.
+
+        The rate is in simulated time, so that a fast run keeps as much as a slow one.
+        """
         time = slot * self._scenario.slot_duration
         if slot in self._motions and time >= self._odometry_due - 1e-9:
             self._odometry_due = time + 1 / self._scenario.telemetry_rate

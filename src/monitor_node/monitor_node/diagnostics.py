@@ -16,6 +16,8 @@ _NOTABLE_MISS_RATE = 0.1
 
 
 class Pace(NamedTuple):
+    """How fast the run goes, the controls in force, and how far it lags a simulator."""
+
     slot_rate: float
     controls: msg.Controls
     lag: float | None  # seconds behind the simulator, if there is one

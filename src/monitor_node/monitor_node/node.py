@@ -22,6 +22,8 @@ _SLOTS_BETWEEN_BEATS = RECORD_WINDOW // 4
 
 
 class MonitorNode(Member):
+    """The node that puts the slots' records in order, reports on them and sums up the run."""
+
     def __init__(self, bus: Bus, **options: Any) -> None:
         super().__init__("monitor", bus, **options)
         self._summary_file = declare_constant(
@@ -40,7 +42,10 @@ class MonitorNode(Member):
         self.receive(Request, topics.RECORD_GONE, self._on_gone)
 
     def waiting_for(self) -> str:
-        """A bag is to hold the drive from its start."""
+        """The node that holds us up: mobility, until a recorded run has its first motion.
+
+        A bag is to hold the drive from its start.
+        """
         return "mobility" if self.scenario.record and not self._broadcast.has_motion else ""
 
     def beat(self, **details: Any) -> None:

@@ -6,7 +6,10 @@ Record = TypeVar("Record")
 
 
 class Sequencer(Generic[Record]):
-    """`window` is how far back the sender can repeat. Anything older is given up as a gap."""
+    """Puts the slots' records in order, and knows which are missing.
+
+    `window` is how far back the sender can repeat. Anything older is given up as a gap.
+    """
 
     def __init__(self, window: int) -> None:
         self.next_slot = 0

@@ -13,7 +13,7 @@ _LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 
 
 def publish_server_frames(node: RunNode) -> None:
-    """In the run's namespace, as the vehicles' frames are."""
+    """Publish a static tf frame for each server, in the run's namespace like the vehicles'."""
     if node.scenario.servers and importlib.util.find_spec("tf2_msgs"):
         from tf2_msgs.msg import TFMessage
 

@@ -17,7 +17,7 @@ from platoon_ros.wire import doubles
 
 
 def overview(scenario: Scenario, summary: Summary) -> msg.Overview:
-    """What `Telemetry`, whose fields are fixed, cannot say."""
+    """The `Overview` message, which holds what the fixed fields of `Telemetry` cannot."""
     miss_rate = summary.deadline_miss_rate
     return msg.Overview(
         slot=summary.slots - 1,
@@ -29,6 +29,8 @@ def overview(scenario: Scenario, summary: Summary) -> msg.Overview:
 
 
 class Telemetry:
+    """Gathers slots into `Telemetry` messages of their peaks."""
+
     def __init__(self, scenario: Scenario) -> None:
         self._scenario = scenario
         self._waiting: list[tuple[Command, Outcome]] = []
@@ -41,7 +43,7 @@ class Telemetry:
         self._latencies += (task.latency for task in ended if not task.abandoned)
 
     def take(self, position: Array) -> msg.Telemetry | None:
-        """The slots since the last call, or None if there were none."""
+        """A message of the slots since the last call, or None if there were none."""
         if not self._waiting:
             return None
         commands, outcomes = zip(*self._waiting, strict=True)

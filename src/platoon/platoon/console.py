@@ -36,7 +36,10 @@ def reported(command: Callable[[], int]) -> int:
 
 
 class _SaidOnce(logging.Filter):
-    """A sweep loads a scenario for every run, and would repeat each warning about its settings."""
+    """A log filter that drops repeated messages.
+
+    A sweep loads a scenario for every run, and would repeat each warning about its settings.
+    """
 
     def __init__(self) -> None:
         self._said: deque[str] = deque(maxlen=100)

@@ -25,6 +25,8 @@ MOST_RESTARTS = 5
 
 @dataclass(frozen=True)
 class Process:
+    """One process of the graph, as a starter needs to know it."""
+
     role: str  # scheduler, vehicle_3, composed, ...
     package: str
     executable: str
@@ -83,6 +85,8 @@ def environment(scenario: Scenario) -> dict[str, str]:
 
 
 class Reaction(enum.Enum):
+    """What a starter does when a process has exited."""
+
     NOTHING = enum.auto()
     RESTART = enum.auto()
     FINISH = enum.auto()
@@ -114,8 +118,11 @@ def rqt_arguments(scenario: Scenario) -> list[str]:
 
 
 def remappings(rules: Iterable[tuple[str, str]], namespace: str) -> list[tuple[str, str]]:
-    """A relative rule is meant for the run's topics. Vehicles are a namespace further down, where
-    it would miss them, so each such rule comes again with absolute names."""
+    """Absolute copies of the relative remapping rules.
+
+    A relative rule is meant for the run's topics. Vehicles are a namespace further down, where it
+    would miss them.
+    """
 
     def in_run(name: str) -> str:
         return name if name.startswith("/") else absolute_name(namespace, name)

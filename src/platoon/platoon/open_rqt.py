@@ -97,6 +97,8 @@ def _run_rqt(perspective: Path) -> int:
     from rqt_gui.main import Main
 
     class InterruptibleMain(Main):
+        """rqt's main program, which closes its windows when it is interrupted."""
+
         def create_application(self, argv: list[str]) -> Any:
             application = super().create_application(argv)
             timer = QTimer(application)

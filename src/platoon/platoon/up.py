@@ -116,7 +116,10 @@ class _Children:
 
 
 def _parameter_file(parameters: dict[str, object]) -> str:
-    """Text is always quoted, so that a folder named 123E5 stays text."""
+    """The text of a ROS parameter file that gives every node these parameters.
+
+    Text is always quoted, so that a folder named 123E5 stays text.
+    """
     lines = (
         f"    {name}: {json.dumps(value, ensure_ascii=False)}\n"
         for name, value in parameters.items()

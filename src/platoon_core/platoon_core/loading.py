@@ -48,10 +48,10 @@ def parse_assignments(words: Iterable[str]) -> dict[str, str]:
 
 
 def load_scenario(scenario: Scenario | str | Path | None = None, **settings: object) -> Scenario:
-    """The settings given here, over those of a YAML file or a `Scenario`, over the defaults.
+    """A checked scenario from these settings, over a YAML file or a `Scenario`, over the defaults.
 
-    `params_file` names a ROS parameter file, which stands between the two. Reads the trace and the
-    task list, so that a mistake in them shows before anything starts.
+    `params_file` names a ROS parameter file, which stands between the first two. Reads the trace
+    and the task list, so that a mistake in them shows before anything starts.
     """
     if not isinstance(scenario, Scenario | str | os.PathLike | None):
         raise InputError(f"scenario: {quoted(scenario)} is neither a file's name nor a Scenario")
@@ -122,7 +122,10 @@ def _scenario_entries(path: Path) -> dict[str, Entry]:
 
 
 def _settings_of(scenario: Scenario) -> dict[str, object]:
-    """Those that a new file may settle are left out, unless the old ones settled them."""
+    """A scenario's settings, to load it again with changes.
+
+    Those that a new file may settle are left out, unless the old files settled them.
+    """
     values = {name: getattr(scenario, name) for name in SETTINGS}
     settled: tuple[str, ...] = (
         ("vehicles", "slots") if scenario.trace or scenario.sumo_config else ()
@@ -132,7 +135,7 @@ def _settings_of(scenario: Scenario) -> dict[str, object]:
 
 
 def _gathered(given: Mapping[str, Any]) -> dict[str, Any]:
-    """With each `policy.NAME` among the `policy_parameters`."""
+    """The settings, with each `policy.NAME` moved into `policy_parameters`."""
     own = {k.removeprefix(POLICY_PREFIX): v for k, v in given.items() if k not in SETTINGS}
     pairs = [*given.get("policy_parameters", ()), *(f"{k}={v}" for k, v in own.items())]
     return {k: v for k, v in given.items() if k in SETTINGS} | {"policy_parameters": pairs}
@@ -218,7 +221,7 @@ def _located(name: str, folder: Path) -> Path:
 
 
 def _with_sumo_config(given: dict[str, Any]) -> dict[str, Any]:
-    """Unless it is given, the number of vehicles comes down to what the simulation has."""
+    """The settings, with the number of vehicles cut to what SUMO has unless it is given."""
     if not os.path.isfile(given["sumo_config"]):
         raise InputError(f"sumo_config: {given['sumo_config']} is not a file")
     refuse_all_but_configurations(Path(given["sumo_config"]))

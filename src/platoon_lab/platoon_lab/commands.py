@@ -140,7 +140,10 @@ def _report(args: argparse.Namespace) -> int:
 
 
 def _settings(args: argparse.Namespace, default_output: str) -> tuple[dict[str, str], Path, bool]:
-    """`output:=` and `overwrite:=` mean the whole sweep's folder, as the options do."""
+    """A command's settings, its output folder, and whether to overwrite that.
+
+    `output:=` and `overwrite:=` mean the whole sweep's folder, as the options do.
+    """
     from platoon_core.loading import parse_assignments
     from platoon_core.settings.scenario import SETTINGS
 

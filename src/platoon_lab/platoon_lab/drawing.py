@@ -89,7 +89,7 @@ def house_style() -> Iterator[None]:
 
 
 def panels(count: int = 1, height: float = 2.6) -> tuple[Figure, list[Axes]]:
-    """Side by side, a column wide each."""
+    """A figure and its panels, which stand side by side and are a column wide each."""
     figure = Figure(figsize=(COLUMN_INCHES * count, height))
     return figure, list(figure.subplots(1, count, squeeze=False)[0])
 
@@ -103,7 +103,10 @@ def line_style(index: int) -> dict[str, Any]:
 
 
 def policy_style(policy: str, variant: int = 0) -> dict[str, Any]:
-    """A policy or placement has one colour in every figure. Variants differ in marker and dash."""
+    """The colour, marker and dash of a policy's or a placement's line.
+
+    A policy or placement has one colour in every figure. Variants differ in marker and dash.
+    """
     for ours in (POLICY_NAMES, PLACEMENT_NAMES):
         if policy.lower() in ours:
             index = list(ours).index(policy.lower())
@@ -132,7 +135,10 @@ def setting_axis(name: str, values: "pd.Series[float]") -> tuple[Quantity, "pd.S
 
 
 def literal(text: object) -> str:
-    """Users' text, which Matplotlib must neither read as a formula nor hide from a legend."""
+    """A user's text, escaped so that Matplotlib neither takes it for a formula nor hides it.
+
+    It would leave a label that begins with `_` out of a legend.
+    """
     escaped = str(text).replace("$", r"\$")
     return f" {escaped}" if escaped.startswith("_") else escaped
 
@@ -140,7 +146,7 @@ def literal(text: object) -> str:
 def draw_band(
     axes: Axes, means: pd.DataFrame, column: str, x: Quantity, y: Quantity, **style: Any
 ) -> None:
-    """A line through the means that `over_seeds` gave, in a band as wide as their intervals."""
+    """Draw a line through the means from `over_seeds`, in a band as wide as their intervals."""
     means = means.sort_values(column)
     across = means[column] * x.factor
     (line,) = axes.plot(across, means["mean"] * y.factor, **style)
@@ -157,7 +163,7 @@ def draw_band(
 
 
 def draw_budget(axes: Axes, across: Any, joules: Any, name: str = "budget") -> None:
-    """On an axis of energy, with its name at its end."""
+    """Draw the energy budget as a line on an axis of energy, with its name at its end."""
     across, budget = list(across), [each * METRICS["mean_energy_joules"].factor for each in joules]
     axes.plot(across, budget, color="black", linewidth=0.7)
     place: Any = {"xytext": (0, -2), "textcoords": "offset points", "ha": "right", "va": "top"}
@@ -166,7 +172,10 @@ def draw_budget(axes: Axes, across: Any, joules: Any, name: str = "budget") -> N
 
 
 def stage_bars(seconds: pd.DataFrame) -> Figure:
-    """Where a task's time went: a bar for each row, which has a column for each of `STAGES`."""
+    """A figure of where a task's time went.
+
+    It has a bar for each row of `seconds`, which has a column for each of `STAGES`.
+    """
     figure = Figure(figsize=(COLUMN_INCHES * 2, 0.9 + 0.25 * len(seconds)))
     axes, rows = figure.subplots(), range(len(seconds))
     lengths = seconds[list(STAGES)] * 1e3
@@ -181,7 +190,10 @@ def stage_bars(seconds: pd.DataFrame) -> Figure:
 
 
 def plain_logarithmic_ticks(axis: Axis) -> None:
-    """20, 50, 100 read better than powers of ten, over the few decades that we show."""
+    """Label a logarithmic axis with plain numbers.
+
+    20, 50, 100 read better than powers of ten, over the few decades that we show.
+    """
     low, high = axis.get_view_interval()
     axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 1000 * low else (1,)))
     axis.set_major_formatter(StrMethodFormatter("{x:g}"))
@@ -189,7 +201,7 @@ def plain_logarithmic_ticks(axis: Axis) -> None:
 
 
 def add_legend(figure: Figure, columns: int = 4) -> None:
-    """Above the panels, where it hides no data. The first panel names the lines."""
+    """Put a legend above the panels, where it hides no data. The first panel names the lines."""
     handles, labels = figure.axes[0].get_legend_handles_labels()
     if not labels:
         return
@@ -201,7 +213,7 @@ def add_legend(figure: Figure, columns: int = 4) -> None:
 
 @house_style()
 def save(figures: Mapping[str, Drawn], folder: Path) -> None:
-    """As PDF and PNG, with the data beside them."""
+    """Write each figure as PDF and PNG, with its data beside them."""
     folder.mkdir(parents=True, exist_ok=True)
     for name, (figure, data) in figures.items():
         figure.savefig(folder / f"{name}.pdf", metadata={"CreationDate": None})

@@ -11,6 +11,8 @@ from scipy.special import stdtrit
 
 
 class Interval(NamedTuple):
+    """A mean and its confidence interval."""
+
     mean: float
     margin: float  # half the interval's width; NaN for a single seed
 

@@ -9,7 +9,9 @@ _TURN_SECONDS = 0.002  # after which messages from outside, and timers, have the
 
 
 class Bus:
-    """Topics go by their resolved names, so remappings hold here too.
+    """Hands values from node to node inside one process, without building ROS messages.
+
+    Topics go by their resolved names, so remappings hold here too.
 
     `soon` has the executor call a function after the work that is waiting. Values are delivered
     from there, in the order of sending, so that no callback runs inside another.

@@ -55,7 +55,7 @@ def uses_our_profile() -> bool:
 
 
 def starter_environment() -> dict[str, str]:
-    """Tells a child of this process who started it."""
+    """The variable that tells a child of this process who started it."""
     return {_STARTER: str(os.getpid())}
 
 
@@ -70,7 +70,7 @@ def end_with_starter() -> None:
 
 
 def _is_running(pid: str) -> bool:
-    """Unlike a zombie, a running process has a command line."""
+    """Whether a process is running. Unlike a zombie, a running process has a command line."""
     try:
         return bool(Path("/proc", pid, "cmdline").read_bytes())
     except OSError:

@@ -21,7 +21,10 @@ _LOOPBACK = "127.0.0.1"
 
 @contextlib.contextmanager
 def sending_on_loopback() -> Iterator[None]:
-    """Make a process's first node inside this. Sockets that were open before are left alone."""
+    """Rebind to loopback the UDP sockets that Fast DDS opens in this context under our profile.
+
+    Make a process's first node inside it. Sockets that were open before are left alone.
+    """
     fast_dds = "fastrtps" in get_rmw_implementation_identifier()
     if not (fast_dds and uses_our_profile() and sys.platform == "linux"):
         yield

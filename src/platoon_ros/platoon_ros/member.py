@@ -15,7 +15,10 @@ _QUIET_SECONDS = 4.0
 
 
 class Member(RunNode):
-    """It tells the scheduler that it lives, repeats itself when asked, and ends with the run."""
+    """A node that follows the scheduler's lead.
+
+    It tells the scheduler that it lives, repeats itself when asked, and ends with the run.
+    """
 
     def __init__(self, name: str, bus: Bus, **options: Any) -> None:
         super().__init__(name, bus, **options)

@@ -27,7 +27,10 @@ _SECONDS_BETWEEN_REPEATS = 5.0
 
 
 class RunNode(Node):
-    """`sender` and `receive` carry the core's tuples; `publisher` and `listen`, ROS's messages."""
+    """The base of a run's nodes, with the scenario, checked input and timers.
+
+    `sender` and `receive` carry the core's tuples; `publisher` and `listen`, ROS's messages.
+    """
 
     def __init__(
         self, name: str, bus: Bus, changeable: Collection[str] = (), **options: Any
@@ -63,7 +66,10 @@ class RunNode(Node):
         return self.create_subscription(kind, self.in_run(topic), self._guarded(handle, topic), qos)
 
     def sender(self, kind: type[Value], topic: str) -> Callable[[Value], None]:
-        """Nodes in this process get the value itself. A message is built only for others."""
+        """A function that sends values of this kind on a topic.
+
+        Nodes in this process get the value itself. A message is built only for others.
+        """
         publisher = self.publisher(wire.message_type(kind), topic)
         if not self.codec.needs_pieces(kind):
             return self._sender(publisher, self.codec.write)
@@ -98,7 +104,10 @@ class RunNode(Node):
         self._bus.receivers[name].append(self._guarded(handle, topic))
 
     def every(self, seconds: float, action: Callable[[], None]) -> None:
-        """In steady time, whatever `use_sim_time` says: the clock may be waiting for us."""
+        """Call `action` at this period.
+
+        The period is in steady time, whatever `use_sim_time` says: the clock may be waiting for us.
+        """
         act = self._guarded(lambda _: action(), "")
         self.create_timer(seconds, lambda: act(None), clock=self._steady_clock)
 
@@ -127,7 +136,7 @@ class RunNode(Node):
         self._pulse_thread.start()
 
     def close(self) -> None:
-        """Called once, however the process ends."""
+        """Release what the node holds. It is called once, however the process ends."""
         self._closing.set()
         if self._pulse_thread:
             self._pulse_thread.join()
@@ -154,7 +163,10 @@ class RunNode(Node):
         return send
 
     def _guarded(self, handle: Callable[[Any], None], topic: str) -> Callable[[Any], None]:
-        """An error is kept for the process to report; the executor would print a traceback."""
+        """Wrap a callback so that a bad message is refused, and any other error of ours is kept.
+
+        The process reports that error; the executor would print a traceback.
+        """
 
         def guarded(value: Any) -> None:
             try:

@@ -12,14 +12,20 @@ from platoon_ros.wire import to_time
 
 
 class Odometer:
-    """A vehicle heads the way that it moves, and keeps its heading while it stands."""
+    """Turns the vehicles' motion into odometry messages.
+
+    A vehicle heads the way that it moves, and keeps its heading while it stands.
+    """
 
     def __init__(self, scenario: Scenario) -> None:
         self._slot_duration, self._frame = scenario.slot_duration, scenario.world_frame
         self._headings = [0.0] * scenario.vehicles
 
     def read(self, motion: Motion, origin: int = 0) -> dict[int, Odometry]:
-        """At the start of a motion, for each vehicle with a position. Slot 0 is at `origin` ns."""
+        """The odometry at the start of a motion, for each vehicle with a position.
+
+        Slot 0 is at `origin` ns.
+        """
         stamp = to_time(origin + nanoseconds(motion.first_slot * self._slot_duration))
         velocities = (motion.end - motion.start) / (motion.slots * self._slot_duration)
         messages = {}

@@ -60,7 +60,10 @@ def run_nodes(build: Callable[[Bus], Sequence["RunNode"]]) -> int:
 
 
 def make_executor() -> Any:
-    """The events executor is several times faster, but early Jazzy releases lack it."""
+    """The events executor, or the single-threaded one in early Jazzy releases, which lack it.
+
+    The events executor is several times faster.
+    """
     try:
         from rclpy.experimental import EventsExecutor
     except ImportError:
@@ -117,7 +120,10 @@ def _close(nodes: Sequence["RunNode"]) -> None:
 
 
 class _ToRosLog(logging.Handler):
-    """The core knows no ROS, and logs through Python's own logging."""
+    """A handler that passes Python's log records on to ROS's log.
+
+    The core knows no ROS, and logs through Python's own logging.
+    """
 
     def __init__(self, log: Any) -> None:
         super().__init__()

@@ -9,7 +9,7 @@ from platoon_core.support.errors import InputError, suggestion
 
 
 def service_type(service: Service) -> Any:
-    """With its type support loaded, or an error that says what is not installed."""
+    """A service's class, with its type support loaded; or an error that says what is missing."""
     kind = f"{service.package}/srv/{service.type}"
     try:
         module = importlib.import_module(f"{service.package}.srv")

@@ -12,7 +12,10 @@ _SIDE = 64  # pixels
 def paint_blockage(
     painter: QtGui.QPainter, blocked: NDArray[np.bool_], vehicles: int, corner: QtCore.QPointF
 ) -> None:
-    """A row and a column for each host, with its colour where they meet, up to `corner`."""
+    """Paint a grid of the blocked links, with its bottom right at `corner`.
+
+    It has a row and a column for each host, with the host's colour where they meet.
+    """
     hosts = len(blocked)
     area, cell = (
         QtCore.QRectF(corner.x() - _SIDE, corner.y() - _SIDE, _SIDE, _SIDE),

@@ -11,6 +11,8 @@ _ENERGY = "Mean slot energy", "J"
 
 
 class Charts(pg.GraphicsLayoutWidget):
+    """Two charts over simulated time: the queues, and the energy against its budget."""
+
     def __init__(self) -> None:
         # No pg.setConfigOption here: it would restyle the other plugins in rqt.
         super().__init__()
@@ -29,7 +31,10 @@ class Charts(pg.GraphicsLayoutWidget):
         self.budget.hide()
 
     def display(self, series: Series, budgets: Floats) -> None:
-        """`budgets` is by vehicle. Where they differ, each is drawn against its own."""
+        """Draw the queues and the energy.
+
+        `budgets` is by vehicle. Where they differ, each vehicle is drawn against its own.
+        """
         vehicles = len(budgets)
         self.queues.display(series.time, series.queue_bits, vehicles, least_top=1e3)
         energy, budget = series.mean_energy[:, :vehicles], float(budgets[0])
@@ -49,7 +54,10 @@ class Charts(pg.GraphicsLayoutWidget):
 
 
 class _Chart:
-    """One curve for each colour, not for each vehicle, so a long platoon costs little more."""
+    """A chart of one quantity over time, for all hosts.
+
+    It has one curve for each colour, not for each vehicle, so a long platoon costs little more.
+    """
 
     def __init__(self, plot: pg.PlotItem, quantity: str, unit: str) -> None:
         self.plot = plot

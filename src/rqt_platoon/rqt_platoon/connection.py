@@ -22,7 +22,10 @@ _TELEMETRY_DEPTH = 100
 
 
 class Connection:
-    """A node of its own that the GUI thread spins, so that nothing needs a lock."""
+    """The view's link to one run: hears its topics, and sends requests to its scheduler.
+
+    It has a node of its own that the GUI thread spins, so that nothing needs a lock.
+    """
 
     def __init__(self, context: Context, namespace: str) -> None:
         self.history = History()

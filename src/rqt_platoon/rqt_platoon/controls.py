@@ -8,7 +8,10 @@ from platoon_core.settings.scenario import SETTINGS
 
 
 class ControlBar(QtWidgets.QWidget):
-    """Shows what the scheduler has accepted, except in a field that the user is typing in."""
+    """The row of controls: policy, V, pause or resume, and step.
+
+    It shows what the scheduler has accepted, except in a field that the user is typing in.
+    """
 
     setting_entered = QtCore.Signal(str, str)  # its name, and the text as typed
     triggered = QtCore.Signal(str)  # pause, resume or step

@@ -14,12 +14,16 @@ _AVERAGED_SAMPLES = 20  # links come and go with each task, too fast for the eye
 
 
 class Series(NamedTuple):
+    """The samples that the charts draw, as arrays."""
+
     time: Floats  # [s] simulated, by sample
     queue_bits: Floats  # by sample and host
     mean_energy: Floats  # [J] likewise
 
 
 class History:
+    """The recent telemetry of one run, in bounded memory."""
+
     def __init__(self) -> None:
         self.revision = 0  # counts the changes, so that nothing is drawn twice
         self._samples: deque[tuple[float, Floats, Floats]] = deque(maxlen=CHARTED_SAMPLES)
@@ -47,7 +51,10 @@ class History:
         self.revision += 1
 
     def overview(self) -> Overview:
-        """The run's own if it fits the telemetry; an earlier release's bag has none."""
+        """The run's overview if it fits the telemetry, or else one made from the telemetry.
+
+        An earlier release's bag has none.
+        """
         last, given = self._recent[-1], self._overview
         if given and 0 < len(given.energy_budget) == len(last.x) - given.servers:
             return given
@@ -59,7 +66,7 @@ class History:
         self._blocked = blocked
 
     def blocked(self) -> NDArray[np.bool_] | None:
-        """By sender and receiver, if the channel tells."""
+        """Which links are blocked, by sender and receiver; None unless the channel tells."""
         vehicles = len(self._recent[-1].x)
         whole = len(self._blocked) == vehicles**2
         return np.reshape(self._blocked, (vehicles, vehicles)) if whole else None
@@ -84,7 +91,10 @@ class History:
 
 
 def _is_whole(message: Telemetry) -> bool:
-    """Anyone may publish on the topic, and an exception in a Qt slot would end all of rqt."""
+    """Whether a message has the arrays that we draw, in sizes that agree.
+
+    Anyone may publish on the topic, and an exception in a Qt slot would end all of rqt.
+    """
     vehicles = len(message.x)
     by_vehicle = (message.y, message.queue_bits, message.mean_energy)
     return (

@@ -8,6 +8,8 @@ from rqt_platoon.widget import PlatoonWidget
 
 
 class PlatoonPlugin(Plugin):
+    """The live view as an rqt plugin, which remembers its namespace."""
+
     def __init__(self, context: Any) -> None:
         super().__init__(context)
         self.setObjectName("PlatoonPlugin")

@@ -29,6 +29,8 @@ _ALIGN = QtCore.Qt.AlignmentFlag
 
 
 class Road(QtWidgets.QWidget):
+    """A picture of the platoon on its road, with an arrow for each link that has carried bits."""
+
     def __init__(self) -> None:
         super().__init__()
         self.setMinimumHeight(210)
@@ -110,7 +112,10 @@ class Road(QtWidgets.QWidget):
         return x
 
     def _place_cars(self) -> list[QtCore.QPointF]:
-        """To scale along the road. Cars without a position wait in a row at the bottom."""
+        """The cars' centres in the picture, to scale along the road.
+
+        Cars without a position wait in a row at the bottom.
+        """
         x = self._to_scale(self._along)
         # Lanes are drawn wide enough to tell apart, and a bend is flattened to fit the road.
         widest = max(_LANE_WIDTH, np.abs(np.nan_to_num(self._across)).max())
@@ -177,7 +182,10 @@ class Road(QtWidgets.QWidget):
         pen: QtGui.QPen,
         height: float,
     ) -> QtCore.QPointF:
-        """An arc above the road when it points forward, and below when back. Returns its apex."""
+        """Paint an arrow as an arc, and return its apex.
+
+        It is above the road when it points forward, and below when back.
+        """
         span = receiver.x() - sender.x()
         outward = QtCore.QPointF(0, -1 if span > 0 else 1)
         lift = outward * (4 / 3 * height)  # a cubic reaches 3/4 of the way to its controls

@@ -20,7 +20,10 @@ def beyond(along: Floats, length: float) -> Floats:
 def place_servers(
     x: Floats, distance: Floats, across: Floats, road: QtCore.QRectF
 ) -> dict[int, QtCore.QPointF]:
-    """Those beside the platoon stand at `x` on their verge. The nearest others are at the ends."""
+    """Where each server's sign goes in the picture.
+
+    Those beside the platoon stand at `x` on their verge. The nearest others are at the ends.
+    """
     above, below = road.top() - _ROW / 2, road.bottom() + _ROW / 2
     places = {
         int(server): QtCore.QPointF(x[server], above if across[server] >= 0 else below)
@@ -36,7 +39,10 @@ def place_servers(
 def paint_server(
     painter: QtGui.QPainter, server: int, centre: QtCore.QPointF, distance: float
 ) -> None:
-    """A square-cornered sign, which is hollow and gives the distance if it is not to scale."""
+    """Paint a server as a square-cornered sign.
+
+    The sign is hollow and gives the distance if it is not to scale.
+    """
     text = server_name(server) + (f" {distance:+.0f} m" if distance else "")
     box = QtCore.QRectF(0, 0, painter.fontMetrics().horizontalAdvance(text) + 10, _ROW - 3)
     box.moveCenter(centre)

@@ -12,7 +12,10 @@ _BAR = 12  # pixels
 
 
 class TaskTimes(QtWidgets.QWidget):
-    """Hidden in a run that has neither whole tasks nor deadlines."""
+    """A bar of where tasks' time went, and the share of deadlines missed.
+
+    It is hidden in a run that has neither whole tasks nor deadlines.
+    """
 
     def __init__(self) -> None:
         super().__init__()

@@ -18,6 +18,8 @@ _TICK_MILLISECONDS = 250  # drawing takes processor time from the run that is be
 
 
 class PlatoonWidget(QtWidgets.QWidget):
+    """The live view of one run: its controls, road, charts and state."""
+
     def __init__(self, context: Context, namespace: str) -> None:
         super().__init__()
         self.setObjectName("PlatoonWidget")

@@ -18,6 +18,8 @@ CHANGEABLE = ("policy", "lyapunov_weight", "real_time_factor")
 
 
 class Controls:
+    """The parameters and services by which users steer a running scheduler."""
+
     def __init__(self, node: RunNode, scheduler: Scheduler) -> None:
         self._node, self._scheduler = node, scheduler
         self.pace = Pace(node.scenario.slot_duration, node.scenario.real_time_factor)

@@ -20,7 +20,10 @@ from scheduler_node.watchdog import Watchdog
 
 
 class LockStep:
-    """Each `take_…` returns whether the message was news. `log` is a logger, ROS's or Python's."""
+    """The scheduler's record of what the next slot waits for, and whom to go on without.
+
+    Each `take_…` returns whether the message was news. `log` is a logger, ROS's or Python's.
+    """
 
     def __init__(self, scenario: Scenario, log: Any) -> None:
         self.roster, self.watchdog = Roster(scenario.hosts), Watchdog(scenario)
@@ -34,7 +37,7 @@ class LockStep:
 
     @property
     def slot(self) -> int:
-        """The next to be decided."""
+        """The next slot to be decided."""
         return self.roster.slot
 
     @property

@@ -28,6 +28,8 @@ _FAREWELL_SECONDS = 2.0
 
 
 class SchedulerNode(RunNode):
+    """The node that decides each slot once every report is in, and so sets the lock-step."""
+
     def __init__(self, bus: Bus, **options: Any) -> None:
         super().__init__("scheduler", bus, CHANGEABLE, **options)
         self._born, self._incarnation = time.monotonic(), new_incarnation()

@@ -6,6 +6,8 @@ _CATCH_UP_SECONDS = 0.05  # so that jitter costs no speed, and a pause causes no
 
 
 class Pace:
+    """Holds simulated time to at most `real_time_factor` times wall time."""
+
     def __init__(self, slot_duration: float, real_time_factor: float) -> None:
         self.real_time_factor, self._slot_duration = real_time_factor, slot_duration
         self._last: float | None = None  # when the slot before was due

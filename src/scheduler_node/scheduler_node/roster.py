@@ -6,6 +6,8 @@ from platoon_core.messages import Outcome, VehicleState
 
 
 class Roster:
+    """Which vehicles a slot waits for, and the states that they have reported."""
+
     def __init__(self, vehicles: int) -> None:
         self.slot = 0  # the next to be decided
         self.states: list[VehicleState | None] = [None] * vehicles

@@ -12,6 +12,8 @@ _UNNAMED, _LOOKS_FOR_A_NAME = "_NODE_NAME_UNKNOWN_", 20
 
 
 class SlotClock:
+    """Publishes the run's simulated time on `clock`, unless another node does."""
+
     def __init__(self, node: RunNode) -> None:
         self._node = node
         self._looked = False

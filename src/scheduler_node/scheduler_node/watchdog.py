@@ -12,8 +12,11 @@ _DISCOVERY_TIMEOUTS = 8
 
 
 class Watchdog:
-    """Time passes here only in the scheduler's own ticks, which stop while it solves or is frozen.
-    So its own slowness never makes another node look dead."""
+    """Tracks who has been heard, when to remind the others, and when to give up on them.
+
+    Time passes here only in the scheduler's own ticks, which stop while it solves or is frozen. So
+    its own slowness never makes another node look dead.
+    """
 
     def __init__(self, scenario: Scenario) -> None:
         self.now = 0.0
@@ -37,7 +40,7 @@ class Watchdog:
         self._reported[vehicle] = self.now
 
     def excuse(self, vehicle: int) -> None:
-        """It is alive, and waits for something that has a timeout of its own."""
+        """Note that a vehicle is alive, and waits for something that has a timeout of its own."""
         self._excused[vehicle] = self._reported[vehicle] = self.now
 
     def note_progress(self) -> None:
@@ -80,7 +83,7 @@ class Watchdog:
                 raise PlatoonError(f"no word from {name} for {seconds:.0f} s, so the run ends")
 
     def lost_vehicles(self, missing: set[int], channel_is_late: bool) -> list[int]:
-        """Those of the missing to go on without. None is to blame while the network is down."""
+        """The missing vehicles to go on without. None is to blame while the network is down."""
         if channel_is_late or self.is_stale("channel") or all(map(self.is_stale, self._vehicles)):
             self._excused_until = self.now
         timeout = self._scenario.vehicle_timeout

@@ -22,7 +22,10 @@ class _Waiting(NamedTuple):
 
 
 class Inbox:
-    """Stamps are in nanoseconds. `origin` is the stamp of slot 0, which a simulator decides."""
+    """Holds the tasks that came on a vehicle's topic, each until its slot.
+
+    Stamps are in nanoseconds. `origin` is the stamp of slot 0, which a simulator decides.
+    """
 
     def __init__(self, scenario: Scenario) -> None:
         self.origin: int | None = None if scenario.mobility == "odometry" else 0

@@ -22,7 +22,10 @@ _INTERRUPTED = (130, -2)
 
 
 def start(context: LaunchContext, arguments: Mapping[str, str], alone: bool) -> list[Action]:
-    """`alone` says that no other file includes ours, so that launch's exit status is ours."""
+    """The launch actions that start the run which these arguments describe.
+
+    `alone` says that no other file includes ours, so that launch's exit status is ours.
+    """
     request = {
         "arguments": arguments,
         "inherited": context.launch_configurations.get("global_params", []),
@@ -42,7 +45,10 @@ def start(context: LaunchContext, arguments: Mapping[str, str], alone: bool) -> 
 
 
 class _Run:
-    """It ends its own processes and no others. Launch ends by itself when none is left."""
+    """One run's processes under launch, which it starts, restarts and ends.
+
+    It ends its own processes and no others. Launch ends by itself when none is left.
+    """
 
     def __init__(self, context: LaunchContext, scenario: Scenario, alone: bool) -> None:
         self._scenario, self._alone = scenario, alone

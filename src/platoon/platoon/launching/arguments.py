@@ -27,7 +27,7 @@ _LAUNCH_ITSELF |= {"sigterm_timeout", "sigkill_timeout"}
 
 
 class _Argument(DeclareLaunchArgument):
-    """One of ours, as opposed to another file's of the same name."""
+    """A launch argument of ours, as opposed to another file's of the same name."""
 
 
 def declarations() -> list[DeclareLaunchArgument]:
@@ -47,8 +47,11 @@ def launched_directly(file: Path) -> bool:
 
 
 def given_arguments(context: LaunchContext, alone: bool) -> dict[str, str]:
-    """What our own include gives; and from further out, such as the command line, those of our
-    names that no other file declares. A misspelt name is kept, to be refused."""
+    """The launch arguments that are meant for us, with their values.
+
+    They are what our own include gives; and from further out, such as the command line, those of
+    our names that no other file declares. A misspelt name is kept, to be refused.
+    """
     values, callers = context.launch_configurations, list(_callers())
     includes = [each for each in callers if isinstance(each, IncludeLaunchDescription)]
     if not includes:  # a program has handed our description straight to launch

@@ -20,8 +20,11 @@ _log = logging.getLogger("platoon")
 
 
 def scenario_of(arguments: Mapping[str, str], inherited: Sequence[Any], pushed: str) -> Scenario:
-    """`inherited` is what an including file set for all its nodes: parameter files, and pairs of a
-    name and a value. `pushed` is the namespace that it pushed."""
+    """The scenario that a launch file's arguments and its including file give.
+
+    `inherited` is what an including file set for all its nodes: parameter files, and pairs of a
+    name and a value. `pushed` is the namespace that it pushed.
+    """
     namespace = _within(pushed, arguments.get("namespace", ""))
     settings: dict[str, Any] = {}
     for item in inherited:
@@ -39,7 +42,7 @@ def scenario_of(arguments: Mapping[str, str], inherited: Sequence[Any], pushed: 
 
 
 def _within(pushed: str, namespace: str) -> str:
-    """As for any node, an absolute namespace stays as it is."""
+    """A namespace within the pushed one. As for any node, an absolute one stays as it is."""
     return namespace if namespace.startswith("/") else absolute_name(pushed, namespace.strip("/"))
 
 

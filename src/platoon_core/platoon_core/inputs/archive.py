@@ -34,7 +34,10 @@ def save(file: BinaryIO, value: object) -> None:
 
 
 def load(file: Path, records: Iterable[type]) -> Any:
-    """What `save` stored. `records` are the only named tuples and dataclasses that it will make."""
+    """Read back what `save` stored.
+
+    `records` are the only named tuples and dataclasses that it will make.
+    """
     with np.load(file, allow_pickle=False) as arrays:
         makers: dict[str, Any] = {record.__name__: record for record in records} | {
             "array": lambda number: arrays[f"arr_{number}"],

@@ -83,7 +83,7 @@ def _file_for(key: str) -> Path | None:
 
 @functools.cache
 def _version() -> str:
-    """Changes with anything that could parse a file differently."""
+    """A hash that changes with anything that could parse a file differently."""
     digest = hashlib.sha256(f"{sys.version}{np.__version__}".encode())
     for source in sorted(Path(__file__).parents[1].rglob("*.py")):
         digest.update(source.read_bytes())
@@ -91,7 +91,7 @@ def _version() -> str:
 
 
 def _load(file: Path | None, records: Iterable[type]) -> _Entry | None:
-    """None if it is missing or damaged, which costs only the time to parse again."""
+    """A stored entry, or None if it is missing or damaged, which costs only parsing again."""
     if file:
         damaged = EOFError, ValueError, LookupError, TypeError, zipfile.BadZipFile
         with contextlib.suppress(OSError, *damaged):
@@ -102,7 +102,10 @@ def _load(file: Path | None, records: Iterable[type]) -> _Entry | None:
 
 
 def _store(file: Path | None, entry: _Entry) -> None:
-    """A full disk costs only time. Other processes see a whole file or none."""
+    """Write an entry to the cache on disk, and remove the oldest beyond its limit.
+
+    A full disk costs only time. Other processes see a whole file or none.
+    """
     if file:
         with contextlib.suppress(OSError):
             newest_first = sorted(file.parent.iterdir(), key=os.path.getmtime, reverse=True)

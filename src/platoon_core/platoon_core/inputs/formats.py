@@ -58,7 +58,7 @@ def refuse_bag_folder(path: Path) -> None:
 
 
 def refuse_other_formats(path: Path, data: bytes) -> None:
-    """For a trace or a task list."""
+    """Raise an `InputError` if a trace or a task list is in a known format that we cannot read."""
     head = data[:_HEAD_BYTES].removeprefix(b"\xef\xbb\xbf")
     for signature, cause in _BY_SIGNATURE.items():
         if re.search(signature, head):
@@ -67,7 +67,10 @@ def refuse_other_formats(path: Path, data: bytes) -> None:
 
 
 def refuse_all_but_configurations(path: Path) -> None:
-    """What SUMO would take for a list of unknown options. It reports an unreadable file itself."""
+    """Raise an `InputError` for an XML file that we know is no SUMO configuration.
+
+    SUMO would take it for a list of unknown options. It reports an unreadable file itself.
+    """
     opener = gzip.open if path.suffix == ".gz" else open
     with contextlib.suppress(OSError, EOFError, zlib.error), opener(path, "rb") as file:
         _refuse_xml(path, file.read(_HEAD_BYTES), but=_CONFIGURATIONS)

@@ -37,8 +37,11 @@ def _advice(scenario: Scenario, tracks: Tracks) -> Advice:
 
 
 class Recorded:
-    """A vehicle is absent before its first position and after its last. In a gap that is too long
-    to bridge, it has no links."""
+    """A `Source` of positions from a recording.
+
+    A vehicle is absent before its first position and after its last. In a gap that is too long to
+    bridge, it has no links.
+    """
 
     def __init__(self, scenario: Scenario, tracks: Tracks) -> None:
         self._start, self._duration = scenario.start_time, tracks.duration
@@ -66,7 +69,7 @@ class Recorded:
         return Snapshot(present, position)
 
     def close(self) -> None:
-        """Nothing is open."""
+        """Do nothing, since nothing is open."""
 
 
 class _Car:

@@ -9,8 +9,10 @@ _SECONDS_BETWEEN_LINES = 5.0
 
 
 class Progress:
+    """A progress bar on a terminal, and a line now and then anywhere else."""
+
     def __init__(self, total: int, unit: str, done: int = 0) -> None:
-        """A `total` of zero is no end."""
+        """Start counting at `done`. A `total` of zero means that there is no end."""
         self._total, self._unit = total, unit
         self._bar = tqdm(total=total or None, initial=done, unit=unit, leave=False, disable=None)
         self._started = self._printed = time.monotonic()

@@ -50,7 +50,7 @@ def create_run_folder(scenario: Scenario) -> None:
 
 
 def join_run_folder(scenario: Scenario) -> None:
-    """For a monitor: use the folder that its starter made, or that its earlier life was writing."""
+    """Have a monitor use the folder that its starter made, or that its earlier life was writing."""
     if not Path(scenario.output, SCENARIO).exists():
         create_run_folder(scenario)
         return
@@ -92,7 +92,7 @@ def _look_at(table: Path) -> tuple[bool, bool]:
 
 
 class RunFolder:
-    """Appends to the tables. A monitor that restarts goes on after `last_slot`."""
+    """Writes a run's tables and summary. A monitor that restarts goes on after `last_slot`."""
 
     def __init__(self, scenario: Scenario) -> None:
         self._folder, self._slot_duration = Path(scenario.output), scenario.slot_duration

@@ -12,7 +12,10 @@ _PACE_TOLERANCE = 0.05
 
 @dataclass(frozen=True)
 class Summary:
-    """Totals of bits cover the whole run. Everything else leaves out the slots in `gaps`."""
+    """A run's results in a few figures.
+
+    Totals of bits cover the whole run. Everything else leaves out the slots in `gaps`.
+    """
 
     vehicles: int
     slots: int
@@ -175,7 +178,7 @@ class Summary:
 
 
 def _milliseconds(seconds: float) -> str:
-    """To three digits, and 1990 rather than 1.99e+03."""
+    """A time as text in milliseconds, to three digits: 1990 rather than 1.99e+03."""
     return f"{float(f'{seconds * 1e3:.3g}'):g} ms"
 
 

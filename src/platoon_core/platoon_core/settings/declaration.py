@@ -112,7 +112,10 @@ class Setting:
         return number
 
     def _pairs(self, value: object) -> tuple[str, ...]:
-        """As `name=value` texts, in the order of their names. The last of a name wins."""
+        """A value's pairs as `name=value` texts, in the order of their names.
+
+        The last of a name wins.
+        """
         items = [f"{k}={v}" for k, v in value.items()] if isinstance(value, Mapping) else value
         pairs = {}
         for item in map(self._text, split_list(items)):
@@ -134,7 +137,7 @@ class Setting:
 
 
 def _is_list(value: object) -> bool:
-    """Unlike `1,5`, whose comma may be decimal, and `1,500,000`."""
+    """Whether a value is a list. `1,5`, whose comma may be decimal, and `1,500,000` are not."""
     if not isinstance(value, str):
         return isinstance(value, list | tuple)
     grouped = re.fullmatch(r"\s*[1-9]\d{0,2}(,\d{3})+(\.\d+)?[^,]*", value)

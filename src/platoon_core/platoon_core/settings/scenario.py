@@ -43,7 +43,10 @@ class Scenario(
         return vehicles + (own.get(name, statistics.fmean(vehicles)),) * self.servers
 
     def truck_indices(self) -> list[int]:
-        """An id in `vehicle_ids` wins over an index."""
+        """The indices of the vehicles that are trucks.
+
+        An id in `vehicle_ids` wins over an index.
+        """
         known = {str(index): index for index in range(self.vehicles)}
         known |= {name: index for index, name in enumerate(self.vehicle_ids)}
         if unknown := [name for name in self.trucks if name not in known]:

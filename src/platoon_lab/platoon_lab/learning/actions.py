@@ -22,7 +22,9 @@ def action_size(vehicles: int, orthogonal: bool) -> int:
 
 
 def decision_of(action: npt.ArrayLike, slot: Slot, orthogonal: bool) -> Decision:
-    """The action's parts, in order; values outside [0, 1] are clipped.
+    """The decision that an action of `PlatoonEnv` stands for.
+
+    Values outside [0, 1] are clipped. The action's parts are, in order:
 
     [vehicle]                        clock, as a share of the highest
     [sender, receiver]               bits to send, as a share of the sender's queue
@@ -59,7 +61,9 @@ def action_of(decision: Decision, slot: Slot, orthogonal: bool) -> Array:
 
 
 def centred_decision_of(action: npt.ArrayLike, slot: Slot, orthogonal: bool) -> Decision:
-    """The same parts in [-1, 1]. All zeros is the `local` policy.
+    """The decision that an action of `CentredEnv` stands for.
+
+    It has the parts of `decision_of`, in [-1, 1]. All zeros is the `local` policy.
 
     clock    from none, through the one that pays for its energy, to the highest
     send     none up to 0, and at 1 what the receiver computes in a slot at full clock

@@ -14,7 +14,7 @@ from platoon_lab.learning.observations import Observation, observe_piece, observ
 class _Agent(abc.ABC):
     @abc.abstractmethod
     def act(self, observation: Observation) -> npt.ArrayLike:
-        """The action, as the environment's `step` takes it."""
+        """The agent's action for an observation, as the environment's `step` takes it."""
 
 
 class PlatoonAgent(_Agent, Policy):

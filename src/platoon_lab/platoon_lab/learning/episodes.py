@@ -20,7 +20,10 @@ Step = tuple[Observation, float, bool, bool, Info]
 
 
 class Episodes(gymnasium.Env[Observation, Action], abc.ABC):
-    """The last step's `info["summary"]` is what `simulate` returns."""
+    """The base of our environments, in which an episode is one run of the engine.
+
+    The last step's `info["summary"]` is what `simulate` returns.
+    """
 
     def __init__(
         self, scenario: Scenario | str | Path | None, render_mode: None, settings: dict[str, object]
@@ -36,9 +39,10 @@ class Episodes(gymnasium.Env[Observation, Action], abc.ABC):
     def reset(
         self, *, seed: int | None = None, options: dict[str, Any] | None = None
     ) -> tuple[Observation, Info]:
-        """`seed` is the run's. Without one, the first run has the scenario's; later ones, new.
+        """Begin an episode, as a new run with this `seed`.
 
-        So have all those of a vector environment's copies, which would otherwise be alike.
+        Without a seed, the first run has the scenario's and later runs have new ones. So have all
+        the runs of a vector environment's copies, which would otherwise be alike.
         """
         alone_and_first = not (self._episodes or _is_called_by_a_vector())
         if seed is None and alone_and_first:
@@ -79,6 +83,9 @@ class Episodes(gymnasium.Env[Observation, Action], abc.ABC):
 
 
 def _is_called_by_a_vector() -> bool:
-    """Neither Gymnasium's vectors nor Stable-Baselines3's tell a copy that it is one."""
+    """Whether a vector environment is among our callers.
+
+    Neither Gymnasium's vectors nor Stable-Baselines3's tell a copy that it is one.
+    """
     callers = (str(each.frame.f_globals.get("__name__")) for each in inspect.stack(context=0))
     return any(name.startswith("gymnasium.vector") or ".vec_env" in name for name in callers)

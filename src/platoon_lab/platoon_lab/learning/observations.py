@@ -16,7 +16,10 @@ HOST_FEATURES = 8
 
 
 def observe_slot(slot: Slot) -> Observation:
-    """log10(1 + x) of each Q and U, in slots at full clock, and of each link's best SNR."""
+    """What an agent sees of a slot.
+
+    That is log10(1 + x) of each Q and U, in slots at full clock, and of each link's best SNR.
+    """
     p = slot.parameters
     cycles = p.max_frequency * p.slot_duration
     ratios = (
@@ -30,7 +33,10 @@ def observe_slot(slot: Slot) -> Observation:
 
 
 def observe_piece(piece: Piece, situation: Situation, scenario: Scenario) -> Observation:
-    """A row in [-1, 1] for each host, flattened: two flags, and six ratios as (x - 1) / (x + 1)."""
+    """What an agent sees of a piece: a row in [-1, 1] for each host, flattened.
+
+    A row has two flags, and six ratios as (x - 1) / (x + 1).
+    """
     p, reach = situation.slot.parameters, situation.in_reach(piece.owner)
     finish = situation.finish_time(piece)
     times = (

@@ -16,8 +16,10 @@ _ENERGY_WEIGHT = 0.1  # small, since the clocks and powers already answer to the
 
 
 class PlacementCost:
-    """A task costs  ln(1 + latency / time unit),  and 1 more if it is late or dropped. The
-    vehicles' energy costs 0.1 for what a mean task takes at full clock.
+    """The running cost of a placement's choices, in latency and energy.
+
+    A task costs  ln(1 + latency / time unit),  and 1 more if it is late or dropped. The vehicles'
+    energy costs 0.1 for what a mean task takes at full clock.
 
     A task ends many steps after it was placed, and an agent would hardly learn which choice was to
     blame. So an estimate is charged at once, and given back when the real cost is known.

@@ -21,7 +21,10 @@ from platoon_lab.learning.placement_cost import PlacementCost
 
 
 class PlacementEnv(Episodes[npt.ArrayLike]):
-    """A step places one piece, and runs on to the next. The reward is minus `PlacementCost`."""
+    """A Gymnasium environment in which an agent names each piece's host.
+
+    A step places one piece, and runs on to the next. The reward is minus `PlacementCost`.
+    """
 
     def __init__(
         self,
@@ -56,7 +59,10 @@ class PlacementEnv(Episodes[npt.ArrayLike]):
         return Engine(dataclasses.replace(run, placement="agent"), self._relay)
 
     def _advance(self) -> Observation:
-        """After the last piece its observation stays, for a learner to value the rest by."""
+        """Run on to the next piece, and return its observation.
+
+        After the last piece its observation stays, for a learner to value the rest by.
+        """
         engine = self._running()
         while not engine.finished:
             if not self._placing and any(each.state.task_bits for each in engine.vehicles):

@@ -24,7 +24,9 @@ _COST_BITS = 1e6
 
 
 class _SlotEnv(Episodes[npt.ArrayLike]):
-    """A step is a slot with work: like a policy, the agent sees no other.
+    """The base of the environments in which an agent decides whole slots.
+
+    A step is a slot with work: like a policy, the agent sees no other.
 
     Its cost is the paper's objective,  max_k Q_left,k + sum_k U_k E_k / V,  in Mbit.
     """
@@ -75,7 +77,7 @@ class _SlotEnv(Episodes[npt.ArrayLike]):
         return Engine(dataclasses.replace(run, policy="agent", policy_parameters=()), self._relay)
 
     def _advance(self) -> Observation:
-        """To a slot with work, or the run's last, so that every episode ends on a step."""
+        """Run on to a slot with work, or the run's last, so that every episode ends on a step."""
         engine, last = self._running(), self.scenario.end_slot - 1
         while not (slot := engine.observe()).queue.any() and slot.index < last:
             engine.step()
@@ -83,7 +85,10 @@ class _SlotEnv(Episodes[npt.ArrayLike]):
 
 
 class PlatoonEnv(_SlotEnv):
-    """Actions in [0, 1] that can state any policy's decision. The reward is minus the cost."""
+    """A Gymnasium environment whose actions, in [0, 1], can state any policy's decision.
+
+    The reward is minus the slot's cost.
+    """
 
     def policy_action(self) -> Array:
         """What the scenario's policy would do now: a baseline to score, or an expert to imitate."""
@@ -103,7 +108,10 @@ class PlatoonEnv(_SlotEnv):
 
 
 class CentredEnv(_SlotEnv):
-    """Stable-Baselines3's conventions: float32 actions in [-1, 1], around the `local` policy."""
+    """A Gymnasium environment whose actions are centred on the `local` policy.
+
+    They are float32 in [-1, 1], by Stable-Baselines3's conventions.
+    """
 
     def _actions(self, size: int) -> gymnasium.spaces.Box:
         return gymnasium.spaces.Box(-1, 1, (size,), np.float32)

@@ -34,7 +34,7 @@ def sca_convergence(scenario: Scenario, count: int) -> pd.DataFrame:
 
 
 def _busy_slots(scenario: Scenario, count: int) -> list[Slot]:
-    """Spread over the run, from those in which a task arrives and every processor has work.
+    """Up to `count` slots, spread over a run, in which a task arrives and all processors work.
 
     SCA solves the paper's relaxed problem, in which an empty vehicle computes bits as they arrive.
     Only without empty vehicles is its optimum comparable with ours.

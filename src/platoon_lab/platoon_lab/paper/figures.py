@@ -49,7 +49,10 @@ def _draw_policies(axes: Axes, means: pd.DataFrame, across: str, y: Quantity, **
 
 
 def _policies_and_lead(table: pd.DataFrame, across: str, **style: Any) -> Drawn:
-    """Seeds differ by more than NOMA and OMA do, so the second panel compares within seeds."""
+    """A figure of the policies' queues, and of NOMA's lead over OMA.
+
+    Seeds differ by more than NOMA and OMA do, so the second panel compares within seeds.
+    """
     figure, (left, right) = drawing.panels(2)
     means = over_seeds(table[table["policy"].isin(PAPER_POLICIES)], ["policy", across], QUEUE)
     _draw_policies(left, means, across, _LOG_QUEUE, **style)
@@ -106,7 +109,10 @@ def _convergence(table: pd.DataFrame) -> Drawn:
 
 
 def _adaptive(changes: pd.DataFrame) -> Drawn:
-    """The estimation error is drawn at its middle speed; the data has all three."""
+    """A figure of how `adaptive` differs from `noma`, with a panel for each experiment.
+
+    The estimation error is drawn at its middle speed; the data has all three.
+    """
     figure = Figure(figsize=(2 * drawing.COLUMN_INCHES, 4.4))
     settings = {
         "speed": "speed",

@@ -21,7 +21,10 @@ from platoon_lab.sweep.workers import Workers
 
 
 def reproduce(plan: Plan, output: Path, workers: Workers, overwrite: bool = False) -> list[Finding]:
-    """Experiments that pass through the same point share its runs."""
+    """Run the paper's experiments, write their verdicts and figures, and return the findings.
+
+    Experiments that pass through the same point share its runs.
+    """
     needed = {name: plan.scenarios(name) for name in EXPERIMENTS}
     scenarios = list(dict.fromkeys(each for runs in needed.values() for each in runs))
     results = run_all(scenarios, output, workers, overwrite)

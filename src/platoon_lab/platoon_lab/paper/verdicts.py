@@ -11,18 +11,24 @@ from platoon_lab.intervals import Interval
 
 
 class Verdict(enum.Enum):
+    """Whether the runs bear a claim out."""
+
     HOLDS = "holds"
     TOO_CLOSE = "too close to call"
     FAILS = "does not hold"
 
 
 class Test(NamedTuple):
+    """One statistical test's verdict, and the interval that it rests on."""
+
     verdict: Verdict
     interval: Interval
     remark: str = ""
 
 
 class Finding(NamedTuple):
+    """A claim of the paper, our verdict on it, and the evidence in words."""
+
     claim: str
     verdict: Verdict
     evidence: str
@@ -34,7 +40,10 @@ def positive(samples: npt.ArrayLike) -> Test:
 
 
 def negligible(samples: npt.ArrayLike, tolerance: float) -> Test:
-    """An equivalence test: noise alone never makes it hold."""
+    """Test that the samples' mean is within `tolerance` of zero.
+
+    It is an equivalence test, so noise alone never makes it hold.
+    """
     interval = Interval.of(samples)
     inside = -tolerance < interval.low and interval.high < tolerance
     outside = interval.low > tolerance or interval.high < -tolerance
@@ -42,7 +51,7 @@ def negligible(samples: npt.ArrayLike, tolerance: float) -> Test:
 
 
 def rising(curves: pd.DataFrame) -> Test:
-    """Of curves [seed, point]: the last point is above the first, and no step clearly falls."""
+    """Test that curves [seed, point] end above their start, and that no step clearly falls."""
     overall = positive(curves.iloc[:, -1] - curves.iloc[:, 0])
     steps = curves.diff(axis=1).iloc[:, 1:]
     confidence = 1 - 0.05 / steps.shape[1]  # Bonferroni, since any one step can refute the claim
@@ -59,7 +68,7 @@ def falling(curves: pd.DataFrame) -> Test:
 
 
 def finding(claim: str, measure: str, tests: Mapping[str, Test]) -> Finding:
-    """A claim holds if all of its tests do, and fails if any does."""
+    """The finding on a claim, which holds if all of its tests do, and fails if any does."""
     verdicts = {test.verdict for test in tests.values()}
     verdict = _verdict(holds=verdicts == {Verdict.HOLDS}, fails=Verdict.FAILS in verdicts)
     parts = (

@@ -51,7 +51,10 @@ def budgets_differ(runs: Runs) -> bool:
 
 
 def budgets(runs: Runs) -> Figure:
-    """Each vehicle against its own budget, since a mean would hide one that overspends."""
+    """A figure of each vehicle's energy against its own budget.
+
+    A mean would hide a vehicle that overspends.
+    """
     figure = Figure(figsize=(2 * drawing.COLUMN_INCHES, 2.2))
     axes = figure.subplots()
     axes.axhline(100, color="black", linewidth=0.7, label="its budget")
@@ -68,7 +71,7 @@ def budgets(runs: Runs) -> Figure:
 
 
 def stages(runs: Runs) -> Figure:
-    """Of the runs in which a whole task finished."""
+    """A figure of where a task's time went, for the runs in which a whole task finished."""
     seconds = {drawing.literal(name): run.summary.mean_stage_seconds for name, run in runs.items()}
     return drawing.stage_bars(pd.DataFrame(seconds).T.dropna())
 
@@ -96,7 +99,10 @@ def latency(runs: Runs) -> Figure:
 
 
 def helpers(runs: Runs) -> Figure:
-    """Who helped whom, on one scale of colour. Every run must have offloaded something."""
+    """A figure of who helped whom, on one scale of colour.
+
+    Every run must have offloaded something.
+    """
     rows = math.ceil(len(runs) / _MAPS_IN_A_ROW)
     figure = Figure(figsize=(drawing.COLUMN_INCHES * _MAPS_IN_A_ROW, 3 * rows))
     most = max(run.delivered_bits.max() for run in runs.values()) / 1e6
@@ -124,7 +130,7 @@ def _draw_map(axes: Axes, run: Run, most: float) -> None:
 
 
 def _name_hosts(axes: Axes, scenario: Scenario) -> None:
-    """Vehicles by number, and beyond a line the servers by name."""
+    """Label both axes with the vehicles by number, and beyond a line the servers by name."""
     cars, step = scenario.vehicles, math.ceil(scenario.hosts / _MOST_LABELLED_HOSTS)
     ticks = {k: str(k) for k in range(0, cars - (step - 1) * bool(scenario.servers), step)}
     ticks |= {k: scenario.host_name(k) for k in range(cars, scenario.hosts, step)}

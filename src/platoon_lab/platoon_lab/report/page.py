@@ -68,7 +68,10 @@ _CALL_ROWS: list[tuple[str, str, Callable[[float | None], str]]] = [
 
 
 def write_report(folders: Sequence[Path], output: Path, overwrite: bool = False) -> None:
-    """An earlier page of the same folders is brought up to date; any other file is kept."""
+    """Write one HTML page about a sweep, or about one or more runs.
+
+    An earlier page of the same folders is brought up to date; any other file is kept.
+    """
     places = {folder.resolve(): folder for folder in folders}
     if len(places) > MAX_RUNS:
         raise InputError(f"a page compares up to {MAX_RUNS} runs; `platoon sweep` takes more")

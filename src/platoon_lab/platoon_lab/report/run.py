@@ -25,6 +25,8 @@ _CHUNK_BYTES = 2**24
 
 @dataclass(frozen=True)
 class Run:
+    """A run folder's contents, reduced to what a page shows."""
+
     scenario: Scenario
     summary: Summary
     course: pd.DataFrame  # a row for each stretch of slots; NaN where nothing was recorded
@@ -33,7 +35,7 @@ class Run:
 
 
 def read_run(folder: Path) -> Run:
-    """Also one that was interrupted, or that is still being written."""
+    """Read a run's folder, even if the run was interrupted or is still being written."""
     for name in (run_folder.SCENARIO, run_folder.SUMMARY):
         if not (folder / name).is_file():
             raise InputError(f"{folder} has no {name}; a run leaves one with output:=DIR")

@@ -24,8 +24,11 @@ _KEYS = ["experiment", "series", "value"]
 def study(
     base: Scenario, seeds: Sequence[int], output: Path, workers: Workers, overwrite: bool
 ) -> pd.DataFrame:
-    """A row for each point: both policies' mean longest outstanding queues, and by how many percent
-    NOMA's is the shorter within a seed, with its interval."""
+    """Run the study, write its table and figures, and return the table.
+
+    It has a row for each point: both policies' mean longest outstanding queues, and by how many
+    percent NOMA's is the shorter within a seed, with its interval.
+    """
     pairs = [(point, _pair(point, seed)) for point in points(base) for seed in seeds]
     scenarios = list(dict.fromkeys(each for _, pair in pairs for each in pair))
     results = run_all(scenarios, output, workers, overwrite)

@@ -37,6 +37,8 @@ AXES = {
 
 
 class Point(NamedTuple):
+    """One scenario of the study, and its place in the figures."""
+
     experiment: str  # "ladder", or one of AXES
     series: str
     value: float
@@ -44,7 +46,10 @@ class Point(NamedTuple):
 
 
 def points(base: Scenario) -> Iterator[Point]:
-    """`base` is in the paper's world, and has all that the study does not vary."""
+    """Every point of the study: the ladder's steps, and then each axis's values.
+
+    `base` is in the paper's world, and has all that the study does not vary.
+    """
     highway, scenario = load_scenario("highway"), base
     for name in (name for names in (*LADDER.values(), ["trucks"]) for name in names):
         if getattr(base, name) != getattr(Scenario, name):

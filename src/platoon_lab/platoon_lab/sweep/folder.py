@@ -22,7 +22,7 @@ _DERIVED = (TABLE, TIMING, VERDICTS, LEADS, REPORT)
 
 
 class SweepFolder:
-    """A file for each finished run, written whole or not at all."""
+    """A sweep's folder, with a file for each finished run, written whole or not at all."""
 
     def __init__(self, path: Path, runs: Mapping[str, Scenario], overwrite: bool) -> None:
         self._path = path
@@ -42,7 +42,7 @@ class SweepFolder:
             raise InputError(f"output: cannot write {path}: {error.strerror}") from None
 
     def load(self, key: str) -> RunResult | None:
-        """None if the run has yet to succeed, or if its file is damaged."""
+        """A run's stored result; None if the run has yet to succeed, or if its file is damaged."""
         result = _read_result(self._path / RUNS / f"{key}.json")
         return result if result and not result.error else None
 

@@ -29,7 +29,10 @@ def parse_grid(assignments: Mapping[str, str]) -> dict[str, list[object]]:
 
 
 def expand(grid: Grid, scenario_file: str | None = None) -> list[Scenario]:
-    """Every combination, checked, without repeats. The last setting varies fastest."""
+    """A scenario for every combination in the grid, checked and without repeats.
+
+    The last setting varies fastest.
+    """
     if (count := math.prod(len(values) for values in grid.values())) > MAX_RUNS:
         raise InputError(f"the grid has {count:,} runs, over the limit of {MAX_RUNS:,}")
     points = (dict(zip(grid, values, strict=True)) for values in itertools.product(*grid.values()))
@@ -67,7 +70,10 @@ def value_of(scenario: Scenario, name: str) -> object:
 
 
 def _with_own_parameters(scenarios: Sequence[Scenario]) -> list[Scenario]:
-    """Each policy keeps the parameters that it has, so that a baseline beside it is run once."""
+    """The scenarios, each with only the parameters that its policy has.
+
+    So a baseline beside a policy with parameters is run once.
+    """
     classes = {name: find_policy(name) for name in {each.policy for each in scenarios}}
     kept = []
     for each in scenarios:
@@ -111,8 +117,11 @@ def _values(name: str, text: str) -> list[object]:
 
 
 def _without_outer_brackets(name: str, text: str) -> str:
-    """Brackets make one value, as in `[1,2],[2,1]` and `[[1,2]]`. But a lone `[1,2]` is two values
-    to sweep, as it was before these settings took lists."""
+    """A setting's values as text, without a pair of brackets around them all.
+
+    Brackets make one value, as in `[1,2],[2,1]` and `[[1,2]]`. But a lone `[1,2]` is two values to
+    sweep, as it was before these settings took lists.
+    """
     if not re.fullmatch(r"\[([^][]|\[[^][]*\])*\]", text):
         return text
     if "," in text and text.count("[") == 1:

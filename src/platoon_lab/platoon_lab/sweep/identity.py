@@ -64,7 +64,10 @@ def _sources(*classes: type) -> list[Path]:
 
 
 def _file_of(module: str, packages: set[str]) -> Path | None:
-    """Without importing anything, since an import may be inside a function for good reason."""
+    """The file of a module that is the user's or in `packages`, or else None.
+
+    Nothing is imported, since an import may be inside a function for good reason.
+    """
     top, *inner = module.split(".")
     if top in _OURS:
         return None  # the model's digest covers what of them can change a result

@@ -32,7 +32,9 @@ def sweep_figures(results: Results) -> dict[str, Drawn]:
 
 
 class _Plots:
-    """The numeric setting with the most values goes across; the others make a series each.
+    """Draws a sweep's figures.
+
+    The numeric setting with the most values goes across; the others make a series each.
 
     A run that failed counts in no mean, and its series says so.
     """
@@ -81,7 +83,7 @@ class _Plots:
             yield "mean_stage_seconds", drawn
 
     def _stages(self, runs: pd.DataFrame) -> Drawn | None:
-        """A bar for each point of the grid, if there are few enough to read."""
+        """A figure of the stages' times, with a bar for each point; None if too many to read."""
         names = self._varied or [self._rival]
         runs = runs.assign(point=[_label(row, names) for row in runs.to_dict("records")])
         means = pd.concat(over_seeds(runs, ["point", *names], c) for c in STAGE_COLUMNS.values())
@@ -92,7 +94,10 @@ class _Plots:
         return drawing.stage_bars(seconds), means.drop(columns="point")
 
     def _differences(self, runs: pd.DataFrame, metric: str) -> tuple[pd.DataFrame, str] | None:
-        """From the first rival, at the same settings and seed; or else from the first series."""
+        """Each run's difference in a metric from a baseline, and the baseline's name; or None.
+
+        The baseline is the first rival, at the same settings and seed; or else the first series.
+        """
         rival = self._rival
         keys = [name for name in self._varied if not name.startswith(rival)]
         column = rival if runs[rival].nunique() > 1 else "series"
@@ -114,7 +119,10 @@ class _Plots:
     def _figure(
         self, runs: pd.DataFrame, metric: str, quantity: Quantity, all_runs: pd.DataFrame | None
     ) -> Drawn:
-        """`all_runs` has the failed ones too, and is None for a figure of differences."""
+        """A figure of one metric's means over seeds, and its data.
+
+        `all_runs` has the failed ones too, and is None for a figure of differences.
+        """
         means = over_seeds(runs, ["series", *self._varied], metric)
         shown = list((runs if all_runs is None else all_runs)["series"].unique())
         rows = min(len(shown), _MOST_LABELS)
@@ -189,7 +197,7 @@ class _Plots:
 
 
 def _names(policies: "pd.Series[str]") -> list[str]:
-    """A class's own name, without its module's unless another has the same."""
+    """Each class's short name, which has no module unless another class has the same name."""
     short = {each: drawing.policy_name(each).rpartition(":")[2] for each in policies}
     uses = Counter(short.values())
     return [short[each] if uses[short[each]] == 1 else each for each in policies]

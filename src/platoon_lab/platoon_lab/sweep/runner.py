@@ -22,8 +22,9 @@ _MOST_WARNINGS = 5
 def run_sweep(
     scenarios: Sequence[Scenario], output: Path, workers: Workers, overwrite: bool = False
 ) -> tuple[Results, int]:
-    """Every scenario's result, in the order given, and how many of them the folder had already.
+    """Carry out the runs that the folder lacks.
 
+    Returns every scenario's result, in the order given, and how many the folder had already.
     Failed runs are tried again next time.
     """
     runs = name_runs(scenarios)
@@ -51,7 +52,7 @@ def run_sweep(
 def run_all(
     scenarios: Sequence[Scenario], output: Path, workers: Workers, overwrite: bool
 ) -> Results:
-    """For conclusions that need every run."""
+    """Run a sweep, and raise an error if any run fails: for conclusions that need every run."""
     results, reused = run_sweep(scenarios, output, workers, overwrite)
     _log.info("%d of the %d runs were reused", reused, len(results))
     if failed := sum(bool(result.error) for result in results.values()):

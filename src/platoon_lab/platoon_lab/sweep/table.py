@@ -23,7 +23,7 @@ _LEFT_OUT |= {"servers", "placement"}
 
 
 def tabulate(results: Results) -> pd.DataFrame:
-    """The settings that vary, the seed, and the summary's figures."""
+    """A table with a row for each run: the varied settings, the seed, and the summary's figures."""
     names = [*varied_settings(list(results)), "seed"]
     rows = [
         {name: value_of(scenario, name) for name in names} | _figures(scenario, result.summary)
@@ -37,7 +37,10 @@ def tabulate(results: Results) -> pd.DataFrame:
 
 
 def _figures(scenario: Scenario, summary: dict[str, Any]) -> dict[str, Any]:
-    """One value for each cell. Deadlines, stages and budgets get columns only where they apply."""
+    """A summary's figures, as one value for each cell of the table.
+
+    Deadlines, stages and budgets get columns only where they apply.
+    """
     cells = {name: value for name, value in summary.items() if name not in _LEFT_OUT}
     if cells.get("deadline_miss_rate") is None:
         cells.pop("deadline_miss_rate", None)

@@ -25,11 +25,13 @@ _CONNECT_SECONDS = 10
 
 @dataclass(frozen=True)
 class Workers:
+    """Carries out tasks in a pool of local processes, or on a Dask cluster."""
+
     jobs: int | None = None  # local processes; None for every core
     dask_address: str | None = None
 
     def run(self, task: Callable[[Any], Result], inputs: Mapping[str, object]) -> Finished[Result]:
-        """Each input's key and result, as they finish.
+        """Run `task` on each input, and yield the key and the result as each finishes.
 
         A worker that dies takes innocent tasks with it, so each is tried once more, alone.
         """
@@ -58,7 +60,10 @@ def _usable_cores() -> int:
 def _on_this_machine(
     task: Callable[[Any], Result], inputs: Mapping[str, object], jobs: int
 ) -> Finished[Result]:
-    """The pool gets no more tasks than it has processes, so few are lost if it breaks."""
+    """Run the tasks in local processes, and yield each key with its result, or None if lost.
+
+    The pool gets no more tasks than it has processes, so few are lost if it breaks.
+    """
     waiting = deque(inputs)
     while waiting:
         running: dict[Future[Result], str] = {}
@@ -77,7 +82,10 @@ def _on_this_machine(
 
 @contextlib.contextmanager
 def _process_pool(jobs: int) -> Iterator[ProcessPoolExecutor]:
-    """Its processes end when we let go of a pipe, so they stop mid-run and never outlive us."""
+    """A pool whose processes stop in mid-run when we leave it, and never outlive us.
+
+    They end when we let go of a pipe.
+    """
     context = multiprocessing.get_context("spawn")
     their_end, our_end = context.Pipe(duplex=False)
     with their_end, ProcessPoolExecutor(jobs, context, _hold_on, (their_end,)) as pool, our_end:
@@ -94,7 +102,10 @@ def _hold_on(lifeline: Connection) -> None:
 
 @contextlib.contextmanager
 def _interrupts_held() -> Iterator[None]:
-    """A process that starts in here never sees Ctrl-C, which is ours to handle."""
+    """Block Ctrl-C for a while, so that a process started meanwhile never sees it.
+
+    It is ours to handle.
+    """
     if not hasattr(signal, "pthread_sigmask"):
         yield
         return

@@ -11,6 +11,8 @@ Complain = Callable[[str, str, str], None]
 
 
 class Complaints:
+    """Logs what goes wrong with calls, and folds repeats into one line with a count."""
+
     def __init__(self, node: "RunNode") -> None:
         self._node = node
         self._unsaid: dict[str, tuple[str, int]] = {}  # by subject: the first, and how many more

@@ -70,7 +70,10 @@ class Transfer:
     def fetch(
         self, parcel: Parcel, holder: int, size: int, deliver: Callable[[bytes | None], None]
     ) -> None:
-        """`deliver` gets the payload, or None if its holder stays silent."""
+        """Start to get a payload from its holder.
+
+        `deliver` gets the payload, or None if the holder stays silent.
+        """
         if holder == self._host:
             deliver(self.shelf.get(parcel))
         else:
@@ -94,7 +97,10 @@ class Transfer:
                 self._ask(parcel)
 
     def chase(self) -> None:
-        """Call it every few milliseconds."""
+        """Ask again for overdue chunks, and give up on silent holders.
+
+        Call it every few milliseconds.
+        """
         now = time.monotonic()
         for parcel, download in list(self._downloads.items()):
             if now - download.heard_at > self._timeout:

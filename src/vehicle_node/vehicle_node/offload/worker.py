@@ -69,8 +69,11 @@ class Worker:
         self._work()
 
     def answers(self) -> list[Answer]:
-        """Failures are told at once. A response is told in the slot that needs it, however early
-        it came, so that the server's speed leaves no mark on the run."""
+        """The answers to report to the scheduler in this slot.
+
+        Failures are told at once. A response is told in the slot that needs it, however early it
+        came, so that the server's speed leaves no mark on the run.
+        """
         told = (job for job in self._jobs.values() if self._is_due(job) or _has_failed(job))
         return [job.answer for job in told if job.answer]
 
@@ -84,7 +87,10 @@ class Worker:
         return lacking and not any(map(_has_failed, jobs))
 
     def watch(self) -> None:
-        """Call it every few milliseconds."""
+        """Fail a call whose program has vanished or timed out, and start the next.
+
+        Call it every few milliseconds.
+        """
         self._there, timeout = self.program.is_there(), self._scenario.service_timeout
         if not self._there:
             self._doubted_until = 0.0

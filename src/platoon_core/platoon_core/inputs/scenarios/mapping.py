@@ -18,12 +18,14 @@ Pairs = list[tuple[Any, Any]]  # the YAML nodes of keys and their values
 
 
 class Entry(NamedTuple):
+    """A setting's value as a file gives it, and its line there."""
+
     line: int
     value: str | list[str]
 
 
 def plain_name(key: str) -> str:
-    """`Max Power` and `max-power` both mean max_power."""
+    """A key as a setting's name: `Max Power` and `max-power` both mean max_power."""
     return re.sub(r"[\s-]+", "_", key.strip().lower())
 
 
@@ -87,6 +89,6 @@ def _text(path: Path, line: int, node: yaml.Node) -> str:
 
 
 def _split_unit(key: str) -> tuple[str, str]:
-    """`speed (km/h): 60` means `speed: 60 km/h`."""
+    """A key's name, and the unit to add to its value. `speed (km/h): 60` means `speed: 60 km/h`."""
     match = re.fullmatch(r"([^(\[]*)[(\[]([^(\[]*)[)\]]", key)
     return (plain_name(match[1]), f" {match[2]}") if match else (plain_name(key), "")

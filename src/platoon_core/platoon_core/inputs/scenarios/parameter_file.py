@@ -29,6 +29,8 @@ _NOT_SETTINGS = ("qos_overrides", "start_type_description_service", "summary_fil
 
 
 class Section(NamedTuple):
+    """One `ros__parameters` block, and the nodes that it is for."""
+
     nodes: str  # such as /scheduler, /lane/** or /**/monitor
     pairs: Pairs
 
@@ -45,7 +47,10 @@ class Section(NamedTuple):
 
 
 def sections_of(pairs: Pairs, above: str = "") -> Iterator[Section]:
-    """None, unless the file has ROS's format. Keys may nest, as a namespace and then a node."""
+    """The sections of a ROS parameter file; none if the file has another format.
+
+    Keys may nest, as a namespace and then a node.
+    """
     for key, value in pairs:
         if isinstance(value, yaml.MappingNode):
             if key.value == "ros__parameters":
@@ -55,13 +60,15 @@ def sections_of(pairs: Pairs, above: str = "") -> Iterator[Section]:
 
 
 def own_namespace(sections: Sequence[Section]) -> str:
-    """That of the first of our nodes that is named, as in what `ros2 param dump` wrote."""
+    """The namespace of the first of our nodes that is named, as in a `ros2 param dump`."""
     ends = ((section.nodes, f"/{node}") for section in sections for node in _NODES)
     return next((name.removesuffix(end) for name, end in ends if name.endswith(end)), "")
 
 
 def settings_in(path: Path, sections: Sequence[Section], *namespaces: str) -> dict[str, Entry]:
-    """A run has one scenario, so a setting for any of its nodes is for all of them.
+    """The settings that these sections give to our nodes in these namespaces.
+
+    A run has one scenario, so a setting for any of its nodes is for all of them.
 
     As in ROS, a node's own section wins over a wildcard's. Then a later namespace wins.
     """

@@ -23,6 +23,8 @@ _MOST_LISTED = 40
 
 
 class Column(NamedTuple):
+    """Where a role's column is in a table, and which unit it is in."""
+
     place: int  # in a row, from 0
     unit: str
     typed_unit: bool = False  # by the user, so that nothing in the file overrides it
@@ -31,7 +33,10 @@ class Column(NamedTuple):
 
 
 def find_columns(titles: Sequence[str], naming: Naming) -> dict[Key, Column]:
-    """A `ValueError` says which of the user's names is not among the titles."""
+    """The column for each role: as the user names it, else by its heading, else by the dialect.
+
+    A `ValueError` says which of the user's names is not among the titles.
+    """
     found = _by_heading(titles)
     placed = any(role in PLACES for role, _ in found)
     implied = _by_dialect(titles)
@@ -52,7 +57,7 @@ def find_columns(titles: Sequence[str], naming: Naming) -> dict[Key, Column]:
 def shared_units(
     path: Path, naming: Naming, sources: Mapping[Key, str], units: Mapping[Key, str]
 ) -> dict[Key, str]:
-    """For the coordinates that state no unit, the one that the others state."""
+    """The unit to take for each coordinate that states none, from the one that the others state."""
     shared: dict[Key, str] = {}
     for way in WAYS_TO_PLACE:
         keys = [key for key in sources if key[0] in way]
@@ -118,7 +123,10 @@ def _kind(key: Key) -> str:
 
 
 def _displaced(key: Key, naming: Naming) -> bool:
-    """Naming one way to place the vehicles rules out the others that the table offers."""
+    """Whether the user's naming rules out a column that was found by its heading or dialect.
+
+    Naming one way to place the vehicles rules out the others that the table offers.
+    """
 
     def way(role: str, car: int | None) -> tuple[str, bool]:
         return {"y": "x", "latitude": "longitude"}.get(role, role), car is None

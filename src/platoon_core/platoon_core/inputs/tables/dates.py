@@ -22,6 +22,8 @@ _WITH_MONTH_NAME = [
 
 
 class DateError(ValueError):
+    """A cell that cannot be read as a date or a time of day, and its row."""
+
     def __init__(self, row: int, cause: str) -> None:
         super().__init__(cause)
         self.row = row
@@ -32,7 +34,9 @@ def has_date(cell: str) -> bool:
 
 
 def to_seconds(cells: Sequence[str]) -> Array:
-    """Dates count from the earliest, and times of day from midnight.
+    """A column of dates or times of day, as seconds.
+
+    Dates count from the earliest, and times of day from midnight.
 
     Whether the day or the month comes first is settled by the dates, or does not matter.
     """
@@ -59,7 +63,7 @@ def to_seconds(cells: Sequence[str]) -> Array:
 
 
 def _in_digits(cell: str) -> str:
-    """14-Mar-2024 and March 14, 2024 as 2024-3-14."""
+    """A date with its month in digits: 14-Mar-2024 and March 14, 2024 become 2024-3-14."""
     for pattern in _WITH_MONTH_NAME:
         if match := pattern.match(cell):
             month = _MONTHS.split().index(match["month"].lower()) + 1

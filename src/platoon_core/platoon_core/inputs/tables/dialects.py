@@ -8,7 +8,10 @@ from platoon_core.inputs.tables.headings import squashed
 
 
 class Dialect(NamedTuple):
-    """A table is in a dialect if it has all of its headings."""
+    """The headings and units of a well-known kind of table, such as NGSIM's.
+
+    A table is in a dialect if it has all of its headings.
+    """
 
     columns: dict[str, tuple[str, str]]  # role -> heading, unit
     assumption: str = ""  # what the user is told, since the file does not say it
@@ -49,7 +52,10 @@ def dialects_of(titles: Sequence[str]) -> list[Dialect]:
 
 
 def implied_header(row: Sequence[str]) -> list[str] | None:
-    """NGSIM's text files have none. They begin with three counts and a time of 2004 to 2007."""
+    """NGSIM's header if this row is from one of its text files, which have none; else None.
+
+    Their rows begin with three counts and a time of 2004 to 2007.
+    """
     if len(row) in _NGSIM_WIDTHS and re.fullmatch(r"(\d+ ){3}11\d{11}", " ".join(row[:4])):
         known = _NGSIM_HEADER.split()
         return known + [f"column {number + 1}" for number in range(len(known), len(row))]

@@ -63,6 +63,8 @@ _LONGEST = 80
 
 
 class Heading(NamedTuple):
+    """What a column's heading means: its role, its car and its unit."""
+
     role: str
     car: int | None  # in a wide table, whose column it is
     unit: str
@@ -70,7 +72,7 @@ class Heading(NamedTuple):
 
 
 def understand(cell: str) -> Heading | None:
-    """None for a column that means nothing to us."""
+    """What a heading means, or None for a column that means nothing to us."""
     return _understand(cell) if len(cell) <= _LONGEST else None
 
 
@@ -96,7 +98,10 @@ def known_units(role: str) -> dict[str, float]:
 
 
 def factor_to_si(role: str, unit: str) -> float | None:
-    """Also of a multiple, `0.1 s`, and for frames of their rate, `25 Hz`. None if unknown."""
+    """The factor from a role's unit to SI, or None if the unit is unknown.
+
+    The unit may be a multiple, `0.1 s`, or for frames their rate, `25 Hz`.
+    """
     units = known_units(role)
     if not (multiple := _MULTIPLE.fullmatch(unit)):
         return units.get(unit) if unit else 1.0
@@ -129,23 +134,23 @@ def is_unit(cell: str) -> bool:
 
 
 def words(title: str) -> str:
-    """`posX_m` as `pos x m`."""
+    """A title as words in lower case: `posX_m` becomes `pos x m`."""
     parted = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=\D)(?=\d)", " ", title[:_LONGEST])
     return " ".join(re.split(r"[\W_]+", parted.lower())).strip()
 
 
 def squashed(title: str) -> str:
-    """Without what people vary: case, spaces and punctuation."""
+    """A title without what people vary: case, spaces and punctuation."""
     return re.sub(r"[\W_]", "", title).casefold()
 
 
 def unit_in(cell: str) -> str:
-    """A cell of a row of units, such as `[km/h]`."""
+    """The unit that a cell such as `[km/h]` states, in a row of units."""
     return _plain(cell).strip("()[] ")
 
 
 def _plain(cell: str) -> str:
-    """In lower case, once case has had its say: kB is bytes, and timeMs is two words."""
+    """A cell in lower case, once case has had its say: kB is bytes, and timeMs is two words."""
     text = unicodedata.normalize("NFKC", cell).strip()
     text = re.sub(r"(?<![A-Za-z])([kKM]i?|)B(?![A-Za-z])", r"\1byte", text)
     return re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", text).lower()

@@ -23,6 +23,8 @@ _END_OF_UNIT = re.compile(r"(,\s*\S+|[)\]])\s+")
 
 
 class Layout(NamedTuple):
+    """Where a table begins, what parts its cells, and whether it has a header."""
+
     start: int  # index of the header, or of the first row where there is none
     delimiter: str  # empty in a workbook
     headed: bool = True
@@ -56,7 +58,7 @@ def _find(splits: Mapping[str, list[Cells]], naming: Naming) -> Layout | None:
         return len(cells) > 1 and all(locate(each, cells)[0] for each in naming.columns.values())
 
     def is_header(cells: Cells) -> bool:
-        """Values would make it a title."""
+        """Whether a row could be the header. One with values is a title instead."""
         if any(map(_VALUE.fullmatch, cells)) or not has_named(cells):
             return False
         return bool(naming.headings) or _has_known_headings(cells)
@@ -76,7 +78,7 @@ def _find(splits: Mapping[str, list[Cells]], naming: Naming) -> Layout | None:
 
 
 def _has_known_headings(cells: Cells) -> bool:
-    """A time and something else that we know."""
+    """Whether a row's headings name a time and something else that we know."""
     roles = {heading.role for cell in cells if (heading := understand(cell))}
     roles |= {role for dialect in dialects_of(cells) for role in dialect.columns}
     timing = roles & {"time", "date"}
@@ -86,7 +88,10 @@ def _has_known_headings(cells: Cells) -> bool:
 def _by_headings(
     splits: Mapping[str, list[Cells]], is_header: Callable[[Cells], bool]
 ) -> Layout | None:
-    """The first that could be one, unless another follows at once, as after `Date, Time, Car`."""
+    """The layout whose header is the first row that could be one, if there is such a row.
+
+    A row is passed over if another such follows at once, as after `Date, Time, Car`.
+    """
     filled: list[tuple[int, str | None, Cells]] = []
     for index, readings in enumerate(zip(*splits.values(), strict=True)):
         if index < MAX_TITLE_ROWS and all(map(any, readings)):
@@ -110,7 +115,10 @@ def _parts_rows(below: list[Cells]) -> bool:
 
 
 def _by_shape(rows: list[Cells], delimiter: str) -> Layout | None:
-    """Rows of one width that hold numbers, and above them perhaps as many headings."""
+    """The layout that a table's shape suggests, if any.
+
+    That shape is rows of one width that hold numbers, and above them perhaps as many headings.
+    """
     numeric = {i: cells for i, cells in enumerate(rows) if any(map(_DATUM.fullmatch, cells))}
     widths = Counter(len(cells) for cells in numeric.values())
     width = widths.most_common(1)[0][0] if widths else 0
@@ -130,7 +138,10 @@ def _by_shape(rows: list[Cells], delimiter: str) -> Layout | None:
 
 
 def _titles(cells: Cells, delimiter: str, fewest: int, most: int) -> Cells | None:
-    """Over tabs or spaces, only their units may part headings: `Time, secs Speed, mph`."""
+    """A row split into `fewest` to `most` headings, or None if it cannot be.
+
+    Over tabs or spaces, only their units may part headings: `Time, secs Speed, mph`.
+    """
     readings = [_trimmed(cells)]
     if delimiter in ("\t", " "):
         line = " ".join(cells).lstrip("#% ")

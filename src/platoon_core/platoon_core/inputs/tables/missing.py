@@ -23,7 +23,10 @@ _PATTERNS = {
 
 
 def likely_title(table: Table, role: str) -> str | None:
-    """A guess that is good enough to offer in a message, but never to read a column by."""
+    """The unused title that most likely plays a role, if any.
+
+    The guess is good enough to offer in a message, but never to read a column by.
+    """
     spelled = {title: words(title) for title in table.unused_titles()}
     for pattern in _PATTERNS.get(role, ()):
         for title, text in spelled.items():
@@ -33,7 +36,10 @@ def likely_title(table: Table, role: str) -> str | None:
 
 
 def require(table: Table, roles: Iterable[str], without_vehicle: str = "") -> None:
-    """`without_vehicle` says what else to do if no column names the vehicle."""
+    """Raise an `InputError` if the table has no column for one of these roles.
+
+    `without_vehicle` says what else to do if no column names the vehicle.
+    """
     dated = ["time"] if table.has("date") else []
     if keys := [(role, None) for role in roles if not table.has(role) and role not in dated]:
         cause = f"no column for {' or '.join(map(role_name, keys))}"

@@ -20,7 +20,10 @@ _NUMBER = re.compile(r"[0-9]{1,9}")
 
 @dataclass(frozen=True)
 class Naming:
-    """For each role that the user names, a heading or a column's number, and perhaps a unit."""
+    """The columns that the user has named.
+
+    Each named role has a heading or a column's number, and perhaps a unit.
+    """
 
     setting: str
     sources: Mapping[Key, str]

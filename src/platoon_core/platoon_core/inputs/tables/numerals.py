@@ -13,7 +13,10 @@ _GROUPED_OR_DECIMAL = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 
 
 class Numerals:
-    """A table has one decimal mark: that of the first number that shows it, as 1,500 does not."""
+    """Reads the numbers in one table's cells.
+
+    A table has one decimal mark: that of the first number that shows it, as 1,500 does not.
+    """
 
     def __init__(self, cells: Iterable[str], delimiter: str) -> None:
         self._delimiter = delimiter
@@ -21,7 +24,10 @@ class Numerals:
         self._mark = next(shown, "." if delimiter in ("", ",", " ") else None)
 
     def value(self, cell: str) -> float:
-        """NaN for a blank. A `ValueError` completes a sentence about the cell."""
+        """The number in a cell, or NaN for a blank.
+
+        A `ValueError` completes a sentence about the cell.
+        """
         plain = _ungrouped(cell)
         if self._mark == ",":
             plain = plain.replace(".", "?").replace(",", ".")
@@ -50,7 +56,10 @@ def _mark_shown(cell: str) -> str | None:
 
 
 def _ungrouped(cell: str) -> str:
-    """Without the thousands separators that cannot be decimal marks: 1 500, 1,500.0, 1.500.000."""
+    """A cell without the thousands separators that cannot be decimal marks.
+
+    Examples are 1 500, 1,500.0 and 1.500.000.
+    """
     cell = cell.replace("\N{MINUS SIGN}", "-")
     grouped = _GROUPED.fullmatch(cell)
     return (

@@ -15,7 +15,10 @@ _MENTION = re.compile(r"(?:\bin\s|[(\[:=])\s*([\w/]+)", re.IGNORECASE)
 
 
 def report_reading(table: Table) -> None:
-    """To be called once the table has been read."""
+    """Tell the user what a table was read as, and what in it was ignored.
+
+    Call it once the table has been read.
+    """
     unread = table.unread_titles()
     assumed = [key for key, unit in table.read.items() if unit.endswith(ASSUMED)]
     if unread or assumed:

@@ -82,7 +82,10 @@ def _workbook_rows(path: Path, data: bytes, naming: Naming) -> tuple[list[Row], 
 
 
 def _sheets_with_a_table(data: bytes, naming: Naming) -> dict[str, tuple[list[Row], Layout]]:
-    """Those with headings that we know or, if there is none, those with the shape of a table."""
+    """The rows and layout of each sheet that holds a table, by its title.
+
+    They are the sheets with headings that we know or, if there is none, with a table's shape.
+    """
     import openpyxl
 
     found = {}

@@ -30,6 +30,8 @@ _DETAIL = re.compile(r"(?:vehicle_|person_)?(lane|edge|type)|(frame)[_ ]?id", re
 
 
 class Table:
+    """A table from a user's file, whose columns are asked for by role and read in SI units."""
+
     def __init__(self, path: Path, data: bytes, naming: Naming) -> None:
         self.path, self.naming = path, naming
         rows, layout = read_rows(path, data, naming)
@@ -75,7 +77,7 @@ class Table:
         return [title for place, title in enumerate(self.titles) if title and place not in used]
 
     def unread_titles(self) -> list[str]:
-        """Also those with a role that the layout has no use for."""
+        """The titles of the unread columns, even those whose role the layout has no use for."""
         read = {column.place for key, column in self._columns.items() if key in self.read}
         titles = (title or f"column {place + 1}" for place, title in enumerate(self.titles))
         return [
@@ -102,7 +104,7 @@ class Table:
         return file_error(self.path, self.header_line if row is None else self.lines[row], cause)
 
     def keep(self, wanted: Sequence[bool]) -> None:
-        """Forget the other rows."""
+        """Keep the wanted rows, and forget the others."""
         if not any(wanted):
             raise self.error(0, "no row is a vehicle's")
         self.lines = list(itertools.compress(self.lines, wanted))
@@ -212,7 +214,10 @@ class Table:
 
 
 def _is_decoration(cells: list[str]) -> bool:
-    """Empty, ruled or fenced, or a comment; but `#N/A` or a vehicle `#3` has data beside it."""
+    """Whether a row is empty, ruled or fenced, or a comment.
+
+    `#N/A` or a vehicle `#3` is no comment, since it has data beside it.
+    """
     if not "".join(cells).strip("-=`"):
         return True
     return cells[0].startswith("# ") or (cells[0].startswith("#") and not any(cells[1:]))

@@ -15,7 +15,7 @@ _SERIAL_DAYS = 36526, 73051  # a spreadsheet's numbers for the years 2000 to 209
 
 
 def read_times(table: Table) -> tuple[Array, bool]:
-    """Seconds, and whether they were dates, which count from the earliest."""
+    """A table's times in seconds, and whether they were dates, which count from the earliest."""
     role = "time" if table.has("time") else "date"
     cells = table.texts(role)
     if ":" in cells[0] or dates.has_date(cells[0]):

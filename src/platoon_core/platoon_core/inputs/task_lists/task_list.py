@@ -44,7 +44,7 @@ def listed_tasks(scenario: Scenario) -> list[TaskSchedule]:
 
 
 def tasks_of(scenario: Scenario, vehicle: int) -> TaskSchedule:
-    """One vehicle's, without the warnings that whoever loaded the scenario has given."""
+    """One vehicle's listed tasks, without the warnings that loading the scenario has given."""
     if not scenario.tasks or vehicle >= scenario.vehicles:
         return {}
     table = _table(scenario, quiet=True)
@@ -53,7 +53,10 @@ def tasks_of(scenario: Scenario, vehicle: int) -> TaskSchedule:
 
 
 class TaskDetails:
-    """What messages do not carry of a task, since every node can look it up."""
+    """Looks up a task's deadline, cycles and result size.
+
+    Messages do not carry them, since every node can look them up.
+    """
 
     def __init__(self, scenario: Scenario) -> None:
         self._scenario = scenario
@@ -62,7 +65,7 @@ class TaskDetails:
         self._listed = [tasks_of(scenario, k) if detailed else {} for k in range(scenario.vehicles)]
 
     def of(self, vehicle: int, slot: int, label: int, bits: int) -> tuple[float, float, float]:
-        """Its deadline in seconds, or 0 for none; its cycles; and the bits of its result."""
+        """A task's deadline in seconds, or 0 for none; its cycles; and the bits of its result."""
         listed = (task for task in self._listed[vehicle].get(slot, ()) if task[:2] == (bits, label))
         task, scenario = next(listed, Task(bits)), self._scenario
         return (
@@ -73,7 +76,7 @@ class TaskDetails:
 
 
 def tasks_origin(scenario: Scenario) -> str:
-    """`zero` or `first`, also where the setting is `auto`."""
+    """Where the task list's times count from: `zero` or `first`, also if the setting is `auto`."""
     table = _table(scenario)
     if scenario.tasks_origin == "auto" and _begins_outside(table, scenario):
         warn_once(
@@ -108,7 +111,7 @@ def _begins_outside(table: TaskTable, scenario: Scenario) -> bool:
 
 
 def _essence(scenario: Scenario, origin: str) -> Scenario:
-    """Only what a schedule depends on, so that the runs of a sweep share theirs."""
+    """A scenario with only what a schedule depends on, so that a sweep's runs share theirs."""
     kept = {name: getattr(scenario, name) for name in ("vehicles", "vehicle_ids", "slot_duration")}
     return Scenario(**kept, tasks_origin=origin, arrival_rate=0)
 

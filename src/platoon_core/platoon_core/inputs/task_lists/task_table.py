@@ -33,6 +33,8 @@ _UNMODELLED = {
 
 @dataclass(frozen=True, eq=False)
 class TaskTable:
+    """A task list as its file gives it, before any scenario is applied."""
+
     path: Path
     lines: NDArray[np.intp]
     times: Array
@@ -77,7 +79,10 @@ def _vehicle_column(table: Table) -> tuple[str, str]:
 
 
 def _bits(table: Table) -> NDArray[np.int64]:
-    """Sizes in a larger unit go to the nearest bit. A fraction of a bit means a missing unit."""
+    """The tasks' sizes in whole bits.
+
+    Sizes in a larger unit go to the nearest bit. A fraction of a bit means a missing unit.
+    """
     sizes = table.numbers("size")
     whole = (np.abs(sizes - sizes.round()) <= 1e-3) | (table.factor(("size", None)) > 1)
     if (wrong := ~((sizes >= 1) & (sizes <= MAX_TASK_BITS) & whole)).any():
@@ -99,7 +104,10 @@ def _bits(table: Table) -> NDArray[np.int64]:
 
 
 def _details(table: Table) -> tuple[dict[str, Array], dict[str, str]]:
-    """A column that we only guess at must not stop a run that has no use for it."""
+    """The values of the optional columns, and why any of them could not be read.
+
+    A column that we only guess at must not stop a run that has no use for it.
+    """
     details, unreadable = {}, {}
     for role in filter(table.has, DETAILS):
         try:

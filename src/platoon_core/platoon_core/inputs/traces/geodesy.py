@@ -9,9 +9,10 @@ _ECCENTRICITY_SQUARED = 6.69437999014e-3
 
 
 def east_north(degrees: Array) -> Array:
-    """[row, (longitude, latitude)] projected on the plane that touches the first known point.
+    """Metres east and north, from degrees as [row, (longitude, latitude)].
 
-    Distances between neighbours are off by about 1e-4 at 100 km from that point.
+    They are projected on the plane that touches the first known point. Distances between neighbours
+    are off by about 1e-4 at 100 km from that point.
     """
     known = np.isfinite(degrees).all(axis=1)
     if not known.any():

@@ -14,9 +14,10 @@ _NUMBERED = re.compile(r"(.*\D|)(\d{1,18})")
 
 
 def vehicles_in_order(names: Sequence[str]) -> list[str]:
-    """By their numbers if they differ in nothing else, and otherwise as they appear.
+    """The vehicles' names in the platoon's order.
 
-    SUMO lists a flow's `f.10` before `f.2`, so each such family is put right among its places.
+    They go by their numbers if they differ in nothing else, and otherwise as they appear. SUMO
+    lists a flow's `f.10` before `f.2`, so each such family is put right among its places.
     """
     families: dict[str, dict[int, int]] = {}  # stem -> place among the names -> number
     for place, name in enumerate(names):

@@ -43,7 +43,7 @@ def read_long(table: Table) -> Samples:
 
 
 def roles_needed(table: Table) -> list[str]:
-    """Those of the layout that the table seems to be in, whether or not they are known yet."""
+    """The roles of the layout that the table seems to be in, whether or not it has them yet."""
 
     def seems(role: str) -> bool:
         return table.has(role) or likely_title(table, role) is not None
@@ -71,7 +71,7 @@ def _place_keys(table: Table, car: int | None) -> list[Key]:
 
 
 def _warn_of_one_coordinate(table: Table, sources: dict[Key, str]) -> None:
-    """It is read as the distance along the road, which other columns may put in doubt."""
+    """Warn if other columns put in doubt that a lone coordinate is the distance along the road."""
     roles, spare = {role for role, _ in sources}, table.spare_numbers()
     alone = f"{table.path}: {listed(list(sources.values()))} alone is the distance along the road"
     if roles == {"x"} and len(spare) >= len(sources):
@@ -100,14 +100,20 @@ def _places(table: Table, keys: list[Key]) -> Array:
 
 
 def _rows_of_vehicles(table: Table, keys: list[Key]) -> list[bool]:
-    """SUMO also writes a row for a step with an empty road, and for each pedestrian."""
+    """Whether each row is a vehicle's.
+
+    SUMO also writes a row for a step with an empty road, and for each pedestrian.
+    """
     names, walkers = table.cells(("vehicle", None)), _pedestrians(table)
     rows = zip(names, *map(table.cells, keys), strict=True)
     return [any(row) and row[0] not in walkers for row in rows]
 
 
 def _pedestrians(table: Table) -> set[str]:
-    """Those of SUMO's default type for them, and those on an edge who are never in a lane."""
+    """The names of the pedestrians in a table of SUMO's.
+
+    They have its default type for them, or are on an edge and never in a lane.
+    """
 
     def having(detail: str, value: str = "") -> set[str]:
         rows = zip(table.cells(("vehicle", None)), table.detail(detail), strict=False)

@@ -19,6 +19,8 @@ DECIMALS = 6
 
 
 class Samples(NamedTuple):
+    """Positions in the order in which a file lists them, each with its vehicle and time."""
+
     lines: list[int]
     names: list[str]
     times: Array
@@ -28,11 +30,15 @@ class Samples(NamedTuple):
 
 
 class Track(NamedTuple):
+    """One vehicle's recorded positions over time."""
+
     times: Array
     positions: Array  # [sample, 2] metres
 
 
 class Tracks(NamedTuple):
+    """A recording of positions, as a track for each vehicle."""
+
     by_name: dict[str, Track]  # leader first
     duration: float
     unit_hints: UnitHints

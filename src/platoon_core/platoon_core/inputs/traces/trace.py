@@ -29,6 +29,8 @@ _FASTEST = 200.0  # m/s
 
 
 class Profile(NamedTuple):
+    """A recording of one speed over time."""
+
     times: Array
     speeds: Array
     duration: float
@@ -37,7 +39,10 @@ class Profile(NamedTuple):
 def read_trace(
     path: Path, max_gap: float, columns: str = "", quiet: bool = False
 ) -> Profile | Tracks:
-    """Times count from the file's earliest. `max_gap` is the longest blank in a speed profile."""
+    """The speed profile or the tracks that a file holds.
+
+    Times count from the file's earliest. `max_gap` is the longest blank in a speed profile.
+    """
     refuse_bag_folder(path)
     records = Profile, Tracks, Track, UnitHints, Naming
     return parse_once(parse_trace, records, path, max_gap, columns, quiet=quiet)

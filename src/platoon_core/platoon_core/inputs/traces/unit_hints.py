@@ -8,6 +8,8 @@ from platoon_core.inputs.tables.naming import Naming
 
 
 class UnitHints(NamedTuple):
+    """Advice on what to type if a recording's positions turn out to be in another unit."""
+
     naming: Naming
     sources: Mapping[Key, str]  # the columns that the positions were read from
 

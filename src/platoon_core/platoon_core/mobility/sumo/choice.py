@@ -77,7 +77,10 @@ def _best_now(simulation: Simulation, scenario: Scenario) -> Platoon:
 
 
 def _tightest_chain(api: Any, on_road: Sequence[str], count: int) -> list[str]:
-    """Leader first; empty if there is none. More CACC followers count for more than tightness."""
+    """The tightest chain of `count` vehicles, leader first; empty if there is none.
+
+    More CACC followers count for more than tightness.
+    """
     chains = list(_chains(api, on_road, count))
     if not chains:
         return []

@@ -13,6 +13,8 @@ _BRAKES_AT, _RECOVERS_AT, _PERIOD = 0.2, 1.6, 20.0  # seconds; early, as a defau
 
 
 class Motorway(Started):
+    """Our own SUMO scenario: a CACC platoon whose leader brakes and recovers, again and again."""
+
     def __init__(self, ids: Sequence[str]) -> None:
         super().__init__(str(CONFIG))
         self._leader = ids[0]

@@ -23,6 +23,8 @@ _SECONDS_TO_FINISH = 10  # for SUMO to complete its own output files
 
 
 class SumoProcess:
+    """A child process that holds SUMO and answers our requests."""
+
     def __init__(self, relay_warnings: bool) -> None:
         self._warnings_left = _MOST_WARNINGS if relay_warnings else 0
         self._busy = False
@@ -37,7 +39,7 @@ class SumoProcess:
         )
 
     def ask(self, request: object) -> Any:
-        """The worker's answer; see `worker.serve`."""
+        """Send the worker a request, and return its answer; see `worker.serve`."""
         assert self._child.stdin
         assert self._child.stdout
         self._busy = True
@@ -78,6 +80,6 @@ class SumoProcess:
 
 
 def _errors_among(messages: list[str]) -> list[str]:
-    """From the first error on, as one may take several lines."""
+    """SUMO's messages from the first error on, as one error may take several lines."""
     first = next((i for i, line in enumerate(messages) if line.startswith("Error")), len(messages))
     return [line for line in messages[first:] if line.strip()][:20]

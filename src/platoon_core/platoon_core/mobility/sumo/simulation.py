@@ -16,6 +16,8 @@ _SECONDS_TO_CONNECT = 5
 
 
 class Platoon(NamedTuple):
+    """The SUMO vehicles that form the platoon, and when the run starts among them."""
+
     ids: tuple[str, ...]  # leader first
     start_time: float  # seconds from the beginning of the simulation to slot 0
     step_length: float
@@ -27,15 +29,20 @@ class Platoon(NamedTuple):
 
 
 class SumoError(InputError):
-    """SUMO's own words."""
+    """An error in SUMO's own words."""
 
 
 class TooFewVehiclesError(InputError):
+    """SUMO never had as many vehicles on the road at once as the scenario asks for."""
+
     most = 0  # that were on the road at once
 
 
 class Simulation:
-    """Step n is the state that SUMO's own outputs list n step lengths after the beginning."""
+    """One SUMO simulation, which is advanced step by step.
+
+    Step n is the state that SUMO's own outputs list n step lengths after the beginning.
+    """
 
     def __init__(self, api: Any) -> None:
         self.api = api
@@ -49,7 +56,7 @@ class Simulation:
 
     @property
     def exhausted(self) -> bool:
-        """No vehicle is on the road, and none is to come."""
+        """Whether no vehicle is on the road, and none is to come."""
         return not self.api.simulation.getMinExpectedNumber()
 
     def step_at(self, time: float) -> int:

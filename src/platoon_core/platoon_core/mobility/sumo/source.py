@@ -18,8 +18,11 @@ _log = logging.getLogger(__name__)
 
 
 class Sumo:
-    """A vehicle is absent before it departs and after it leaves the network. While SUMO teleports
-    it, it has no links."""
+    """A `Source` of positions from SUMO, interpolated between its steps.
+
+    A vehicle is absent before it departs and after it leaves the network. While SUMO teleports it,
+    it has no links.
+    """
 
     advice = Advice(
         close="They collide in SUMO, or its roads cross at different heights, which we ignore",

@@ -9,13 +9,16 @@ from vehicle_node.offload.services.survey import Survey
 
 
 def service_adapters(node: Member) -> list[Adapter]:
-    """One for each service that the scenario offloads."""
+    """An adapter for each service that the scenario offloads."""
     survey = Survey(node)
     return [ServiceAdapter(node, service, survey) for service in node.scenario.offloaded()]
 
 
 class ServiceAdapter:
-    """Callers use `offload/NAME` in their vehicle's namespace, and the user's server is `NAME`."""
+    """The `Adapter` for a ROS service.
+
+    Callers use `offload/NAME` in their vehicle's namespace, and the user's server is `NAME`.
+    """
 
     def __init__(self, node: Member, service: Service, survey: Survey) -> None:
         self.number, self.name = service.number, service.name

@@ -41,7 +41,7 @@ class ServiceProxy:
         )
 
     def retry(self) -> None:
-        """Call it every few milliseconds."""
+        """Try again to send one response that DDS did not take. Call it every few milliseconds."""
         if self._unsent:
             self._try(*self._unsent.popleft())
 

@@ -13,6 +13,8 @@ _FRESH_SECONDS = 1.0  # many calls may be abandoned at once, and the graph is sl
 
 
 class Survey:
+    """Looks in the ROS graph for a service's servers, for a user whose call has found none."""
+
     def __init__(self, node: Node) -> None:
         self._node = node
         self._servers: list[tuple[str, list[str]]] = []
@@ -32,7 +34,11 @@ class Survey:
         return f"ours would be {ours}, and the graph has {found}"
 
     def _read_graph(self) -> Iterator[tuple[str, list[str]]]:
-        """Node by node, since the list of all services has those that only a client names."""
+        """The name and types of each service that has a server.
+
+        They are read node by node, since the list of all services has those that only a client
+        names.
+        """
         for name, namespace in self._node.get_node_names_and_namespaces():
             with contextlib.suppress(NodeNameNonExistentError, RuntimeError):  # it has just left
                 yield from self._node.get_service_names_and_types_by_node(name, namespace)
