@@ -38,6 +38,7 @@ def numbers_before(unit, text):
 def test_importing_platoon_loads_nothing_until_a_name_is_used():
     code = "import sys, platoon; assert 'numpy' not in sys.modules"
     subprocess.run([sys.executable, "-c", code], check=True)
+    assert {"load_scenario", "simulate", "Policy", "PlatoonEnv"} <= set(dir(platoon))
     assert all(getattr(platoon, name).__name__ == name for name in dir(platoon))
     assert not hasattr(platoon, "nothing")
 

@@ -93,8 +93,7 @@ def test_fast_and_conic_agree_on_backlogs(solvers, seed, orthogonal):
     )
     ours, theirs = (link_objective(slot, decision, reward) for decision in (fast, conic))
     assert ours == pytest.approx(theirs, abs=30 + 3e-4 * abs(theirs))
-    if slot.parameters.lyapunov_weight:
-        assert ours - fast.duality_gap / slot.parameters.lyapunov_weight <= theirs + 1e-6
+    assert ours - fast.duality_gap / slot.parameters.lyapunov_weight <= theirs + 1e-6
 
 
 @pytest.mark.parametrize("name", ["fast", "conic"])
@@ -115,10 +114,13 @@ def test_one_link_fills_water_up_to_its_backlog(solvers, name, part, level):
 
 
 @both_accesses
-@pytest.mark.parametrize("seed", range(30))
-def test_backlogs_keep_the_limits_on_links(solvers, seed, orthogonal):
-    links = random_links(seed, (4, 18)[seed % 2], half_duplex=True, max_receivers=1)
-    allocate(solvers["fast"], *links, orthogonal)
+def test_backlogs_keep_the_limits_on_links(solvers, orthogonal):
+    sending = 0
+    for seed in range(30):
+        links = random_links(seed, (4, 18)[seed % 2], half_duplex=True, max_receivers=1)
+        _, bits = allocate(solvers["fast"], *links, orthogonal)
+        sending += bits.any()
+    assert sending >= 25  # silence would keep every limit
 
 
 @pytest.mark.parametrize("name", ["fast", "conic"])

@@ -28,6 +28,8 @@ def test_bits_limits_and_the_energy_budget(policy, settings):
     computed = sum(sum(command.computed_bits) for command in commands)
     held = sum(state.queue_bits - sum(state.task_bits) for state in states)
     assert generated == computed + held
+    assert computed > 0
+    assert any(command.link_bits for command in commands) == (policy != "local")
     assert (generated, computed, held, 0) == (
         summary.generated_bits,
         summary.computed_bits,

@@ -42,6 +42,7 @@ def near_cars(queue, **settings):
 def test_every_solver_keeps_the_limits(settings, count, orthogonal, limits):
     solver = make_solver(Scenario(sca_iterations=3, **settings))
     uncapped = {"max_spectral_efficiency": 0} if settings.get("solver") == "sca" else {}
+    sending = 0
     for seed in range(count):
         slot = random_car_slot(seed, 6, **limits, **uncapped)
         prices = {"queue_price": np.full(6, 0.3)} if seed % 2 else {}
@@ -49,6 +50,8 @@ def test_every_solver_keeps_the_limits(settings, count, orthogonal, limits):
         assert_feasible(slot, decision)
         checked(slot, decision)
         assert not decision.handed_over, seed
+        sending += decision.rate.any()
+    assert sending >= 0.4 * count  # silence would keep every limit
 
 
 def test_sca_refuses_a_cap():
@@ -67,9 +70,13 @@ def test_a_policy_s_own_outage_target_is_planned_on_its_own_gains():
     slot = near_cars([5e5, 0, 0], channel="highway")
     knowledge = Knowledge(slot.gain, slot.gain)
     slot = dataclasses.replace(slot, gain=knowledge.gain_at(0.1), knowledge=knowledge)
-    checked(slot, make_solver(Scenario()).solve(pose(slot, outage_target=0.01)))
+    solved = checked(slot, make_solver(Scenario()).solve(pose(slot, outage_target=0.01)))
     send = [[0, 4e5, 0], [0, 0, 0], [0, 0, 0]]
-    checked(slot, feasible_decision(slot, [0, 0, 0], send, outage_target=0.01))
+    asked = checked(slot, feasible_decision(slot, [0, 0, 0], send, outage_target=0.01))
+    own_gain = knowledge.gain_at(0.01)[0, 1]
+    assert own_gain < slot.gain[0, 1] / 2
+    assert set(solved.link_gain) == set(asked.link_gain) == {own_gain}
+    assert asked.link_bits == [400_000]
 
 
 def assert_near_the_best_choice(problems):

@@ -83,11 +83,15 @@ def test_a_short_queue_in_a_large_platoon_sends_when_it_is_needed_as_a_relay(fas
 
 
 def test_rates_are_exactly_those_of_the_outage_target_and_noma_is_no_worse_than_oma(fast):
+    assert len(BUSY) == 20
+    sending = 0
     for slot in BUSY:
         noma, oma = (fast.solve(pose(slot, orthogonal=o)) for o in (False, True))
         assert is_optimal(slot, noma, objective(slot, oma))
         for decision in (noma, oma):
             assert decision.rate == pytest.approx(carried_rates(slot, decision), rel=1e-9)
+        sending += noma.rate.any() and oma.rate.any()
+    assert sending >= 10  # rates of zero would agree too
 
 
 def test_among_optima_work_is_finished_and_energy_saved(fast):

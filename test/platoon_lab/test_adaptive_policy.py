@@ -3,6 +3,7 @@ import pytest
 
 import platoon
 from platoon_core.engine import Engine
+from platoon_core.scheduling.limits import checked
 from platoon_core.scheduling.policies import make_policy
 
 
@@ -58,12 +59,18 @@ def test_its_outage_target_rises_with_the_estimation_error():
 
 def test_it_keeps_nothing_between_slots():
     scenario = platoon.load_scenario(policy="adaptive", slots=100, arrival_rate=20)
+    busy = []
     with Engine(scenario) as engine:
         while not engine.finished:
             slot = engine.observe()
             command, _ = engine.step()
             if slot.queue.any():
-                assert make_policy(scenario).decide(slot).frequency.tolist() == command.frequency
+                busy.append((slot, command))
+    assert len(busy) > 40
+    assert sum(bool(command.link_bits) for _, command in busy) > 20
+    for slot, command in busy:
+        afresh = checked(slot, make_policy(scenario).decide(slot))
+        assert afresh._asdict() == {name: getattr(command, name) for name in afresh._fields}
 
 
 @pytest.mark.parametrize(

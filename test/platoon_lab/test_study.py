@@ -1,4 +1,5 @@
 import dataclasses
+import math
 from pathlib import Path
 
 import pandas as pd
@@ -18,13 +19,16 @@ def test_the_ladder_goes_from_the_paper_s_world_to_the_highway():
 
 
 def test_the_map_s_points_are_what_their_axes_say():
-    for experiment, _, value, scenario in points(Scenario()):
+    on_the_map = [point for point in points(Scenario()) if point.experiment != "ladder"]
+    assert {point.experiment for point in on_the_map} == {"spacing", "power", "cap", "trucks"}
+    for experiment, _, value, scenario in on_the_map:
         found = {
             "spacing": platoon_spacing(scenario.speed, scenario),
+            "power": 10 * math.log10(scenario.max_power / 1e-3),  # dBm
             "cap": scenario.max_spectral_efficiency,
             "trucks": len(scenario.truck_indices()),
         }
-        assert found.get(experiment, value) == pytest.approx(value)
+        assert found[experiment] == pytest.approx(value)
 
 
 def test_a_lead_is_that_of_its_runs_and_the_study_can_be_drawn_again(capsys):

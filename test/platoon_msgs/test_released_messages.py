@@ -15,6 +15,10 @@ def fields(definition):
     return [(w[0].rpartition("/")[2], w[1]) for w in lines if w and "=" not in "".join(w)]
 
 
+def test_the_released_bags_are_found():
+    assert BAGS  # or pytest would skip the test below, and fail nothing
+
+
 @pytest.mark.parametrize("bag", BAGS, ids=lambda path: path.parents[2].name)
 def test_the_fields_are_those_in_a_released_bag(bag):
     with bag.open("rb") as file:
@@ -26,5 +30,6 @@ def test_the_fields_are_those_in_a_released_bag(bag):
             if name.startswith("platoon_msgs/"):
                 stored[name.rpartition("/")[2]] = fields(definition)
     assert {"SlotRecord", "Command", "Outcome", "Telemetry", "TaskDone"} <= stored.keys()
+    assert ("uint64", "run") in stored["Command"]
     for name, expected in stored.items():
         assert fields((ROOT / f"src/platoon_msgs/msg/{name}.msg").read_text()) == expected, name

@@ -18,6 +18,7 @@ from rclpy.context import Context
 from graph import PATIENCE, PLATOON, wait_until
 from platoon.perspective import make_perspective
 from rqt_platoon.history import CHARTED_SAMPLES, History
+from rqt_platoon.palette import INK, ROAD, VEHICLES
 from rqt_platoon.projection import along_and_across
 
 QtTest = pytest.importorskip("PyQt5.QtTest")
@@ -67,11 +68,17 @@ def enter(field, text):
 
 def cars_shown(view):
     """How many of the vehicles' colours the road's picture holds."""
-    from rqt_platoon.palette import VEHICLES
-
     image = view.road.grab().toImage()
     middle = {image.pixelColor(x, image.height() // 2).name() for x in range(image.width())}
     return len(middle.intersection(VEHICLES))
+
+
+def blockage_shown(view, hosts):
+    """The colour of each cell of the map of links, in the bottom right of the road's picture."""
+    image, side = view.road.grab().toImage(), 64
+    left, top = image.width() - 8 - side, image.height() - 4 - side
+    centres = [round((k + 0.5) * side / hosts) for k in range(hosts)]
+    return [[image.pixelColor(left + x, top + y).name() for x in centres] for y in centres]
 
 
 def telemetry(vehicles, slot=0, **fields):
@@ -122,7 +129,9 @@ def test_the_view_shows_which_links_are_blocked(view, up):
     watch_until(lambda: view.road.blocked is not None and view.road.arrows, "the blockage")
     apart = np.abs(np.subtract.outer(range(4), range(4)))
     assert np.array_equal(view.road.blocked, apart > 1)
-    assert not view.road.grab().isNull()
+    expected = np.where(apart > 1, INK, ROAD)
+    np.fill_diagonal(expected, VEHICLES[:4])
+    assert blockage_shown(view, 4) == expected.tolist()
 
 
 def test_the_view_turns_to_a_namespace_and_sees_runs_end_and_begin(view, up):

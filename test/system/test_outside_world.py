@@ -114,4 +114,6 @@ def test_a_full_disk_is_said_and_what_was_written_opens(up, tmp_path):
     assert summary["complete"]
     assert "No space left on device" in summary["output_error"]
     assert len(read_bag(kept)["/record"]) > 100
-    assert pd.read_csv(kept / "slots.csv").notna().all(axis=None)
+    slots = pd.read_csv(kept / "slots.csv")
+    assert len(slots) > 100
+    assert slots.notna().all(axis=None)

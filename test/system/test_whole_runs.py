@@ -46,6 +46,7 @@ def test_every_node_has_a_process_and_its_name(up, probe):
     probe.wait_until(lambda: probe.node.count_publishers("/vehicle_7/state"), "a state topic")
     assert len(run.children()) == 12
     mapped = [region.path for region in run.node("vehicle_0").memory_maps()]
+    assert any("rclpy" in path for path in mapped)
     assert not [path for path in mapped if "llvmlite" in path or "cvxpy" in path]
 
 

@@ -27,7 +27,9 @@ def check_trace(path):
 
 
 def check_tasks(path):
-    for schedule in listed_tasks(load_scenario(tasks=path)):
+    schedules = listed_tasks(load_scenario(tasks=path))
+    assert any(schedules)
+    for schedule in schedules:
         assert all(slot >= 0 and min(tasks)[0] >= 1 for slot, tasks in schedule.items())
 
 
@@ -36,7 +38,9 @@ def check_scenario(path):
 
 
 def check_slots(path):
-    assert all(np.isfinite(slot.gain).all() for slot in read_slots(path))
+    slots = read_slots(path)
+    assert slots
+    assert all(np.isfinite(slot.gain).all() for slot in slots)
 
 
 IN_DEGREES = [[time, car, 7 + x / 1e5, 45 + y / 1e5] for time, car, x, y in LONG[1:]]
@@ -72,5 +76,5 @@ def test_damaged_file(tmp_path, kind):
             check(write(path, mutated(clean, generator)))
         except InputError as error:
             refusals.append(str(error))
-    assert refusals
+    assert 0 < len(refusals) < 300  # some damage is refused, and some is read and checked
     assert [refusal for refusal in refusals if str(path) not in refusal] == []

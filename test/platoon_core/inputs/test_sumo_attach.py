@@ -40,8 +40,9 @@ def test_positions_are_sumos_own(tmp_path):
     config = configure(tmp_path, TRAFFIC)
     client = attach_to(SUMO_HOME / "bin" / "sumo", "-c", config)
     assert client.returncode == 0, client.stderr
-    ours = json.loads(client.stdout)
-    for name, place in run_alone(config)[1][5].items():
+    ours, theirs = json.loads(client.stdout), run_alone(config)[1][5]
+    assert ours.keys() == theirs.keys() == {"lorry", "car", "late"}
+    for name, place in theirs.items():
         np.testing.assert_allclose(ours[name], place, atol=1e-5)
 
 

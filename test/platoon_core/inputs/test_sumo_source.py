@@ -56,6 +56,7 @@ def test_its_fcd_output_is_the_same_drive(tmp_path, start):
     for time in np.arange(0, 19, 0.33):
         assert recorded.at(time).present == live.at(time).present
         np.testing.assert_allclose(recorded.at(time).position, live.at(time).position, atol=1e-5)
+        assert np.isfinite(live.at(time).position[:, 0]).tolist() == [True, True, time >= 2]
 
 
 def test_a_vehicle_teleported_after_a_collision_stays_without_links(tmp_path, start, caplog):
