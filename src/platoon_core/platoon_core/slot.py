@@ -57,22 +57,35 @@ class Parameters:
 
     @functools.cached_property
     def max_powers(self) -> Array:
-        """[vehicle], also if they are all the same."""
+        """[vehicle] Each one's `max_power`, also if they are all the same."""
         return read_only(np.broadcast_to(self.max_power, self.cycles_per_bit.shape))
 
     @functools.cached_property
     def max_frequencies(self) -> Array:
         return read_only(np.broadcast_to(self.max_frequency, self.cycles_per_bit.shape))
 
-    @property
+    @functools.cached_property
+    def processors(self) -> list[list[float]]:
+        """[vehicle] Its ξ, its ε and its highest clock, as plain numbers."""
+        columns = self.energy_coefficient, self.cycles_per_bit, self.max_frequencies
+        rows: list[list[float]] = np.transpose(columns).tolist()
+        return rows
+
+    @functools.cached_property
     def receiver_noise(self) -> float:
-        """W/Hz: the noise density, raised by the noise figure."""
+        """The noise density in W/Hz, raised by the noise figure."""
         return self.noise_density * from_decibels(self.noise_figure)
 
     @property
     def full_clock_bits(self) -> Array:
         """[vehicle] What it computes in a slot at its highest clock; eq. (13)."""
         return self.max_frequency * self.slot_duration / self.cycles_per_bit
+
+    def paying_clock(self, vehicle: int, energy_queue: float) -> float:
+        """The highest clock at which one more bit is worth its energy:  sqrt(V / (3 U ξ ε))."""
+        coefficient, cycles_per_bit, most = self.processors[vehicle]
+        slope = 3 * energy_queue * coefficient * cycles_per_bit
+        return min(math.sqrt(self.lyapunov_weight / slope), most) if slope > 0 else most
 
     def error_margin(self, outage_target: float) -> float:
         """c = ln(1/η) σ²: the estimation error |Δh|² that is exceeded with probability η."""

@@ -48,6 +48,10 @@ class Motion(NamedTuple):
         """Metres, [vehicle, 2], at the start of one of its slots; NaN where it is unknown."""
         return self.start + self.step * (slot - self.first_slot)
 
+    def positions(self) -> Array:
+        """The `position` in each of its slots, [slot, vehicle, 2]."""
+        return self.start + self.step * np.arange(self.slots)[:, None, None]
+
     def distance(self, slot: int) -> Array:
         """Metres, [sender, receiver]; not finite where there is no link."""
         distance: Array = self.distances()[slot - self.first_slot]

@@ -1,5 +1,11 @@
 """What the scheduler is told of the links, and what gets through them."""
 
+from collections.abc import Iterable
+from itertools import repeat
+from typing import Any
+
+import numpy as np
+
 from platoon_core.messages import ChannelEstimate, Command
 from platoon_core.mobility.motion import Motion
 from platoon_core.radio import superposition
@@ -17,37 +23,33 @@ class Air:
     """
 
     def __init__(self, scenario: Scenario) -> None:
-        self.latest: Links | None = None
-        self._scenario, self._channel, self._slot = scenario, make_channel(scenario), -1
+        self._scenario, self._channel = scenario, make_channel(scenario)
         self._antennas = from_decibels(2 * scenario.antenna_gain)
         self._noise = scenario.noise_density * from_decibels(scenario.noise_figure)
+        self._slots, self._slot = range(0), 0
+
+    @property
+    def latest(self) -> Links | None:
+        """The true links of the slot that was last asked for."""
+        return self._stretch.at(self._slot) if self._slots else None
 
     def estimate(self, slot: int, motion: Motion) -> ChannelEstimate:
         """The gains to plan on: those that the true ones fall below at the outage target."""
-        links = self._links(slot, motion)
-        position = motion.position(slot)
-        if links.known is None or links.unknown is None:
-            gain = self._antennas * links.gain
-            return ChannelEstimate(slot, motion.present, gain, position=position)
-        knowledge = Knowledge(self._antennas * links.known, self._antennas * links.unknown)
-        gain = knowledge.gain_at(self._scenario.outage_probability)
-        return ChannelEstimate(slot, motion.present, gain, *knowledge, position)
-
-    def _links(self, slot: int, motion: Motion) -> Links:
-        if self.latest is None or slot != self._slot:
-            self._slot, self.latest = slot, self._channel.links(slot, motion)
-        return self.latest
+        self._turn_to(slot, motion)
+        return self._estimates[slot - self._slots.start]
 
     def decode(self, command: Command, motion: Motion) -> list[bool]:
         """[link] Whether its receiver gets it, over the true channel."""
         if not command.link_sender:
             return []
-        links = self._links(command.slot, motion)
-        used = command.link_sender, command.link_receiver
-        gains = (self._antennas * links.gain[used]).tolist()
-        leak = links.self_interference
-        errors = [0.0] * len(gains) if leak is None else leak[used].tolist()
-        shannon_rates = [rate / self._scenario.link_efficiency for rate in command.link_rate]
+        self._turn_to(command.slot, motion)
+        offset, hosts = command.slot - self._slots.start, len(command.queue_bits)
+        ends = zip(command.link_sender, command.link_receiver, strict=True)
+        used = np.array([sender * hosts + receiver for sender, receiver in ends])
+        gains, leak = self._gain[offset].take(used).tolist(), self._stretch.links.self_interference
+        errors = [0.0] * len(gains) if leak is None else leak[offset].take(used).tolist()
+        efficiency = self._scenario.link_efficiency
+        shannon_rates = [rate / efficiency for rate in command.link_rate]
         delivered = []
         for own in superposition.carriers(command.link_sender, command.orthogonal):
             band, powers = command.link_bandwidth[own.start], command.link_power[own]
@@ -55,3 +57,19 @@ class Air:
                 gains[own], powers, shannon_rates[own], errors[own], band, self._noise
             )
         return delivered
+
+    def _turn_to(self, slot: int, motion: Motion) -> None:
+        """Have the stretch that holds this slot at hand, with the estimates for all of it."""
+        self._slot = slot
+        if slot in self._slots:
+            return
+        self._stretch = first, links = self._channel.stretch(slot, motion)
+        self._gain, self._slots = self._antennas * links.gain, range(first, first + len(links.gain))
+        gains: list[Iterable[Any]] = [self._gain, repeat(None), repeat(None)]
+        if links.known is not None and links.unknown is not None:
+            knowledge = Knowledge(self._antennas * links.known, self._antennas * links.unknown)
+            gains = [knowledge.gain_at(self._scenario.outage_probability), *knowledge]
+        positions = motion.positions()[first - motion.first_slot :]
+        self._estimates = list(
+            map(ChannelEstimate, self._slots, repeat(motion.present), *gains, positions)
+        )

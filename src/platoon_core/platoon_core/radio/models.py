@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from platoon_core.mobility.motion import Motion
-from platoon_core.radio.channel import Channel, Links
+from platoon_core.radio.channel import Channel, Links, Stretch, StretchChannel
 from platoon_core.settings.scenario import Scenario
 from platoon_core.support.arrays import Flags
 from platoon_core.support.errors import InputError, located
@@ -28,27 +28,28 @@ def find_channel(name: str) -> type[Channel]:
     return found
 
 
-def make_channel(scenario: Scenario) -> Channel:
+def make_channel(scenario: Scenario) -> StretchChannel:
     channel = construct("channel", find_channel(scenario.channel), scenario)
-    return channel if scenario.channel in _OURS else _Checked(scenario, channel)
+    return channel if isinstance(channel, StretchChannel) else _Checked(scenario, channel)
 
 
-class _Checked(Channel):
-    """Nothing could stand in for a channel, so a fault in one ends the run."""
+class _Checked(StretchChannel):
+    """A user's channel, asked slot by slot. It has no stand-in, so a fault ends the run."""
 
     def __init__(self, scenario: Scenario, theirs: Channel) -> None:
         super().__init__(scenario)
         self._theirs = theirs
 
-    def links(self, slot: int, motion: Motion) -> Links:
+    def stretch(self, slot: int, motion: Motion) -> Stretch:
         try:
-            return _tidied(self._theirs.links(slot, motion), np.isfinite(motion.distance(slot)))
+            links = _tidied(self._theirs.links(slot, motion), np.isfinite(motion.distance(slot)))
         except Exception as error:  # a user's channel may raise anything
             raise InputError(f"channel: at slot {slot}, {located(error)}") from error
+        return Stretch(slot, Links._make(None if each is None else each[None] for each in links))
 
 
 def _tidied(links: Links, linked: Flags) -> Links:
-    """With zeros where there is no link, whatever the model made of an infinite distance."""
+    """The checked links, with zeros where the distance is not finite and so there is none."""
     if not isinstance(links, Links):
         raise TypeError(f"links() returned {type(links).__name__}, not platoon.Links")
     if (links.known is None) != (links.unknown is None):

@@ -3,7 +3,7 @@
 import numpy as np
 
 from platoon_core.mobility.motion import Motion
-from platoon_core.radio.channel import Channel, Links
+from platoon_core.radio.channel import Links, Stretch, StretchChannel
 from platoon_core.settings.scenario import Scenario
 from platoon_core.support.arrays import Array
 from platoon_core.support.streams import LinkStream, Purpose
@@ -12,24 +12,23 @@ from platoon_core.support.streams import LinkStream, Purpose
 _REFERENCE_DISTANCE = 1.0
 
 
-class Paper(Channel):
-    """The gain is |ĥ|² = G d^(-φ) |g|²; eq. (3). Its error |Δh|² is interference; eq. (5)."""
+class Paper(StretchChannel):
+    """The paper's channel.
+
+    The gain is |ĥ|² = G d^(-φ) |g|²; eq. (3). Its error |Δh|² is interference; eq. (5).
+    """
 
     def __init__(self, scenario: Scenario) -> None:
         super().__init__(scenario)
         self._fading = LinkStream(scenario.seed, Purpose.FADING, scenario.hosts)
         self._error = LinkStream(scenario.seed, Purpose.ESTIMATION_ERROR, scenario.hosts)
-        self._motion: Motion | None = None
-        self._mean_gain = np.empty(0)
 
-    def links(self, slot: int, motion: Motion) -> Links:
-        if motion is not self._motion:
-            self._motion, self._mean_gain = motion, self._path_gain(motion.distances())
-        gain = self._mean_gain[slot - motion.first_slot]
-        return Links(
-            gain * self._fading.at(slot) if self.scenario.fading else gain,
-            self_interference=self.scenario.csi_error_variance * self._error.at(slot),
-        )
+    def stretch(self, slot: int, motion: Motion) -> Stretch:
+        span, gain = (motion.first_slot, motion.slots), self._path_gain(motion.distances())
+        if self.scenario.fading:
+            gain *= self._fading.over(*span)
+        error = self.scenario.csi_error_variance * self._error.over(*span)
+        return Stretch(motion.first_slot, Links(gain, self_interference=error))
 
     def _path_gain(self, distances: Array) -> Array:
         loss = np.maximum(distances, _REFERENCE_DISTANCE) ** -self.scenario.path_loss_exponent

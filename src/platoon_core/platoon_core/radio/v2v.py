@@ -7,11 +7,11 @@ from scipy.special import j0
 
 from platoon_core.mobility.motion import Motion
 from platoon_core.radio.blockage import CAR, MAST, TRUCK, blockage_law, tallest_blocker
-from platoon_core.radio.channel import Channel, Links
+from platoon_core.radio.channel import Links, Stretch, StretchChannel
 from platoon_core.radio.fields import Scatterers, Shadows
 from platoon_core.settings.scenario import Scenario
 from platoon_core.settings.units import from_decibels
-from platoon_core.support.arrays import Array, Complex, Flags
+from platoon_core.support.arrays import Array, Complex
 from platoon_core.support.streams import Purpose, generator
 
 _LIGHT = 299_792_458.0  # m/s
@@ -22,7 +22,7 @@ _CLEAR_DECORRELATION, _BLOCKED_DECORRELATION = 10.0, 13.0  # metres
 _BLOCKED_RICEAN_K = from_decibels(0)
 
 
-class Highway(Channel):
+class Highway(StretchChannel):
     """h = √G (√(K / (K + 1)) + √(1 / (K + 1)) s), the same in both directions.
 
     G holds path loss, shadowing and blockage. The scheduler knows it, and the direct ray. Of the
@@ -49,26 +49,18 @@ class Highway(Channel):
         self._shadowing = Shadows(scenario.seed, Purpose.SHADOWING, self._ends)
         self._blockage = Shadows(scenario.seed, Purpose.BLOCKAGE, self._ends)
         self._scatterers = Scatterers(scenario.seed, self._ends, self._wavelength)
-        self._motion: Motion | None = None
 
     def path_loss(self, distance: Array) -> Array:
         """In dB; Table 6.2.1-1."""
         loss: Array = 32.4 + 20 * np.log10(distance) + 20 * math.log10(self._gigahertz)
         return loss
 
-    def links(self, slot: int, motion: Motion) -> Links:
-        if motion is not self._motion:
-            self._motion = motion
-            self._gains, self._blocked = self._over(motion)
-        gain, known, unknown = self._gains[slot - motion.first_slot]
-        return Links(gain, known, unknown, self._blocked)
-
     @property
     def _gigahertz(self) -> float:
         return self.scenario.carrier_frequency / 1e9
 
-    def _over(self, motion: Motion) -> tuple[Array, Flags]:
-        """[slot, (gain, known, unknown), sender, receiver], and which links are blocked.
+    def stretch(self, slot: int, motion: Motion) -> Stretch:
+        """The links of the whole motion.
 
         Shadowing and blockage change over metres, so they are those of the motion's start.
         """
@@ -88,14 +80,18 @@ class Highway(Channel):
             blockage += deviation * self._blockage.at(places, decorrelation)
         loss += np.maximum(blockage, 0)
 
-        gains = np.zeros((motion.slots, 3, len(a) + 1))
-        gains[:, :2, :-1] = 1.0
+        gains = np.zeros((3, motion.slots, len(a) + 1))
+        gains[:2, :, :-1] = 1.0
         if self.scenario.fading:
             ricean_k = np.where(blocked, _BLOCKED_RICEAN_K, self.clear_ricean_k)
             for row, values in enumerate(self._fading(places, steps, motion, ricean_k)):
-                gains[:, row, :-1] = values
-        gains[:, :, :-1] *= (linked * 10 ** (-loss / 10))[:, None]
-        return gains[:, :, self._link_of], np.append(blocked, False)[self._link_of]
+                gains[row, :, :-1] = values
+        gains[:, :, :-1] *= linked * 10 ** (-loss / 10)
+        flags = np.zeros(gains.shape[1:], np.bool_)
+        flags[:, :-1] = blocked
+        gain, known, unknown = gains.take(self._link_of, axis=2)
+        links = Links(gain, known, unknown, flags.take(self._link_of, axis=1))
+        return Stretch(motion.first_slot, links)
 
     def _fading(
         self, places: Complex, steps: Complex, motion: Motion, ricean_k: Array

@@ -8,7 +8,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from platoon_core.messages import ChannelEstimate, Command, Origin, Outcome, PieceRow, VehicleState
+from platoon_core.messages import (
+    ChannelEstimate,
+    Command,
+    Origin,
+    Outcome,
+    PieceRow,
+    Serving,
+    VehicleState,
+)
 from platoon_core.radio.estimate import Knowledge
 from platoon_core.scheduling.limits import Schedule
 from platoon_core.settings.scenario import Scenario
@@ -18,6 +26,18 @@ from platoon_core.support.arrays import read_only
 _log = logging.getLogger(__name__)
 _ABSENT = VehicleState(0, 0, 0, 0.0, (), ())
 _MOST_WARNINGS = 5
+
+
+class Members(NamedTuple):
+    """The states of all hosts, as a column for each field of `VehicleState`."""
+
+    slot: Sequence[int]
+    incarnation: Sequence[int]  # 0 for a host that takes no part
+    queue_bits: Sequence[int]
+    energy_queue: Sequence[float]
+    task_bits: Sequence[Sequence[int]]
+    task_id: Sequence[Sequence[int]]
+    serving: Sequence[Serving | None]
 
 
 class Plan(NamedTuple):
@@ -57,7 +77,7 @@ class Scheduler(abc.ABC):
     ) -> Command:
         """Decide a slot. A vehicle that has gone silent has None for a state."""
         members = taking_part(states, estimate)
-        _, incarnation, queue_bits, energy_queue, sizes, ids, _ = zip(*members, strict=True)
+        _, incarnation, queue_bits, energy_queue, sizes, ids, _ = members
         schedule, origin, solve_time, gap, pieces = self._plan(members, estimate, previous)
 
         task_vehicle, task_bits, task_id = [], [], []
@@ -87,22 +107,20 @@ class Scheduler(abc.ABC):
         )
 
     @abc.abstractmethod
-    def _plan(
-        self, members: Sequence[VehicleState], estimate: ChannelEstimate, previous: Outcome | None
-    ) -> Plan:
+    def _plan(self, members: Members, estimate: ChannelEstimate, previous: Outcome | None) -> Plan:
         """What the hosts are to do in the slot."""
 
-    def _slot(self, members: Sequence[VehicleState], estimate: ChannelEstimate) -> Slot:
-        _, incarnation, queue_bits, energy_queue, *_ = zip(*members, strict=True)
+    def _slot(self, members: Members, estimate: ChannelEstimate) -> Slot:
         gains = [estimate.gain]
         if estimate.known is not None and estimate.unknown is not None:
             gains += [estimate.known, estimate.unknown]
-        if not all(incarnation):
-            linked = np.outer(np.array(incarnation) > 0, np.array(incarnation) > 0)
-            gains = [each * linked for each in gains]
-        queues, links = read_only((queue_bits, energy_queue)), read_only(gains)
-        knowledge = Knowledge(links[1], links[2]) if len(links) > 1 else None
-        return Slot(self._parameters, queues[0], queues[1], links[0], estimate.slot, knowledge)
+        if not all(members.incarnation):
+            present = np.array(members.incarnation) > 0
+            gains = [each * np.outer(present, present) for each in gains]
+        gain, *parts = map(read_only, gains)
+        queues = read_only(members.queue_bits), read_only(members.energy_queue)
+        knowledge = Knowledge(*parts) if parts else None
+        return Slot(self._parameters, *queues, gain, estimate.slot, knowledge)
 
     def _warn(self, message: str) -> None:
         self._warnings += 1
@@ -112,16 +130,17 @@ class Scheduler(abc.ABC):
 
 
 def origin_and_gap(decision: Decision) -> tuple[int, float]:
-    """As a command states them."""
+    """A decision's origin and duality gap, as a command states them."""
     origin = Origin.HANDED_OVER if decision.handed_over else Origin.DECIDED
     return origin, math.inf if decision.duality_gap is None else decision.duality_gap
 
 
-def taking_part(
-    states: Sequence[VehicleState | None], estimate: ChannelEstimate
-) -> list[VehicleState]:
-    pairs = zip(states, estimate.present, strict=True)
-    return [state if state and present else _ABSENT for state, present in pairs]
+def taking_part(states: Sequence[VehicleState | None], estimate: ChannelEstimate) -> Members:
+    """The states, with an empty one for each host that is silent or off the road."""
+    if not (all(states) and all(estimate.present)):
+        pairs = zip(states, estimate.present, strict=True)
+        states = [state if state and present else _ABSENT for state, present in pairs]
+    return Members._make(zip(*states, strict=True))
 
 
 def _totals(previous: Outcome | None, incarnation: Sequence[int]) -> tuple[int, int, int]:

@@ -35,18 +35,21 @@ class LinkStream:
 
     def __init__(self, seed: int, purpose: Purpose, vehicles: int) -> None:
         self._seed, self._purpose = seed, purpose
-        self._block = -1
-        self._draws = np.empty((BLOCK_SLOTS, vehicles, vehicles))
+        self._vehicles, self._block, self._draws = vehicles, -1, np.empty(0)
 
-    def at(self, slot: int) -> Array:
-        """The draws [sender, receiver] of one slot, valid until the next call."""
-        block, offset = divmod(slot, BLOCK_SLOTS)
+    def over(self, first_slot: int, slots: int) -> Array:
+        """The draws [slot, sender, receiver] of consecutive slots, which must not be changed."""
+        block, offset = divmod(first_slot, BLOCK_SLOTS)
         if block != self._block:
-            vehicles = self._draws.shape[1]
-            for sender in range(vehicles):
-                random = generator(self._seed, self._purpose, sender, block)
-                # Receiver by receiver, so that a link's draws do not depend on the platoon's size.
-                self._draws[:, sender] = random.standard_exponential((vehicles, BLOCK_SLOTS)).T
-            self._block = block
-        draws: Array = self._draws[offset]
+            self._block, self._draws = block, self._draw(block)
+        draws = self._draws[offset : offset + slots]
+        if len(draws) < slots:
+            return np.concatenate([draws, self.over(first_slot + len(draws), slots - len(draws))])
         return draws
+
+    def _draw(self, block: int) -> Array:
+        draws = np.empty((self._vehicles, self._vehicles, BLOCK_SLOTS))
+        for sender, own in enumerate(draws):
+            # Receiver by receiver, so that a link's draws do not depend on the platoon's size.
+            generator(self._seed, self._purpose, sender, block).standard_exponential(out=own)
+        return draws.transpose(2, 0, 1)

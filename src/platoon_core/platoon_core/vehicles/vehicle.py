@@ -8,7 +8,10 @@ from platoon_core.vehicles.arrivals import Arrivals, Task, TaskSchedule
 
 
 class Vehicle:
-    """`incarnation` tells this life of the vehicle from the ones before and after a restart."""
+    """A host's queues, which follow each outcome.
+
+    `incarnation` tells this life of the vehicle from the ones before and after a restart.
+    """
 
     def __init__(
         self, scenario: Scenario, index: int, listed: TaskSchedule, incarnation: int = 1
@@ -18,7 +21,8 @@ class Vehicle:
         self._incarnation = incarnation
         self._energy_budget = scenario.by_host("energy_budget")[index]
         self._arrivals = Arrivals(scenario, index, listed)
-        self.state = self._begin(0, 0, 0.0)
+        self.state: VehicleState
+        self._begin(0, 0, 0.0)
 
     def act(self, outcome: Outcome) -> None:
         """Carry out a slot and begin the next; eqs. (17) and (20).
@@ -29,13 +33,14 @@ class Vehicle:
         A vehicle that had no part in the slot starts again with an empty queue: the scheduler has
         counted what it held as abandoned.
         """
-        k, state = self.index, self.state
-        joined, self.joined = self.joined, ()
-        if outcome.incarnation[k] == self._incarnation and outcome.slot == state.slot:
-            energy_queue = max(state.energy_queue + outcome.energy[k] - self._energy_budget, 0.0)
-            self.state = self._begin(outcome.slot + 1, outcome.outstanding_bits[k], energy_queue)
-        else:
-            self.state = self._begin(outcome.slot + 1, 0, state.energy_queue)
+        k, state, joined = self.index, self.state, self.joined
+        took_part = outcome.incarnation[k] == self._incarnation and outcome.slot == state.slot
+        left, energy_queue, self.joined = 0, state.energy_queue, ()
+        if took_part:
+            left = outcome.outstanding_bits[k]
+            energy_queue = max(energy_queue + outcome.energy[k] - self._energy_budget, 0.0)
+        self._begin(outcome.slot + 1, left, energy_queue)
+        if not took_part:
             self.join(joined)  # they were never counted
 
     def join(self, tasks: Sequence[Task]) -> None:
@@ -43,10 +48,10 @@ class Vehicle:
         if tasks:
             self.joined, self.state = [*self.joined, *tasks], _with_tasks(self.state, tasks)
 
-    def _begin(self, slot: int, left: int, energy_queue: float) -> VehicleState:
-        state = VehicleState(slot, self._incarnation, left, energy_queue, (), ())
-        tasks = self._arrivals.at(slot)
-        return _with_tasks(state, tasks) if tasks else state
+    def _begin(self, slot: int, left: int, energy_queue: float) -> None:
+        self.state = VehicleState(slot, self._incarnation, left, energy_queue, (), ())
+        if tasks := self._arrivals.at(slot):
+            self.state = _with_tasks(self.state, tasks)
 
 
 def _with_tasks(state: VehicleState, tasks: Sequence[Task]) -> VehicleState:

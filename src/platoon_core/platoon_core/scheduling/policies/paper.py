@@ -49,9 +49,6 @@ def local_decision(slot: Slot) -> Decision:
 
 
 def paying_clocks(slot: Slot) -> Array:
-    """[vehicle] The highest at which one more bit is worth its energy."""
-    p = slot.parameters
-    slope = 3 * slot.energy_queue * p.energy_coefficient * p.cycles_per_bit
-    squared = np.divide(p.lyapunov_weight, slope, out=np.full(len(slope), np.inf), where=slope > 0)
-    clock: Array = np.minimum(np.sqrt(squared), p.max_frequency)
-    return clock
+    """[vehicle] The highest clocks at which one more bit is worth its energy."""
+    paying = slot.parameters.paying_clock
+    return np.array([paying(*each) for each in enumerate(slot.energy_queue.tolist())])

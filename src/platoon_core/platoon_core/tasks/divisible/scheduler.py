@@ -4,20 +4,21 @@ import dataclasses
 import inspect
 import math
 import time
-from collections.abc import Sequence
 from typing import Any
 
-from platoon_core.messages import ChannelEstimate, Origin, Outcome, VehicleState
+from platoon_core.messages import ChannelEstimate, Origin, Outcome
 from platoon_core.scheduling.limits import LimitError, checked
 from platoon_core.scheduling.policies import Policy, make_policy
 from platoon_core.scheduling.policies.paper import local_decision
-from platoon_core.scheduling.scheduler import Plan, Scheduler, origin_and_gap
+from platoon_core.scheduling.scheduler import Members, Plan, Scheduler, origin_and_gap
 from platoon_core.settings.scenario import Scenario
 from platoon_core.slot import Slot
 from platoon_core.support.errors import InputError, SolverError, located
 
 
 class BitScheduler(Scheduler):
+    """Asks the policy in every slot with work, and stands in for it when it fails."""
+
     def __init__(self, scenario: Scenario, policy: Any = None) -> None:
         if policy is not None and not hasattr(policy, "decide"):
             raise InputError("pieces: divisible tasks take a Policy; for a Placement add pieces:=1")
@@ -32,10 +33,8 @@ class BitScheduler(Scheduler):
             self._policy = make_policy(changed)
         super().retune(changed)
 
-    def _plan(
-        self, members: Sequence[VehicleState], estimate: ChannelEstimate, previous: Outcome | None
-    ) -> Plan:
-        busy = any(member.queue_bits for member in members)
+    def _plan(self, members: Members, estimate: ChannelEstimate, previous: Outcome | None) -> Plan:
+        busy = any(members.queue_bits)
         return self._decide(self._slot(members, estimate)) if busy else Plan(self._idle)
 
     def _decide(self, slot: Slot) -> Plan:

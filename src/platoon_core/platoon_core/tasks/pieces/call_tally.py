@@ -2,7 +2,7 @@
 
 import time
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 from platoon_core.messages import PieceRow, Stage
@@ -22,6 +22,8 @@ class _Totals:
 
 
 class CallTally:
+    """The totals of each service's calls, for the summary."""
+
     def __init__(self, scenario: Scenario) -> None:
         self._scenario = scenario
         self._totals = {service.name: _Totals() for service in scenario.offloaded()}
@@ -39,7 +41,7 @@ class CallTally:
                 totals.latency += task.latency
                 totals.server_time += task.call.server_time
 
-    def by_service(self, table: Sequence[PieceRow]) -> dict[str, dict[str, float | None]]:
+    def by_service(self, table: Iterable[PieceRow]) -> dict[str, dict[str, float | None]]:
         still_open = Counter(row.service for row in table if row.stage < Stage.HOME)
         return {
             service.name: _figures(self._totals[service.name], still_open[service.number])
@@ -47,7 +49,7 @@ class CallTally:
         }
 
     def pace(self) -> float | None:
-        """Simulated over wall time. Beside a simulator there is none, as clients keep its time."""
+        """Simulated over wall time; None beside a simulator, whose time the clients keep."""
         if len(self._ends) < 2 or self._scenario.mobility == "odometry":
             return None
         (first_slot, first_time), (last_slot, last_time) = self._ends

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from platoon_core.messages import Offer, PieceRow, TaskKey, VehicleState
+from platoon_core.messages import Offer, PieceRow, Serving, TaskKey
 from platoon_core.settings.scenario import Scenario
 from platoon_core.support.arrays import Flags
 
@@ -26,10 +26,9 @@ class Dispatch:
         self._unoffered_before: dict[TaskKey, float] = {}
         self.hear([])
 
-    def hear(self, members: Sequence[VehicleState]) -> None:
-        """Begin a slot."""
+    def hear(self, reports: Sequence[Serving | None]) -> None:
+        """Begin a slot, with each host's report."""
         self._unoffered_before, self._unoffered_since = self._unoffered_since, {}
-        reports = [member.serving for member in members]
         none = [Offer.ABSENT] * len(self.services)
         offers = (report.offers if report else none for report in reports)
         self._offers = [dict(zip(self.services, own, strict=True)) for own in offers]
@@ -75,7 +74,7 @@ class Dispatch:
         return now - since >= patience
 
     def _ranks(self, call: PieceRow) -> np.ndarray:
-        """[host] Its offer; less if it has failed this call, and 0 if it is not to get it."""
+        """[host] How fit each is for a call: its offer, less if it has failed it, 0 if unfit."""
         failed = Offer.DOUBTFUL / 2 if call.attempts < _SECOND_CHANCE else 0
         offers = (each[call.service] for each in self._offers)
         return np.array(

@@ -1,82 +1,95 @@
-"""The table of open pieces at the start of a slot, as new ones are put into it."""
+"""The start of a slot for whole pieces: the last table is carried over, and new ones are placed."""
 
 import functools
 import math
 from collections import deque
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from operator import attrgetter
 
 import numpy as np
 
 from platoon_core.inputs.task_lists.task_list import TaskDetails
-from platoon_core.messages import NEVER, Drop, Outcome, PieceRow, Stage, VehicleState
+from platoon_core.messages import NEVER, ChannelEstimate, Drop, Outcome, PieceRow, Stage
 from platoon_core.scheduling.policies.paper import paying_clocks
+from platoon_core.scheduling.scheduler import Members
 from platoon_core.settings.groups.offloading import MAX_OPEN_PIECES
 from platoon_core.settings.scenario import Scenario
 from platoon_core.slot import Slot
 from platoon_core.support.arrays import Array, Flags, read_only
 from platoon_core.tasks.pieces.dispatch import Dispatch
 from platoon_core.tasks.pieces.placements.base import REACH, Piece, Situation, links_in_reach
-from platoon_core.tasks.pieces.stages import dropped, has_ended, link_of, placed, tasks_in, unplaced
+from platoon_core.tasks.pieces.stages import dropped, placed, unplaced
+from platoon_core.tasks.pieces.table import EMPTY, PieceTable, backlog_of
 from platoon_core.tasks.tracker import due_slot
 
 _PATIENCE = 0.05  # seconds without progress on a link, after which we ask whether it is in reach
+_moved_slot = attrgetter("moved_slot")
 
 
 class PlacementRound:
-    """While there is a `piece`, show it with the `situation`, and `place` it. Then take `table`."""
+    """One slot's placing. While there is a `piece`, show it with the `situation`, and `place` it.
+    Then `table` is the slot's.
+
+    `observe` gives the slot as a policy would see it, which most rounds have no need of.
+    """
 
     def __init__(
         self,
         scenario: Scenario,
         details: TaskDetails,
         dispatch: Dispatch,
-        slot: Slot,
-        position: Array,
-        members: Sequence[VehicleState],
+        observe: Callable[[], Slot],
+        estimate: ChannelEstimate,
+        members: Members,
         previous: Outcome | None,
     ) -> None:
-        self.slot = slot
-        self.refused_tasks = 0
+        self.table, self.refused_tasks = EMPTY, 0
         self._scenario, self._details, self._dispatch = scenario, details, dispatch
-        self._position, self._lives = position, [member.incarnation for member in members]
-        self._pieces: list[PieceRow] = []
+        self._observe, self._estimate, self._now = observe, estimate, estimate.slot
+        self._lives = members.incarnation
         self._waiting: deque[PieceRow] = deque()
-        if scenario.services:
-            dispatch.hear(members)
-        if previous and previous.pieces:
+        if dispatch.services:
+            dispatch.hear(members.serving)
+        if previous:
             self._carry_over(previous)
-        for owner, member in enumerate(members):
-            for serial in range(len(member.task_bits)):
-                self._admit(owner, member, serial)
+        if any(members.task_bits):
+            for owner, sizes in enumerate(members.task_bits):
+                for serial in range(len(sizes)):
+                    self._admit(members, owner, serial)
+
+    @functools.cached_property
+    def slot(self) -> Slot:
+        return self._observe()
 
     @property
     def piece(self) -> Piece | None:
         if not self._waiting:
             return None
         row = self._waiting[0]
-        slots = math.inf if row.due_slot == NEVER else max(row.due_slot - self.slot.index, 0)
+        slots = math.inf if row.due_slot == NEVER else max(row.due_slot - self._now, 0)
         deadline = slots * self._scenario.slot_duration
         service = self._dispatch.services[row.service].name if row.service else ""
         return Piece(row.owner, row.bits, row.cycles, row.result_bits, deadline, service)
 
     @property
     def situation(self) -> Situation:
-        hosts = len(self._lives)
+        hosts, sending = len(self._lives), Stage.SENDING
         cycles, backlog = np.zeros(hosts), np.zeros((hosts, hosts))
-        for row in self._pieces:
-            if row.stage in (Stage.SENDING, Stage.COMPUTING):
-                cycles[row.host] += row.cycles if row.stage == Stage.SENDING else row.left
-            if link := link_of(row):
-                backlog[link] += row.left
-        clock = np.maximum(paying_clocks(self.slot), 1.0)
+        for station, queue in self.table.queues.items():
+            if isinstance(station, int):
+                cycles[station] += backlog_of(queue)
+            elif station:
+                backlog[station] = backlog_of(queue)
+                cycles[station[1]] += sum([row.cycles for row in queue if row.stage == sending])
+        clock, position = np.maximum(paying_clocks(self.slot), 1.0), self._estimate.position
+        if position is None:
+            position = np.full((hosts, 2), np.nan)
         present, vehicles = self._hosts(), self._scenario.vehicles
-        return Situation(
-            self.slot, vehicles, present, self._position, self._rate, clock, cycles, backlog
-        )
+        return Situation(self.slot, vehicles, present, position, self._rate, clock, cycles, backlog)
 
     def place(self, host: object) -> int:
-        """Returns where the piece went. If that host cannot take it, that is its owner; or, if the
-        owner cannot either, the host that would be done first."""
+        """Give the next piece a host, and return which. If this one cannot take it, that is its
+        owner; or, if the owner cannot either, the host that would be done first."""
         piece, able = self.piece, self._hosts()
         assert piece
         index = int(host) if isinstance(host, int | np.integer) else -1
@@ -84,13 +97,8 @@ class PlacementRound:
             index = piece.owner
         if not able[index]:
             index = int(self.situation.finish_time(piece).argmin())
-        self._pieces.append(placed(self._waiting.popleft(), index, self.slot.index))
+        self._add(placed(self._waiting.popleft(), index, self._now))
         return index
-
-    @property
-    def table(self) -> list[PieceRow]:
-        """The earliest deadline first, and then the oldest."""
-        return sorted(self._pieces)
 
     @functools.cached_property
     def _rate(self) -> Array:
@@ -105,52 +113,70 @@ class PlacementRound:
             return self._dispatch.hosts(call, self._reach(call.owner))
         return np.array(self._lives) > 0
 
-    def _carry_over(self, previous: Outcome) -> None:
-        gone = [old != new for old, new in zip(previous.incarnation, self._lives, strict=True)]
-        for task in tasks_in(previous.pieces or ()):
-            if has_ended(task):
-                continue
-            late = self._scenario.drop_late and self.slot.index >= task[0].due_slot
-            if gone[task[0].owner] or late:
-                self._pieces += dropped(
-                    task, Drop.WITH_OWNER if gone[task[0].owner] else Drop.BY_OWNER
-                )
-                continue
-            for row in task:
-                lost = row.stage < Stage.HOME and (gone[row.host] or self._is_stranded(row))
-                if row.service:
-                    self._carry_call(row, lost)
-                else:
-                    self._pieces.append(placed(row, row.owner, self.slot.index) if lost else row)
+    def _add(self, *rows: PieceRow) -> None:
+        self.table = self.table.changed(added=rows)
 
-    def _carry_call(self, call: PieceRow, lost: bool) -> None:
-        if call.stage == Stage.UNPLACED:
-            self._seek_host(call)
-            return
-        call, failed = self._dispatch.with_answer(call)
-        moves = not call.answered and self._dispatch.should_move(call, self._reach(call.owner))
-        if lost or failed or moves:
-            self._seek_host(unplaced(call, self.slot.index))
-        else:
-            self._pieces.append(call)
+    def _carry_over(self, previous: Outcome) -> None:
+        """Begin with the last slot's table, as all that has happened since leaves it."""
+        self.table = PieceTable.of(previous.pieces).without_ended()
+        gone: set[int] = set()
+        if previous.incarnation != self._lives:
+            gone = {k for k, life in enumerate(previous.incarnation) if life != self._lives[k]}
+        if gone:
+            self._drop([row for row in self.table if row.owner in gone], Drop.WITH_OWNER)
+        if self._scenario.drop_late:
+            self._drop(self.table.due_by(self._now), Drop.BY_OWNER)
+        if self._dispatch.services:
+            self._apply_answers()
+        if gone:
+            self._take_back([r for r in self.table if r.host in gone and r.stage < Stage.HOME])
+        for link, queue in self.table.queues.items():
+            stalled = isinstance(link, tuple) and self._has_waited(min(map(_moved_slot, queue)))
+            if stalled and self._rate[link] < REACH * self._scenario.bandwidth:
+                self._take_back([row for row in queue if self._has_waited(row.moved_slot)])
+        for row in self.table.queues.get(None, ()):
+            if row.stage == Stage.UNPLACED:
+                self.table = self.table.changed([row])
+                self._seek_host(row)
+
+    def _has_waited(self, since: int) -> bool:
+        return (self._now - since) * self._scenario.slot_duration > _PATIENCE
+
+    def _drop(self, rows: Sequence[PieceRow], drop: Drop) -> None:
+        """Drop tasks, of which these are all the pieces."""
+        if rows:
+            self.table = self.table.changed(rows, dropped(rows, drop))
+
+    def _take_back(self, rows: Sequence[PieceRow]) -> None:
+        """A piece starts again with its owner. A call needs a host that has its program."""
+        now = self._now
+        back = [unplaced(row, now) if row.service else placed(row, row.owner, now) for row in rows]
+        self.table = self.table.changed(rows, back)
+
+    def _apply_answers(self) -> None:
+        """Note what hosts have said of their calls, and take back those that must move."""
+        for row in self.table.open_pieces():
+            if row.service and row.stage != Stage.UNPLACED:
+                call, failed = self._dispatch.with_answer(row)
+                reach = self._reach(call.owner)
+                if failed or (not call.answered and self._dispatch.should_move(call, reach)):
+                    call = unplaced(call, self._now)
+                if call is not row:
+                    self.table = self.table.changed([row], [call])
 
     def _seek_host(self, call: PieceRow) -> None:
         if self._dispatch.hosts(call, self._reach(call.owner)).any():
             self._waiting.append(call)
-        elif self._dispatch.is_hopeless(call, self.slot.index):
-            self._pieces += dropped([call], Drop.BY_OWNER)
+        elif self._dispatch.is_hopeless(call, self._now):
+            self._add(*dropped([call], Drop.BY_OWNER))
         else:
-            self._pieces.append(call)
+            self._add(call)
 
-    def _is_stranded(self, row: PieceRow) -> bool:
-        waited = (self.slot.index - row.moved_slot) * self._scenario.slot_duration
-        if waited <= _PATIENCE or not (link := link_of(row)):
-            return False
-        return bool(self._rate[link] < REACH * self._scenario.bandwidth)
-
-    def _admit(self, owner: int, member: VehicleState, serial: int) -> None:
-        bits, label, now = member.task_bits[serial], member.task_id[serial], self.slot.index
-        service = member.serving.task_service[serial] if member.serving else 0
+    def _admit(self, members: Members, owner: int, serial: int) -> None:
+        """Cut a new task into pieces that wait for their hosts, or refuse it."""
+        bits, label = members.task_bits[owner][serial], members.task_id[owner][serial]
+        now, serving = self._now, members.serving[owner]
+        service = serving.task_service[serial] if serving else 0
         deadline, cycles, result_bits = self._details.of(owner, now, label, bits)
         count = min(self._scenario.pieces, bits)
         if service:
@@ -161,15 +187,12 @@ class PlacementRound:
             size, work, result = (_share(each, part, count) for each in (bits, cycles, result_bits))
             start = owner, Stage.UNPLACED, 0, now
             rows.append(PieceRow(*task, part, label, size, work, result, *start, service=service))
-        held = sum(
-            row.owner == owner and row.stage <= Stage.HOME
-            for row in (*self._pieces, *self._waiting)
-        )
-        if member.serving and member.serving.task_refused[serial]:
-            self._pieces += dropped(rows, Drop.BY_OWNER)
+        held = self.table.count_owned_by(owner) + sum(row.owner == owner for row in self._waiting)
+        if serving and serving.task_refused[serial]:
+            self._add(*dropped(rows, Drop.BY_OWNER))
         elif held + count > MAX_OPEN_PIECES:
             self.refused_tasks += 1
-            self._pieces += dropped(rows, Drop.BY_OWNER)
+            self._add(*dropped(rows, Drop.BY_OWNER))
         elif service:
             self._seek_host(rows[0])
         else:
@@ -177,5 +200,5 @@ class PlacementRound:
 
 
 def _share(total: float, part: int, count: int) -> int:
-    """Whole, at least one, and adding up to the total."""
+    """One part of a total: whole, at least one, and with the others adding up to the total."""
     return max(round(total) * (part + 1) // count - round(total) * part // count, 1)

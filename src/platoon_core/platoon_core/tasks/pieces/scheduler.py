@@ -1,5 +1,6 @@
 """The scheduler of whole pieces: a placement chooses their hosts, and the solver the radio."""
 
+import functools
 import inspect
 import math
 import time
@@ -10,7 +11,7 @@ import numpy as np
 from platoon_core.inputs.task_lists.task_list import TaskDetails
 from platoon_core.messages import ChannelEstimate, Origin, Outcome, VehicleState
 from platoon_core.scheduling.limits import LimitError
-from platoon_core.scheduling.scheduler import Plan, Scheduler, origin_and_gap, taking_part
+from platoon_core.scheduling.scheduler import Members, Plan, Scheduler, origin_and_gap, taking_part
 from platoon_core.settings.groups.offloading import MAX_OPEN_PIECES
 from platoon_core.settings.scenario import Scenario
 from platoon_core.solvers import make_solver
@@ -20,9 +21,12 @@ from platoon_core.tasks.pieces.dispatch import Dispatch
 from platoon_core.tasks.pieces.placements import Placement, make_placement
 from platoon_core.tasks.pieces.placements.base import Piece
 from platoon_core.tasks.pieces.placing import PlacementRound
+from platoon_core.tasks.pieces.table import EMPTY
 
 
 class PieceScheduler(Scheduler):
+    """Places the slot's new pieces, and then allocates the radio and the clocks."""
+
     def __init__(self, scenario: Scenario, placement: object = None) -> None:
         if not isinstance(placement, Placement | None):
             raise InputError("pieces: whole pieces take a Placement, and divisible tasks a Policy")
@@ -37,37 +41,40 @@ class PieceScheduler(Scheduler):
         estimate: ChannelEstimate,
         previous: Outcome | None,
     ) -> PlacementRound:
-        members = taking_part(states, estimate)
-        position = (
-            np.full((len(members), 2), np.nan) if estimate.position is None else estimate.position
-        )
-        slot = self._slot(members, estimate)
+        """The round that `command` would hold with these reports. It changes nothing."""
+        return self._round(taking_part(states, estimate), estimate, previous)
+
+    def _round(
+        self, members: Members, estimate: ChannelEstimate, previous: Outcome | None
+    ) -> PlacementRound:
+        observe = functools.partial(self._slot, members, estimate)
         return PlacementRound(
-            self.scenario, self._details, self._dispatch, slot, position, members, previous
+            self.scenario, self._details, self._dispatch, observe, estimate, members, previous
         )
 
-    def _plan(
-        self, members: Sequence[VehicleState], estimate: ChannelEstimate, previous: Outcome | None
-    ) -> Plan:
-        if not (any(member.queue_bits for member in members) or (previous and previous.pieces)):
-            return Plan(self._idle, pieces=())
-        started, placing = time.perf_counter(), self.placing(members, estimate, previous)
-        origin, slot, schedule, gap = self._place_all(placing), placing.slot, self._idle, 0.0
-        table, orthogonal = placing.table, self.scenario.policy.lower() == "oma"
-        try:
-            if allocated := allocation.links(slot, table, self._solver, orthogonal):
-                schedule, decision = allocated
+    def _plan(self, members: Members, estimate: ChannelEstimate, previous: Outcome | None) -> Plan:
+        if not (any(members.queue_bits) or (previous and previous.pieces)):
+            return Plan(self._idle, pieces=EMPTY)
+        started, placing = time.perf_counter(), self._round(members, estimate, previous)
+        origin, schedule, gap = self._place_all(placing, estimate.slot), self._idle, 0.0
+        table = placing.table
+        if waiting := allocation.backlogs(table):
+            orthogonal = self.scenario.policy.lower() == "oma"
+            try:
+                schedule, decision = allocation.links(
+                    placing.slot, waiting, self._solver, orthogonal
+                )
                 solved, gap = origin_and_gap(decision)
                 origin = origin or solved  # a placement's failure comes first
-        except (SolverError, LimitError) as error:
-            self._warn(f"slot {slot.index} falls back to local computing: {error}")
-            origin, gap = Origin.FELL_BACK, math.inf
-        schedule = schedule._replace(frequency=allocation.clocks(slot, table))
-        return Plan(schedule, origin, time.perf_counter() - started, gap, table)
+            except (SolverError, LimitError) as error:
+                self._warn(f"slot {estimate.slot} falls back to local computing: {error}")
+                origin, gap = Origin.FELL_BACK, math.inf
+        clocks = allocation.clocks(self._parameters, members.energy_queue, table)
+        return Plan(schedule.with_clocks(clocks), origin, time.perf_counter() - started, gap, table)
 
-    def _place_all(self, placing: PlacementRound) -> int:
-        """Returns how that went, as a command's `origin`."""
-        origin, now = Origin.DECIDED, placing.slot.index
+    def _place_all(self, placing: PlacementRound, now: int) -> int:
+        """Ask the placement for every waiting piece's host, and return how that went."""
+        origin = Origin.DECIDED
         if placing.refused_tasks:
             self._warn(
                 f"at slot {now} a task is refused: its vehicle has {MAX_OPEN_PIECES} open pieces"
@@ -95,5 +102,5 @@ class PieceScheduler(Scheduler):
 
 
 def _is(choice: object, host: int) -> bool:
-    """A user's placement may return anything."""
+    """Whether a placement, which may return anything, chose this host."""
     return isinstance(choice, int | np.integer) and bool(choice == host)

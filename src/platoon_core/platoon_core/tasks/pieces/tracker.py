@@ -7,26 +7,27 @@ from typing import Any
 from platoon_core.messages import Command, Outcome, PieceRow, Stage
 from platoon_core.settings.scenario import Scenario
 from platoon_core.tasks.pieces.call_tally import CallTally
-from platoon_core.tasks.pieces.stages import has_ended, tasks_in
+from platoon_core.tasks.pieces.table import EMPTY, PieceTable
 from platoon_core.tasks.tracker import STAGES, Call, EndedTask, Tracker
 
 
 class PieceTracker(Tracker):
+    """Reads the ends of whole tasks from the tables, and adds up their stages and calls."""
+
     def __init__(self, scenario: Scenario) -> None:
         self._slot_duration, self._placement = scenario.slot_duration, scenario.placement
         self._services = {service.number: service.name for service in scenario.offloaded()}
         self._calls = CallTally(scenario)
-        self._table: Sequence[PieceRow] = ()
+        self._table = EMPTY
         self._slots_with_arrivals = self._finished = 0
         self._latency, self._stage_slots = 0.0, [0, 0, 0]
 
     def follow(self, command: Command, outcome: Outcome) -> list[EndedTask]:
-        self._table = outcome.pieces or ()
+        self._table = PieceTable.of(outcome.pieces)
         self._slots_with_arrivals += bool(command.task_bits)
-        ended = [
-            self._ended(task, outcome.slot) for task in filter(has_ended, tasks_in(self._table))
-        ]
-        for task in ended:
+        ended = []
+        for pieces in self._table.ended:
+            ended.append(task := self._ended(pieces, outcome.slot))
             self._calls.add(task)
             if task.stages and not task.abandoned:
                 self._finished += 1
@@ -35,14 +36,14 @@ class PieceTracker(Tracker):
         return ended
 
     def open_due_slots(self) -> list[int]:
-        return [task[0].due_slot for task in tasks_in(self._table) if not has_ended(task)]
+        return [task.due_slot for task in {row.task for row in self._table.open_pieces()}]
 
     def figures(self) -> dict[str, Any]:
         return {
             "decisions": self._slots_with_arrivals,
             "placement": self._placement,
             "mean_stage_seconds": self._mean_stage_seconds(),
-            "calls": self._calls.by_service(self._table),
+            "calls": self._calls.by_service(self._table.open_pieces()),
             "pace_during_calls": self._calls.pace(),
         }
 

@@ -1,0 +1,115 @@
+"""The table of open pieces, kept as the queues in which they wait.
+
+It travels with each command and outcome, as the ledger does, so any survivor can restore it.
+"""
+
+import bisect
+import functools
+import itertools
+from collections.abc import Iterable, Iterator, Sequence
+from operator import attrgetter, countOf
+from typing import Any
+
+from platoon_core.messages import PieceRow, Stage, TaskKey
+from platoon_core.tasks.pieces.stages import Station, station_of
+
+Queue = tuple[PieceRow, ...]  # the earliest deadline first, and then the oldest
+
+_due_slot, _left, _owner = map(attrgetter, ("due_slot", "left", "owner"))
+_task = attrgetter(*TaskKey._fields)
+
+
+class PieceTable(Sequence[PieceRow]):
+    """The rows of `Pieces.msg`, grouped so that a slot visits only those that it changes.
+
+    A table never changes, since commands and outcomes that are kept hold theirs.
+    """
+
+    def __init__(self, queues: dict[Station | None, Queue], ended: list[Queue]) -> None:
+        self.queues = queues  # none is empty; under None are the pieces that wait for no station
+        self.ended = ended  # tasks whose pieces are all home or dropped, which are in no queue
+
+    @staticmethod
+    def of(rows: Iterable[PieceRow] | None) -> "PieceTable":
+        """The table that has these rows. Only those from another process need to be grouped."""
+        return rows if type(rows) is PieceTable else EMPTY.changed(added=rows or ())
+
+    def changed(
+        self, removed: Iterable[PieceRow] = (), added: Iterable[PieceRow] = ()
+    ) -> "PieceTable":
+        """A table without some of these rows, and with others. Tasks that then end join `ended`."""
+        table, settled = PieceTable(self.queues.copy(), self.ended), []
+        for row in removed:
+            table._take(row)
+        for row in added:
+            station = station_of(row)
+            queue = table.queues.get(station, ())
+            place = bisect.bisect(queue, row)
+            table.queues[station] = (*queue[:place], row, *queue[place:])
+            if station is None:
+                settled.append(row.task)
+        for task in map(table.pieces_of, settled):
+            if task and all(row.stage >= Stage.HOME for row in task):
+                table.ended = sorted([*table.ended, task])
+                for row in task:
+                    table._take(row)
+        return table
+
+    def without_ended(self) -> "PieceTable":
+        return PieceTable(self.queues, []) if self.ended else self
+
+    def pieces_of(self, task: TaskKey) -> Queue:
+        """The pieces of a task that has not ended."""
+        found: list[PieceRow] = []
+        for queue in self.queues.values():
+            place = bisect.bisect(queue, task)
+            while place < len(queue) and _task(queue[place]) == task:
+                found.append(queue[place])
+                place += 1
+        return tuple(sorted(found))
+
+    def open_pieces(self) -> Iterator[PieceRow]:
+        """The pieces of the tasks that have not ended, in no order."""
+        return itertools.chain.from_iterable(self.queues.values())
+
+    def due_by(self, slot: int) -> list[PieceRow]:
+        """The pieces of the tasks that have not ended, and are late in this slot."""
+        return [
+            row
+            for queue in self.queues.values()
+            for row in queue[: bisect.bisect(queue, slot, key=_due_slot)]
+        ]
+
+    def count_owned_by(self, owner: int) -> int:
+        return countOf(map(_owner, self.open_pieces()), owner)
+
+    def __bool__(self) -> bool:
+        return bool(self.queues or self.ended)
+
+    def __len__(self) -> int:
+        return len(self._rows)
+
+    def __getitem__(self, index: Any) -> Any:
+        return self._rows[index]
+
+    def __iter__(self) -> Iterator[PieceRow]:
+        return iter(self._rows)
+
+    @functools.cached_property
+    def _rows(self) -> list[PieceRow]:
+        return sorted(itertools.chain(self.open_pieces(), *self.ended))
+
+    def _take(self, row: PieceRow) -> None:
+        station = station_of(row)
+        queue = self.queues.pop(station)
+        if len(queue) > 1:
+            place = bisect.bisect_left(queue, row)
+            self.queues[station] = queue[:place] + queue[place + 1 :]
+
+
+EMPTY = PieceTable({}, [])
+
+
+def backlog_of(queue: Queue) -> int:
+    """The bits or cycles that a station has yet to serve."""
+    return sum(map(_left, queue))
