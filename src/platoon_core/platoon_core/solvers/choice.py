@@ -13,7 +13,7 @@ import numpy as np
 from platoon_core.slot import Decision
 from platoon_core.solvers.base import Solver
 from platoon_core.solvers.links import Links, keeps_limits, largest_links, limits_links
-from platoon_core.solvers.problem import Problem, cost, link_costs, per_link
+from platoon_core.solvers.problem import Problem, link_costs, per_link
 from platoon_core.support.arrays import Array
 
 # A choice this near the lower bound, in bits and as a share of it, ends the search.
@@ -21,26 +21,27 @@ _NEAR_BITS, _NEAR_SHARE = 20.0, 0.01
 _MOST_RELAYS_TRIED = 3
 
 
-class LinkChoice:
+class LinkChoice(Solver):
     """A solver that keeps both limits. If `hurried`, it takes the first choice that it finds."""
 
     def __init__(self, solver: Solver, hurried: bool = False) -> None:
         self._solver, self._most_choices = solver, 1 if hurried else None
 
     def solve(self, problem: Problem) -> Decision:
-        free = self._solver.solve(problem)
-        if not limits_links(problem) or keeps_limits(problem, free.rate > 0):
+        if not limits_links(problem):
+            return self._solver.solve(problem)
+        free, bound = self._solver.solve_with_cost(problem)
+        if keeps_limits(problem, free.rate):
             return free
 
-        bound = cost(problem, free.power, free.rate, free.frequency)
         best, least = free, np.inf
         by_link = per_link(problem)
         choices = _by_profit(problem, free) if by_link else self._choices(problem, free.rate)
         for links in itertools.islice(choices, self._most_choices):
             if by_link and -np.vdot(problem.reward * links, problem.backlog) >= least:
                 continue  # not even with every backlog cleared for nothing
-            decision = self._solve_on(problem, links)
-            if (value := cost(problem, decision.power, decision.rate, decision.frequency)) < least:
+            decision, value = self._solve_on(problem, links)
+            if value < least:
                 best, least = decision, value
             if least <= bound * (1 + math.copysign(_NEAR_SHARE, bound)) + _NEAR_BITS:
                 break
@@ -69,10 +70,10 @@ class LinkChoice:
                 yield self._rerouted(problem, others[:, None] > others)
 
     def _rerouted(self, problem: Problem, allowed: Links) -> Links:
-        return _busiest(problem, self._solve_on(problem, allowed).rate, allowed)
+        return _busiest(problem, self._solve_on(problem, allowed)[0].rate, allowed)
 
-    def _solve_on(self, problem: Problem, links: Links) -> Decision:
-        return self._solver.solve(problem._replace(gain=problem.gain * links))
+    def _solve_on(self, problem: Problem, links: Links) -> tuple[Decision, float]:
+        return self._solver.solve_with_cost(problem._replace(gain=problem.gain * links))
 
 
 def _by_profit(problem: Problem, free: Decision) -> Iterator[Links]:

@@ -7,6 +7,7 @@ import cvxpy as cp
 import numpy as np
 
 from platoon_core.slot import Decision
+from platoon_core.solvers.base import Solver
 from platoon_core.solvers.layers import CLARABEL_ATTEMPTS, Layers, run_clarabel
 from platoon_core.solvers.problem import Problem, as_decision, cheapest, per_link
 from platoon_core.solvers.recovery import recover, without_offloading
@@ -17,7 +18,9 @@ from platoon_core.support.errors import SolverError
 _LEAST_STEP = 1e-13  # for Δ = 0, between equal gains, whose logarithm the cone needs
 
 
-class ConicSolver:
+class ConicSolver(Solver):
+    """The solver that hands the convex form to Clarabel."""
+
     def solve(self, problem: Problem) -> Decision:
         scaled = scale(problem)
         if not scaled.snr.any():
@@ -36,7 +39,7 @@ class ConicSolver:
 
 
 class ConicProgram:
-    """Built once for a size, and given each slot's data as parameters."""
+    """The convex form in cvxpy: built once for a size, and given each slot's data as parameters."""
 
     def __init__(self, vehicles: int, orthogonal: bool, capped: bool, relaxed: bool) -> None:
         links = (vehicles, vehicles - 1)

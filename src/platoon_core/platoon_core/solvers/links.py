@@ -1,5 +1,7 @@
 """The two limits on which links a slot may use: half duplex, and a sender's most receivers."""
 
+import operator
+
 import numpy as np
 import numpy.typing as npt
 
@@ -13,25 +15,27 @@ def limits_links(problem: Problem) -> bool:
     return problem.half_duplex or 0 < problem.max_receivers < len(problem.queue) - 1
 
 
-def keeps_limits(problem: Problem, links: Links) -> bool:
-    receivers = links.sum(axis=1)
-    if 0 < problem.max_receivers < receivers.max():
+def keeps_limits(problem: Problem, rate: Array) -> bool:
+    """Whether the links that have a rate keep both limits."""
+    senders, receivers = (ends.tolist() for ends in rate.nonzero())
+    most = problem.max_receivers
+    if most and any(map(operator.eq, senders, senders[most:])):  # as they are sorted
         return False
-    return not (problem.half_duplex and links[:, receivers > 0].any())
+    return not problem.half_duplex or set(senders).isdisjoint(receivers)
 
 
 def largest_links(problem: Problem, wish: Array) -> Links:
     """Grant the positive wishes, largest first, but for those that would then break a limit."""
     if not limits_links(problem):
         return wish > 0
-    vehicles = len(wish)
+    vehicles, half_duplex = len(wish), problem.half_duplex
     granted = np.zeros((vehicles, vehicles), np.bool_)
+    most = problem.max_receivers or vehicles
     sends, receives = [0] * vehicles, [False] * vehicles
-    order = np.argsort(-wish, axis=None, kind="stable")[: np.count_nonzero(wish > 0)]
-    for link in order.tolist():
-        k, n = divmod(link, vehicles)
-        full = 0 < problem.max_receivers <= sends[k]
-        if not (full or (problem.half_duplex and (receives[k] or sends[n]))):
+    wished = (wish > 0).ravel().nonzero()[0]
+    for link in wished[(-wish.take(wished)).argsort(kind="stable")].tolist():
+        k, n = link // vehicles, link % vehicles
+        if sends[k] < most and not (half_duplex and (receives[k] or sends[n])):
             granted[k, n] = receives[n] = True
             sends[k] += 1
     return granted

@@ -14,7 +14,7 @@ _NO_LINKS = np.zeros((0, 0))
 
 
 class Problem(NamedTuple):
-    """Minimise  max_k L_k + sum_k (energy_price_k E_k + queue_price_k L_k).
+    """A slot's problem:  minimise  max_k L_k + sum_k (energy_price_k E_k + queue_price_k L_k).
 
     L is the expected outstanding queue and E the energy of the slot. The paper's problem, divided
     by V, has energy_price = U / V and no queue price. A tuple, so that compiled code can take it.
@@ -70,9 +70,9 @@ def pose(
         _own(p.energy_coefficient),
         float(p.slot_duration),
         float(p.bandwidth * p.link_efficiency),
-        np.full(slot.vehicles, p.max_power, np.float64),
+        _own(p.max_powers),
         float(p.receiver_noise / p.link_efficiency),
-        np.full(slot.vehicles, p.max_frequency, np.float64),
+        _own(p.max_frequencies),
         float(target),
         p.error_margin(target),
         float(p.link_efficiency),
@@ -87,7 +87,9 @@ def pose(
 
 
 def pose_links(slot: Slot, backlog: Array, reward: Array, *, orthogonal: bool = False) -> Problem:
-    """Minimise  sum_k (U_k / V) P_k τ - (1 - η) sum_kn reward_kn bits_kn,  with bits <= backlog.
+    """The problem of sending backlogs:
+
+        minimise  sum_k (U_k / V) P_k τ - (1 - η) sum_kn reward_kn bits_kn,  with bits <= backlog
 
     Both are [sender, receiver]. The radio's limits hold, no clock runs, and `slot.queue` is unused.
     """
@@ -110,8 +112,8 @@ def per_link(problem: Problem) -> bool:
 
 
 def _own(values: Array) -> Array:
-    """Always the same kind of array, or numba would compile the solver again for each kind."""
-    return np.array(values, dtype=np.float64, order="C")
+    """A copy that is always of one kind, or numba would compile the solver again for each kind."""
+    return np.array(values, np.float64, order="C")
 
 
 def cost(problem: Problem, power: Array, rate: Array, frequency: Array) -> float:
@@ -140,7 +142,8 @@ def link_costs(problem: Problem, power: Array, rate: Array) -> Array:
 def as_decision(
     problem: Problem, power: Array, rate: Array, band: Array, frequency: Array
 ) -> Decision:
-    """`band` is each link's, in hertz; under NOMA a sender's links all have the same."""
+    """The decision for these links and clocks. `band` is each link's, in hertz; under NOMA a
+    sender's links all have the same."""
     bandwidth = band if problem.orthogonal else np.maximum.reduce(band, axis=1)
     return Decision(
         power, rate, bandwidth / problem.link_efficiency, frequency, problem.outage_target

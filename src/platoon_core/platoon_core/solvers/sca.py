@@ -13,6 +13,7 @@ import cvxpy as cp
 import numpy as np
 
 from platoon_core.slot import Decision
+from platoon_core.solvers.base import Solver
 from platoon_core.solvers.layers import CLARABEL_ATTEMPTS, Layers, run_clarabel
 from platoon_core.solvers.problem import Problem, as_decision, cheapest
 from platoon_core.solvers.recovery import recover, without_offloading
@@ -31,7 +32,7 @@ class Point(NamedTuple):
     work: Array  # [vehicle]
 
 
-class ScaSolver:
+class ScaSolver(Solver):
     """After each solve, `objectives` holds  sum U E + V Z  at the start and after every step."""
 
     def __init__(self, tolerance: float, iterations: int) -> None:

@@ -7,31 +7,40 @@ import numpy as np
 
 from platoon_core.settings.scenario import Scenario
 from platoon_core.slot import Decision, Parameters, Slot
-from platoon_core.solvers.problem import Problem, as_decision, cheapest, pose
+from platoon_core.solvers.base import Solver
+from platoon_core.solvers.problem import Problem, as_decision, cheapest, cost, pose
 from platoon_core.support.arrays import read_only
 
 
-class FastSolver:
-    """With a `time_budget` in seconds, it returns its best decision so far once that is spent."""
+class FastSolver(Solver):
+    """The solver that runs our own interior point.
+
+    With a `time_budget` in seconds, it returns its best decision so far once that is spent.
+    """
 
     def __init__(self, time_budget: float = 0.0) -> None:
         from platoon_core.solvers.fast.compiled import compiled_solve
-        from platoon_core.solvers.fast.interior_point import STALLED
+        from platoon_core.solvers.fast.interior_point import Status
 
-        self._solve, self._stalled, self._time_budget = compiled_solve(), STALLED, time_budget
+        self._solve, self._stalled = compiled_solve(), Status.STALLED.value
+        self._time_budget = time_budget
         self._warm_up()
 
     def solve(self, problem: Problem) -> Decision:
+        return self.solve_with_cost(problem)[0]
+
+    def solve_with_cost(self, problem: Problem) -> tuple[Decision, float]:
         deadline = time.perf_counter() + self._time_budget if self._time_budget else 0.0
         try:
-            power, rate, band, frequency, gap, status = self._solve(problem, deadline)
+            power, rate, band, frequency, bits, gap, status = self._solve(problem, deadline)
         except SystemError as error:  # numba's wrapping of what a signal raised, such as Ctrl-C
             raise _first_cause(error) from None
         decision = as_decision(problem, power, rate, band, frequency)
         decision.duality_gap = gap * problem.weight
         if status == self._stalled and not self._time_budget:
-            return _hand_over(problem, decision)
-        return decision
+            decision = _hand_over(problem, decision)
+            bits = cost(problem, decision.power, decision.rate, decision.frequency)
+        return decision, bits
 
     def _warm_up(self) -> None:
         """Load the compiled code now, so that the first busy slot is on time."""

@@ -1,5 +1,6 @@
 """The iteration, and the certificate that ends it."""
 
+import enum
 import time
 from typing import NamedTuple
 
@@ -15,8 +16,6 @@ from platoon_core.solvers.recovery import best_clocks, recover
 from platoon_core.solvers.scaling import Scaled, scale
 from platoon_core.support.arrays import Array
 
-OPTIMAL, OUT_OF_TIME, STALLED, _SENDERS_ADDED = range(4)
-
 _MOST_ITERATIONS = 80
 _INITIAL_GAP = 20.0  # times the objective at the start; a well-centred start saves iterations
 # The iteration aims for this gap, in bits and as a share of what a decision can change ...
@@ -27,7 +26,18 @@ _ACCEPTED_BITS, _ACCEPTED_SHARE = 10.0, 3e-4
 _BACKLOG_TIGHTENING = 2e-3
 
 
+class Status(enum.IntEnum):
+    """Why the iteration ended."""
+
+    OPTIMAL = enum.auto()
+    OUT_OF_TIME = enum.auto()
+    STALLED = enum.auto()
+    SENDERS_ADDED = enum.auto()  # so it starts again
+
+
 class Answer(NamedTuple):
+    """A feasible decision, and what it costs."""
+
     power: Array
     rate: Array
     band: Array
@@ -35,35 +45,46 @@ class Answer(NamedTuple):
     cost: float  # bits
 
 
-def solve(problem: Problem, deadline: float) -> tuple[Array, Array, Array, Array, float, int]:
-    """Power, rate, band and clock, the duality gap in bits, and why the iteration ended.
+def solve(
+    problem: Problem, deadline: float
+) -> tuple[Array, Array, Array, Array, float, float, int]:
+    """The fields of the best `Answer`, its duality gap in bits, and the `Status`.
 
     `deadline` is a reading of `time.perf_counter`, or zero for none.
     """
     scaled = scale(problem, False)
     if not scaled.snr.any():
         alone = _without_offloading(problem)  # exact, but for its rounding
-        return alone.power, alone.rate, alone.band, alone.frequency, 1.0, OPTIMAL
+        return (
+            alone.power,
+            alone.rate,
+            alone.band,
+            alone.frequency,
+            alone.cost,
+            1.0,
+            Status.OPTIMAL.value,
+        )
 
     senders = likely_senders(problem, scaled)
     best = Answer(scaled.snr, scaled.snr, scaled.snr, scaled.queue, np.inf)  # any will beat it
-    bound, status = -np.inf, _SENDERS_ADDED
-    while status == _SENDERS_ADDED:
+    bound, status = -np.inf, Status.SENDERS_ADDED
+    while status == Status.SENDERS_ADDED:
         best, new_bound, status = _iterate(problem, scaled, senders, deadline, best)
         bound = max(bound, new_bound)
-        if status == STALLED and not senders.all():
-            senders[:], status = True, _SENDERS_ADDED  # another path seldom stalls as well
+        if status == Status.STALLED and not senders.all():
+            senders[:], status = True, Status.SENDERS_ADDED  # another path seldom stalls as well
 
-    if status != OPTIMAL:
+    if status != Status.OPTIMAL:
         alone = _without_offloading(problem)
         best = alone if alone.cost < best.cost else best
     least = max(bound - scaled.tie_break, -np.inf if per_link(problem) else 0.0) / scaled.bit
-    return best.power, best.rate, best.band, best.frequency, max(best.cost - least, 0.0), status
+    gap = max(best.cost - least, 0.0)
+    return best.power, best.rate, best.band, best.frequency, best.cost, gap, status.value
 
 
 def _iterate(
     problem: Problem, scaled: Scaled, senders: Senders, deadline: float, best: Answer
-) -> tuple[Answer, float, int]:
+) -> tuple[Answer, float, Status]:
     """The best answer so far, a lower bound that holds for any senders, and why it ended.
 
     If the optimum among `senders` is not that of the whole platoon, it adds those who would profit.
@@ -74,7 +95,7 @@ def _iterate(
     prices = dual[len(dual) - len(program.limit) + program.caps :]
     work = np.empty((3, len(primal)))
     bound = bound_among_senders = -np.inf
-    profit, status = np.zeros(len(senders)), STALLED
+    profit, status = np.zeros(len(senders)), Status.STALLED
     tightening = _BACKLOG_TIGHTENING if per_link(problem) else 1.0
     accepted_bits = _ACCEPTED_BITS + problem.reward.sum()  # rounding can cost each link a bit
     for _ in range(_MOST_ITERATIONS):
@@ -93,14 +114,14 @@ def _iterate(
             best = answer if answer.cost < best.cost else best
             if not late and min(profit.max(), bound_among_senders - bound) > aim:
                 senders |= profit > 0
-                status = _SENDERS_ADDED
+                status = Status.SENDERS_ADDED
                 break
             gap = best.cost - (bound + program.constant) / scaled.bit
             if gap <= accepted_bits + _ACCEPTED_SHARE * abs(best.cost):
-                status = OPTIMAL
+                status = Status.OPTIMAL
                 break
             if late:
-                status = OUT_OF_TIME
+                status = Status.OUT_OF_TIME
                 break
             tightening *= 0.3
         factorise(program, system, primal, dual)

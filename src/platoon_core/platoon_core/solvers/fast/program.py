@@ -26,6 +26,8 @@ Senders = npt.NDArray[np.bool_]  # [vehicle] whose links are in the program
 
 
 class Program(NamedTuple):
+    """The program's blocks, variables and rows, as flat arrays."""
+
     carriers: int  # the first blocks
     caps: int  # the first rows: one for each carrier, or none
     first: Indices  # [block + 1] where each block's variables begin
@@ -136,7 +138,7 @@ def _allocate(problem: Problem, scaled: Scaled, links: Indices) -> Program:
 
 
 def _initial_shares(scaled: Scaled, links: Indices) -> Array:
-    """Most of the band goes to the long queues, as it will at the optimum."""
+    """[vehicle] The band to start with: most goes to the long queues, as at the optimum."""
     excess = np.maximum(scaled.queue - scaled.queue.mean(), 0) + 0.05 * scaled.queue.max()
     weight = excess * (links > 0)
     shares: Array = 0.9 * weight / weight.sum()
@@ -152,7 +154,8 @@ def _add_carrier(
     share: float,
     part: float,
 ) -> None:
-    """`part` is this carrier's part of its sender's links, and `share` the sender's of the band."""
+    """Fill in a carrier's block. `part` is its part of its sender's links, and `share` the sender's
+    of the band."""
     layers, start = len(receivers), program.first[block]
     band_at, power_at = start + layers, start + layers + 1
     program.first[block + 1] = power_at + 1

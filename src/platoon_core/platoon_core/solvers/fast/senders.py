@@ -1,4 +1,4 @@
-"""In a large platoon few vehicles send. The rest stay out of the program until prices call them.
+"""Who is likely to send. The rest stay out of the program until prices call them.
 
 Let λ be the multipliers of the queues' rows, and μ that of the band's. Then a unit of rate from k
 to n is worth  v_n = (1 - η) (λ_k + queue_price_k - λ_n - queue_price_n).  At a cost π of power, the
@@ -24,12 +24,20 @@ _SMALL_PLATOON = 16  # up to here, one solve with everyone is quick
 
 
 def likely_senders(problem: Problem, scaled: Scaled) -> Senders:
-    """In a large platoon, those with a link and a queue of at least the mean, and never nobody."""
-    if len(scaled.queue) <= _SMALL_PLATOON or per_link(problem):  # which has no λ
-        return np.ones(len(scaled.queue), np.bool_)
-    linked = np.array([row.any() for row in scaled.snr])
-    least = min(scaled.queue.mean(), scaled.queue[linked].max())
-    likely: Senders = linked & (scaled.queue >= least)
+    """Those who start in the program, who are never nobody.
+
+    In a large platoon they have at least the mean queue. Under a cap the band is scarce, and goes
+    to the longest queues: those that stand above the level which the longest can get down to.
+    """
+    vehicles, least = len(scaled.queue), 0.0
+    if vehicles > _SMALL_PLATOON:
+        least = scaled.queue.mean()
+    if scaled.max_nats < np.inf:
+        least = max(least, scaled.queue_floor)
+    likely = np.ones(vehicles, np.bool_)
+    if least > 0 and not per_link(problem):  # which has no λ
+        linked = np.array([row.any() for row in scaled.snr])
+        likely = linked & (scaled.queue >= min(least, scaled.queue[linked].max()))
     return likely
 
 
@@ -44,8 +52,9 @@ def profits(problem: Problem, scaled: Scaled, senders: Senders, prices: Array) -
 
 
 def _earnings(problem: Problem, scaled: Scaled, sender: int, prices: Array) -> float:
-    """The layers that pay are the corners of the concave hull of the points (1 / snr_n, v_n).
+    """The most that a sender could earn on a unit of band.
 
+    The layers that pay are the corners of the concave hull of the points (1 / snr_n, v_n).
     Along it the best S_j, the logarithm of the slope over π, falls from layer to layer by itself.
     """
     snr, power_cost = scaled.snr[sender], scaled.power_cost[sender]
