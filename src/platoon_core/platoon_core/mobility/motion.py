@@ -7,7 +7,7 @@ import numpy as np
 
 from platoon_core.mobility.sense import SenseCheck
 from platoon_core.settings.scenario import Scenario
-from platoon_core.support.arrays import Array
+from platoon_core.support.arrays import Array, as_complex
 
 _KNOT_SECONDS = 0.01
 _MOST_SLOTS_PER_KNOT = 100
@@ -59,7 +59,7 @@ class Motion(NamedTuple):
 
     def distances(self) -> Array:
         """Metres, [slot, sender, receiver]; not finite where there is no link."""
-        start, end = self.start @ (1, 1j), self.end @ (1, 1j)
+        start, end = as_complex(self.start), as_complex(self.end)
         place = start + (end - start) * (np.arange(self.slots) / self.slots)[:, None]
         distances: Array = np.abs(place[:, :, None] - place[:, None, :])
         distances.reshape(self.slots, -1)[:, :: len(start) + 1] = np.inf  # to itself
@@ -98,5 +98,8 @@ class Mobility:
         present, ends = start.present, (start.position, end_position)
         if len(self._servers):
             present = [*present, *[True] * len(self._servers)]
-            ends = np.vstack([ends[0], self._servers]), np.vstack([ends[1], self._servers])
+            ends = (
+                np.concatenate([ends[0], self._servers]),
+                np.concatenate([ends[1], self._servers]),
+            )
         return Motion(first_slot, self._slots, present, *ends)

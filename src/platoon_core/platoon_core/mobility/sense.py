@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from platoon_core.settings.scenario import Scenario
-from platoon_core.support.arrays import Array
+from platoon_core.support.arrays import Array, as_complex
 from platoon_core.support.errors import InputError
 
 _log = logging.getLogger(__name__)
@@ -82,7 +82,7 @@ class SenseCheck:
 
 def coinciding(position: Array) -> tuple[int, int] | None:
     """Two vehicles that are in one place, if any are."""
-    place = position @ (1, 1j)
+    place = as_complex(position)
     pairs = np.argwhere(np.triu(np.abs(place[:, None] - place) < _ONE_PLACE, 1))
     return (int(pairs[0, 0]), int(pairs[0, 1])) if len(pairs) else None
 

@@ -19,23 +19,24 @@ CAR, TRUCK = Body(5.0, 2.0, 1.6), Body(13.0, 2.6, 3.0)
 MAST = Body(0.0, 0.0, 5.0)  # of a roadside server, which blocks nothing
 
 
-def tallest_blocker(
-    ends: tuple[Indices, Indices], places: Complex, steps: Complex, bodies: Array
-) -> Array:
+def tallest_blocker(ends: Indices, places: Complex, steps: Complex, bodies: Array) -> Array:
     """[link] The height of the tallest member that the line between the ends passes through, or 0.
 
-    `bodies` is [vehicle, 3]. A vehicle points the way that it moves; a parked one, along the line.
+    `ends` is [link, end], and `bodies` [length, width or height, vehicle]. A vehicle points the way
+    that it moves; a parked one, along the line.
     """
-    (a, b), (length, width, height) = ends, bodies.T
-    line = (places[b] - places[a])[:, None]
+    length, width, height = bodies
+    member = places - places[ends[:, :1]]
+    far_end = np.arange(len(ends)), ends[:, 1]
+    line = member[far_end][:, None]
     span = np.abs(line)
     to_line = line.conj() / np.maximum(span, 1e-9)  # turns each line onto the x axis
-    member = (places - places[a, None]) * to_line
-    heading = np.exp(1j * np.angle(steps * to_line * (steps != 0) + (steps == 0)))
-    reach = (length * np.abs(heading.imag) + width * np.abs(heading.real)) / 2
+    member *= to_line
+    heading = np.where(steps, steps / np.maximum(np.abs(steps), 1e-300) * to_line, 1)
+    reach = length / 2 * np.abs(heading.imag) + width / 2 * np.abs(heading.real)
     between = (member.real > 0) & (member.real < span) & (np.abs(member.imag) < reach)
-    between[np.arange(len(b)), b] = False
-    tallest: Array = (between * height).max(axis=1)
+    between[far_end] = False
+    tallest: Array = np.maximum.reduce(between * height, axis=1)
     return tallest
 
 

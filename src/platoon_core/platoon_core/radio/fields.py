@@ -5,9 +5,10 @@ Links are the pairs (a, b) with a < b, and each has draws of its own. Places are
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
+import numpy.typing as npt
 
 from platoon_core.support.arrays import Array, Complex, Indices
 from platoon_core.support.streams import Purpose, generator
@@ -18,57 +19,59 @@ _SHADOWS = 32
 _RAYS, _LATTICE_STEP = 55, 34
 
 
-class _Waves:
-    def __init__(
-        self,
-        seed: int,
-        purpose: Purpose,
-        ends: tuple[Indices, Indices],
-        count: int,
-        draw: Callable[[np.random.Generator], Complex],
-    ) -> None:
-        """`draw` gives one link's wave vectors, [end, wave]."""
-        self._ends = np.column_stack(ends)
-        self._vectors = np.empty((len(self._ends), 4, count))  # x and y at one end, then the other
-        self.offsets = np.empty((len(self._ends), count))
-        for link, (a, b) in enumerate(self._ends.tolist()):
-            random = generator(seed, purpose, a, b)
-            one, other = draw(random)
-            self._vectors[link] = one.real, one.imag, other.real, other.imag
-            self.offsets[link] = random.uniform(0, 2 * math.pi, count)
+def _draw_waves(
+    seed: int, purpose: Purpose, ends: Indices, draw: Callable[[np.random.Generator], Complex]
+) -> tuple[Array, Array]:
+    """Wave vectors in turns per metre, [link, coordinate, wave], and offsets in turns, [link, wave].
 
-    def phases(self, places: Complex) -> Array:
-        """[link, wave] k·x at one end plus k·x at the other."""
-        phases: Array = (places[self._ends].view(np.float64)[:, None] @ self._vectors)[:, 0]
-        return phases
+    The coordinates are x and y at one end, and then at the other. `draw` gives one link's vectors
+    in radians per metre, [end, wave].
+    """
+    vectors, offsets = [], []
+    for a, b in ends.tolist():
+        random = generator(seed, purpose, a, b)
+        one, other = draw(random) / math.tau
+        vectors.append(np.array([one.real, one.imag, other.real, other.imag]))
+        offsets.append(random.random(len(one)))
+    return np.array(vectors), np.array(offsets)
+
+
+def _angles(turns: Array) -> npt.NDArray[np.float32]:
+    """Radians, from -π to π. Without the whole turns, single precision is good to 1e-7, and its
+    sines take a tenth of the time."""
+    turns -= np.rint(turns)
+    return np.multiply(turns, math.tau, dtype=np.float32)
 
 
 class Shadows:
-    """A standard Gaussian whose correlation is exp(-(|Δa| + |Δb|) / D), as the ends move by Δ.
+    """Standard Gaussians whose correlation is exp(-(|Δa| + |Δb|) / D), as the ends move by Δ.
 
-    That is the characteristic function of wave vectors drawn from a circular Cauchy law.
+    That is the characteristic function of wave vectors drawn from a circular Cauchy law. There is
+    one field for each purpose. `ends` is [link, end].
     """
 
-    def __init__(self, seed: int, purpose: Purpose, ends: tuple[Indices, Indices]) -> None:
+    def __init__(self, seed: int, purposes: Sequence[Purpose], ends: Indices) -> None:
         def draw(random: np.random.Generator) -> Complex:
             x, y, scale = random.standard_normal((3, 2, _SHADOWS))
             vectors: Complex = (x + 1j * y) / np.abs(scale)
             return vectors
 
-        self._waves = _Waves(seed, purpose, ends, _SHADOWS, draw)
+        fields = [_draw_waves(seed, purpose, ends, draw) for purpose in purposes]
+        self._vectors, self._offsets = map(np.array, zip(*fields, strict=True))
 
-    def at(self, places: Complex, decorrelation: Array) -> Array:
-        """[link] for each link's D."""
-        phases = self._waves.phases(places) / decorrelation[:, None] + self._waves.offsets
-        values: Array = math.sqrt(2 / _SHADOWS) * np.cos(phases).sum(axis=1)
-        return values
+    def at(self, ends: Complex, decorrelation: Array) -> Array:
+        """[field, link] for the places of the ends, [link, end], and each link's D."""
+        coordinates = ends.view(np.float64) / decorrelation[:, None]
+        turns = (coordinates[:, None] @ self._vectors)[:, :, 0] + self._offsets
+        values: Array = np.add.reduce(np.cos(_angles(turns)), axis=2, dtype=np.float64)
+        return math.sqrt(2 / _SHADOWS) * values
 
 
 class Scatterers:
     """A unit complex Gaussian whose correlation is J0(2π |Δa| / λ) J0(2π |Δb| / λ): each ray leaves
-    one end in any direction, and reaches the other from any."""
+    one end in any direction, and reaches the other from any. `ends` is [link, end]."""
 
-    def __init__(self, seed: int, ends: tuple[Indices, Indices], wavelength: float) -> None:
+    def __init__(self, seed: int, ends: Indices, wavelength: float) -> None:
         lattice = np.outer((1, _LATTICE_STEP), np.arange(_RAYS)) / _RAYS
 
         def draw(random: np.random.Generator) -> Complex:
@@ -76,14 +79,17 @@ class Scatterers:
             vectors: Complex = 2 * math.pi / wavelength * directions
             return vectors
 
-        self._waves = _Waves(seed, Purpose.SCATTERERS, ends, _RAYS, draw)
+        self._vectors, self._offsets = _draw_waves(seed, Purpose.SCATTERERS, ends, draw)
 
-    def along(self, start: Complex, step: Complex, slots: int) -> Complex:
-        """[slot, link] on a straight course."""
-        rays = np.exp(1j * (self._waves.phases(start) + self._waves.offsets)) / math.sqrt(_RAYS)
-        turn = np.exp(1j * self._waves.phases(step))
-        values = np.empty((slots, len(rays)), dtype=np.complex128)
-        for slot in range(slots):
-            rays.sum(axis=1, out=values[slot])
+    def along(self, course: Complex, slots: int) -> Complex:
+        """[slot, link] on a straight course, which is [start or step, link, end]."""
+        turns = course.view(np.float64).transpose(1, 0, 2) @ self._vectors
+        turns[:, 0] += self._offsets
+        angles = np.ascontiguousarray(_angles(turns).transpose(1, 2, 0))
+        rays, turn = phasors = np.empty(angles.shape, np.complex64)  # each [ray, link]
+        phasors.real, phasors.imag = np.cos(angles), np.sin(angles)
+        values = np.empty((slots, len(turns)), np.complex64)
+        for value in values:
+            np.add.reduce(rays, out=value)
             rays *= turn
-        return values
+        return np.divide(values, math.sqrt(_RAYS), dtype=np.complex128)

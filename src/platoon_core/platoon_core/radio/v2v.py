@@ -11,7 +11,7 @@ from platoon_core.radio.channel import Links, Stretch, StretchChannel
 from platoon_core.radio.fields import Scatterers, Shadows
 from platoon_core.settings.scenario import Scenario
 from platoon_core.settings.units import from_decibels
-from platoon_core.support.arrays import Array, Complex
+from platoon_core.support.arrays import Array, Complex, as_complex
 from platoon_core.support.streams import Purpose, generator
 
 _LIGHT = 299_792_458.0  # m/s
@@ -39,20 +39,20 @@ class Highway(StretchChannel):
         super().__init__(scenario)
         count, trucks = scenario.hosts, scenario.truck_indices()
         b, a = np.tril_indices(count, -1)  # so that a longer platoon only adds links at the end
-        self._ends = a, b
+        self._ends = np.column_stack([a, b])
         self._link_of = np.full((count, count), len(a))  # past the last link there is a zero
         self._link_of[a, b] = self._link_of[b, a] = range(len(a))
         bodies = [TRUCK if k in trucks else CAR for k in range(scenario.vehicles)]
-        self._bodies = np.array(bodies + [MAST] * scenario.servers)
-        self._lower, self._higher = np.sort(self._bodies[:, 2][np.array(self._ends)], axis=0)
+        self._bodies = np.transpose(bodies + [MAST] * scenario.servers)
+        self._lower, self._higher = np.sort(self._bodies[2, self._ends]).T
+        self._rise_squared = (self._higher - self._lower) ** 2
         self._wavelength = _LIGHT / scenario.carrier_frequency
-        self._shadowing = Shadows(scenario.seed, Purpose.SHADOWING, self._ends)
-        self._blockage = Shadows(scenario.seed, Purpose.BLOCKAGE, self._ends)
+        self._shadows = Shadows(scenario.seed, (Purpose.SHADOWING, Purpose.BLOCKAGE), self._ends)
         self._scatterers = Scatterers(scenario.seed, self._ends, self._wavelength)
 
     def path_loss(self, distance: Array) -> Array:
         """In dB; Table 6.2.1-1."""
-        loss: Array = 32.4 + 20 * np.log10(distance) + 20 * math.log10(self._gigahertz)
+        loss: Array = 32.4 + 20 * math.log10(self._gigahertz) + 20 * np.log10(distance)
         return loss
 
     @property
@@ -64,51 +64,59 @@ class Highway(StretchChannel):
 
         Shadowing and blockage change over metres, so they are those of the motion's start.
         """
-        (a, b), places, steps = self._ends, motion.start @ (1, 1j), motion.step @ (1, 1j)
-        placed = ~np.isnan(places)
-        linked, bodies = placed[a] & placed[b], self._bodies * placed[:, None]
-        places, steps = np.where(placed, places, 0), np.where(placed, steps, 0)
-        apart = places[a] - places[b] + (steps[a] - steps[b]) * np.arange(motion.slots)[:, None]
-        distance = np.maximum(np.hypot(np.abs(apart), self._higher - self._lower), _NEAREST)
+        course = as_complex(np.array([motion.start, motion.step]))  # [start or step, host]
+        bodies, linked = self._bodies, np.True_
+        if (lost := np.isnan(course[0])).any():
+            course[:, lost], bodies, linked = 0, bodies * ~lost, ~lost[self._ends].any(axis=1)
+        of_ends = course.take(self._ends, axis=1)  # [start or step, link, end]
+        start, step = of_ends[:, :, 0] - of_ends[:, :, 1]
+        apart = start + step * np.arange(motion.slots)[:, None]
+        distance = np.maximum(np.sqrt(_power(apart) + self._rise_squared), _NEAREST)
 
-        blocker = tallest_blocker(self._ends, places, steps, bodies)
+        blocker = tallest_blocker(self._ends, course[0], course[1], bodies) * linked
         blockage, deviation = blockage_law(distance[0], self._lower, self._higher, blocker)
-        blocked, loss = (blockage > 0) & linked, self.path_loss(distance)
+        blocked, loss = blockage > 0, self.path_loss(distance)
         if self.scenario.shadowing:
             decorrelation = np.where(blocked, _BLOCKED_DECORRELATION, _CLEAR_DECORRELATION)
-            loss += _SHADOWING_DB * self._shadowing.at(places, decorrelation)
-            blockage += deviation * self._blockage.at(places, decorrelation)
-        loss += np.maximum(blockage, 0)
+            shadowing, blocking = self._shadows.at(of_ends[0], decorrelation)
+            blockage = np.maximum(blockage + deviation * blocking, 0) + _SHADOWING_DB * shadowing
+        mean = linked * np.exp((loss + blockage) * (-math.log(10) / 10))
 
-        gains = np.zeros((3, motion.slots, len(a) + 1))
-        gains[:2, :, :-1] = 1.0
+        gains = np.zeros((3, motion.slots, len(self._ends) + 1))
         if self.scenario.fading:
             ricean_k = np.where(blocked, _BLOCKED_RICEAN_K, self.clear_ricean_k)
-            for row, values in enumerate(self._fading(places, steps, motion, ricean_k)):
-                gains[row, :, :-1] = values
-        gains[:, :, :-1] *= linked * 10 ** (-loss / 10)
+            gains[:, :, :-1] = self._faded(mean, of_ends, motion, ricean_k)
+        else:
+            gains[:2, :, :-1] = mean
         flags = np.zeros(gains.shape[1:], np.bool_)
         flags[:, :-1] = blocked
         gain, known, unknown = gains.take(self._link_of, axis=2)
         links = Links(gain, known, unknown, flags.take(self._link_of, axis=1))
         return Stretch(motion.first_slot, links)
 
-    def _fading(
-        self, places: Complex, steps: Complex, motion: Motion, ricean_k: Array
+    def _faded(
+        self, mean: Array, of_ends: Complex, motion: Motion, ricean_k: Array
     ) -> tuple[Array, Array, Array]:
-        """The true gain, its known part and its unknown one, relative to the mean."""
-        (a, b), age = self._ends, self.scenario.csi_delay / self.scenario.slot_duration
-        kept = j0(2 * math.pi * np.abs(steps) * age / self._wavelength)
-        correlation, direct, share = kept[a] * kept[b], np.sqrt(ricean_k), 1 / (ricean_k + 1)
-        scattered = self._scatterers.along(places, steps, motion.slots)
-        random = generator(self.scenario.seed, Purpose.ESTIMATION_ERROR, 0, motion.first_slot)
-        noise = random.standard_normal((len(a), 2 * motion.slots)).view(np.complex128).T
-        estimate = correlation * scattered + np.sqrt((1 - correlation**2) / 2) * noise
-        return (
-            share * np.abs(direct + scattered) ** 2,
-            share * np.abs(direct + correlation * estimate) ** 2,
-            share * (1 - correlation**2),
+        """The true gain, its known part and its unknown one, each [slot, link]."""
+        age = self.scenario.csi_delay / self.scenario.slot_duration
+        kept = j0(np.abs(of_ends[1]) * (math.tau * age / self._wavelength))
+        correlation, direct, share = (
+            kept[:, 0] * kept[:, 1],
+            np.sqrt(ricean_k),
+            mean / (ricean_k + 1),
         )
+        fresh = 1 - correlation**2
+        scattered = self._scatterers.along(of_ends, motion.slots)
+        random = generator(self.scenario.seed, Purpose.ESTIMATION_ERROR, 0, motion.first_slot)
+        noise = random.standard_normal((len(self._ends), 2 * motion.slots)).view(np.complex128).T
+        estimate = correlation * scattered + np.sqrt(fresh / 2) * noise
+        true, known = _power(direct + scattered), _power(direct + correlation * estimate)
+        return share * true, share * known, share * fresh
+
+
+def _power(amplitude: Complex) -> Array:
+    power: Array = (amplitude * amplitude.conj()).real
+    return power
 
 
 class Urban(Highway):

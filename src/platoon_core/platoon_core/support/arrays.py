@@ -16,3 +16,8 @@ def read_only(values: npt.ArrayLike) -> Array:
     array = np.array(values, dtype=np.float64, order="C")
     array.setflags(write=False)
     return array
+
+
+def as_complex(points: Array) -> Complex:
+    """Points [..., 2] as x + iy."""
+    return np.ascontiguousarray(points, np.float64).view(np.complex128)[..., 0]
