@@ -51,7 +51,9 @@ def random_links(seed, vehicles, **limits):
 
 
 def allocate(solver, slot, backlog, reward, orthogonal=False):
-    decision = solver.solve(pose_links(slot, backlog, reward, orthogonal=orthogonal))
+    links = zip(*backlog.nonzero(), strict=True)
+    demands = [(*link, int(backlog[link]), reward[link]) for link in links]
+    decision = solver.solve(pose_links(slot, demands, orthogonal=orthogonal))
     assert_feasible(dataclasses.replace(slot, queue=backlog.sum(axis=1)), decision)
     bits = decision.rate * slot.parameters.slot_duration
     assert np.all(bits <= backlog + 1e-6)

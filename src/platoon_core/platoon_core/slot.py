@@ -15,7 +15,7 @@ from platoon_core.settings.units import from_decibels
 from platoon_core.support.arrays import Array, read_only
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)  # by identity, so that it can be the key of a cache
 class Parameters:
     """The constants of a slot's problem, named as the settings are."""
 
@@ -75,6 +75,13 @@ class Parameters:
     def receiver_noise(self) -> float:
         """The noise density in W/Hz, raised by the noise figure."""
         return self.noise_density * from_decibels(self.noise_figure)
+
+    @functools.cached_property
+    def full_power_and_noise(self) -> tuple[Array, Array]:
+        """[sender, receiver] Watts of a link that has the whole band and all its sender's power."""
+        power = np.repeat(self.max_powers[:, None], len(self.max_powers), axis=1)
+        margin = self.error_margin(self.outage_probability)
+        return read_only(power), read_only(self.bandwidth * self.receiver_noise + margin * power)
 
     @property
     def full_clock_bits(self) -> Array:

@@ -4,8 +4,6 @@ from collections.abc import Iterable
 from itertools import repeat
 from typing import Any
 
-import numpy as np
-
 from platoon_core.messages import ChannelEstimate, Command
 from platoon_core.mobility.motion import Motion
 from platoon_core.radio import superposition
@@ -43,11 +41,10 @@ class Air:
         if not command.link_sender:
             return []
         self._turn_to(command.slot, motion)
-        offset, hosts = command.slot - self._slots.start, len(command.queue_bits)
-        ends = zip(command.link_sender, command.link_receiver, strict=True)
-        used = np.array([sender * hosts + receiver for sender, receiver in ends])
-        gains, leak = self._gain[offset].take(used).tolist(), self._stretch.links.self_interference
-        errors = [0.0] * len(gains) if leak is None else leak[offset].take(used).tolist()
+        offset, leak = command.slot - self._slots.start, self._stretch.links.self_interference
+        ends = command.link_sender, command.link_receiver
+        gains = list(map(self._gain[offset].item, *ends))
+        errors = [0.0] * len(gains) if leak is None else list(map(leak[offset].item, *ends))
         efficiency = self._scenario.link_efficiency
         shannon_rates = [rate / efficiency for rate in command.link_rate]
         delivered = []

@@ -22,7 +22,7 @@ _RAYS, _LATTICE_STEP = 55, 34
 def _draw_waves(
     seed: int, purpose: Purpose, ends: Indices, draw: Callable[[np.random.Generator], Complex]
 ) -> tuple[Array, Array]:
-    """Wave vectors in turns per metre, [link, coordinate, wave], and offsets in turns, [link, wave].
+    """Wave vectors [link, coordinate, wave] in turns per metre, and offsets [link, wave] in turns.
 
     The coordinates are x and y at one end, and then at the other. `draw` gives one link's vectors
     in radians per metre, [end, wave].

@@ -1,6 +1,7 @@
 """Superposed layers on one band: their order, their rates, and who can decode them."""
 
 import bisect
+import itertools
 import math
 from collections.abc import Iterator, Sequence
 
@@ -39,9 +40,10 @@ def layer_rates(
     floor = band * noise + margin * sum(powers)
     if floor <= 0:
         return [0.0] * len(gains)
-    rates, stronger = [], 0.0
-    for gain, power in zip(gains, powers, strict=True):
-        rates.append(band * math.log1p(power * gain / (gain * stronger + floor)) / _LN2)
+    rates, stronger, per_nat = [], 0.0, band / _LN2
+    for layer, power in enumerate(powers):
+        gain = gains[layer]
+        rates.append(per_nat * math.log1p(power * gain / (gain * stronger + floor)))
         stronger += power
     return rates
 
@@ -63,15 +65,12 @@ def decode(
     So layer j tolerates a disturbance (w N0 + |Δh_n|² P) / g_n up to a limit of its own, and a
     receiver succeeds if it is within the limits of its layer and all the weaker ones.
     """
-    stronger, limits = 0.0, []
-    for power, rate in zip(powers, rates, strict=True):
-        needed_sinr = math.expm1(rate * _LN2 / band) if rate and band else 0.0
-        limits.append(power * _ROUNDING / needed_sinr - stronger if needed_sinr else math.inf)
-        stronger += power
-    total_power, tightest = stronger, math.inf
+    stronger = [0.0, *itertools.accumulate(powers)]
+    floor, total_power, tightest = band * noise, stronger[-1], math.inf
     decoded = [False] * len(gains)
-    for n in reversed(range(len(gains))):
-        if limits[n] < tightest:
-            tightest = limits[n]
-        decoded[n] = gains[n] > 0 and band * noise + errors[n] * total_power <= gains[n] * tightest
+    for n in range(len(gains) - 1, -1, -1):
+        if band and (needed_sinr := math.expm1(rates[n] * _LN2 / band)):
+            limit = powers[n] * _ROUNDING / needed_sinr - stronger[n]
+            tightest = limit if limit < tightest else tightest
+        decoded[n] = gains[n] > 0 and floor + errors[n] * total_power <= gains[n] * tightest
     return decoded

@@ -1,9 +1,6 @@
 """Running figures of a run, in memory that does not grow with it."""
 
-import hashlib
 import itertools
-import operator
-import struct
 import time
 from collections import Counter
 from collections.abc import Sequence
@@ -11,6 +8,7 @@ from collections.abc import Sequence
 from platoon_core.messages import NEVER, Command, Origin, Outcome
 from platoon_core.results.overload import OverloadWatch
 from platoon_core.results.summary import Summary
+from platoon_core.results.totals import Tally
 from platoon_core.settings.scenario import SETTINGS, Scenario
 from platoon_core.tasks import kind_of
 from platoon_core.tasks.tracker import EndedTask
@@ -21,6 +19,8 @@ _LARGEST_SHARE = 1e9  # stands in for infinity, which JSON lacks
 
 
 class Metrics:
+    """The figures of a run so far, from which its summary is made."""
+
     def __init__(self, scenario: Scenario) -> None:
         self.next_slot = 0
         self.recorded = 0
@@ -31,20 +31,17 @@ class Metrics:
         self._tuning = scenario.policy, scenario.lyapunov_weight
         self._retunings: list[str] = []
         self._absent_slots = [0] * scenario.vehicles
-        self._vehicle_energy = [0.0] * scenario.vehicles
         self._tracker = kind_of(scenario).tracker()
-        self._digest = hashlib.sha256()
-        self._pack = struct.Struct(f"<{scenario.hosts}Q{2 * scenario.hosts}d").pack
+        self._tally = Tally(scenario)
         self._last: Outcome | None = None
-        self._max_queue = self._max_outstanding = self._busy_slots = 0
-        self._transmissions = self._delivered = self._abandoned_tasks = 0
-        self._energy = self._latency = self._solve_time = self._first_time = self._last_time = 0.0
+        self._busy_slots = self._transmissions = self._delivered = self._abandoned_tasks = 0
+        self._latency = self._solve_time = self._first_time = self._last_time = 0.0
         self._with_deadline = self._missed = 0
         self._latencies: Counter[float] = Counter()
 
     def add(self, command: Command, outcome: Outcome) -> Sequence[EndedTask]:
         """Count one slot, and return the tasks that ended in it. Slots come in order."""
-        self._last_time, cars = time.perf_counter(), self._scenario.vehicles
+        self._last_time = time.perf_counter()
         if self.recorded < _START_UP_SLOTS:
             self._first_time = self._last_time
         if command.slot > self.next_slot:
@@ -53,14 +50,10 @@ class Metrics:
         if (command.policy, command.lyapunov_weight) != self._tuning:
             self._note_retuning(command)
         if not all(command.incarnation):
-            for vehicle, life in enumerate(command.incarnation[:cars]):
+            for vehicle, life in enumerate(command.incarnation[: self._scenario.vehicles]):
                 self._absent_slots[vehicle] += not life
         self.recorded += 1
-        self._digest.update(self._pack(*command.queue_bits, *command.energy_queue, *outcome.energy))
-        self._max_queue += max(command.queue_bits[:cars])
-        self._max_outstanding += max(outcome.outstanding_bits[:cars])
-        self._energy += sum(outcome.energy[:cars])
-        self._vehicle_energy = list(map(operator.add, self._vehicle_energy, outcome.energy))
+        self._tally.add(command, outcome)
         self._busy_slots += any(command.queue_bits)
         self._solve_time += command.solve_time
         self.origins[command.origin] += 1
@@ -82,21 +75,21 @@ class Metrics:
         return ended
 
     def summary(self) -> Summary:
-        last, slots = self._last, max(self.recorded, 1)
+        last, slots, totals = self._last, max(self.recorded, 1), self._tally.totals()
         elapsed = self._last_time - self._first_time
         scenario, finished = self._scenario, self._latencies.total()
         due_slots = self._tracker.open_due_slots()
         overdue = sum(due <= self.next_slot for due in due_slots)
-        means = [spent / slots for spent in self._vehicle_energy]
+        means = [spent / slots for spent in totals.vehicle_joules]
         judged = self._with_deadline + overdue
         return Summary(
             vehicles=self._scenario.vehicles,
             slots=self.next_slot,
             complete=self.next_slot >= self._scenario.end_slot,
             policy=self._tuning[0],
-            mean_max_queue_bits=self._max_queue / slots,
-            mean_max_outstanding_bits=self._max_outstanding / slots,
-            mean_energy_joules=self._energy / slots / self._scenario.vehicles,
+            mean_max_queue_bits=totals.max_queue_bits / slots,
+            mean_max_outstanding_bits=totals.max_outstanding_bits / slots,
+            mean_energy_joules=totals.joules / slots / self._scenario.vehicles,
             outage_rate=(self._transmissions - self._delivered) / max(self._transmissions, 1),
             transmissions=self._transmissions,
             generated_bits=last.total_generated_bits if last else 0,
@@ -115,7 +108,7 @@ class Metrics:
             gaps=[list(gap) for gap in self.gaps],
             mean_solve_seconds=self._solve_time / max(self._busy_slots, 1),
             slots_per_second=(self.recorded - _START_UP_SLOTS) / elapsed if elapsed else 0.0,
-            digest=self._digest.hexdigest()[:32],
+            digest=totals.digest,
             mean_latency_seconds=self._latency / finished if finished else None,
             open_tasks=len(due_slots),
             budget_shares=list(map(_share, means, scenario.by_vehicle("energy_budget"))),

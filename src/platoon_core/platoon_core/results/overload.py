@@ -45,7 +45,8 @@ class OverloadWatch:
         self._slots += 1
         if self._slots <= _EARLY_SLOTS:
             self._early_backlogs.append(backlog)
-        self._low = min(self._low, backlog)
+        if backlog < self._low:
+            self._low = backlog
         if self._slots % _WINDOW_SLOTS:
             return
         self._rises = self._rises + 1 if self._low > self._previous_low else 0

@@ -1,16 +1,20 @@
 """One slot's problem, P2 of the paper, or the allocation for whole tasks; priced in bits."""
 
+import functools
 import math
-from typing import NamedTuple
+from collections.abc import Iterable
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from platoon_core.slot import Decision, Slot
+from platoon_core.slot import Decision, Parameters, Slot
 from platoon_core.support.arrays import Array
 
 # Stands in for V = 0: so small that any energy with a price is too dear for a single bit.
 _LEAST_WEIGHT = 1e-100
 _NO_LINKS = np.zeros((0, 0))
+
+Demand = tuple[int, int, int, float]  # sender, receiver, backlog in bits, and reward for a bit
 
 
 class Problem(NamedTuple):
@@ -29,23 +33,23 @@ class Problem(NamedTuple):
     gain: Array
     energy_price: Array
     queue_price: Array
+    max_frequency: Array
+    backlog: Array  # [sender, receiver] whole bits; empty in the paper's problem
+    reward: Array  # [sender, receiver] for a bit sent, so with the factor 1 - η; empty likewise
+    orthogonal: bool
     cycles_per_bit: Array
     energy_coefficient: Array
+    max_power: Array
     slot_duration: float
     bandwidth: float
-    max_power: Array
     noise_density: float
-    max_frequency: Array
     outage_target: float
     error_margin: float
     link_efficiency: float
     max_spectral_efficiency: float  # infinite for no limit
     half_duplex: bool
     max_receivers: int  # zero for no limit
-    orthogonal: bool
     weight: float  # V, which turns bits back into the paper's objective
-    backlog: Array  # [sender, receiver] whole bits; empty in the paper's problem
-    reward: Array  # [sender, receiver] for a bit sent, so with the factor 1 - η; empty likewise
 
 
 def pose(
@@ -59,50 +63,61 @@ def pose(
     """The paper's problem for a slot, or a variant with another target or other prices."""
     p = slot.parameters
     target = p.outage_probability if outage_target is None else outage_target
-    if energy_price is None:
-        energy_price = slot.energy_queue / max(p.lyapunov_weight, _LEAST_WEIGHT)
     return Problem(
         _own(slot.queue),
         _own(slot.gain_at(target)),
-        _own(energy_price),
+        _energy_price(slot) if energy_price is None else _own(energy_price),
         np.zeros(slot.vehicles) if queue_price is None else _own(queue_price),
-        _own(p.cycles_per_bit),
-        _own(p.energy_coefficient),
-        float(p.slot_duration),
-        float(p.bandwidth * p.link_efficiency),
-        _own(p.max_powers),
-        float(p.receiver_noise / p.link_efficiency),
         _own(p.max_frequencies),
-        float(target),
-        p.error_margin(target),
-        float(p.link_efficiency),
-        float(p.max_spectral_efficiency / p.link_efficiency or math.inf),
-        bool(p.half_duplex),
-        int(p.max_receivers),
+        _NO_LINKS,
+        _NO_LINKS,
         bool(orthogonal),
-        float(p.lyapunov_weight),
-        _NO_LINKS,
-        _NO_LINKS,
+        *_constants(p, target),
     )
 
 
-def pose_links(slot: Slot, backlog: Array, reward: Array, *, orthogonal: bool = False) -> Problem:
+def pose_links(slot: Slot, demands: Iterable[Demand], *, orthogonal: bool = False) -> Problem:
     """The problem of sending backlogs:
 
         minimise  sum_k (U_k / V) P_k τ - (1 - η) sum_kn reward_kn bits_kn,  with bits <= backlog
 
-    Both are [sender, receiver]. The radio's limits hold, no clock runs, and `slot.queue` is unused.
+    The radio's limits hold, no clock runs, and `slot.queue` is unused.
     """
-    problem = pose(slot, orthogonal=orthogonal)
-    backlog = np.floor(_own(backlog))
-    wanted = np.minimum(backlog, reward) > 0
-    backlog *= wanted
-    return problem._replace(
-        queue=backlog.sum(axis=1),
-        gain=problem.gain * wanted,
-        max_frequency=np.zeros(slot.vehicles),
-        backlog=backlog,
-        reward=_own(reward) * wanted * (1 - problem.outage_target),
+    p, hosts = slot.parameters, slot.vehicles
+    queue, none, shape = np.zeros(hosts), np.zeros(hosts), (hosts, hosts)
+    gain, backlog, reward = np.zeros(shape), np.zeros(shape), np.zeros(shape)
+    for sender, receiver, bits, worth in demands:
+        link = sender, receiver
+        gain[link], backlog[link] = slot.gain[link], bits
+        reward[link] = worth * (1 - p.outage_probability)
+        queue[sender] += bits
+    arrays = queue, gain, _energy_price(slot), none, none, backlog, reward
+    return Problem(*arrays, bool(orthogonal), *_constants(p, p.outage_probability))
+
+
+def _energy_price(slot: Slot) -> Array:
+    weight = max(slot.parameters.lyapunov_weight, _LEAST_WEIGHT)
+    price: Array = np.divide(slot.energy_queue, weight, dtype=np.float64)
+    return price
+
+
+@functools.lru_cache(maxsize=64)
+def _constants(p: Parameters, outage_target: float) -> tuple[Any, ...]:
+    """The last fields of a problem, which are the same in every slot."""
+    return (
+        _own(p.cycles_per_bit),
+        _own(p.energy_coefficient),
+        _own(p.max_powers),
+        float(p.slot_duration),
+        float(p.bandwidth * p.link_efficiency),
+        float(p.receiver_noise / p.link_efficiency),
+        float(outage_target),
+        p.error_margin(outage_target),
+        float(p.link_efficiency),
+        float(p.max_spectral_efficiency / p.link_efficiency or math.inf),
+        bool(p.half_duplex),
+        int(p.max_receivers),
+        float(p.lyapunov_weight),
     )
 
 

@@ -72,6 +72,8 @@ def scale(problem: Problem, relaxed: bool = False) -> Scaled:
             added += max(tie_break - problem.energy_price[k] * duration * full_watts, 0.0) / unit
         power_cost[k] = watt_cost * power_unit[k]
         for n in range(vehicles):
+            if problem.gain[k, n] == 0:
+                continue
             signal = problem.gain[k, n] * power_unit[k]
             capacity = math.log1p(signal / (noise + problem.error_margin * power_unit[k]))
             most = min(capacity, max_nats, held[k])

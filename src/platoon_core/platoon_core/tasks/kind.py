@@ -34,9 +34,10 @@ class TaskKind(abc.ABC):
 
         E = (sum of p + ξ f³) τ
         """
-        radiated = [0.0] * len(command.frequency)
-        for sender, power in zip(command.link_sender, command.link_power, strict=True):
-            radiated[sender] += power
-        spending = zip(radiated, self._energy_coefficient, command.frequency, strict=True)
-        duration = self.scenario.slot_duration
-        return [(power + coefficient * f**3) * duration for power, coefficient, f in spending]
+        watts, duration = [0.0] * len(command.frequency), self.scenario.slot_duration
+        for link, sender in enumerate(command.link_sender):
+            watts[sender] += command.link_power[link]
+        for host, clock in enumerate(command.frequency):
+            if clock:
+                watts[host] += self._energy_coefficient[host] * clock**3
+        return [each * duration for each in watts]

@@ -1,5 +1,6 @@
 """The tasks that join one vehicle's queue."""
 
+import itertools
 import math
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
@@ -36,17 +37,15 @@ class Arrivals:
     def __init__(self, scenario: Scenario, vehicle: int, listed: TaskSchedule) -> None:
         self._scenario, self._vehicle, self._listed = scenario, vehicle, listed
         self._per_slot = scenario.by_host("arrival_rate")[vehicle] * scenario.slot_duration
-        self._block = -1
-        self._drawn: dict[int, list[Task]] = {}
+        self._block: dict[int, Sequence[Task]] = {}  # every slot of the block at hand
 
-    def at(self, slot: int) -> list[Task]:
-        if slot // BLOCK_SLOTS != self._block:
-            self._draw(slot // BLOCK_SLOTS)
-        if slot not in self._drawn and slot not in self._listed:
-            return []
-        return [*self._drawn.get(slot, ()), *self._listed.get(slot, ())]
+    def at(self, slot: int) -> Sequence[Task]:
+        """The tasks that join at the start of a slot."""
+        if slot not in self._block:
+            self._block = self._draw(slot // BLOCK_SLOTS)
+        return self._block[slot]
 
-    def _draw(self, block: int) -> None:
+    def _draw(self, block: int) -> dict[int, Sequence[Task]]:
         scenario = self._scenario
         random = generator(scenario.seed, Purpose.TASKS, self._vehicle, block)
         if scenario.arrivals == "periodic":
@@ -55,8 +54,12 @@ class Arrivals:
             counts = np.diff(np.floor(edges * self._per_slot + phase).astype(int))
         else:
             counts = random.poisson(self._per_slot, BLOCK_SLOTS)
-        slots = block * BLOCK_SLOTS + np.repeat(np.arange(BLOCK_SLOTS), counts)
-        sizes = random.integers(scenario.min_task_bits, scenario.max_task_bits + 1, len(slots))
-        self._block, self._drawn = block, {}
-        for slot, bits in zip(slots.tolist(), sizes.tolist(), strict=True):
-            self._drawn.setdefault(slot, []).append(Task(bits))
+        slots, busy = range(block * BLOCK_SLOTS, (block + 1) * BLOCK_SLOTS), counts.nonzero()[0]
+        sizes = random.integers(scenario.min_task_bits, scenario.max_task_bits + 1, counts.sum())
+        drawn = map(Task, sizes.tolist())
+        tasks: dict[int, Sequence[Task]] = dict.fromkeys(slots, ())
+        for offset, count in zip(busy.tolist(), counts[busy].tolist(), strict=True):
+            tasks[slots[offset]] = list(itertools.islice(drawn, count))
+        for slot in filter(self._listed.__contains__, slots) if self._listed else ():
+            tasks[slot] = [*tasks[slot], *self._listed[slot]]
+        return tasks

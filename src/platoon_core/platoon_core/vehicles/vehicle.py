@@ -33,14 +33,12 @@ class Vehicle:
         A vehicle that had no part in the slot starts again with an empty queue: the scheduler has
         counted what it held as abandoned.
         """
-        k, state, joined = self.index, self.state, self.joined
-        took_part = outcome.incarnation[k] == self._incarnation and outcome.slot == state.slot
-        left, energy_queue, self.joined = 0, state.energy_queue, ()
-        if took_part:
-            left = outcome.outstanding_bits[k]
-            energy_queue = max(energy_queue + outcome.energy[k] - self._energy_budget, 0.0)
-        self._begin(outcome.slot + 1, left, energy_queue)
-        if not took_part:
+        k, state, joined, self.joined = self.index, self.state, self.joined, ()
+        if outcome.incarnation[k] == self._incarnation and outcome.slot == state.slot:
+            debt = state.energy_queue + outcome.energy[k] - self._energy_budget
+            self._begin(state.slot + 1, outcome.outstanding_bits[k], debt if debt > 0 else 0.0)
+        else:
+            self._begin(outcome.slot + 1, 0, state.energy_queue)
             self.join(joined)  # they were never counted
 
     def join(self, tasks: Sequence[Task]) -> None:
@@ -55,9 +53,9 @@ class Vehicle:
 
 
 def _with_tasks(state: VehicleState, tasks: Sequence[Task]) -> VehicleState:
-    sizes, ids, *_ = zip(*tasks, strict=True)
-    return state._replace(
-        queue_bits=state.queue_bits + sum(sizes),
-        task_bits=(*state.task_bits, *sizes),
-        task_id=(*state.task_id, *ids),
+    slot, incarnation, queue_bits, energy_queue, sizes, ids, serving = state
+    bits = [task.bits for task in tasks]
+    sizes, ids = (*sizes, *bits), (*ids, *[task.id for task in tasks])
+    return VehicleState(
+        slot, incarnation, queue_bits + sum(bits), energy_queue, sizes, ids, serving
     )

@@ -9,7 +9,7 @@ import numpy as np
 
 from platoon_core.solvers.fast.newton import System, factorise, linearise, new_system
 from platoon_core.solvers.fast.program import Program, Senders, lay_out, plan_of
-from platoon_core.solvers.fast.senders import likely_senders, profits
+from platoon_core.solvers.fast.senders import drop_needless_links, likely_senders, profits
 from platoon_core.solvers.fast.step_rule import take_step
 from platoon_core.solvers.problem import Problem, cost, per_link
 from platoon_core.solvers.recovery import best_clocks, recover
@@ -89,6 +89,7 @@ def _iterate(
 
     If the optimum among `senders` is not that of the whole platoon, it adds those who would profit.
     """
+    drop_needless_links(problem, scaled, senders)
     program = lay_out(problem, scaled, senders)
     system = new_system(program)
     primal, dual = _start(program, system, scaled.bit)

@@ -1,4 +1,4 @@
-"""Who is likely to send. The rest stay out of the program until prices call them.
+"""Who is likely to send, and to whom. Other senders stay out until prices call them.
 
 Let λ be the multipliers of the queues' rows, and μ that of the band's. Then a unit of rate from k
 to n is worth  v_n = (1 - η) (λ_k + queue_price_k - λ_n - queue_price_n).  At a cost π of power, the
@@ -15,12 +15,14 @@ import math
 
 import numpy as np
 
+from platoon_core.radio.superposition import strongest_first
 from platoon_core.solvers.fast.program import Senders
 from platoon_core.solvers.problem import Problem, per_link
 from platoon_core.solvers.scaling import Scaled
 from platoon_core.support.arrays import Array
 
 _SMALL_PLATOON = 16  # up to here, one solve with everyone is quick
+_ROOMY_RECEIVERS = 2  # one would do for the optimum, but the choice of links needs a runner-up
 
 
 def likely_senders(problem: Problem, scaled: Scaled) -> Senders:
@@ -39,6 +41,23 @@ def likely_senders(problem: Problem, scaled: Scaled) -> Senders:
         linked = np.array([row.any() for row in scaled.snr])
         likely = linked & (scaled.queue >= min(least, scaled.queue[linked].max()))
     return likely
+
+
+def drop_needless_links(problem: Problem, scaled: Scaled, senders: Senders) -> None:
+    """Take out of `scaled` the senders' links that cannot lower the optimum.
+
+    Under a cap, a short queue is roomy: it stays below the longest, whatever it receives. Bits for
+    any weaker receiver could as well go to a roomy one, for less power.
+    """
+    roomy = scaled.queue + scaled.max_nats <= scaled.queue_floor
+    roomy &= problem.queue_price == problem.queue_price.min()
+    for k in range(len(senders)):
+        if senders[k] and roomy.any():
+            stronger = 0
+            for n in strongest_first(scaled.snr[k]):
+                if stronger >= _ROOMY_RECEIVERS:
+                    scaled.snr[k, n] = 0.0
+                stronger += roomy[n]
 
 
 def profits(problem: Problem, scaled: Scaled, senders: Senders, prices: Array) -> Array:

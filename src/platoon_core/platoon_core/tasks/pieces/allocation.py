@@ -2,8 +2,6 @@
 
 from collections.abc import Sequence
 
-import numpy as np
-
 from platoon_core.scheduling.limits import Schedule, checked
 from platoon_core.slot import Decision, Parameters, Slot
 from platoon_core.solvers.base import Solver
@@ -22,15 +20,20 @@ def clocks(parameters: Parameters, energy_queue: Sequence[float], table: PieceTa
     frequency = [0.0] * len(energy_queue)
     for host, queue in table.queues.items():
         if isinstance(host, int):
-            finishing = backlog_of(queue) / parameters.slot_duration
-            frequency[host] = min(parameters.paying_clock(host, energy_queue[host]), finishing)
+            paying, cycles = parameters.paying_clock(host, energy_queue[host]), 0
+            for piece in queue:
+                cycles += piece.left
+                frequency[host] = cycles / parameters.slot_duration
+                if frequency[host] >= paying:
+                    frequency[host] = paying
+                    break
     return frequency
 
 
 def backlogs(table: PieceTable) -> dict[Link, int]:
     """The bits that wait for each link, with the link of the most urgent piece first."""
     queues = [(queue, link) for link, queue in table.queues.items() if isinstance(link, tuple)]
-    return {link: backlog_of(queue) for queue, link in sorted(queues)}
+    return {link: backlog_of(queue) for queue, link in sorted(queues)} if queues else {}
 
 
 def links(
@@ -38,10 +41,10 @@ def links(
 ) -> tuple[Schedule, Decision]:
     """What the links carry of these `backlogs`, and the solver's decision behind that."""
     padding = _PADDING_BITS + round(_PADDING_SHARE * sum(waiting.values()))
-    shape = slot.vehicles, slot.vehicles
-    backlog, reward = np.zeros(shape), np.zeros(shape)
-    for rank, (link, bits) in enumerate(waiting.items(), 1):
-        backlog[link], reward[link] = bits + padding, 1 + _URGENCY / rank
-    problem = pose_links(slot, backlog, reward, orthogonal=orthogonal)
+    demands = [
+        (*link, bits + padding, 1 + _URGENCY / rank)
+        for rank, (link, bits) in enumerate(waiting.items(), 1)
+    ]
+    problem = pose_links(slot, demands, orthogonal=orthogonal)
     decision = solver.solve(problem)
     return checked(slot, decision, held=problem.queue), decision

@@ -1,12 +1,11 @@
 """Whole tasks as a kind of task: what a slot does to their pieces, and to the ledger."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from platoon_core.messages import Command, Drop, Outcome, Stage
 from platoon_core.tasks.kind import TaskKind
 from platoon_core.tasks.pieces.scheduler import PieceScheduler
-from platoon_core.tasks.pieces.stages import Station, served, usable
-from platoon_core.tasks.pieces.table import PieceTable
+from platoon_core.tasks.pieces.table import PieceTable, Supply
 from platoon_core.tasks.pieces.tracker import PieceTracker
 
 _WHOLE_CYCLE = 1e-3  # a clock that is meant to finish a piece does, whatever the rounding
@@ -19,7 +18,9 @@ class WholeTasks(TaskKind):
         return PieceScheduler(self.scenario, decider)
 
     def advance(self, command: Command, delivered: Sequence[bool]) -> Outcome:
-        table = self._serve(command, delivered)
+        table = PieceTable.of(command.pieces)
+        if table.queues:
+            table = table.after(command.slot, self._supplies(command, delivered))
         none = [0] * len(command.queue_bits)
         computed, outstanding, given_up = list(none), list(command.queue_bits), 0
         for task in table.ended:
@@ -48,25 +49,10 @@ class WholeTasks(TaskKind):
     def tracker(self) -> PieceTracker:
         return PieceTracker(self.scenario)
 
-    def _serve(self, command: Command, delivered: Sequence[bool]) -> PieceTable:
-        """The table after each station has served its queue from the front. A piece does one thing
-        in a slot, so none is computed in the slot in which its last bit arrives."""
-        duration, table = self.scenario.slot_duration, PieceTable.of(command.pieces)
-        supplies: list[tuple[Station, int, bool]] = [
-            (host, int(clock * duration + _WHOLE_CYCLE), True)
-            for host, clock in enumerate(command.frequency)
-            if clock
-        ]
+    def _supplies(self, command: Command, delivered: Sequence[bool]) -> Iterator[Supply]:
+        for host, clock in enumerate(command.frequency):
+            if clock:
+                yield host, int(clock * self.scenario.slot_duration + _WHOLE_CYCLE), True
         for link, decoded in enumerate(delivered):
             ends = command.link_sender[link], command.link_receiver[link]
-            supplies.append((ends, command.link_bits[link], decoded))
-        before, after = [], []
-        for station, supply, succeeded in supplies:
-            for piece in table.queues.get(station, ()):
-                if not supply:
-                    break
-                used = min(supply, usable(piece))
-                supply -= used
-                before.append(piece)
-                after.append(served(piece, used * succeeded, command.slot))
-        return table.changed(before, after)
+            yield ends, command.link_bits[link], decoded

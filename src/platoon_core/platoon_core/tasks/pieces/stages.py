@@ -6,6 +6,7 @@ A piece that is placed with its owner neither sends nor returns. It can be DROPP
 """
 
 from collections.abc import Sequence
+from typing import Any
 
 from platoon_core.messages import Drop, PieceRow, Stage
 
@@ -13,6 +14,13 @@ Link = tuple[int, int]  # sender and receiver
 Station = int | Link  # what serves pieces: the processor of this host, or this link
 
 _SENDING, _COMPUTING, _RETURNING = Stage.SENDING, Stage.COMPUTING, Stage.RETURNING  # quick to read
+_column = PieceRow._fields.index
+_STAGE, _LEFT, _MOVED_SLOT = _column("stage"), _column("left"), _column("moved_slot")
+_SLOTS_SPENT: dict[int, int] = {
+    _SENDING: _column("sending_slots"),
+    _COMPUTING: _column("computing_slots"),
+    _RETURNING: _column("returning_slots"),
+}
 
 
 def station_of(piece: PieceRow) -> Station | None:
@@ -50,16 +58,13 @@ def usable(piece: PieceRow) -> int:
 
 def served(piece: PieceRow, done: int, slot: int) -> PieceRow:
     """The piece after a slot in which it was served, and `done` bits or cycles came of that."""
-    stage = piece.stage
-    following, left = (stage, piece.left - done) if done < piece.left else _next_stage(piece)
-    return piece._replace(
-        stage=following,
-        left=left,
-        moved_slot=slot if done else piece.moved_slot,
-        sending_slots=piece.sending_slots + (stage == _SENDING),
-        computing_slots=piece.computing_slots + (stage == _COMPUTING),
-        returning_slots=piece.returning_slots + (stage == _RETURNING),
-    )
+    row: list[Any] = list(piece)  # by column, since `_replace` takes five times as long
+    row[_SLOTS_SPENT[piece.stage]] += 1
+    if done:
+        row[_LEFT], row[_MOVED_SLOT] = piece.left - done, slot
+    if done >= piece.left:
+        row[_STAGE], row[_LEFT] = _next_stage(piece)
+    return PieceRow._make(row)
 
 
 def _next_stage(piece: PieceRow) -> tuple[int, int]:

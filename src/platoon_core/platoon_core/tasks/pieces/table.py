@@ -11,9 +11,10 @@ from operator import attrgetter, countOf
 from typing import Any
 
 from platoon_core.messages import PieceRow, Stage, TaskKey
-from platoon_core.tasks.pieces.stages import Station, station_of
+from platoon_core.tasks.pieces.stages import Station, served, station_of, usable
 
 Queue = tuple[PieceRow, ...]  # the earliest deadline first, and then the oldest
+Supply = tuple[Station, int, bool]  # its bits or cycles in a slot, and whether they are of use
 
 _due_slot, _left, _owner = map(attrgetter, ("due_slot", "left", "owner"))
 _task = attrgetter(*TaskKey._fields)
@@ -54,6 +55,24 @@ class PieceTable(Sequence[PieceRow]):
                 for row in task:
                     table._take(row)
         return table
+
+    def after(self, slot: int, supplies: Iterable[Supply]) -> "PieceTable":
+        """The table after each station has served its queue from the front. A piece does one thing
+        in a slot, so none is computed in the slot in which its last bit arrives."""
+        table = PieceTable(self.queues.copy(), self.ended)
+        moving_on: list[PieceRow] = []
+        for station, supply, succeeded in supplies:
+            queue, count = table.queues.pop(station, ()), 0
+            staying: list[PieceRow] = []
+            while supply and count < len(queue):
+                piece, count = queue[count], count + 1
+                used = min(supply, usable(piece))
+                supply -= used
+                row = served(piece, used * succeeded, slot)
+                (staying if row.stage == piece.stage else moving_on).append(row)
+            if queue := tuple(staying) + queue[count:]:
+                table.queues[station] = queue
+        return table.changed(added=moving_on) if moving_on else table
 
     def without_ended(self) -> "PieceTable":
         return PieceTable(self.queues, []) if self.ended else self

@@ -50,11 +50,11 @@ class Situation:
     @classmethod
     def rates_in(cls, slot: Slot) -> Array:
         p = slot.parameters
-        power = p.max_powers[:, None]
-        noise = p.bandwidth * p.receiver_noise + p.error_margin(p.outage_probability) * power
+        power, noise = p.full_power_and_noise
         efficiency = p.link_efficiency * np.log2(1 + slot.gain * power / noise)
-        capped = np.minimum(efficiency, p.max_spectral_efficiency or math.inf)
-        rate: Array = (1 - p.outage_probability) * p.bandwidth * capped
+        if p.max_spectral_efficiency:
+            efficiency = np.minimum(efficiency, p.max_spectral_efficiency)
+        rate: Array = (1 - p.outage_probability) * p.bandwidth * efficiency
         return rate
 
     def in_reach(self, owner: int) -> Flags:
@@ -63,19 +63,17 @@ class Situation:
 
     def airtime(self, piece: Piece) -> tuple[Array, Array]:
         """[host] Seconds of the whole band to send the piece there, and to return its result."""
-        remote = np.arange(len(self.rate)) != piece.owner
-        rate = np.maximum(self.rate, _LEAST_RATE)
-        there, back = piece.bits / rate[piece.owner], piece.result_bits / rate[:, piece.owner]
-        return there * remote, back * remote
+        owner, rate = piece.owner, np.maximum(self.rate, _LEAST_RATE)
+        rate[owner, owner] = math.inf
+        return piece.bits / rate[owner], piece.result_bits / rate[:, owner]
 
     def finish_time(self, piece: Piece) -> Array:
         """[host] Seconds until the result would be home, if all that is queued goes first."""
-        there, back = self.airtime(piece)
-        usable = np.maximum(self.rate, REACH * self.slot.parameters.bandwidth)
-        arrival = (there > 0) * ((self.backlog / usable).sum() + there)
+        (there, back), p = self.airtime(piece), self.slot.parameters
+        remote, usable = there > 0, np.maximum(self.rate, REACH * p.bandwidth)
+        arrival = remote * (np.add.reduce(self.backlog / usable, axis=None) + there)
         start = np.maximum(arrival, self.cycles / self.clock)
-        rounding = (there > 0) * self.slot.parameters.slot_duration
-        time = start + piece.cycles / self.clock + back + rounding
+        time = start + piece.cycles / self.clock + back + remote * p.slot_duration
         return np.where(self.present, time, _FOR_EVER)
 
 
