@@ -7,7 +7,7 @@ import numpy as np
 
 from platoon_core.mobility.sense import SenseCheck
 from platoon_core.settings.scenario import Scenario
-from platoon_core.support.arrays import Array, as_complex
+from platoon_core.support.arrays import Array, as_complex, counting
 
 _KNOT_SECONDS = 0.01
 _MOST_SLOTS_PER_KNOT = 100
@@ -50,7 +50,7 @@ class Motion(NamedTuple):
 
     def positions(self) -> Array:
         """The `position` in each of its slots, [slot, vehicle, 2]."""
-        return self.start + self.step * np.arange(self.slots)[:, None, None]
+        return self.start + self.step * counting(self.slots)[:, None]
 
     def distance(self, slot: int) -> Array:
         """Metres, [sender, receiver]; not finite where there is no link."""
@@ -59,10 +59,10 @@ class Motion(NamedTuple):
 
     def distances(self) -> Array:
         """Metres, [slot, sender, receiver]; not finite where there is no link."""
-        start, end = as_complex(self.start), as_complex(self.end)
-        place = start + (end - start) * (np.arange(self.slots) / self.slots)[:, None]
+        gone = (counting(self.slots) / self.slots)[:, None]
+        place = as_complex(self.start + (self.end - self.start) * gone)
         distances: Array = np.abs(place[:, :, None] - place[:, None, :])
-        distances.reshape(self.slots, -1)[:, :: len(start) + 1] = np.inf  # to itself
+        distances.reshape(self.slots, -1)[:, :: len(self.start) + 1] = np.inf  # to itself
         return distances
 
 

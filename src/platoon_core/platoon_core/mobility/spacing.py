@@ -34,15 +34,13 @@ class Cruise:
     def __init__(self, scenario: Scenario) -> None:
         self._scenario = scenario
         self._present = [True] * scenario.vehicles
-        self._ranks = np.arange(scenario.vehicles)
 
     def at(self, time: float) -> Snapshot:
         return self._line_up(self._scenario.speed * time, self._scenario.speed)
 
     def _line_up(self, leader: float, speed: float) -> Snapshot:
-        position = np.zeros((len(self._ranks), 2))
-        position[:, 0] = leader - platoon_spacing(speed, self._scenario) * self._ranks
-        return Snapshot(self._present, position)
+        spacing, ranks = platoon_spacing(speed, self._scenario), range(len(self._present))
+        return Snapshot(self._present, np.array([(leader - spacing * k, 0.0) for k in ranks]))
 
     def close(self) -> None:
         """Nothing is open."""

@@ -12,6 +12,7 @@ from platoon_core.radio.estimate import Knowledge
 from platoon_core.radio.models import make_channel
 from platoon_core.settings.scenario import Scenario
 from platoon_core.settings.units import from_decibels
+from platoon_core.support.arrays import locked
 
 
 class Air:
@@ -61,11 +62,14 @@ class Air:
         if slot in self._slots:
             return
         self._stretch = first, links = self._channel.stretch(slot, motion)
-        self._gain, self._slots = self._antennas * links.gain, range(first, first + len(links.gain))
+        self._gain = locked(self._antennas * links.gain)
+        self._slots = range(first, first + len(links.gain))
         gains: list[Iterable[Any]] = [self._gain, repeat(None), repeat(None)]
         if links.known is not None and links.unknown is not None:
             knowledge = Knowledge(self._antennas * links.known, self._antennas * links.unknown)
-            gains = [knowledge.gain_at(self._scenario.outage_probability), *knowledge]
+            gains = list(
+                map(locked, (knowledge.gain_at(self._scenario.outage_probability), *knowledge))
+            )
         positions = motion.positions()[first - motion.first_slot :]
         self._estimates = list(
             map(ChannelEstimate, self._slots, repeat(motion.present), *gains, positions)

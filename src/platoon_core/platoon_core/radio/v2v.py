@@ -11,7 +11,7 @@ from platoon_core.radio.channel import Links, Stretch, StretchChannel
 from platoon_core.radio.fields import Scatterers, Shadows
 from platoon_core.settings.scenario import Scenario
 from platoon_core.settings.units import from_decibels
-from platoon_core.support.arrays import Array, Complex, as_complex
+from platoon_core.support.arrays import Array, Complex, as_complex, counting
 from platoon_core.support.streams import Purpose, generator
 
 _LIGHT = 299_792_458.0  # m/s
@@ -70,7 +70,7 @@ class Highway(StretchChannel):
             course[:, lost], bodies, linked = 0, bodies * ~lost, ~lost[self._ends].any(axis=1)
         of_ends = course.take(self._ends, axis=1)  # [start or step, link, end]
         start, step = of_ends[:, :, 0] - of_ends[:, :, 1]
-        apart = start + step * np.arange(motion.slots)[:, None]
+        apart = start + step * counting(motion.slots)
         distance = np.maximum(np.sqrt(_power(apart) + self._rise_squared), _NEAREST)
 
         blocker = tallest_blocker(self._ends, course[0], course[1], bodies) * linked

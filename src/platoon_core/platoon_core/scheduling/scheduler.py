@@ -117,7 +117,7 @@ class Scheduler(abc.ABC):
         if not all(members.incarnation):
             present = np.array(members.incarnation) > 0
             gains = [each * np.outer(present, present) for each in gains]
-        gain, *parts = map(read_only, gains)
+        gain, *parts = [read_only(each) if each.flags.writeable else each for each in gains]
         queues = read_only(members.queue_bits), read_only(members.energy_queue)
         knowledge = Knowledge(*parts) if parts else None
         return Slot(self._parameters, *queues, gain, estimate.slot, knowledge)

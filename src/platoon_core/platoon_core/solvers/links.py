@@ -17,11 +17,12 @@ def limits_links(problem: Problem) -> bool:
 
 def keeps_limits(problem: Problem, rate: Array) -> bool:
     """Whether the links that have a rate keep both limits."""
-    senders, receivers = (ends.tolist() for ends in rate.nonzero())
+    links, hosts = rate.ravel().nonzero()[0].tolist(), len(rate)
+    senders = [link // hosts for link in links]
     most = problem.max_receivers
     if most and any(map(operator.eq, senders, senders[most:])):  # as they are sorted
         return False
-    return not problem.half_duplex or set(senders).isdisjoint(receivers)
+    return not problem.half_duplex or set(senders).isdisjoint([link % hosts for link in links])
 
 
 def largest_links(problem: Problem, wish: Array) -> Links:

@@ -26,7 +26,7 @@ class Problem(NamedTuple):
     With a `backlog` for each link, the objective is that of `pose_links` instead.
 
     The link efficiency α is folded in: α w log(1 + p g / (w N)) is Shannon's rate on a band α w
-    with noise N / α. So bands here are α times the real ones, until `as_decision`.
+    with noise N / α. So bands here are α times the real ones, until `realise_links`.
     """
 
     queue: Array
@@ -96,9 +96,7 @@ def pose_links(slot: Slot, demands: Iterable[Demand], *, orthogonal: bool = Fals
 
 
 def _energy_price(slot: Slot) -> Array:
-    weight = max(slot.parameters.lyapunov_weight, _LEAST_WEIGHT)
-    price: Array = np.divide(slot.energy_queue, weight, dtype=np.float64)
-    return price
+    return _own(slot.energy_queue) / max(slot.parameters.lyapunov_weight, _LEAST_WEIGHT)
 
 
 @functools.lru_cache(maxsize=64)
@@ -157,12 +155,9 @@ def link_costs(problem: Problem, power: Array, rate: Array) -> Array:
 def as_decision(
     problem: Problem, power: Array, rate: Array, band: Array, frequency: Array
 ) -> Decision:
-    """The decision for these links and clocks. `band` is each link's, in hertz; under NOMA a
-    sender's links all have the same."""
-    bandwidth = band if problem.orthogonal else np.maximum.reduce(band, axis=1)
-    return Decision(
-        power, rate, bandwidth / problem.link_efficiency, frequency, problem.outage_target
-    )
+    """The decision for these clocks, and for links as `realise_links` gives them."""
+    bandwidth = band if problem.orthogonal else band[:, 0].copy()
+    return Decision(power, rate, bandwidth, frequency, problem.outage_target)
 
 
 def cheapest(problem: Problem, decisions: list[Decision]) -> Decision:

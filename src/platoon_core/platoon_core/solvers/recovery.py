@@ -42,12 +42,15 @@ def recover(
 def realise_links(
     problem: Problem, bits: Array, share: Array, planned_power: Array
 ) -> tuple[Array, Array, Array]:
-    """Power, rate and band of each link, carrying as much of `bits` as the limits allow."""
+    """Power, rate and band of each link, carrying as much of `bits` as the limits allow.
+
+    Bands are real ones, in hertz. Under NOMA a row of them repeats the sender's.
+    """
     vehicles = len(bits)
     power, carried = np.zeros((vehicles, vehicles)), np.zeros((vehicles, vehicles))
     band = _link_bands(problem, bits, share)
     for k in range(vehicles):
-        if band[k].max() == 0:
+        if not band[k].any():
             continue
         wanted = bits[k] * min(1.0, problem.queue[k] / bits[k].sum())
         receivers = strongest_first(problem.gain[k])
@@ -60,7 +63,11 @@ def realise_links(
             _cut_to_cap(problem, carrier, width, wanted)
             _fit(problem, k, carrier, wanted, width, planned, spare, carried[k])
             spare -= _layer_powers(problem, problem.gain[k], carrier, carried[k], width, power[k])
-    return power, carried / problem.slot_duration, np.where(carried > 0, band, 0.0)
+        for n in receivers:
+            band[k, n] = band[k, n] / problem.link_efficiency if carried[k, n] > 0 else 0.0
+        if not problem.orthogonal:
+            band[k] = band[k].max()
+    return power, carried / problem.slot_duration, band
 
 
 def _link_bands(problem: Problem, bits: Array, share: Array) -> Array:

@@ -1,5 +1,6 @@
 """The arrays that the model computes with."""
 
+import functools
 from typing import Any
 
 import numpy as np
@@ -13,9 +14,19 @@ Indices = npt.NDArray[np.int64]
 
 def read_only(values: npt.ArrayLike) -> Array:
     """A copy that a policy cannot change by accident."""
-    array = np.array(values, dtype=np.float64, order="C")
+    return locked(np.array(values, np.float64, order="C"))
+
+
+def locked(array: Array) -> Array:
+    """The array itself, which from now on cannot be changed."""
     array.setflags(write=False)
     return array
+
+
+@functools.cache
+def counting(count: int) -> Array:
+    """The column 0, 1, 2 and so on."""
+    return read_only(np.arange(count)[:, None])
 
 
 def as_complex(points: Array) -> Complex:

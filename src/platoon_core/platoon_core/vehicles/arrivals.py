@@ -1,8 +1,7 @@
 """The tasks that join one vehicle's queue."""
 
-import itertools
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -37,29 +36,34 @@ class Arrivals:
     def __init__(self, scenario: Scenario, vehicle: int, listed: TaskSchedule) -> None:
         self._scenario, self._vehicle, self._listed = scenario, vehicle, listed
         self._per_slot = scenario.by_host("arrival_rate")[vehicle] * scenario.slot_duration
-        self._block: dict[int, Sequence[Task]] = {}  # every slot of the block at hand
+        self._first = self._end = 0  # the slots of the block at hand
+        self._tasks: dict[int, list[Task]] = {}
 
     def at(self, slot: int) -> Sequence[Task]:
         """The tasks that join at the start of a slot."""
-        if slot not in self._block:
-            self._block = self._draw(slot // BLOCK_SLOTS)
-        return self._block[slot]
+        if not self._first <= slot < self._end:
+            self._draw(slot // BLOCK_SLOTS)
+        return self._tasks.get(slot, ())
 
-    def _draw(self, block: int) -> dict[int, Sequence[Task]]:
+    def _draw(self, block: int) -> None:
+        self._first, self._end = block * BLOCK_SLOTS, (block + 1) * BLOCK_SLOTS
+        self._tasks = {}
+        for slot, bits in self._own_tasks(block) if self._per_slot else ():
+            self._tasks.setdefault(slot, []).append(Task(bits))
+        for slot in range(self._first, self._end) if self._listed else ():
+            if slot in self._listed:
+                self._tasks.setdefault(slot, []).extend(self._listed[slot])
+
+    def _own_tasks(self, block: int) -> Iterator[tuple[int, int]]:
+        """The slot and the size of each task that is drawn in a block."""
         scenario = self._scenario
         random = generator(scenario.seed, Purpose.TASKS, self._vehicle, block)
         if scenario.arrivals == "periodic":
             phase = generator(scenario.seed, Purpose.PHASE, self._vehicle, 0).random()
-            edges = block * BLOCK_SLOTS + np.arange(BLOCK_SLOTS + 1)
+            edges = np.arange(self._first, self._end + 1)
             counts = np.diff(np.floor(edges * self._per_slot + phase).astype(int))
         else:
             counts = random.poisson(self._per_slot, BLOCK_SLOTS)
-        slots, busy = range(block * BLOCK_SLOTS, (block + 1) * BLOCK_SLOTS), counts.nonzero()[0]
-        sizes = random.integers(scenario.min_task_bits, scenario.max_task_bits + 1, counts.sum())
-        drawn = map(Task, sizes.tolist())
-        tasks: dict[int, Sequence[Task]] = dict.fromkeys(slots, ())
-        for offset, count in zip(busy.tolist(), counts[busy].tolist(), strict=True):
-            tasks[slots[offset]] = list(itertools.islice(drawn, count))
-        for slot in filter(self._listed.__contains__, slots) if self._listed else ():
-            tasks[slot] = [*tasks[slot], *self._listed[slot]]
-        return tasks
+        slots = np.arange(self._first, self._end).repeat(counts)
+        sizes = random.integers(scenario.min_task_bits, scenario.max_task_bits + 1, len(slots))
+        return zip(slots.tolist(), sizes.tolist(), strict=True)

@@ -4,7 +4,6 @@ import functools
 import math
 from collections import deque
 from collections.abc import Callable, Sequence
-from operator import attrgetter
 
 import numpy as np
 
@@ -15,15 +14,14 @@ from platoon_core.scheduling.scheduler import Members
 from platoon_core.settings.groups.offloading import MAX_OPEN_PIECES
 from platoon_core.settings.scenario import Scenario
 from platoon_core.slot import Slot
-from platoon_core.support.arrays import Array, Flags, read_only
+from platoon_core.support.arrays import Array, Flags, locked
 from platoon_core.tasks.pieces.dispatch import Dispatch
 from platoon_core.tasks.pieces.placements.base import REACH, Piece, Situation, links_in_reach
 from platoon_core.tasks.pieces.stages import dropped, placed, unplaced
-from platoon_core.tasks.pieces.table import EMPTY, PieceTable, backlog_of
+from platoon_core.tasks.pieces.table import EMPTY, PieceTable
 from platoon_core.tasks.tracker import due_slot
 
 _PATIENCE = 0.05  # seconds without progress on a link, after which we ask whether it is in reach
-_moved_slot = attrgetter("moved_slot")
 
 
 class PlacementRound:
@@ -77,9 +75,9 @@ class PlacementRound:
         cycles, backlog = np.zeros(hosts), np.zeros((hosts, hosts))
         for station, queue in self.table.queues.items():
             if isinstance(station, int):
-                cycles[station] += backlog_of(queue)
+                cycles[station] += self.table.backlogs[station]
             elif station:
-                backlog[station] = backlog_of(queue)
+                backlog[station] = self.table.backlogs[station]
                 cycles[station[1]] += sum([row.cycles for row in queue if row.stage == sending])
         clock, position = np.maximum(paying_clocks(self.slot), 1.0), self._estimate.position
         if position is None:
@@ -102,7 +100,7 @@ class PlacementRound:
 
     @functools.cached_property
     def _rate(self) -> Array:
-        return read_only(Situation.rates_in(self.slot))
+        return locked(Situation.rates_in(self.slot))
 
     def _reach(self, owner: int) -> Flags:
         return links_in_reach(self._rate, owner, self._scenario.bandwidth)
@@ -111,7 +109,7 @@ class PlacementRound:
         """[host] Those that can take the next piece."""
         if self._waiting and (call := self._waiting[0]).service:
             return self._dispatch.hosts(call, self._reach(call.owner))
-        return np.array(self._lives) > 0
+        return np.array(self._lives, np.bool_)
 
     def _add(self, *rows: PieceRow) -> None:
         self.table = self.table.changed(added=rows)
@@ -131,16 +129,16 @@ class PlacementRound:
         if gone:
             self._take_back([r for r in self.table if r.host in gone and r.stage < Stage.HOME])
         for link, queue in self.table.queues.items():
-            stalled = isinstance(link, tuple) and self._has_waited(min(map(_moved_slot, queue)))
+            stalled = isinstance(link, tuple) and any(map(self._has_waited, queue))
             if stalled and self._rate[link] < REACH * self._scenario.bandwidth:
-                self._take_back([row for row in queue if self._has_waited(row.moved_slot)])
+                self._take_back([row for row in queue if self._has_waited(row)])
         for row in self.table.queues.get(None, ()):
             if row.stage == Stage.UNPLACED:
                 self.table = self.table.changed([row])
                 self._seek_host(row)
 
-    def _has_waited(self, since: int) -> bool:
-        return (self._now - since) * self._scenario.slot_duration > _PATIENCE
+    def _has_waited(self, row: PieceRow) -> bool:
+        return (self._now - row.moved_slot) * self._scenario.slot_duration > _PATIENCE
 
     def _drop(self, rows: Sequence[PieceRow], drop: Drop) -> None:
         """Drop tasks, of which these are all the pieces."""

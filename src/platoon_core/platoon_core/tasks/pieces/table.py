@@ -16,7 +16,7 @@ from platoon_core.tasks.pieces.stages import Station, served, station_of, usable
 Queue = tuple[PieceRow, ...]  # the earliest deadline first, and then the oldest
 Supply = tuple[Station, int, bool]  # its bits or cycles in a slot, and whether they are of use
 
-_due_slot, _left, _owner = map(attrgetter, ("due_slot", "left", "owner"))
+_due_slot, _owner = attrgetter("due_slot"), attrgetter("owner")
 _task = attrgetter(*TaskKey._fields)
 
 
@@ -26,8 +26,14 @@ class PieceTable(Sequence[PieceRow]):
     A table never changes, since commands and outcomes that are kept hold theirs.
     """
 
-    def __init__(self, queues: dict[Station | None, Queue], ended: list[Queue]) -> None:
+    def __init__(
+        self,
+        queues: dict[Station | None, Queue],
+        backlogs: dict[Station | None, int],
+        ended: list[Queue],
+    ) -> None:
         self.queues = queues  # none is empty; under None are the pieces that wait for no station
+        self.backlogs = backlogs  # of each queue: the bits or cycles that it has yet to serve
         self.ended = ended  # tasks whose pieces are all home or dropped, which are in no queue
 
     @staticmethod
@@ -39,7 +45,7 @@ class PieceTable(Sequence[PieceRow]):
         self, removed: Iterable[PieceRow] = (), added: Iterable[PieceRow] = ()
     ) -> "PieceTable":
         """A table without some of these rows, and with others. Tasks that then end join `ended`."""
-        table, settled = PieceTable(self.queues.copy(), self.ended), []
+        table, settled = self._copy(), []
         for row in removed:
             table._take(row)
         for row in added:
@@ -47,6 +53,7 @@ class PieceTable(Sequence[PieceRow]):
             queue = table.queues.get(station, ())
             place = bisect.bisect(queue, row)
             table.queues[station] = (*queue[:place], row, *queue[place:])
+            table.backlogs[station] = table.backlogs.get(station, 0) + row.left
             if station is None:
                 settled.append(row.task)
         for task in map(table.pieces_of, settled):
@@ -59,23 +66,27 @@ class PieceTable(Sequence[PieceRow]):
     def after(self, slot: int, supplies: Iterable[Supply]) -> "PieceTable":
         """The table after each station has served its queue from the front. A piece does one thing
         in a slot, so none is computed in the slot in which its last bit arrives."""
-        table = PieceTable(self.queues.copy(), self.ended)
+        table = self._copy()
         moving_on: list[PieceRow] = []
         for station, supply, succeeded in supplies:
-            queue, count = table.queues.pop(station, ()), 0
-            staying: list[PieceRow] = []
+            queue, backlog = table.queues.pop(station, ()), table.backlogs.pop(station, 0)
+            staying: Queue = ()
+            count = 0
             while supply and count < len(queue):
                 piece, count = queue[count], count + 1
                 used = min(supply, usable(piece))
-                supply -= used
-                row = served(piece, used * succeeded, slot)
-                (staying if row.stage == piece.stage else moving_on).append(row)
-            if queue := tuple(staying) + queue[count:]:
-                table.queues[station] = queue
+                done, supply = used * succeeded, supply - used
+                row, backlog = served(piece, done, slot), backlog - done
+                if row.stage == piece.stage:
+                    staying += (row,)
+                else:
+                    moving_on.append(row)
+            if queue := staying + queue[count:]:
+                table.queues[station], table.backlogs[station] = queue, backlog
         return table.changed(added=moving_on) if moving_on else table
 
     def without_ended(self) -> "PieceTable":
-        return PieceTable(self.queues, []) if self.ended else self
+        return PieceTable(self.queues, self.backlogs, []) if self.ended else self
 
     def pieces_of(self, task: TaskKey) -> Queue:
         """The pieces of a task that has not ended."""
@@ -118,17 +129,16 @@ class PieceTable(Sequence[PieceRow]):
     def _rows(self) -> list[PieceRow]:
         return sorted(itertools.chain(self.open_pieces(), *self.ended))
 
+    def _copy(self) -> "PieceTable":
+        return PieceTable(self.queues.copy(), self.backlogs.copy(), self.ended)
+
     def _take(self, row: PieceRow) -> None:
         station = station_of(row)
-        queue = self.queues.pop(station)
+        queue, backlog = self.queues.pop(station), self.backlogs.pop(station)
         if len(queue) > 1:
             place = bisect.bisect_left(queue, row)
             self.queues[station] = queue[:place] + queue[place + 1 :]
+            self.backlogs[station] = backlog - row.left
 
 
-EMPTY = PieceTable({}, [])
-
-
-def backlog_of(queue: Queue) -> int:
-    """The bits or cycles that a station has yet to serve."""
-    return sum(map(_left, queue))
+EMPTY = PieceTable({}, {}, [])
