@@ -6,7 +6,16 @@ import os
 import sys
 from pathlib import Path
 
-PARTS = ("solvers", "link_choice", "engine", "layouts", "services", "readers", "endurance")
+PARTS = (
+    "solvers",
+    "link_choice",
+    "engine",
+    "against_release",
+    "layouts",
+    "services",
+    "readers",
+    "endurance",
+)
 TARGETS = {
     "K=8: conic / fast, medians": (">=", 20),
     "K=8: conic's median / fast's 99th percentile": (">=", 8),
@@ -27,6 +36,20 @@ TARGETS = {
     "simulate: peak MB at 100,000 slots": ("<=", 400),
     "simulate: peak memory, 100,000 / 10,000 slots": ("<=", 1.02),
     "simulate: fallbacks in 10,000 slots": ("<", 1),
+    **{
+        f"{case}: speed / the release's": (">=", least)
+        for case, least in (
+            ("simulate, default", 1.5),
+            ("simulate, highway", 2),
+            ("simulate, highway, 32 vehicles", 3),
+            ("simulate, roadside", 2),
+            ("simulate, roadside, overloaded", 5),
+            ("simulate, whole tasks at home", 2.5),
+            ("composed, default", 1),
+            ("composed, roadside", 1),
+        )
+    },
+    "simulate, default: has the release's digest": (">=", 1),
     "separate: platoon / empty loop": (">=", 0.5),
     "composed: platoon / simulate": (">=", 0.333),
     "separate: with the view / without": (">=", 0.7),

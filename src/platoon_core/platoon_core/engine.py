@@ -24,6 +24,8 @@ _log = logging.getLogger(__name__)
 
 
 class Engine(contextlib.AbstractContextManager["Engine"]):
+    """The driver that runs a platoon without ROS, a slot at each `step`."""
+
     def __init__(self, scenario: Scenario, decider: Policy | Placement | None = None) -> None:
         if scenario.services:
             raise InputError(
@@ -62,6 +64,7 @@ class Engine(contextlib.AbstractContextManager["Engine"]):
         return self.scheduler.observe(states, estimate)
 
     def step(self) -> tuple[Command, Outcome]:
+        """Play one slot."""
         command = self.scheduler.command(*self.reports)
         delivered = self._air.decode(command, self._motion)
         self._outcome = outcome = self._tasks.advance(command, delivered)
@@ -69,7 +72,7 @@ class Engine(contextlib.AbstractContextManager["Engine"]):
             vehicle.act(outcome)
         self.record.add(command, outcome)
         self.slot += 1
-        if not self.finished:
+        if self.slot < self._end_slot:
             if self.slot == self._motion.first_slot + self._motion.slots:
                 self._motion = self._mobility.motion(self.slot)
             self._estimate = self._air.estimate(self.slot, self._motion)
