@@ -11,7 +11,8 @@ from platoon_core.vehicles.arrivals import Arrivals
 
 def estimates(scenario, slots):
     channel, mobility = Air(scenario), Mobility(scenario, Cruise(scenario))
-    return np.array([channel.estimate(s, mobility.motion(s - s % 10)).gain for s in slots])
+    receptions = {s: channel.reception(s, mobility.motion(s - s % 10)) for s in slots}
+    return np.array([receptions[s].estimates[s].gain for s in slots])
 
 
 def test_gains_are_exponential_around_the_path_loss():

@@ -153,10 +153,14 @@ def test_the_true_gain_falls_below_the_planned_one_at_the_target(km_h):
 
 def test_parked_cars_keep_their_channel_and_it_is_known_exactly():
     air, parked = Air(Scenario(vehicles=3, channel="highway")), line(3)
-    first, later = (air.estimate(slot + 3, motion(parked, 0, slot)).gain for slot in (0, 5000))
+    first, later = (
+        air.reception(slot + 3, motion(parked, 0, slot)).estimates[slot + 3].gain
+        for slot in (0, 5000)
+    )
+    true = air.latest.stretch.at(5003).gain
     assert np.array_equal(first, later)
-    assert first == pytest.approx(air.latest.gain, rel=1e-6)
-    assert (first <= air.latest.gain).all()
+    assert first == pytest.approx(true, rel=1e-6)
+    assert (first <= true).all()
 
 
 def test_a_link_depends_neither_on_the_slots_before_nor_on_the_platoon_s_size():

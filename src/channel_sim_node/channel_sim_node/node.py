@@ -64,7 +64,7 @@ class ChannelNode(Member):
             self._slot = command.slot if self._slot is None else self._slot
             self._request_motions(Request([first], command.slot))
             return
-        delivered = self._air.decode(command, self._motions[first])
+        delivered = self._air.reception(command.slot, self._motions[first]).decode(command)
         self.last_outcome = self._tasks.advance(command, delivered)
         # The record goes first: once the outcome is out, nobody would repeat this command.
         self._records.append(SlotRecord(command, self.last_outcome))
@@ -83,7 +83,7 @@ class ChannelNode(Member):
         if self.last_outcome and not self._held_up:
             self._send_outcome(self.last_outcome)
         if not (self._held_up or ended):
-            self._send_estimate(self._air.estimate(slot, self._motions[first]))
+            self._send_estimate(self._air.reception(slot, self._motions[first]).estimates[slot])
         if first == slot or self._held_up or ended:
             # This motion and the next, so that the loop never waits for one.
             stop = min(first + 2 * self._knot_slots, self.scenario.end_slot)
@@ -104,7 +104,8 @@ class ChannelNode(Member):
                 self._open(self._slot)
 
     def _publish_blockage(self) -> None:
-        links = self._air.latest
+        latest = self._air.latest
+        links = latest.stretch.at(latest.slots.start) if latest else None
         if links and links.blocked is not None and self._blockage.get_subscription_count():
             blocked = links.blocked.ravel().tolist()
             self._blockage.publish(msg.Blockage(slot=self._slot or 0, blocked=blocked))

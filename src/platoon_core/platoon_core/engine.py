@@ -47,7 +47,8 @@ class Engine(contextlib.AbstractContextManager["Engine"]):
                 create_run_folder(scenario)
             self.record = opened.enter_context(contextlib.closing(RunRecord(scenario)))
             self._opened = opened.pop_all()
-        self._estimate = self._air.estimate(0, self._motion)
+        self._reception = self._air.reception(0, self._motion)
+        self._estimate = self._reception.estimates[0]
 
     @property
     def finished(self) -> bool:
@@ -66,16 +67,17 @@ class Engine(contextlib.AbstractContextManager["Engine"]):
     def step(self) -> tuple[Command, Outcome]:
         """Play one slot."""
         command = self.scheduler.command(*self.reports)
-        delivered = self._air.decode(command, self._motion)
+        delivered = self._reception.decode(command)
         self._outcome = outcome = self._tasks.advance(command, delivered)
         for vehicle in self.vehicles:
             vehicle.act(outcome)
         self.record.add(command, outcome)
         self.slot += 1
-        if self.slot < self._end_slot:
+        if not self.finished:
             if self.slot == self._motion.first_slot + self._motion.slots:
                 self._motion = self._mobility.motion(self.slot)
-            self._estimate = self._air.estimate(self.slot, self._motion)
+            self._reception = self._air.reception(self.slot, self._motion)
+            self._estimate = self._reception.estimates[self.slot]
         return command, outcome
 
     def close(self) -> None:
