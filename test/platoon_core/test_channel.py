@@ -6,6 +6,7 @@ from platoon_core.mobility.motion import Mobility
 from platoon_core.mobility.spacing import Cruise
 from platoon_core.radio import superposition
 from platoon_core.radio.air import Air
+from platoon_core.support.streams import BLOCK_SLOTS, LinkStream, Purpose
 from platoon_core.vehicles.arrivals import Arrivals
 
 
@@ -23,6 +24,13 @@ def test_gains_are_exponential_around_the_path_loss():
         assert (relative.mean(), relative.std()) == pytest.approx((1, 1), abs=0.07)
     assert abs(np.corrcoef(gains[:, 0, 1], gains[:, 1, 0])[0, 1]) < 0.06
     assert not gains[:, 1, 1].any()
+
+
+def test_draws_run_on_across_the_end_of_a_block():
+    stream = LinkStream(3, Purpose.FADING, 2)
+    slots = range(BLOCK_SLOTS - 4, BLOCK_SLOTS + 6)
+    one_by_one = [LinkStream(3, Purpose.FADING, 2).over(slot, 1)[0] for slot in slots]
+    assert np.array_equal(stream.over(slots.start, len(slots)), one_by_one)
 
 
 def test_streams_can_be_entered_at_any_slot():

@@ -1,5 +1,8 @@
 """What must hold over whole runs."""
 
+import hashlib
+import struct
+
 import numpy as np
 import pytest
 
@@ -145,3 +148,20 @@ def test_a_decision_past_a_limit_is_refused_by_name_and_earns_nothing(
     summary = simulate(scenario, Cheat(scenario))
     assert (summary.refused_decisions, summary.computed_bits, summary.transmissions) == (5, 0, 0)
     assert f"refused. {limit}:" in caplog.text
+
+
+def test_the_totals_are_those_of_the_slots_however_often_they_are_asked_for():
+    scenario, slots = Scenario(vehicles=3, server_x=20, slots=700), []
+    with Engine(scenario) as engine:
+        while not engine.finished:
+            slots.append(engine.step())
+            asked = engine.record.summary()
+    once, digest = simulate(scenario), hashlib.sha256()
+    for command, outcome in slots:
+        digest.update(
+            struct.pack("<4Q8d", *command.queue_bits, *command.energy_queue, *outcome.energy)
+        )
+    assert asked.digest == once.digest == digest.hexdigest()[:32]
+    assert asked.mean_energy_joules == once.mean_energy_joules
+    assert once.mean_energy_joules == pytest.approx(np.mean([o.energy[:3] for _, o in slots]))
+    assert once.mean_max_queue_bits == np.mean([max(c.queue_bits[:3]) for c, _ in slots])

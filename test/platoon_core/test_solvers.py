@@ -17,8 +17,10 @@ from platoon_core.slot import Parameters, Slot
 from platoon_core.solvers import sca
 from platoon_core.solvers.conic import ConicSolver, relaxed_optimum
 from platoon_core.solvers.fast import FastSolver
+from platoon_core.solvers.fast.senders import drop_needless_links
 from platoon_core.solvers.problem import pose
 from platoon_core.solvers.sca import ScaSolver
+from platoon_core.solvers.scaling import scale
 from platoon_core.support.arrays import read_only
 from platoon_core.support.errors import SolverError
 from random_slots import random_car_slot, random_slot
@@ -80,6 +82,31 @@ def test_a_short_queue_in_a_large_platoon_sends_when_it_is_needed_as_a_relay(fas
     assert not decision.handed_over
     assert is_optimal(slot, decision, best)
     assert objective(slot, decision) - decision.duality_gap <= best
+
+
+@pytest.mark.parametrize("orthogonal", [False, True], ids=["noma", "oma"])
+@pytest.mark.parametrize("priced", [False, True])
+def test_links_past_the_roomy_receivers_are_dropped_at_no_cost(fast, orthogonal, priced):
+    dropped = 0
+    for seed in range(15):
+        random, slot = (
+            np.random.default_rng(seed),
+            random_car_slot(seed, 10, max_spectral_efficiency=2),
+        )
+        slot = dataclasses.replace(slot, queue=random.integers(0, 300_000, 10).astype(float))
+        problem = pose(
+            slot, orthogonal=orthogonal, queue_price=priced * random.choice([0, 0.1], 10)
+        )
+        scaled = scale(problem)
+        links = np.count_nonzero(scaled.snr)
+        drop_needless_links(problem, scaled, np.ones(10, bool))
+        dropped += links - np.count_nonzero(scaled.snr)
+        ours, cost = fast.solve_with_cost(problem)
+        _, best = ConicSolver().solve_with_cost(problem)
+        assert not ours.handed_over
+        assert cost <= best * (1 + 3e-4) + 10, seed
+        assert cost * problem.weight - ours.duality_gap <= best * problem.weight * (1 + 1e-9), seed
+    assert dropped > 100
 
 
 def test_rates_are_exactly_those_of_the_outage_target_and_noma_is_no_worse_than_oma(fast):

@@ -16,6 +16,7 @@ from platoon_core.engine import Engine
 from platoon_core.messages import Stage
 from platoon_core.settings.groups.offloading import MAX_OPEN_PIECES
 from platoon_core.support.errors import InputError
+from platoon_core.tasks.pieces.table import PieceTable
 from platoon_core.vehicles.arrivals import Arrivals
 
 FREE = {"energy_budget": 1000}
@@ -52,6 +53,14 @@ def test_a_round_trip_agrees_with_arithmetic():
     assert task.latency == pytest.approx(sum(summary.mean_stage_seconds.values()))
 
 
+def assert_is_grouped_as_its_rows_are(table):
+    """A node in another process gets only the rows, and must find the same queues in them."""
+    regrouped = PieceTable.of(list(table))
+    assert (regrouped.queues, regrouped.ended) == (table.queues, table.ended)
+    left = {station: sum(row.left for row in queue) for station, queue in table.queues.items()}
+    assert regrouped.backlogs == table.backlogs == left
+
+
 @settings(max_examples=25, deadline=None, derandomize=True, database=None)
 @given(
     seed=st.integers(0, 1000),
@@ -82,7 +91,9 @@ def test_every_piece_is_computed_once_whole_and_only_after_it_has_arrived(world,
                     if old.host != old.owner
                     else (Stage.COMPUTING, old.cycles)
                 )
-                assert old == before.get(old[:5], old._replace(stage=start[0], left=start[1]))
+                assert old == before.get(
+                    (old.task, old.part), old._replace(stage=start[0], left=start[1])
+                )
                 done = old.left - (new.left if new.stage == old.stage else 0)
                 if old.stage == Stage.COMPUTING:
                     cycles[old.host] -= done
@@ -98,12 +109,14 @@ def test_every_piece_is_computed_once_whole_and_only_after_it_has_arrived(world,
                     }
                     step = 2 if old.host == old.owner else 1
                     assert (new.stage, new.left) == (old.stage + step, whole[new.stage])
-                    ended[new[:5]] += old.stage == Stage.COMPUTING
-                before[new[:5]] = new
+                    ended[new.task, new.part] += old.stage == Stage.COMPUTING
+                before[new.task, new.part] = new
+            assert_is_grouped_as_its_rows_are(outcome.pieces)
             assert min([*carried.values(), *cycles]) >= 0
             accounted = outcome.total_computed_bits + outcome.total_abandoned_bits
             assert accounted + sum(outcome.outstanding_bits) == outcome.total_generated_bits
     summary = engine.record.summary()
+    assert before
     assert set(ended.values()) <= {0, 1}
     assert sum(ended.values()) >= summary.finished_tasks * scenario.pieces
     assert summary.local_fallbacks == summary.refused_decisions == 0
@@ -228,10 +241,9 @@ def test_a_mixed_fleet_keeps_each_its_own_limits_and_a_server_is_in_no_mean(poli
     )
     assert summary.refused_decisions == summary.local_fallbacks == 0
     assert (slots.filter(like="frequency").max() <= [5e8, 1e9, 2e9, 1e10]).all()
-    for sender, power in (
-        links.groupby(["sender", "slot"]).power.sum().groupby("sender").max().items()
-    ):
-        assert power <= (0.01, 0.1, 1, 1)[sender] * (1 + 1e-6)
+    most = links.groupby(["sender", "slot"]).power.sum().groupby("sender").max()
+    assert (0 in most) == (policy != "local")
+    assert all(power <= (0.01, 0.1, 1, 1)[sender] * (1 + 1e-6) for sender, power in most.items())
     assert (slots.frequency_3.max() > 0) == (policy != "local")
     assert slots.energy_queue_3.max() == 0
     own = slots[["energy_0", "energy_1", "energy_2"]]

@@ -13,7 +13,7 @@ from platoon import Scenario, load_scenario, simulate
 from platoon_core.engine import Engine
 from platoon_lab.report.page import write_report
 
-RELEASES = sorted(Path(__file__).parent.glob("[0-9]*"))
+RELEASES = [Path(__file__).with_name(name) for name in ("0.1.0", "0.1.0-6171051")]
 each_release = pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.name)
 
 
@@ -42,7 +42,9 @@ def test_a_sweep_is_drawn_again_with_the_means_that_it_had(release):
     folder = shutil.copytree(release / "sweep", Path("sweep"))
     shutil.rmtree(folder / "figures")
     write_report([folder], folder / "report.html")
-    for stored in (release / "sweep/figures").glob("*.csv"):
+    tables = list((release / "sweep/figures").glob("*.csv"))
+    assert tables
+    for stored in tables:
         expected, drawn = pd.read_csv(stored), pd.read_csv(folder / "figures" / stored.name)
         pd.testing.assert_frame_equal(drawn, expected)
     assert (folder / "table.csv").read_bytes() == (release / "sweep/table.csv").read_bytes()
@@ -86,7 +88,7 @@ def test_a_run_writes_the_tasks_that_it_wrote(release):
 
 
 def test_a_run_sends_the_tables_of_pieces_that_its_bag_holds():
-    release = RELEASES[0].with_name("0.1.0-6171051")
+    release = RELEASES[1]
     stored = [record.pieces for record in read_bag(release)["/record_with_pieces"]]
     from platoon_ros.wire import write_pieces
 

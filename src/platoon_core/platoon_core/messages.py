@@ -62,12 +62,16 @@ class Attempt(NamedTuple):
 
 
 class Answer(NamedTuple):
+    """A host's report of how an attempt has ended."""
+
     attempt: Attempt
     bits: int = 0  # of the response; 0 if the attempt has failed
     server_time: float = 0.0
 
 
 class Serving(NamedTuple):
+    """What a host reports of the user's programs, beside its queues."""
+
     offers: Sequence[int]
     task_service: Sequence[int]
     task_refused: Sequence[bool]
@@ -75,6 +79,8 @@ class Serving(NamedTuple):
 
 
 class VehicleState(NamedTuple):
+    """A host's queues at the start of a slot, and the tasks that have just joined them."""
+
     slot: int
     incarnation: int
     queue_bits: int
@@ -85,6 +91,8 @@ class VehicleState(NamedTuple):
 
 
 class ChannelEstimate(NamedTuple):
+    """What the scheduler is told of a slot's links, and of who is on the road."""
+
     slot: int
     present: Sequence[bool]
     gain: Array
@@ -146,6 +154,8 @@ class PieceRow(NamedTuple):
 
 
 class Command(NamedTuple):
+    """The scheduler's decision for a slot, with the states that it was made from."""
+
     slot: int
     incarnation: Sequence[int]
     queue_bits: Sequence[int]
@@ -175,6 +185,8 @@ class Command(NamedTuple):
 
 
 class Outcome(NamedTuple):
+    """What came of a command."""
+
     slot: int
     incarnation: Sequence[int]
     computed_bits: Sequence[int]
@@ -190,16 +202,22 @@ class Outcome(NamedTuple):
 
 
 class SlotRecord(NamedTuple):
+    """All that happened in a slot, for the monitor."""
+
     command: Command
     outcome: Outcome
 
 
 class Request(NamedTuple):
+    """The slots whose motions or records are wanted, or are gone."""
+
     slots: Sequence[int]
     next_slot: int = 0
 
 
 class Chunk(NamedTuple):
+    """A part of a request or a response on its way through the channel, or a wish for some."""
+
     sender: int
     receiver: int
     owner: int

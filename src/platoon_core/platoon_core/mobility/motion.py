@@ -14,15 +14,18 @@ _MOST_SLOTS_PER_KNOT = 100
 
 
 class Snapshot(NamedTuple):
-    """An absent vehicle is out of the platoon. One that is present but has no position (NaN) goes
-    on computing, without links."""
+    """The platoon at one moment.
+
+    An absent vehicle is out of the platoon. One that is present but has no position (NaN) goes
+    on computing, without links.
+    """
 
     present: Sequence[bool]  # [vehicle]
     position: Array  # [vehicle, 2] metres
 
 
 class Source(Protocol):
-    """One may also have `advice`, for when its positions make no sense."""
+    """A source of positions. It may also have `advice`, for when they make no sense."""
 
     def at(self, time: float) -> Snapshot:
         """The platoon at `time` seconds into the run. Times never decrease."""
@@ -72,7 +75,7 @@ def knot_slots(scenario: Scenario) -> int:
 
 
 class Mobility:
-    """Cuts a source into motions."""
+    """A source of positions, cut into motions."""
 
     def __init__(self, scenario: Scenario, source: Source) -> None:
         self._source, self._sense = source, SenseCheck(scenario, getattr(source, "advice", None))

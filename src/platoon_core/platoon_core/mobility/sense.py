@@ -44,8 +44,11 @@ class _Fault(NamedTuple):
 
 
 class SenseCheck:
-    """Refuses a run that starts on nonsense. Otherwise it warns, once for each kind of fault: cars
-    can collide, and a receiver can lose its fix."""
+    """The check that positions make sense.
+
+    It refuses a run that starts on nonsense. Later it only warns, once for each kind of fault: cars
+    can collide, and a receiver can lose its fix.
+    """
 
     def __init__(self, scenario: Scenario, advice: Advice | None = None) -> None:
         self._advice = advice or _FOR_ODOMETRY
@@ -88,7 +91,7 @@ def coinciding(position: Array) -> tuple[int, int] | None:
 
 
 def _faults(seconds: float, start: Array, end: Array) -> Iterator[_Fault]:
-    """In plain Python, which for so few numbers is several times faster than numpy."""
+    """What is wrong with a motion. For so few numbers, plain Python is faster than numpy."""
     here, there = start.tolist(), end.tolist()
     placed = [vehicle for vehicle, (x, _) in enumerate(here) if not math.isnan(x)]
     gaps = [math.dist(here[a], here[b]) for a, b in itertools.pairwise(placed)]

@@ -8,7 +8,7 @@ from platoon_core.support.arrays import Array, Complex, Indices
 
 
 class Body(NamedTuple):
-    """In metres. The antenna is at the centre, as high as the roof."""
+    """A vehicle's size, in metres. The antenna is at the centre, as high as the roof."""
 
     length: float
     width: float

@@ -12,7 +12,10 @@ _SURELY_BELOW = 1 - 1e-9  # so that rounding never makes an outage of a link tha
 
 
 class Knowledge(NamedTuple):
-    """A link's true gain is |m + z|², for a known m and a complex Gaussian z. [sender, receiver]"""
+    """What is known of each link's gain, [sender, receiver].
+
+    The true gain is |m + z|², for a known m and a complex Gaussian z.
+    """
 
     known: Array  # |m|²
     unknown: Array  # the variance of z

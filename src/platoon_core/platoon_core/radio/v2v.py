@@ -23,7 +23,9 @@ _BLOCKED_RICEAN_K = from_decibels(0)
 
 
 class Highway(StretchChannel):
-    """h = √G (√(K / (K + 1)) + √(1 / (K + 1)) s), the same in both directions.
+    """The channel on a highway, which is the same in both directions.
+
+        h = √G (√(K / (K + 1)) + √(1 / (K + 1)) s)
 
     G holds path loss, shadowing and blockage. The scheduler knows it, and the direct ray. Of the
     scattered part s it has an estimate e that is `csi_delay` old, so that s = ρ e + √(1 - ρ²) z,
@@ -51,7 +53,7 @@ class Highway(StretchChannel):
         self._scatterers = Scatterers(scenario.seed, self._ends, self._wavelength)
 
     def path_loss(self, distance: Array) -> Array:
-        """In dB; Table 6.2.1-1."""
+        """The path loss in dB; Table 6.2.1-1."""
         loss: Array = 32.4 + 20 * math.log10(self._gigahertz) + 20 * np.log10(distance)
         return loss
 
@@ -120,7 +122,7 @@ def _power(amplitude: Complex) -> Array:
 
 
 class Urban(Highway):
-    """Without buildings, so the standard's case of a link round a corner does not arise."""
+    """The channel in a town. It has no buildings, so no link goes round a corner."""
 
     clear_ricean_k = from_decibels(3.48)
 

@@ -15,8 +15,11 @@ _EARLY_SLOTS = (_RISING_WINDOWS + 2) * _WINDOW_SLOTS
 
 
 class OverloadWatch:
-    """More work arrives than all processors can do; or the backlog's low point has risen window
-    after window, to more than a burst explains."""
+    """The test for overload.
+
+    Either more work arrives than all processors can do, or the backlog's low point has risen window
+    after window, to more than a burst explains.
+    """
 
     def __init__(self, scenario: Scenario) -> None:
         most_bits = Parameters.of(scenario).full_clock_bits

@@ -92,7 +92,7 @@ def _look_at(table: Path) -> tuple[bool, bool]:
 
 
 class RunFolder:
-    """Writes a run's tables and summary. A monitor that restarts goes on after `last_slot`."""
+    """The writer of a run's tables and summary. After a restart it goes on from `last_slot`."""
 
     def __init__(self, scenario: Scenario) -> None:
         self._folder, self._slot_duration = Path(scenario.output), scenario.slot_duration

@@ -23,7 +23,7 @@ class Totals(NamedTuple):
 
 
 class Tally:
-    """Packs each slot into a row of bytes, and adds rows up a batch at a time.
+    """The keeper of the `Totals`. It packs each slot into a row of bytes, and adds up batches.
 
     The sums go slot by slot, so they do not depend on when they were asked for.
     """

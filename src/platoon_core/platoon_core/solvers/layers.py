@@ -11,7 +11,7 @@ from platoon_core.support.arrays import Array
 
 
 class Layers:
-    """Ranks the links [sender, receiver] as [sender, layer], strongest first."""
+    """The order of each sender's links: [sender, receiver] as [sender, layer], strongest first."""
 
     def __init__(self, snr: Array) -> None:
         vehicles = len(snr)

@@ -33,7 +33,10 @@ class Point(NamedTuple):
 
 
 class ScaSolver(Solver):
-    """After each solve, `objectives` holds  sum U E + V Z  at the start and after every step."""
+    """The solver that runs the paper's successive convex approximation.
+
+    After each solve, `objectives` holds  sum U E + V Z  at the start and after every step.
+    """
 
     def __init__(self, tolerance: float, iterations: int) -> None:
         self._tolerance, self._iterations = tolerance, iterations
@@ -144,8 +147,11 @@ def _step(relaxed: _RelaxedProblem, point: Point, value: float, first: bool) -> 
 
 
 class _ConvexStep:
-    """P3. Powers and bands are multiples of their present values, and each u is divided by its
-    own, so every cone sits at (0, 1, 1). Without that, gains of 2^25 defeat the solver."""
+    """The convex problem of one step, which is the paper's P3.
+
+    Powers and bands are multiples of their present values, and each u is divided by its own, so
+    every cone sits at (0, 1, 1). Without that, gains of 2^25 defeat the solver.
+    """
 
     def __init__(self, vehicles: int, orthogonal: bool) -> None:
         layers = vehicles - 1

@@ -39,7 +39,10 @@ class Scaled(NamedTuple):
 
 
 def scale(problem: Problem, relaxed: bool = False) -> Scaled:
-    """`relaxed` is the paper's own form, in which a vehicle may use more bits than it holds."""
+    """The problem in scaled units.
+
+    `relaxed` is the paper's own form, in which a vehicle may use more bits than it holds.
+    """
     vehicles, duration = len(problem.queue), problem.slot_duration
     unit = problem.bandwidth * duration / math.log(2)
     noise = problem.bandwidth * problem.noise_density

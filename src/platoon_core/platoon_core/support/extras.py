@@ -15,6 +15,8 @@ from platoon_core.support.errors import InputError
 
 
 class Extra(NamedTuple):
+    """An optional set of libraries, and what it is for."""
+
     purpose: str
     modules: tuple[str, ...]  # each is also the name of its package
     other_packages: tuple[str, ...] = ()

@@ -14,6 +14,8 @@ BLOCK_SLOTS = 256
 
 
 class Purpose(enum.IntEnum):
+    """What a random stream is drawn for. The numbers enter its seed, so they never change."""
+
     TASKS = 0
     FADING = 1
     ESTIMATION_ERROR = 2

@@ -42,7 +42,7 @@ class EndedTask(NamedTuple):
 
 
 class Tracker(abc.ABC):
-    """Follows a run's tasks through its records, until each has ended."""
+    """An observer that follows a run's tasks through its records, until each has ended."""
 
     untracked = 0  # tasks that it has lost sight of
 

@@ -11,6 +11,8 @@ from platoon_core.support.streams import BLOCK_SLOTS, Purpose, generator
 
 
 class Task(NamedTuple):
+    """A task as it arrives at its vehicle."""
+
     bits: int
     id: int = 0  # the user's own label; 0 for a Poisson task
     # A table may give these in place of the scenario's.

@@ -22,7 +22,9 @@ _MOST_NATS, _NEARLY_ZERO = 100.0, 1e-30
 
 
 class Adaptive(Noma):
-    """Minimise  max_k L_k + B mean_k L_k + 2.5 sum_k U_k E_k / V,  at the slot's own outage target.
+    """Our policy, which prices every queue and chooses each slot's outage target.
+
+        minimise  max_k L_k + B mean_k L_k + 2.5 sum_k U_k E_k / V
 
     L is the expected outstanding queue. B is the platoon's backlog in slots at full clock: about
     how many more slots a bit left now will be waited for. So every vehicle works, and hardest when

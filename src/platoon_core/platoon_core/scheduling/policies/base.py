@@ -8,7 +8,7 @@ from platoon_core.slot import Decision, Slot
 
 
 class Policy(abc.ABC):
-    """Decides each slot in which some vehicle holds work.
+    """A rule that decides each slot in which some vehicle holds divisible work.
 
     Keyword arguments of a subclass's constructor are its parameters, set as `policy.NAME:=value`.
     """

@@ -12,7 +12,10 @@ from platoon_core.support.arrays import Array
 
 
 class Noma(Policy):
-    """Minimise  sum_k U_k E_k + V max_k E[Q_left,k],  each sender superposing its links."""
+    """The paper's policy, in which each sender superposes its links.
+
+    minimise  sum_k U_k E_k + V max_k E[Q_left,k]
+    """
 
     orthogonal = False
 
@@ -25,13 +28,13 @@ class Noma(Policy):
 
 
 class Oma(Noma):
-    """The same objective, with a band for each link."""
+    """The paper's policy with a band for each link."""
 
     orthogonal = True
 
 
 class Local(Policy):
-    """No offloading."""
+    """The policy that never offloads."""
 
     def decide(self, slot: Slot) -> Decision:
         return local_decision(slot)

@@ -28,7 +28,7 @@ class Matrix(NamedTuple):
 
 
 def indices(begin: int, end: int) -> range:
-    """Unsigned, which spares a hot loop numba's test for a negative index."""
+    """A range of unsigned numbers, which spares a hot loop numba's test for a negative index."""
     return range(np.uint64(begin), np.uint64(end))
 
 

@@ -67,7 +67,10 @@ def _cache_folder() -> Path | None:
 
 
 class _ContentLocator(caching._CacheLocator):
-    """numba's own locators go by the entry point's path, and notice changes only in its file."""
+    """The place of the cache, which follows the content of all the solver's modules.
+
+    numba's own locators go by the entry point's path, and notice changes only in its file.
+    """
 
     @classmethod
     def from_function(cls, py_func: object, py_file: str) -> "_ContentLocator":
@@ -84,6 +87,8 @@ class _ContentLocator(caching._CacheLocator):
 
 
 class _SharedCache(caching.FunctionCache):
+    """numba's cache, at the place that `_ContentLocator` gives."""
+
     class _Results(caching.CompileResultCacheImpl):
         _locator_classes: Any = (_ContentLocator,)
 

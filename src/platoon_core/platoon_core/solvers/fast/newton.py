@@ -21,6 +21,8 @@ from platoon_core.support.arrays import Array
 
 
 class System(NamedTuple):
+    """The arrays of the Newton system, which every iteration fills again."""
+
     constraint: Array  # [block, then row] each left side minus its right
     normal: Array  # [variable] gradient of its block's constraint
     gradient: Array  # [variable] of the Lagrangian, without the signs' multipliers

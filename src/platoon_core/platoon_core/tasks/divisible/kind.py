@@ -9,6 +9,8 @@ from platoon_core.tasks.kind import TaskKind
 
 
 class DivisibleTasks(TaskKind):
+    """Tasks as the paper has them: bits that may be split anywhere."""
+
     def scheduler(self, decider: object = None) -> BitScheduler:
         return BitScheduler(self.scenario, decider)
 

@@ -17,7 +17,7 @@ from platoon_core.support.errors import InputError, SolverError, located
 
 
 class BitScheduler(Scheduler):
-    """Asks the policy in every slot with work, and stands in for it when it fails."""
+    """The scheduler of divisible tasks, which stands in for its policy when that fails."""
 
     def __init__(self, scenario: Scenario, policy: Any = None) -> None:
         if policy is not None and not hasattr(policy, "decide"):

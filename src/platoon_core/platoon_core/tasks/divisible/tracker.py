@@ -133,7 +133,7 @@ class BitTracker(Tracker):
         return ended
 
     def _restart(self, command: Command) -> None:
-        """After a gap in the record we know how much is queued, but not whose it is."""
+        """Begin again after a gap in the record, knowing how much is queued but not whose it is."""
         self.untracked += len(self._open)
         self._open, self._incarnation = {}, command.incarnation
         held = list(command.queue_bits)

@@ -25,7 +25,7 @@ from platoon_core.tasks.pieces.table import EMPTY
 
 
 class PieceScheduler(Scheduler):
-    """Places the slot's new pieces, and then allocates the radio and the clocks."""
+    """The scheduler of whole tasks: it places new pieces, then allocates radio and clocks."""
 
     def __init__(self, scenario: Scenario, placement: object = None) -> None:
         if not isinstance(placement, Placement | None):

@@ -12,7 +12,7 @@ from platoon_core.tasks.tracker import STAGES, Call, EndedTask, Tracker
 
 
 class PieceTracker(Tracker):
-    """Reads the ends of whole tasks from the tables, and adds up their stages and calls."""
+    """The tracker of whole tasks, which reads their ends from the tables of pieces."""
 
     def __init__(self, scenario: Scenario) -> None:
         self._slot_duration, self._placement = scenario.slot_duration, scenario.placement

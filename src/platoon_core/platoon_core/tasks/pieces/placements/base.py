@@ -78,7 +78,7 @@ class Situation:
 
 
 class Placement(abc.ABC):
-    """Chooses the host of each whole piece, once, when its task arrives."""
+    """A rule that chooses the host of each whole piece, once, when its task arrives."""
 
     def __init__(self, scenario: Scenario) -> None:
         self.scenario = scenario

@@ -15,9 +15,12 @@ _RISK_WEIGHT = 4.0
 
 
 class Thrifty(Placement):
-    """The host with the least sum of: the time until the result is home, more steeply near the
-    deadline; the band and the processor time that the piece takes from others; and its energy, at
-    the price of the energy queues."""
+    """Our placement, which weighs time against the cost to others.
+
+    It takes the host with the least sum of: the time until the result is home, more steeply near
+    the deadline; the band and the processor time that the piece takes from others; and its energy,
+    at the price of the energy queues.
+    """
 
     def place(self, piece: Piece, situation: Situation) -> int:
         p, energy_queue = situation.slot.parameters, situation.slot.energy_queue
@@ -38,12 +41,14 @@ class Thrifty(Placement):
 
 
 class AtHome(Placement):
+    """The placement that keeps every piece with its owner."""
+
     def place(self, piece: Piece, situation: Situation) -> int:
         return piece.owner
 
 
 class Random(Placement):
-    """Any host in reach, the owner included."""
+    """The placement that draws any host in reach, the owner included."""
 
     def place(self, piece: Piece, situation: Situation) -> int:
         # What is queued tells apart the pieces of one slot, without any state of our own.
@@ -53,7 +58,7 @@ class Random(Placement):
 
 
 class NearestServer(Placement):
-    """The nearest in reach, or else the owner."""
+    """The placement that takes the nearest server in reach, or else the owner."""
 
     def place(self, piece: Piece, situation: Situation) -> int:
         servers = situation.in_reach(piece.owner)
