@@ -98,8 +98,9 @@ def test_the_time_in_which_dds_settles_on_a_new_server_is_no_part_of_a_latency(u
     probe.wait_for_log(run, "call 1 waits for a server, which counts in its latency")
     serve("vehicle_1")
     assert_answered(probe, call)
-    found = next(beat for beat in reversed(beats) if "load_map" in beat.waiting_for)
-    assert list(found.last_pieces.stage) == [Stage.UNPLACED]
+    # Once the call is placed, a host may wait again, for the server's answer.
+    unplaced = [beat for beat in beats if list(beat.last_pieces.stage) == [Stage.UNPLACED]]
+    found = next(beat for beat in reversed(unplaced) if "load_map" in beat.waiting_for)
     assert probe.wait_until(lambda: done, "its end")[0].end_slot < found.last_outcome[0].slot + 20
 
 
