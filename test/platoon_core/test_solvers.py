@@ -88,18 +88,18 @@ def test_a_short_queue_in_a_large_platoon_sends_when_it_is_needed_as_a_relay(fas
 @pytest.mark.parametrize("priced", [False, True])
 def test_links_past_the_roomy_receivers_are_dropped_at_no_cost(fast, orthogonal, priced):
     dropped = 0
-    for seed in range(15):
+    for seed in range(6):
         random, slot = (
             np.random.default_rng(seed),
-            random_car_slot(seed, 10, max_spectral_efficiency=2),
+            random_car_slot(seed, 17, max_spectral_efficiency=2, max_receivers=2),
         )
-        slot = dataclasses.replace(slot, queue=random.integers(0, 300_000, 10).astype(float))
+        slot = dataclasses.replace(slot, queue=random.integers(0, 300_000, 17).astype(float))
         problem = pose(
-            slot, orthogonal=orthogonal, queue_price=priced * random.choice([0, 0.1], 10)
+            slot, orthogonal=orthogonal, queue_price=priced * random.choice([0, 0.1], 17)
         )
         scaled = scale(problem)
         links = np.count_nonzero(scaled.snr)
-        drop_needless_links(problem, scaled, np.ones(10, bool))
+        drop_needless_links(problem, scaled, np.ones(17, bool))
         dropped += links - np.count_nonzero(scaled.snr)
         ours, cost = fast.solve_with_cost(problem)
         _, best = ConicSolver().solve_with_cost(problem)

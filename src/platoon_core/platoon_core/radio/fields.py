@@ -20,20 +20,24 @@ _RAYS, _LATTICE_STEP = 55, 34
 
 
 def _draw_waves(
-    seed: int, purpose: Purpose, ends: Indices, draw: Callable[[np.random.Generator], Complex]
+    seed: int,
+    purpose: Purpose,
+    ends: Indices,
+    count: int,
+    draw: Callable[[np.random.Generator], Complex],
 ) -> tuple[Array, Array]:
     """Wave vectors [link, coordinate, wave] in turns per metre, and offsets [link, wave] in turns.
 
     The coordinates are x and y at one end, and then at the other. `draw` gives one link's vectors
     in radians per metre, [end, wave].
     """
-    vectors, offsets = [], []
-    for a, b in ends.tolist():
+    vectors, offsets = np.empty((len(ends), 4, count)), np.empty((len(ends), count))
+    for link, (a, b) in enumerate(ends.tolist()):
         random = generator(seed, purpose, a, b)
         one, other = draw(random) / math.tau
-        vectors.append(np.array([one.real, one.imag, other.real, other.imag]))
-        offsets.append(random.random(len(one)))
-    return np.array(vectors), np.array(offsets)
+        vectors[link] = one.real, one.imag, other.real, other.imag
+        offsets[link] = random.random(count)
+    return vectors, offsets
 
 
 def _angles(turns: Array) -> npt.NDArray[np.float32]:
@@ -56,7 +60,7 @@ class Shadows:
             vectors: Complex = (x + 1j * y) / np.abs(scale)
             return vectors
 
-        fields = [_draw_waves(seed, purpose, ends, draw) for purpose in purposes]
+        fields = [_draw_waves(seed, purpose, ends, _SHADOWS, draw) for purpose in purposes]
         self._vectors, self._offsets = map(np.array, zip(*fields, strict=True))
 
     def at(self, ends: Complex, decorrelation: Array) -> Array:
@@ -79,7 +83,7 @@ class Scatterers:
             vectors: Complex = 2 * math.pi / wavelength * directions
             return vectors
 
-        self._vectors, self._offsets = _draw_waves(seed, Purpose.SCATTERERS, ends, draw)
+        self._vectors, self._offsets = _draw_waves(seed, Purpose.SCATTERERS, ends, _RAYS, draw)
 
     def along(self, course: Complex, slots: int) -> Complex:
         """[slot, link] on a straight course, which is [start or step, link, end]."""

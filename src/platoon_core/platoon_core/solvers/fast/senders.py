@@ -22,7 +22,16 @@ from platoon_core.solvers.scaling import Scaled
 from platoon_core.support.arrays import Array
 
 _SMALL_PLATOON = 16  # up to here, one solve with everyone is quick
-_ROOMY_RECEIVERS = 2  # one would do for the optimum, but the choice of links needs a runner-up
+
+
+def _only_guides_the_choice(problem: Problem, scaled: Scaled) -> bool:
+    """Whether this is a large platoon under a cap, whose senders will keep only a few links.
+
+    Elsewhere the program must stay whole. Among its many optima the iteration finds one that
+    spreads the bits over all receivers, and that shortens later queues.
+    """
+    large = len(scaled.queue) > _SMALL_PLATOON
+    return large and problem.max_receivers > 0 and scaled.max_nats < np.inf
 
 
 def likely_senders(problem: Problem, scaled: Scaled) -> Senders:
@@ -34,7 +43,7 @@ def likely_senders(problem: Problem, scaled: Scaled) -> Senders:
     vehicles, least = len(scaled.queue), 0.0
     if vehicles > _SMALL_PLATOON:
         least = scaled.queue.mean()
-    if scaled.max_nats < np.inf:
+    if _only_guides_the_choice(problem, scaled):
         least = max(least, scaled.queue_floor)
     likely = np.ones(vehicles, np.bool_)
     if least > 0 and not per_link(problem):  # which has no λ
@@ -47,15 +56,18 @@ def drop_needless_links(problem: Problem, scaled: Scaled, senders: Senders) -> N
     """Take out of `scaled` the senders' links that cannot lower the optimum.
 
     Under a cap, a short queue is roomy: it stays below the longest, whatever it receives. Bits for
-    any weaker receiver could as well go to a roomy one, for less power.
+    any weaker receiver could as well go to a roomy one, for less power. A sender keeps as many
+    roomy receivers as it may use.
     """
+    if not _only_guides_the_choice(problem, scaled):
+        return
     roomy = scaled.queue + scaled.max_nats <= scaled.queue_floor
     roomy &= problem.queue_price == problem.queue_price.min()
     for k in range(len(senders)):
         if senders[k] and roomy.any():
             stronger = 0
             for n in strongest_first(scaled.snr[k]):
-                if stronger >= _ROOMY_RECEIVERS:
+                if stronger >= problem.max_receivers:
                     scaled.snr[k, n] = 0.0
                 stronger += roomy[n]
 
