@@ -15,12 +15,12 @@ from graph import PLATOON, Run, words
 
 RELEASE = "6171051"
 ROOT = Path(__file__).parents[1]
-DOMAIN, ROUNDS = 93, 5
+DOMAIN, ROUNDS = 93, 7
 LOCAL = {"pieces": 1, "placement": "local", "vehicles": 4, "arrival_rate": 20, "energy_budget": 1}
 CASES = {
     "default": {},
     "highway": {"scenario": "highway"},
-    "highway, 32 vehicles": {"scenario": "highway", "vehicles": 32, "slots": 2000},
+    "highway, 32 vehicles": {"scenario": "highway", "vehicles": 32},
     "roadside": {"scenario": "roadside"},
     "roadside, overloaded": {"scenario": "roadside", "arrival_rate": 100},
     "whole tasks at home": LOCAL,
@@ -55,10 +55,7 @@ def measure() -> dict[str, float]:
         release = unpack_release(Path(folder))
         for driver, name in runs:
             # Ratios are taken within a round, since a shared machine's speed drifts.
-            rounds = [
-                [driver(each, {"slots": 10_000} | CASES[name]) for each in (release, {})]
-                for _ in range(ROUNDS)
-            ]
+            rounds = [[driver(each, CASES[name]) for each in (release, {})] for _ in range(ROUNDS)]
             ratios = [new["slots_per_second"] / old["slots_per_second"] for old, new in rounds]
             (old, new), title = rounds[0], f"{driver.__name__}, {name}"
             figures[f"{title}: speed / the release's"] = statistics.median(ratios)
