@@ -11,11 +11,13 @@ import tarfile
 import tempfile
 from pathlib import Path
 
-from graph import PLATOON, Run, words
+from graph import Run
+from platoon import Scenario
 
 RELEASE = "6171051"
 ROOT = Path(__file__).parents[1]
-DOMAIN, ROUNDS = 93, 7
+DOMAIN, ROUNDS = 93, 5
+TURN = 100  # slots
 LOCAL = {"pieces": 1, "placement": "local", "vehicles": 4, "arrival_rate": 20, "energy_budget": 1}
 CASES = {
     "default": {},
@@ -25,6 +27,7 @@ CASES = {
     "roadside, overloaded": {"scenario": "roadside", "arrival_rate": 100},
     "whole tasks at home": LOCAL,
 }
+Round = tuple[float, bool]  # our speed over the release's, and whether the digests agree
 
 
 def unpack_release(folder: Path) -> dict[str, str]:
@@ -37,28 +40,42 @@ def unpack_release(folder: Path) -> dict[str, str]:
     return {"PYTHONPATH": os.pathsep.join(map(str, (folder / "src").iterdir()))}
 
 
-def simulate(variables: dict[str, str], settings: dict[str, object]) -> dict[str, object]:
-    command = [*PLATOON, "simulate", "--json", *words(settings)]
-    done = subprocess.run(command, env=os.environ | variables, capture_output=True, check=True)
-    return json.loads(done.stdout)
+def simulate(checkouts: list[dict[str, str]], settings: dict[str, object]) -> Round:
+    """The loop of `simulate`. The two take short turns, since a shared machine's speed drifts."""
+    command = [sys.executable, str(ROOT / "benchmarks/stepper.py"), json.dumps(settings)]
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.DEVNULL}
+    steppers = [subprocess.Popen(command, env=os.environ | each, **pipes) for each in checkouts]
+
+    def play(stepper: subprocess.Popen[bytes], slots: int) -> float:
+        stepper.stdin.write(b"%d\n" % slots)
+        stepper.stdin.flush()
+        return float(stepper.stdout.readline())
+
+    for stepper in steppers:
+        play(stepper, 0)  # so that both have started
+    turns = [[play(each, TURN) for each in steppers] for _ in range(Scenario.slots // TURN)]
+    old, new = map(sum, zip(*turns, strict=True))
+    return old / new, len({stepper.communicate()[0] for stepper in steppers}) == 1
 
 
-def composed(variables: dict[str, str], settings: dict[str, object]) -> dict[str, object]:
-    with contextlib.closing(Run(DOMAIN, {"composed": True, **settings}, variables)) as run:
-        return run.wait()
+def composed(checkouts: list[dict[str, str]], settings: dict[str, object]) -> Round:
+    summaries = []
+    for variables in checkouts:
+        with contextlib.closing(Run(DOMAIN, {"composed": True, **settings}, variables)) as run:
+            summaries.append(run.wait())
+    old, new = summaries
+    return new["slots_per_second"] / old["slots_per_second"], old["digest"] == new["digest"]
 
 
 def measure() -> dict[str, float]:
     runs = [(simulate, name) for name in CASES] + [(composed, "default"), (composed, "roadside")]
     figures = {}
     with tempfile.TemporaryDirectory() as folder:
-        release = unpack_release(Path(folder))
+        checkouts = [unpack_release(Path(folder)), {}]
         for driver, name in runs:
-            # Ratios are taken within a round, since a shared machine's speed drifts.
-            rounds = [[driver(each, CASES[name]) for each in (release, {})] for _ in range(ROUNDS)]
-            ratios = [new["slots_per_second"] / old["slots_per_second"] for old, new in rounds]
-            (old, new), title = rounds[0], f"{driver.__name__}, {name}"
+            rounds = [driver(checkouts, CASES[name]) for _ in range(ROUNDS)]
+            (ratios, agree), title = zip(*rounds, strict=True), f"{driver.__name__}, {name}"
             figures[f"{title}: speed / the release's"] = statistics.median(ratios)
             figures[f"{title}: the same, in the worst round"] = min(ratios)
-            figures[f"{title}: has the release's digest"] = old["digest"] == new["digest"]
+            figures[f"{title}: has the release's digest"] = all(agree)
     return figures
