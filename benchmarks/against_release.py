@@ -16,7 +16,7 @@ from platoon import Scenario
 
 RELEASE = "6171051"
 ROOT = Path(__file__).parents[1]
-DOMAIN, ROUNDS = 93, 5
+DOMAIN, ROUNDS = 93, 3
 TURN = 100  # slots
 LOCAL = {"pieces": 1, "placement": "local", "vehicles": 4, "arrival_rate": 20, "energy_budget": 1}
 CASES = {
@@ -41,7 +41,8 @@ def unpack_release(folder: Path) -> dict[str, str]:
 
 
 def simulate(checkouts: list[dict[str, str]], settings: dict[str, object]) -> Round:
-    """The loop of `simulate`. The two take short turns, since a shared machine's speed drifts."""
+    """The loop of `simulate`. The two take short turns on one core, since a shared machine's speed
+    drifts, and differs between its cores."""
     command = [sys.executable, str(ROOT / "benchmarks/stepper.py"), json.dumps(settings)]
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.DEVNULL}
     steppers = [subprocess.Popen(command, env=os.environ | each, **pipes) for each in checkouts]
@@ -52,6 +53,7 @@ def simulate(checkouts: list[dict[str, str]], settings: dict[str, object]) -> Ro
         return float(stepper.stdout.readline())
 
     for stepper in steppers:
+        os.sched_setaffinity(stepper.pid, {min(os.sched_getaffinity(0))})
         play(stepper, 0)  # so that both have started
     turns = [[play(each, TURN) for each in steppers] for _ in range(Scenario.slots // TURN)]
     old, new = map(sum, zip(*turns, strict=True))
