@@ -164,11 +164,13 @@ def test_an_oversized_request_and_a_flood_are_refused_by_name(up, probe, serve):
 def test_calls_survive_a_restart(up, probe, serve, role):
     servers = serve("vehicle_1", seconds=0.1)
     run = up(**RUN | {"composed": False})
+    done = ended_tasks(probe)
     probe.wait_for_offers("vehicle_1")
     calls = [offload(probe, size=200_000, seed=seed) for seed in range(10)]
     probe.wait_until(lambda: len(servers.arrivals) >= 3, "some calls to arrive")
     run.node(role).kill()
     assert_answered(probe, *calls)
+    probe.wait_until(lambda: len(done) == 10, "the monitor, which may lag after a restart")
     assert figures_of(run) == (10, 0, 0)
     assert len(servers.arrivals) == 10
 
