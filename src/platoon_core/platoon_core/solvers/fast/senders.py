@@ -37,18 +37,16 @@ def _only_guides_the_choice(problem: Problem, scaled: Scaled) -> bool:
 def likely_senders(problem: Problem, scaled: Scaled) -> Senders:
     """Those who start in the program, who are never nobody.
 
-    In a large platoon they have at least the mean queue. Under a cap the band is scarce, and goes
-    to the longest queues: those that stand above the level which the longest can get down to.
+    In a large platoon they have at least the mean queue. Where the solve only guides the choice of
+    links, they also stand above the level which the longest queue can get down to.
     """
-    vehicles, least = len(scaled.queue), 0.0
-    if vehicles > _SMALL_PLATOON:
-        least = scaled.queue.mean()
+    if len(scaled.queue) <= _SMALL_PLATOON or per_link(problem):  # which has no λ
+        return np.ones(len(scaled.queue), np.bool_)
+    least = scaled.queue.mean()
     if _only_guides_the_choice(problem, scaled):
         least = max(least, scaled.queue_floor)
-    likely = np.ones(vehicles, np.bool_)
-    if least > 0 and not per_link(problem):  # which has no λ
-        linked = np.array([row.any() for row in scaled.snr])
-        likely = linked & (scaled.queue >= min(least, scaled.queue[linked].max()))
+    linked = np.array([row.any() for row in scaled.snr])
+    likely: Senders = linked & (scaled.queue >= min(least, scaled.queue[linked].max()))
     return likely
 
 
