@@ -13,7 +13,7 @@ from visualization_msgs.msg import MarkerArray
 from monitor_node.diagnostics import Pace, diagnose
 from monitor_node.markers import draw
 from monitor_node.server_frames import publish_server_frames
-from monitor_node.telemetry import Telemetry, overview
+from monitor_node.telemetry import Telemetry, overview, streams
 from platoon_core.messages import RECORD_WINDOW, SlotRecord
 from platoon_core.mobility.motion import Motion, knot_slots
 from platoon_core.results.record import RunRecord
@@ -50,6 +50,8 @@ class Broadcast:
             topics.DIAGNOSTICS: node.publisher(DiagnosticArray, topics.DIAGNOSTICS),
             topics.MARKERS: node.publisher(MarkerArray, topics.MARKERS),
         }
+        if node.scenario.streams:
+            self._publishers[topics.STREAMS] = node.publisher(msg.Streams, topics.STREAMS)
         publish_server_frames(node)
         node.receive(Motion, topics.MOTION, self._on_motion, topics.HEARD_IN_BULK)
         if node.scenario.mobility == "odometry":
@@ -105,6 +107,8 @@ class Broadcast:
             self._latest = telemetry
             if self._is_wanted(topics.OVERVIEW):
                 self._publish(topics.OVERVIEW, overview(self._scenario, self._record.summary()))
+            if self._scenario.streams and self._is_wanted(topics.STREAMS):
+                self._publish(topics.STREAMS, streams(self._record.summary()))
             self._publish(topics.TELEMETRY, telemetry)
             if self._is_wanted(topics.MARKERS):
                 self._publish(topics.MARKERS, draw(telemetry, self._scenario))

@@ -5,6 +5,7 @@ from typing import NamedTuple
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 from platoon_msgs import msg
 
+from platoon_core.results.offloaded import Figures, stream_warnings
 from platoon_core.results.summary import Summary
 from platoon_core.settings.scenario import Scenario
 from platoon_core.settings.units import nanoseconds
@@ -66,6 +67,7 @@ def diagnose(
     ]
     if scenario.pieces or summary.deadline_miss_rate is not None:
         report.status.append(_tasks(summary))
+    report.status += [_stream(*each) for each in summary.streams.items()]
     if pace.lag is not None:
         complaint = "the run is behind it" if pace.lag >= NOTABLE_LAG else ""
         report.status.append(_status("simulator", complaint, lag_seconds=round(pace.lag, 3)))
@@ -78,6 +80,12 @@ def _tasks(summary: Summary) -> DiagnosticStatus:
         values["deadline_miss_rate"] = round(missed, 4)
     complaint = "many miss their deadlines" if (missed or 0) > _NOTABLE_MISS_RATE else ""
     return _status("tasks", complaint, abandoned_tasks=summary.abandoned_tasks, **values)
+
+
+def _stream(name: str, figures: Figures) -> DiagnosticStatus:
+    complaint = next(stream_warnings(name, figures), "").removeprefix(f"{name}: ")
+    values = {key: value for key, value in figures.items() if value is not None}
+    return _status(f"stream {name}", complaint, **values)
 
 
 def _status(name: str, complaint: str, **values: object) -> DiagnosticStatus:

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from monitor_node.broadcast import Broadcast
+from monitor_node.senders import Senders
 from monitor_node.sequencer import Sequencer
 from platoon_core.messages import RECORD_WINDOW, BadMessageError, Request, SlotRecord
 from platoon_core.results.progress import Progress
@@ -19,6 +20,7 @@ from platoon_ros.node import PULSE_SECONDS
 from platoon_ros.parameters import declare_constant
 
 _SLOTS_BETWEEN_BEATS = RECORD_WINDOW // 4
+_SECONDS_BETWEEN_LOOKS = 0.5
 
 
 class MonitorNode(Member):
@@ -31,7 +33,8 @@ class MonitorNode(Member):
         )
         if self.scenario.output:
             join_run_folder(self.scenario)
-        self._record = RunRecord(self.scenario)
+        self._senders = Senders(self)
+        self._record = RunRecord(self.scenario, self._senders.amend)
         self._broadcast = Broadcast(self, self._record)
         self._sequencer: Sequencer[SlotRecord] = Sequencer(2 * RECORD_WINDOW)
         self._progress: Progress | None = None
@@ -40,6 +43,8 @@ class MonitorNode(Member):
         self._request_records = self.sender(Request, topics.RECORD_REQUEST)
         self.receive(SlotRecord, topics.RECORD, self._on_record, topics.HEARD_IN_BULK)
         self.receive(Request, topics.RECORD_GONE, self._on_gone)
+        if self.scenario.programs:
+            self.every(_SECONDS_BETWEEN_LOOKS, self._look_at_senders)
 
     def waiting_for(self) -> str:
         """The node that holds us up: mobility, until a recorded run has its first motion.
@@ -70,6 +75,10 @@ class MonitorNode(Member):
     def close(self) -> None:
         super().close()
         self._sum_up()
+
+    def _look_at_senders(self) -> None:
+        if self._record.metrics.recorded:
+            self._senders.look(self._record.summary())
 
     def _ask_again(self) -> bool:
         if missing := self._sequencer.missing():
@@ -112,6 +121,8 @@ class MonitorNode(Member):
         self._broadcast.close()
         self._record.close()
         summary = self._record.summary()
+        if summary.slots:
+            self._senders.say_who_is_missing(summary)
         try:
             if self._summary_file:
                 replace_text(Path(self._summary_file), summary.to_json())

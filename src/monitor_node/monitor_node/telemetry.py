@@ -28,6 +28,19 @@ def overview(scenario: Scenario, summary: Summary) -> msg.Overview:
     )
 
 
+def streams(summary: Summary) -> msg.Streams:
+    """The `Streams` message, whose fields are the summary's keys without their unit."""
+    message, kinds = (
+        msg.Streams(slot=summary.slots - 1),
+        msg.StreamFigures.get_fields_and_field_types(),
+    )
+    for name, figures in summary.streams.items():
+        values = {key.removesuffix("_seconds"): value for key, value in figures.items()}
+        fields = {k: math.nan if v is None else v for k, v in values.items() if k in kinds}
+        message.streams.append(msg.StreamFigures(name=name, **fields))
+    return message
+
+
 class Telemetry:
     """Gathers slots into `Telemetry` messages of their peaks."""
 

@@ -9,6 +9,7 @@ from platoon.console import reported
 from platoon.reference import settings_help
 from platoon_core.settings.groups.scheduling import SOLVERS
 from platoon_lab.commands import add_commands
+from platoon_ros.shared_memory import USERS_MEBIBYTES
 
 
 def run(arguments: list[str]) -> int:
@@ -55,5 +56,19 @@ def _parser() -> argparse.ArgumentParser:
 
     view = add("view", commands.view, "watch and control a running graph")
     view.add_argument("settings", nargs="*", metavar="namespace:=NAME")
+
+    profile = add(
+        "profile",
+        commands.profile,
+        "print the path of a Fast DDS profile for large messages",
+        "For your own nodes: export FASTRTPS_DEFAULT_PROFILES_FILE=$(platoon profile)",
+    )
+    profile.add_argument(
+        "--size",
+        type=int,
+        default=USERS_MEBIBYTES,
+        metavar="MIB",
+        help="shared memory for each process, over its largest message; by default %(default)s",
+    )
     add_commands(verbs)
     return parser

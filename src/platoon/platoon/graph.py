@@ -11,6 +11,7 @@ from platoon_core.settings.names import absolute_name, is_ros_name, server_name,
 from platoon_core.settings.scenario import Scenario
 from platoon_core.support.errors import InputError, quoted, suggestion
 from platoon_ros.environment import node_environment, starter_environment
+from platoon_ros.shared_memory import affordable_mebibytes
 
 # A node's name -> its package, and its class in that package's `node` module.
 KINDS = {
@@ -79,9 +80,20 @@ def processes(scenario: Scenario) -> list[Process]:
     return separate
 
 
-def environment(scenario: Scenario) -> dict[str, str]:
+def environment(scenario: Scenario, mebibytes: int = 0) -> dict[str, str]:
     count = 1 if scenario.composed else scenario.hosts + 4
-    return node_environment(scenario.discovery, count) | starter_environment()
+    return node_environment(scenario.discovery, count, mebibytes) | starter_environment()
+
+
+def sender_environments(scenario: Scenario) -> dict[str, dict[str, str]]:
+    """By role, the environments of the processes that hand large messages to the user's nodes."""
+    hosts = scenario.hosts if scenario.services else scenario.vehicles * bool(scenario.streams)
+    here = set(chosen_roles(scenario)) & set(map(scenario.host_name, range(hosts)))
+    if not here:
+        return {}
+    senders = {"composed"} if scenario.composed else here
+    size = affordable_mebibytes(len(here) // len(senders), len(senders), len(processes(scenario)))
+    return dict.fromkeys(senders, environment(scenario, size))
 
 
 class Reaction(enum.Enum):

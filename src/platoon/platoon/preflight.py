@@ -18,7 +18,7 @@ from platoon_core.support.errors import InputError, quoted
 from platoon_core.support.extras import require
 from platoon_core.tasks.pieces.placements import find_placement
 from platoon_ros.environment import users_network, uses_our_profile
-from platoon_ros.service_types import service_type
+from platoon_ros.interface_types import check_types
 
 _log = logging.getLogger(__name__)
 
@@ -71,8 +71,7 @@ def prepare(scenario: Scenario) -> None:
     _check_network(scenario)
     roles = chosen_roles(scenario)
     if set(roles) - set(KINDS):  # a vehicle or a server
-        for service in scenario.offloaded():
-            service_type(service)
+        check_types(scenario)
     if "scheduler" in roles:
         _require_solvers()
         arguments_for(find_policy(scenario.policy), scenario)

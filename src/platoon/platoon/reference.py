@@ -3,6 +3,7 @@
 import textwrap
 
 from platoon_core.settings.declaration import Setting
+from platoon_core.settings.groups.streams import STREAM_PREFIX, STREAM_SETTINGS
 from platoon_core.settings.scenario import GROUPS, SETTINGS
 
 # The arguments that are not settings themselves, but name a file of them.
@@ -10,6 +11,8 @@ FILES = {
     "scenario": "YAML file of settings, or one of ours, such as highway. Other arguments win.",
     "params_file": "ROS parameter file with settings for our nodes. It overrides the scenario.",
 }
+_OF_A_STREAM = {f"{STREAM_PREFIX}NAME.{key}": each for key, each in STREAM_SETTINGS.items()}
+LISTED = SETTINGS | _OF_A_STREAM
 
 _PAGE = """\
 # Settings
@@ -33,7 +36,7 @@ def describe(setting: Setting) -> str:
 
 def settings_help() -> str:
     entries = list(FILES.items())
-    entries += [(f"{name}:={s.default_text}", describe(s)) for name, s in SETTINGS.items()]
+    entries += [(f"{name}:={s.default_text}", describe(s)) for name, s in LISTED.items()]
     return "settings, with their defaults:\n" + "\n".join(
         f"  {head}\n{textwrap.indent(textwrap.fill(text, 73), ' ' * 6)}" for head, text in entries
     )
@@ -43,8 +46,8 @@ def settings_page() -> str:
     lines = [_PAGE]
     for title, names in GROUPS.items():
         lines += [f"## {title}\n", "| Name | Default | Takes | Meaning |", "|---|---|---|---|"]
-        for name in names:
-            setting = SETTINGS[name]
+        for name in [*_OF_A_STREAM, *names] if "stream_parameters" in names else names:
+            setting = LISTED[name]
             default = f"`{setting.default_text}`" if setting.default_text else ""
             head = f"`{name}`" + " †" * setting.local
             lines.append(f"| {head} | {default} | {setting.allowed} | {setting.description} |")

@@ -47,6 +47,7 @@ class _Children:
             **os.environ,
             **graph.environment(scenario),
         }
+        self._of_senders = graph.sender_environments(scenario)
         self._running: list[tuple[Process, subprocess.Popen[bytes]]] = []
         self._rqt: subprocess.Popen[bytes] | None = None
 
@@ -99,16 +100,18 @@ class _Children:
         arguments = ["--ros-args", "--params-file", str(path), "--disable-external-lib-logs"]
         arguments += ["--log-level", self._scenario.log_level]
         if process.role == "composed":
-            child = self._spawn("platoon.composed", arguments)
+            child = self._spawn("platoon.composed", arguments, process.role)
         else:
-            child = self._spawn(process.package, [*arguments, *process.remappings])
+            child = self._spawn(process.package, [*arguments, *process.remappings], process.role)
         self._running.append((process, child))
 
-    def _spawn(self, module: str, arguments: list[str]) -> "subprocess.Popen[bytes]":
+    def _spawn(
+        self, module: str, arguments: list[str], role: str = ""
+    ) -> "subprocess.Popen[bytes]":
         # In a session of its own, a child gets Ctrl-C only from us, and never while it starts up.
         return subprocess.Popen(
             [sys.executable, "-m", module, *arguments],
-            env=self._environment,
+            env=self._environment | self._of_senders.get(role, {}),
             stdin=subprocess.DEVNULL,
             stdout=sys.stderr,
             start_new_session=True,

@@ -32,6 +32,12 @@ class Engine(contextlib.AbstractContextManager["Engine"]):
                 "services: real calls need the ROS graph. Use `up` or the launch file, or leave "
                 'them out with services:=""'
             )
+        if scenario.streams:
+            inputs = f"stream.{scenario.streams[0].name}.inputs"
+            raise InputError(
+                f"{inputs}: a stream needs the ROS graph. Use `up` or the launch file, or leave it "
+                f"out with {inputs}:=none"
+            )
         self.slot = 0
         self._end_slot = scenario.end_slot
         listed = [*listed_tasks(scenario), *[{}] * scenario.servers]

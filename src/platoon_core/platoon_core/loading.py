@@ -19,9 +19,9 @@ from platoon_core.inputs.traces.trace import Profile, read_trace
 from platoon_core.mobility.sumo import fitting_vehicles
 from platoon_core.mobility.survey import a_platoon_in, survey
 from platoon_core.settings.groups.run import MAX_VEHICLES
-from platoon_core.settings.groups.scheduling import POLICY_PREFIX
+from platoon_core.settings.groups.streams import has_streams
 from platoon_core.settings.names import absolute_name
-from platoon_core.settings.scenario import SETTINGS, Scenario, find_setting
+from platoon_core.settings.scenario import SETTINGS, Scenario, gathered, parse_setting
 from platoon_core.support.errors import InputError, quoted, suggestion
 
 FORMAT_VERSION = 1
@@ -65,7 +65,7 @@ def load_scenario(scenario: Scenario | str | Path | None = None, **settings: obj
     given |= {name: _parse(name, value, Path()) for name, value in settings.items()}
     _warn_of_a_doubtful_comma(settings, given)
     try:
-        return _resolve(_gathered(given))
+        return _resolve(gathered(given))
     except InputError as error:
         name = str(error).partition(":")[0]  # a message begins with the setting that it is about
         if name in entries and name not in settings:
@@ -75,7 +75,7 @@ def load_scenario(scenario: Scenario | str | Path | None = None, **settings: obj
 
 def read_scenario_file(path: Path) -> dict[str, Any]:
     """The settings in a file. Its relative paths start from its own folder."""
-    return _gathered(_parse_entries(path, _scenario_entries(path)))
+    return gathered(_parse_entries(path, _scenario_entries(path)))
 
 
 def read_params_file(file: str, namespace: str) -> dict[str, Any]:
@@ -130,22 +130,15 @@ def _settings_of(scenario: Scenario) -> dict[str, object]:
     settled: tuple[str, ...] = (
         ("vehicles", "slots") if scenario.trace or scenario.sumo_config else ()
     )
-    settled += ("slots",) if scenario.services else ()
+    settled += ("slots",) if scenario.programs else ()
     return {k: v for k, v in values.items() if k in settled or v != getattr(Scenario, k)}
-
-
-def _gathered(given: Mapping[str, Any]) -> dict[str, Any]:
-    """The settings, with each `policy.NAME` moved into `policy_parameters`."""
-    own = {k.removeprefix(POLICY_PREFIX): v for k, v in given.items() if k not in SETTINGS}
-    pairs = [*given.get("policy_parameters", ()), *(f"{k}={v}" for k, v in own.items())]
-    return {k: v for k, v in given.items() if k in SETTINGS} | {"policy_parameters": pairs}
 
 
 def _resolve(given: dict[str, Any]) -> Scenario:
     """Settle what the settings leave to the files that they name."""
     if given.get("vehicle_ids"):
         given.setdefault("vehicles", len(given["vehicle_ids"]))
-    if given.get("services"):
+    if given.get("services") or has_streams(given["stream_parameters"]):
         given.setdefault("slots", 0)  # or the run would end before anybody had called
     if given.get("sumo_config"):
         given = _with_sumo_config(given)
@@ -170,6 +163,10 @@ def _resolve(given: dict[str, Any]) -> Scenario:
     for name in loaded.unused_by_channel:
         _log.warning("%s has no effect under channel:=%s", name, loaded.channel)
     return loaded
+
+
+def _picked(given: Mapping[str, Any], *names: str) -> dict[str, Any]:
+    return {name: given[name] for name in names if name in given}
 
 
 def _warn_of_a_doubtful_comma(typed: Mapping[str, object], parsed: Mapping[str, Any]) -> None:
@@ -207,10 +204,9 @@ def _parse_entries(path: Path, entries: Mapping[str, Entry]) -> dict[str, Any]:
 
 
 def _parse(name: str, value: object, folder: Path) -> Any:
-    if name.startswith(POLICY_PREFIX):
-        return value  # its policy knows its type
-    parsed = find_setting(name).parse(name, value)
-    return str(_located(parsed, folder)) if SETTINGS[name].kind == "path" and parsed else parsed
+    parsed = parse_setting(name, value)
+    is_path = name in SETTINGS and SETTINGS[name].kind == "path"
+    return str(_located(parsed, folder)) if is_path and parsed else parsed
 
 
 def _located(name: str, folder: Path) -> Path:
@@ -227,14 +223,14 @@ def _with_sumo_config(given: dict[str, Any]) -> dict[str, Any]:
     refuse_all_but_configurations(Path(given["sumo_config"]))
     if "vehicles" in given or given.get("sumo_port"):
         return given
-    draft = Scenario(**{k: given[k] for k in ("sumo_config", "start_time", "seed") if k in given})
+    draft = Scenario(**_picked(given, "sumo_config", "start_time", "seed"))
     return {**given, "vehicles": fitting_vehicles(draft)}
 
 
 def _with_trace(given: Mapping[str, Any]) -> Scenario:
     """Take the number of vehicles from the recording, and keep the run within it."""
     timing = ("trace", "max_gap", "start_time", "slot_duration", "slots")
-    draft = Scenario(arrival_rate=0, **{name: given[name] for name in timing if name in given})
+    draft = Scenario(arrival_rate=0, **_picked(given, *timing))
     trace = read_trace(Path(draft.trace), draft.max_gap, given.get("trace_columns", ""))
     fitting = math.floor(round((trace.duration - draft.start_time) / draft.slot_duration, 6))
     if fitting < 1:

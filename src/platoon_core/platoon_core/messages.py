@@ -39,6 +39,7 @@ class Drop(IntEnum):
 
     WITH_OWNER = 0  # its owner has gone, and the ledger has written off all that it held
     BY_OWNER = 1
+    SKIPPED = 2  # by its owner too, for a newer input of its stream
 
 
 class Offer(IntEnum):
@@ -47,6 +48,14 @@ class Offer(IntEnum):
     ABSENT = 0
     DOUBTFUL = 1  # it has left a call unanswered
     READY = 2
+
+
+class Finding(IntEnum):
+    """What an owner reports of an input of its stream."""
+
+    COMPUTED = 0  # the user's node has given its outputs, or has stayed silent
+    SKIPPED = 1
+    LOST = 2
 
 
 class BadMessageError(ValueError):
@@ -69,6 +78,29 @@ class Answer(NamedTuple):
     server_time: float = 0.0
 
 
+class Verdict(NamedTuple):
+    """An owner's report on one input of its stream."""
+
+    stream: int
+    id: int
+    finding: int
+    bits: int = 0  # of the outputs
+    server_time: float = 0.0
+
+
+class StreamCounts(NamedTuple):
+    """What a vehicle has counted for a stream, and no table of pieces shows."""
+
+    vehicle: int
+    incarnation: int
+    stream: int
+    skipped: int = 0
+    late: int = 0
+    lost: int = 0
+    unstamped: int = 0
+    late_outputs: int = 0
+
+
 class Serving(NamedTuple):
     """What a host reports of the user's programs, beside its queues."""
 
@@ -76,6 +108,7 @@ class Serving(NamedTuple):
     task_service: Sequence[int]
     task_refused: Sequence[bool]
     answers: Sequence[Answer]
+    verdicts: Sequence[Verdict] = ()
 
 
 class VehicleState(NamedTuple):
@@ -143,6 +176,11 @@ class PieceRow(NamedTuple):
     def drop(self) -> Drop:
         """Who gave it up, if it is dropped. The message has no field for that but `left`."""
         return Drop(self.left)
+
+    @property
+    def source(self) -> tuple[int, int]:
+        """Its owner, and the number of its service or stream."""
+        return self.owner, self.service
 
     @property
     def attempt(self) -> Attempt:

@@ -12,7 +12,7 @@ int64[] cycles
 int64[] result_bits   # [bit]
 int64[] host
 
-int64 UNPLACED=0  # a call for which there is no host now
+int64 UNPLACED=0  # a call for which there is no host now, or an input that waits for its turn
 int64 SENDING=1
 int64 COMPUTING=2
 int64 RETURNING=3
@@ -20,7 +20,8 @@ int64 HOME=4
 int64 DROPPED=5
 int64[] stage
 
-# The bits or cycles that its stage still takes. Once dropped, 0 if its owner has gone, and else 1.
+# The bits or cycles that its stage still takes. Once dropped: 0 if its owner has gone, 2 if a
+# newer input of its stream has replaced it, and else 1.
 int64[] left
 int64[] moved_slot  # the last in which it got on
 
@@ -29,7 +30,9 @@ int64[] sending_slots
 int64[] computing_slots
 int64[] returning_slots
 
-int64[] service        # for a call, its place in the setting `services`, from 1; otherwise 0
+# For a call, its place in the setting `services`, from 1. The streams follow, in the order of their
+# names. It is 0 for any other task.
+int64[] service
 int64[] attempts       # how often it has been given a host
 uint64[] failed_hosts  # a bit for each host that has failed this call
 bool[] answered        # a real server has, so that result_bits is no longer a guess

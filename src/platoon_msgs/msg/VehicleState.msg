@@ -10,4 +10,4 @@ float64 energy_queue  # [J] U
 uint64[] task_bits    # [bit]
 uint64[] task_id      # the sender's own label; 0 for a Poisson task
 
-Serving[<=1] serving  # in a run with services
+Serving[<=1] serving  # in a run with services or streams

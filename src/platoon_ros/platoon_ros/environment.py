@@ -6,12 +6,14 @@ import signal
 import sys
 from pathlib import Path
 
+from platoon_ros import shared_memory
+from platoon_ros.shared_memory import LOOPBACK_PROFILE, large_profile
+
 _CHOSEN = "PLATOON_DISCOVERY_RANGE"  # a starter's choice, which its nodes do not question
 _RANGE = "ROS_AUTOMATIC_DISCOVERY_RANGE"
 # Jazzy's Fast DDS reads its profile from the first of these, and later ones prefer the second.
-_PROFILE, _NEWER_PROFILE = "FASTRTPS_DEFAULT_PROFILES_FILE", "FASTDDS_DEFAULT_PROFILES_FILE"
+_PROFILE, _NEWER_PROFILE = shared_memory.PROFILE, "FASTDDS_DEFAULT_PROFILES_FILE"
 _PROFILES_IN_THE_FOLDER = "DEFAULT_FASTRTPS_PROFILES.xml", "DEFAULT_FASTDDS_PROFILES.xml"
-_OUR_PROFILE = str(Path(__file__).with_name("fastdds_loopback.xml"))
 _CROWD = 24  # processes, of the 32 that DDS looks for; that leaves room for the user's own tools
 # Cyclone reads a list of settings, so the user's own can follow ours.
 _CYCLONE = "CYCLONEDDS_URI"
@@ -23,8 +25,14 @@ _STARTER = "PLATOON_STARTER"
 _PR_SET_PDEATHSIG = 1
 
 
-def node_environment(discovery: str = "auto", processes: int = 1) -> dict[str, str]:
-    """The variables to set, so that DDS stays on loopback unless the user chose otherwise."""
+def node_environment(
+    discovery: str = "auto", processes: int = 1, mebibytes: int | None = None
+) -> dict[str, str]:
+    """The variables to set, so that DDS stays on loopback unless the user chose otherwise.
+
+    `mebibytes` is the shared memory for large messages; by default, as much as is in force.
+    """
+    mebibytes = shared_memory.mebibytes_in_force() if mebibytes is None else mebibytes
     reach = discovery.upper()
     if discovery == "auto":
         reach = os.environ.get(_RANGE) or "LOCALHOST"
@@ -34,7 +42,11 @@ def node_environment(discovery: str = "auto", processes: int = 1) -> dict[str, s
     threads = os.environ.get("OPENBLAS_NUM_THREADS", "1")
     variables = {_RANGE: reach, _CHOSEN: reach, "OPENBLAS_NUM_THREADS": threads}
     if reach == "LOCALHOST" and not users_network():
-        variables[_PROFILE] = _OUR_PROFILE
+        variables[_PROFILE] = (
+            large_profile(mebibytes, loopback=True) if mebibytes else LOOPBACK_PROFILE
+        )
+    elif mebibytes and not _users_profile():
+        variables[_PROFILE] = large_profile(mebibytes, loopback=False)
     elif os.getenv(_NEWER_PROFILE):
         variables[_PROFILE] = os.getenv(_PROFILE) or os.environ[_NEWER_PROFILE]
     crowded = processes > _CROWD
@@ -45,13 +57,20 @@ def node_environment(discovery: str = "auto", processes: int = 1) -> dict[str, s
 
 def users_network() -> str:
     """The variable or file by which the user has set up DDS's network, if there is one."""
-    variables = _PROFILE, _NEWER_PROFILE, "ROS_STATIC_PEERS", "ROS_DISCOVERY_SERVER"
-    found = [name for name in variables if os.getenv(name, "") not in ("", _OUR_PROFILE)]
+    peers = filter(os.getenv, ("ROS_STATIC_PEERS", "ROS_DISCOVERY_SERVER"))
+    return _users_profile() or next(peers, "")
+
+
+def _users_profile() -> str:
+    given = filter(os.getenv, (_PROFILE, _NEWER_PROFILE))
+    found = [name for name in given if not shared_memory.is_ours(os.environ[name])]
     return next(iter([*found, *filter(os.path.exists, _PROFILES_IN_THE_FOLDER)]), "")
 
 
 def uses_our_profile() -> bool:
-    return os.getenv(_PROFILE) == _OUR_PROFILE
+    """Whether one of our profiles for loopback is in force."""
+    profile = os.getenv(_PROFILE, "")
+    return shared_memory.is_ours(profile) and profile.endswith("_loopback.xml")
 
 
 def starter_environment() -> dict[str, str]:

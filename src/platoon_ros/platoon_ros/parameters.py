@@ -5,7 +5,13 @@ from collections.abc import Collection
 from rcl_interfaces.msg import ParameterDescriptor
 from rclpy.node import Node
 
-from platoon_core.settings.scenario import SETTINGS, Scenario
+from platoon_core.settings.scenario import (
+    SETTINGS,
+    Scenario,
+    gathered,
+    is_of_a_family,
+    parse_setting,
+)
 
 
 def declare_scenario(node: Node, changeable: Collection[str] = ()) -> Scenario:
@@ -26,7 +32,12 @@ def declare_scenario(node: Node, changeable: Collection[str] = ()) -> Scenario:
         if not node.has_parameter(name)  # rclpy declares use_sim_time
     ]
     node.declare_parameters("", declarations)
-    return Scenario(**{name: node.get_parameter(name).value for name in SETTINGS})
+    # rclpy has no public way to list the parameters that were given and are not declared.
+    names = [*SETTINGS, *filter(is_of_a_family, node._parameter_overrides)]
+    given = {
+        name: node.get_parameter_or(name, node._parameter_overrides.get(name)) for name in names
+    }
+    return Scenario(**gathered({k: parse_setting(k, each.value) for k, each in given.items()}))
 
 
 def declare_constant(node: Node, name: str, default: str, description: str) -> str:

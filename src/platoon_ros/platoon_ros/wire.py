@@ -17,6 +17,7 @@ from platoon_core.messages import (
     ChannelEstimate,
     Chunk,
     Command,
+    Finding,
     Offer,
     Origin,
     Outcome,
@@ -25,7 +26,9 @@ from platoon_core.messages import (
     Serving,
     SlotRecord,
     Stage,
+    StreamCounts,
     VehicleState,
+    Verdict,
 )
 from platoon_core.mobility.motion import Motion, knot_slots
 from platoon_core.settings.scenario import Scenario
@@ -37,6 +40,8 @@ _command_fields = attrgetter(*Command._fields[:-1])  # the pieces travel beside 
 _outcome_fields = attrgetter(*Outcome._fields[:-1])
 _piece_columns = attrgetter(*PieceRow._fields)
 _ANSWER_COLUMNS = "answer_owner", "answer_id", "answer_attempt", "answer_bits", "answer_time"
+_VERDICT_COLUMNS = "verdict_stream", "verdict_id", "verdict_finding", "verdict_bits", "verdict_time"
+_counts_fields = attrgetter(*StreamCounts._fields)
 
 
 def message_type(kind: type) -> Any:
@@ -51,9 +56,11 @@ class Codec:
     def __init__(self, scenario: Scenario, run: int) -> None:
         self._run, self._vehicles, self._knot_slots = run, scenario.hosts, knot_slots(scenario)
         self._whole, self._services = scenario.pieces > 0, len(scenario.services)
+        self._programs = len(scenario.programs)
         self._last: dict[type, tuple[object, Any]] = {}
         self._readers: dict[type, Callable[[Any], Any]] = {
-            msg.VehicleState: lambda message: _read_state(message, self._services),
+            msg.VehicleState: lambda message: _read_state(message, self._services, self._programs),
+            msg.StreamCounts: lambda message: StreamCounts(*_counts_fields(message)),
             msg.Chunk: lambda message: _read_chunk(message, self._vehicles),
             msg.ChannelEstimate: lambda message: _read_estimate(message, self._vehicles),
             msg.Command: lambda message: _read_command(message, self._vehicles, self._whole),
@@ -88,7 +95,7 @@ class Codec:
         value = self.read(message)
         if not self._whole:
             return value
-        return value._replace(pieces=_read_pieces(pieces, self._vehicles, self._services))
+        return value._replace(pieces=_read_pieces(pieces, self._vehicles, self._programs))
 
     def write(self, value: Any) -> Any:
         kind = type(value)
@@ -132,7 +139,7 @@ def write_pieces(pieces: Sequence[PieceRow] | None) -> msg.Pieces:
     return msg.Pieces(**dict(zip(PieceRow._fields, zip(*pieces or (), strict=True), strict=False)))
 
 
-def _read_pieces(message: msg.Pieces, hosts: int, services: int) -> list[PieceRow]:
+def _read_pieces(message: msg.Pieces, hosts: int, programs: int) -> list[PieceRow]:
     columns = _piece_columns(message)
     _same_length(len(message.owner), *columns)
     _amounts(*columns)
@@ -141,7 +148,7 @@ def _read_pieces(message: msg.Pieces, hosts: int, services: int) -> list[PieceRo
         or max(message.stage, default=0) > Stage.DROPPED
     ):
         raise BadMessageError("a host or a stage that does not exist")
-    if max(message.service, default=0) > services:
+    if max(message.service, default=0) > programs:
         raise BadMessageError("a service that does not exist")
     return list(map(PieceRow._make, zip(*columns, strict=True)))
 
@@ -161,7 +168,7 @@ def from_time(stamp: Time) -> int:
     return int(stamp.sec * 10**9 + stamp.nanosec)
 
 
-def _read_state(message: msg.VehicleState, services: int) -> VehicleState:
+def _read_state(message: msg.VehicleState, services: int, programs: int) -> VehicleState:
     state = VehicleState(*_state_fields(message))
     _same_length(len(state.task_bits), state.task_id)
     _amounts((state.energy_queue,))
@@ -169,28 +176,40 @@ def _read_state(message: msg.VehicleState, services: int) -> VehicleState:
         raise BadMessageError("an incarnation or a task's size of zero")
     if not message.serving:
         return state
-    return state._replace(serving=_read_serving(message.serving[0], services, len(state.task_id)))
+    return state._replace(
+        serving=_read_serving(message.serving[0], services, programs, len(state.task_id))
+    )
 
 
 def _write_serving(serving: Serving) -> msg.Serving:
     rows = ((*each.attempt, each.bits, each.server_time) for each in serving.answers)
     columns = dict(zip(_ANSWER_COLUMNS, zip(*rows, strict=True), strict=False))
-    return msg.Serving(**dict(zip(Serving._fields[:-1], serving, strict=False)), **columns)
+    columns |= dict(zip(_VERDICT_COLUMNS, zip(*serving.verdicts, strict=True), strict=False))
+    return msg.Serving(
+        offers=serving.offers,
+        task_service=serving.task_service,
+        task_refused=serving.task_refused,
+        **columns,
+    )
 
 
-def _read_serving(message: msg.Serving, services: int, tasks: int) -> Serving:
+def _read_serving(message: msg.Serving, services: int, programs: int, tasks: int) -> Serving:
     columns = attrgetter(*_ANSWER_COLUMNS)(message)
+    verdict_columns = attrgetter(*_VERDICT_COLUMNS)(message)
     _same_length(services, message.offers)
     _same_length(tasks, message.task_service, message.task_refused)
     _same_length(len(message.answer_id), *columns)
-    _amounts(message.answer_time)
+    _same_length(len(message.verdict_id), *verdict_columns)
+    _amounts(message.answer_time, message.verdict_time)
     if (
         max(message.offers, default=0) > Offer.READY
-        or max(message.task_service, default=0) > services
+        or max(message.task_service, default=0) > programs
+        or max(message.verdict_finding, default=0) > Finding.LOST
     ):
-        raise BadMessageError("an offer or a service that does not exist")
+        raise BadMessageError("an offer, a service or a finding that does not exist")
     answers = [Answer(Attempt(*row[:3]), *row[3:]) for row in zip(*columns, strict=True)]
-    return Serving(message.offers, message.task_service, message.task_refused, answers)
+    verdicts = list(map(Verdict._make, zip(*verdict_columns, strict=True)))
+    return Serving(message.offers, message.task_service, message.task_refused, answers, verdicts)
 
 
 def _read_chunk(message: msg.Chunk, hosts: int) -> Chunk:

@@ -43,7 +43,7 @@ class SchedulerNode(RunNode):
             take = functools.partial(step.take_state, vehicle)
             self._follow(VehicleState, self._state_topic(vehicle), take)
         self._follow(ChannelEstimate, topics.ESTIMATE, step.take_estimate)
-        self._follow(Outcome, topics.OUTCOME, step.take_outcome)
+        self._follow(Outcome, topics.OUTCOME, self._take_outcome)
         self.listen(msg.RunStatus, topics.STATUS, self._on_status)
         self.listen(msg.Heartbeat, topics.HEARTBEAT, self._on_heartbeat, topics.HEARD_IN_BULK)
 
@@ -62,6 +62,11 @@ class SchedulerNode(RunNode):
                 self._try_to_decide()
 
         self.receive(kind, topic, receive)
+
+    def _take_outcome(self, outcome: Outcome) -> bool:
+        if news := self._step.take_outcome(outcome):
+            self._slot_clock.show_early(outcome.slot + 1)
+        return news
 
     def _on_heartbeat(self, beat: msg.Heartbeat) -> None:
         step = self._step
@@ -125,6 +130,7 @@ class SchedulerNode(RunNode):
                     self._send_command(step.sent)
                 else:
                     awaited = [*awaited, "channel"]
+            self._slot_clock.show_early(step.outcome.slot + 1 if step.outcome else 0)
             self._publish_status(list(dict.fromkeys([*blamed, *awaited])))
         if step.watchdog.stalled > _SECONDS_BEFORE_SAYING:
             self.say_waiting(f"{', '.join(map(step.explained, blamed))} at slot {step.slot}")

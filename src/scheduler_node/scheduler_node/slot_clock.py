@@ -16,6 +16,7 @@ class SlotClock:
 
     def __init__(self, node: RunNode) -> None:
         self._node = node
+        self._has_streams = bool(node.scenario.streams)
         self._looked = False
         self._looks_with_others = 0
         self._publisher = None
@@ -32,6 +33,11 @@ class SlotClock:
         if self._publisher and self._publisher.get_subscription_count():
             now = nanoseconds(slot * self._node.scenario.slot_duration)
             self._publisher.publish(Clock(clock=wire.to_time(now)))
+
+    def show_early(self, slot: int) -> None:
+        """Show a slot before it is decided, if it may be waiting for a camera on this clock."""
+        if self._has_streams:
+            self.show(slot)
 
     def _give_way(self) -> None:
         if not self._publisher:

@@ -11,7 +11,7 @@ from platoon_core.vehicles.arrivals import Task, joining_slot
 
 MOST_WAITING = 10_000
 _REMEMBERED_IDS = 10_000
-_FURTHEST_AHEAD = 86_400.0  # seconds; beyond it, a stamp is from another clock
+FURTHEST_AHEAD = 86_400.0  # seconds; beyond it, a stamp is from another clock
 _NEXT = -1
 
 
@@ -79,7 +79,7 @@ class Inbox:
 
     def _slot_of(self, task: Task, time: float) -> int:
         ahead = time - self._slot * self._scenario.slot_duration
-        if time < 0 or ahead > _FURTHEST_AHEAD:
+        if time < 0 or ahead > FURTHEST_AHEAD:
             self.complaints.append(
                 f"task {task.id} is stamped {time:.3f} s from the start of the run, so it joins "
                 "at once; is its stamp from another clock?"

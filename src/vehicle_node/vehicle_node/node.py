@@ -44,10 +44,12 @@ class VehicleNode(Member):
         listed = tasks_of(self.scenario, index)
         self._vehicle = Vehicle(self.scenario, index, listed, new_incarnation())
         self._inbox = Inbox(self.scenario)
-        self._reported_slot = -1
+        self._begun_slot = self._reported_slot = -1
         self._rival_slots = 0
         self._held_back = False  # the state, until a real payload has come
-        self._gateway = open_gateway(self, index, make_adapters(self), self._release)
+        self._gateway = open_gateway(
+            self, index, make_adapters(self), lambda: self._inbox.origin, self._release
+        )
         self._send_state = self.sender(VehicleState, f"{self.role}/{topics.STATE}")
         self.receive(Outcome, topics.OUTCOME, self._on_outcome)
         if index < self.scenario.vehicles:
@@ -63,16 +65,21 @@ class VehicleNode(Member):
         vehicle, gateway = self._vehicle, self._gateway
         if slot == 0 and self._inbox.origin is None:
             return  # a task may yet be stamped for this slot
-        if self._reported_slot < vehicle.state.slot:
-            self._reported_slot = vehicle.state.slot
+        if self._begun_slot < vehicle.state.slot:
+            self._begun_slot = vehicle.state.slot
             vehicle.join(self._inbox.take(vehicle.state.slot, self._room))
             vehicle.join(gateway.take(self._room))
         self._held_back = bool(self.waiting_for())
-        if not self._held_back:
-            self._send_state(gateway.report(vehicle.state, vehicle.joined))
+        if self._held_back:
+            return
+        if self._reported_slot < vehicle.state.slot:
+            self._reported_slot = vehicle.state.slot
+            vehicle.join(gateway.take_inputs(vehicle.state.slot))
+        self._send_state(gateway.report(vehicle.state, vehicle.joined))
 
     def waiting_for(self) -> str:
-        return self._gateway.awaited()
+        is_open = self._reported_slot < self._begun_slot
+        return self._gateway.awaited(self._begun_slot if is_open else None)
 
     def close(self) -> None:
         super().close()
@@ -87,7 +94,7 @@ class VehicleNode(Member):
 
     @property
     def _room(self) -> int:
-        return MAX_TASKS_PER_SLOT - len(self._vehicle.joined)
+        return max(MAX_TASKS_PER_SLOT - len(self._vehicle.joined), 0)
 
     def _release(self) -> None:
         if self._held_back:

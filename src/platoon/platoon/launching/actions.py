@@ -57,6 +57,7 @@ class _Run:
         self._ended = False
         # A restart comes after the including group has closed, so we keep what it had set.
         self._environment = {**context.environment, **graph.environment(scenario)}
+        self._of_senders = graph.sender_environments(scenario)
         self._scope = {k: copy.copy(v) for k, v in context.launch_configurations.items()}
         self._scope.pop("global_params", None)  # they are in the scenario
         rules = self._scope.get("ros_remaps", [])
@@ -95,7 +96,8 @@ class _Run:
             context.launch_configurations.clear()
             context.launch_configurations.update(self._scope)
 
-        node = Node(env=self._environment, output="screen", **options)
+        environment = self._environment | self._of_senders.get(options.get("exec_name", ""), {})
+        node = Node(env=environment, output="screen", **options)
         self._running.add(node)
         return GroupAction([OpaqueFunction(function=enter), node])
 

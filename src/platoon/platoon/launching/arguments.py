@@ -17,9 +17,8 @@ from launch.actions import DeclareLaunchArgument, IncludeLaunchDescription
 from launch.logging import get_logger
 from launch.utilities import normalize_to_list_of_substitutions, perform_substitutions
 
-from platoon.reference import FILES, describe
-from platoon_core.settings.groups.scheduling import POLICY_PREFIX
-from platoon_core.settings.scenario import SETTINGS
+from platoon.reference import FILES, LISTED, describe
+from platoon_core.settings.scenario import SETTINGS, is_of_a_family
 
 _OURS = {*FILES, *SETTINGS}
 _LAUNCH_ITSELF = {"launch-prefix", "launch-prefix-filter", "emulate_tty"}
@@ -34,7 +33,7 @@ def declarations() -> list[DeclareLaunchArgument]:
     files = (_Argument(name, default_value="", description=text) for name, text in FILES.items())
     settings = (
         _Argument(name, default_value=setting.default_text, description=describe(setting))
-        for name, setting in SETTINGS.items()
+        for name, setting in LISTED.items()
     )
     return [*files, *settings]
 
@@ -55,19 +54,17 @@ def given_arguments(context: LaunchContext, alone: bool) -> dict[str, str]:
     values, callers = context.launch_configurations, list(_callers())
     includes = [each for each in callers if isinstance(each, IncludeLaunchDescription)]
     if not includes:  # a program has handed our description straight to launch
-        return {name: values[name] for name in _OURS & values.keys()}
+        return {name: values[name] for name in values if name in _OURS or is_of_a_family(name)}
     theirs = set(_declared_by_others(c for c in callers if isinstance(c, LaunchDescription)))
     outer = {name for include in includes[1:] for name in _names(include, context)}
     names = set(_names(includes[0], context)) - _LAUNCH_ITSELF
     for name in sorted(names):
         if not (
-            alone
-            or name.startswith(POLICY_PREFIX)
-            or difflib.get_close_matches(name, _OURS, cutoff=0.75)
+            alone or is_of_a_family(name) or difflib.get_close_matches(name, _OURS, cutoff=0.75)
         ):
             get_logger("platoon").warning(f"there is no argument {name!r}, so it is ignored")
             names.remove(name)
-    outer = {name for name in outer if name in _OURS or name.startswith(POLICY_PREFIX)}
+    outer = {name for name in outer if name in _OURS or is_of_a_family(name)}
     names |= (outer - theirs) | {"use_sim_time"}
     if left := sorted((_OURS & values.keys()) - names):
         get_logger("platoon").info(

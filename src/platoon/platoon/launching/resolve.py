@@ -14,7 +14,7 @@ from platoon.console import reported, stdout_kept_clean
 from platoon.preflight import prepare
 from platoon_core.loading import load_scenario, read_params_file, read_ros_parameters
 from platoon_core.settings.names import absolute_name
-from platoon_core.settings.scenario import SETTINGS, Scenario
+from platoon_core.settings.scenario import SETTINGS, Scenario, is_of_a_family
 
 _log = logging.getLogger("platoon")
 
@@ -30,7 +30,7 @@ def scenario_of(arguments: Mapping[str, str], inherited: Sequence[Any], pushed: 
     for item in inherited:
         if isinstance(item, str):
             settings |= read_ros_parameters(item, namespace)
-        elif item[0] in SETTINGS:
+        elif item[0] in SETTINGS or is_of_a_family(item[0]):
             settings[item[0]] = item[1]
     if taken := [name for name in settings if name not in arguments and name != "use_sim_time"]:
         _log.info("from the including file's parameters: %s", ", ".join(taken))

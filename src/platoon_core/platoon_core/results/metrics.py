@@ -9,6 +9,7 @@ from platoon_core.messages import NEVER, Command, Origin, Outcome
 from platoon_core.results.overload import OverloadWatch
 from platoon_core.results.summary import Summary
 from platoon_core.results.totals import Tally
+from platoon_core.settings.groups.streams import STREAM_PREFIX
 from platoon_core.settings.scenario import SETTINGS, Scenario
 from platoon_core.tasks import kind_of
 from platoon_core.tasks.tracker import EndedTask
@@ -138,7 +139,9 @@ class Metrics:
 def changed_settings(scenario: Scenario) -> dict[str, str]:
     """Those that decide the result and are not the default, as they were understood."""
     values = {name: getattr(scenario, name) for name in scenario.shared_settings()}
-    return {k: SETTINGS[k].show(v) for k, v in values.items() if v != getattr(Scenario, k)}
+    streams = dict(pair.split("=", 1) for pair in values.pop("stream_parameters"))
+    changed = {k: SETTINGS[k].show(v) for k, v in values.items() if v != getattr(Scenario, k)}
+    return changed | {STREAM_PREFIX + name: text for name, text in streams.items()}
 
 
 def _share(spent: float, budget: float) -> float:

@@ -3,7 +3,7 @@
 import dataclasses
 import logging
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from platoon_core.messages import Command, Outcome
 from platoon_core.results.metrics import Metrics
@@ -17,10 +17,15 @@ _FLUSH_SECONDS = 0.25
 
 
 class RunRecord:
-    """The metrics, and the run folder if there is one. A run outlives a disk that fails."""
+    """The metrics, and the run folder if there is one. A run outlives a disk that fails.
 
-    def __init__(self, scenario: Scenario) -> None:
-        self.metrics = Metrics(scenario)
+    `amend` adds to a summary what the driver knows, and no slot's record tells.
+    """
+
+    def __init__(
+        self, scenario: Scenario, amend: Callable[[Summary], Summary] = lambda summary: summary
+    ) -> None:
+        self.metrics, self._amend = Metrics(scenario), amend
         self._output, self._output_error = scenario.output, ""
         self._folder: RunFolder | None = None
         self._flushed = 0.0
@@ -38,7 +43,8 @@ class RunRecord:
         return ended
 
     def summary(self) -> Summary:
-        return dataclasses.replace(self.metrics.summary(), output_error=self._output_error)
+        summary = self._amend(self.metrics.summary())
+        return dataclasses.replace(summary, output_error=self._output_error)
 
     def flush(self) -> None:
         self._flushed = time.monotonic()

@@ -4,6 +4,9 @@ import dataclasses
 import json
 from dataclasses import dataclass, field
 
+from platoon_core.results import offloaded
+from platoon_core.settings.units import in_milliseconds
+
 FORMAT_VERSION = 1
 # A vehicle starts with an empty energy queue, and overspends for a while to fill it.
 ENERGY_TOLERANCE = 1.2
@@ -60,6 +63,8 @@ class Summary:
     calls: dict[str, dict[str, float | None]] = field(default_factory=dict)  # by service
     pace_during_calls: float | None = None  # simulated over wall time
     error: str = ""  # why the figures are not the policy's
+    streams: dict[str, dict[str, float | None]] = field(default_factory=dict)
+    senders_keep_time: bool = False  # those of calls and inputs were seen to follow the run's clock
 
     def __post_init__(self) -> None:
         missed, decisions = self.local_fallbacks + self.refused_decisions, self.decisions
@@ -70,7 +75,9 @@ class Summary:
                 f"most decisions fell back or were refused ({missed:,}), so these are not the "
                 f"results of {self.placement or self.policy}"
             )
-            object.__setattr__(self, "error", error)
+        else:
+            error = offloaded.failure(self.calls, self.streams) or self.error
+        object.__setattr__(self, "error", error)
 
     @property
     def overspent(self) -> bool:
@@ -103,9 +110,14 @@ class Summary:
             if (miss := self.deadline_miss_rate) is not None
             else "",
             "a task's time": ", ".join(
-                f"{_milliseconds(t)} {stage}" for stage, t in self.mean_stage_seconds.items()
+                f"{in_milliseconds(t)} {stage}" for stage, t in self.mean_stage_seconds.items()
             ),
-            "calls": f"\n{'':16}".join(map(_describe_calls, self.calls, self.calls.values())),
+            "calls": f"\n{'':16}".join(
+                map(offloaded.describe_calls, self.calls, self.calls.values())
+            ),
+            "streams": f"\n{'':16}".join(
+                line for each in self.streams.items() for line in offloaded.describe_stream(*each)
+            ),
             "outages": f"{self.outage_rate:.1%} of {self.transmissions:,} transmissions",
             "bits": f"{self.generated_bits:,} generated = {self.computed_bits:,} computed + "
             f"{self.queued_bits:,} queued + {self.abandoned_bits:,} abandoned",
@@ -127,6 +139,10 @@ class Summary:
         gaps = ", ".join(f"{first} to {last}" for first, last in self.gaps)
         refusal = "broke a limit" + ", or named a host that could not serve" * bool(self.placement)
         pace = self.pace_during_calls or 1.0
+        # A stream says itself what it has skipped or abandoned.
+        unexplained = self.abandoned_tasks > sum(
+            (each["skipped"] or 0) + (each["abandoned"] or 0) for each in self.streams.values()
+        )
         possible = [
             (handed_over, f"{handed_over} slots went from the fast solver to conic"),
             (self.local_fallbacks, f"{self.local_fallbacks} slots fell back to local computing"),
@@ -134,22 +150,26 @@ class Summary:
             (self.overloaded, "the platoon is overloaded: its queues keep growing"),
             (self.left_much_undone, f"{self.open_tasks:,} unfinished tasks count in no latency"),
             (
-                abs(pace - 1) > _PACE_TOLERANCE,
-                f"calls came while the run went at {pace:.2g} times real time. That distorts the "
-                "load from a client on a timer, unless it has use_sim_time:=true",
+                abs(pace - 1) > _PACE_TOLERANCE and not self.senders_keep_time,
+                f"calls or inputs came while the run went at {pace:.2g} times real time. That "
+                "distorts the load from a sender on a timer, unless it has use_sim_time:=true",
             ),
             (self.overspent, self._overspending()),
             (any(self.absent_slots), self._absences()),
             (self.retunings, f"changed in mid-run: {'; '.join(self.retunings)}"),
             (
-                self.placement and self.abandoned_tasks,
+                self.placement and unexplained,
                 f"{self.abandoned_tasks:,} dropped, refused or lost tasks count in no latency",
             ),
             (self.untracked_tasks, f"{self.untracked_tasks} tasks have no latency"),
             (self.gaps, f"a gap in the record: the means and the digest leave out slots {gaps}"),
             (self.output_error, self.output_error),
         ]
-        return [text for applies, text in possible if applies]
+        return [
+            *(text for applies, text in possible if applies),
+            *(text for each in self.calls.items() for text in offloaded.call_warnings(*each)),
+            *(text for each in self.streams.items() for text in offloaded.stream_warnings(*each)),
+        ]
 
     def _overspending(self) -> str:
         worst = max(self.budget_shares, default=0)
@@ -171,20 +191,7 @@ class Summary:
         mean = self.mean_latency_seconds
         return (
             f"{self.finished_tasks:,} finished; latency "
-            + (f"{_milliseconds(mean)} on average, " if mean is not None else "")
+            + (f"{in_milliseconds(mean)} on average, " if mean is not None else "")
             + f"{self.latency_p50_seconds * 1e3:g} ms at the median, "
             f"{self.latency_p99_seconds * 1e3:g} ms at the 99th percentile"
         )
-
-
-def _milliseconds(seconds: float) -> str:
-    """A time as text in milliseconds, to three digits: 1990 rather than 1.99e+03."""
-    return f"{float(f'{seconds * 1e3:.3g}'):g} ms"
-
-
-def _describe_calls(service: str, figures: dict[str, float | None]) -> str:
-    text = "{}: {answered:,} answered, {abandoned:,} abandoned, {open:,} open, {retries:,} retries"
-    latency, real = figures["mean_latency_seconds"], figures["mean_server_seconds"]
-    if latency and real:
-        text += f"; {_milliseconds(latency)} simulated, {_milliseconds(real)} for the real call"
-    return text.format(service, **figures)

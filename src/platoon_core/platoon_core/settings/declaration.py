@@ -120,7 +120,9 @@ class Setting:
         pairs = {}
         for item in map(self._text, split_list(items)):
             name, _, text = (part.strip() for part in item.partition("="))
-            if not (name.isidentifier() and text) or re.search("[,;]", text):
+            if not (all(map(str.isidentifier, name.split("."))) and text) or re.search(
+                "[,;]", text
+            ):
                 raise ValueError(f"{quoted(item)} is not a name=value with one value")
             pairs[name] = text
         return tuple(f"{name}={pairs[name]}" for name in sorted(pairs))

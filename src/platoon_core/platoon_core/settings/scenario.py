@@ -3,7 +3,9 @@
 import dataclasses
 import math
 import statistics
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 from platoon_core.settings.declaration import Setting
 from platoon_core.settings.groups.offloading import Pieces, Servers
@@ -13,13 +15,14 @@ from platoon_core.settings.groups.radio import Radio
 from platoon_core.settings.groups.run import Run
 from platoon_core.settings.groups.scheduling import POLICY_PREFIX, Scheduling
 from platoon_core.settings.groups.services import Services
+from platoon_core.settings.groups.streams import STREAM_PREFIX, Streams, stream_value
 from platoon_core.settings.groups.workload import Workload
 from platoon_core.support.errors import InputError, quoted, suggestion
 
 
 @dataclass(frozen=True)
 class Scenario(
-    Graph, Output, Positions, Radio, Services, Pieces, Servers, Workload, Scheduling, Run
+    Graph, Output, Positions, Radio, Streams, Services, Pieces, Servers, Workload, Scheduling, Run
 ):
     """A checked set of settings, in SI units. `load_scenario` also reads the files it names."""
 
@@ -74,14 +77,46 @@ GROUPS = {
     for group in reversed(Scenario.__bases__)
 }
 
+# Settings whose names the user completes, such as policy.horizon: each prefix, and the declared
+# setting that holds all of its kind.
+FAMILIES = {POLICY_PREFIX: "policy_parameters", STREAM_PREFIX: "stream_parameters"}
+
+
+def is_of_a_family(name: str) -> bool:
+    return name.startswith(tuple(FAMILIES))
+
+
+def parse_setting(name: str, value: object) -> Any:
+    """A setting's value in its own type, or an error that names the setting."""
+    if name.startswith(POLICY_PREFIX):
+        return value  # its policy knows its type
+    if name.startswith(STREAM_PREFIX):
+        return stream_value(name, value)
+    return find_setting(name).parse(name, value)
+
+
+def gathered(given: Mapping[str, Any]) -> dict[str, Any]:
+    """Parsed settings, with each one of a family moved into the setting that holds the family."""
+    settings = {name: value for name, value in given.items() if name in SETTINGS}
+    for prefix, holder in FAMILIES.items():
+        own = (f"{k.removeprefix(prefix)}={v}" for k, v in given.items() if k.startswith(prefix))
+        settings[holder] = [*given.get(holder, ()), *own]
+    return settings
+
 
 def find_setting(name: str) -> Setting:
     if name.startswith(POLICY_PREFIX):
         return Setting("text", "", "One of the policy's own parameters.")
+    if name.startswith(STREAM_PREFIX):
+        return Setting("text", "", "One of a stream's settings.")
     if name not in SETTINGS:
         aliases = {"v": "lyapunov_weight", "k": "vehicles"}
-        nearest = suggestion(
-            aliases.get(name.lower(), name), [*SETTINGS, "scenario", "params_file"]
-        )
+        aliases |= dict.fromkeys(("stream", "streams"), "stream.NAME.inputs")
+        others = [
+            "scenario",
+            "params_file",
+            STREAM_PREFIX + (name.partition(".")[2] or "NAME.inputs"),
+        ]
+        nearest = suggestion(aliases.get(name.lower(), name), [*SETTINGS, *others])
         raise InputError(f"unknown setting {quoted(name)}{nearest}")
     return SETTINGS[name]

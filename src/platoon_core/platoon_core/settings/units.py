@@ -84,3 +84,8 @@ def nanoseconds(seconds: float) -> int:
 
 def from_decibels(level: float) -> float:
     return float(10 ** (level / 10))
+
+
+def in_milliseconds(seconds: float) -> str:
+    """A time as text in milliseconds, to three digits: 1990 rather than 1.99e+03."""
+    return f"{float(f'{seconds * 1e3:.3g}'):g} ms"

@@ -18,17 +18,18 @@ class Extra(NamedTuple):
     """An optional set of libraries, and what it is for."""
 
     purpose: str
-    modules: tuple[str, ...]  # each is also the name of its package
-    other_packages: tuple[str, ...] = ()
+    modules: tuple[str, ...]
+    packages: tuple[str, ...] = ()  # if they are not named as the modules are
 
 
 EXTRAS = {
-    "sumo": Extra("SUMO", ("libsumo", "traci"), ("eclipse-sumo",)),
+    "sumo": Extra("SUMO", ("libsumo", "traci"), ("eclipse-sumo", "libsumo", "traci")),
     "view": Extra("Qt for the live view", ("PyQt5", "pyqtgraph")),
     "record": Extra("rosbags for recording", ("rosbags",)),
     "lab": Extra("the libraries for tables and figures", ("jinja2", "matplotlib", "pandas")),
     "dask": Extra("Dask", ("distributed",)),
     "gym": Extra("Gymnasium", ("gymnasium",)),
+    "vision": Extra("OpenCV", ("cv2",), ("opencv-python-headless",)),
 }
 
 
@@ -46,7 +47,7 @@ def require(name: str) -> None:
 
 def _pip_remedy(extra: Extra) -> str:
     """Names the packages, since `platoon[extra]` would put the ROS wheels beside apt's ROS."""
-    packages = [*extra.other_packages, *extra.modules]
+    packages = list(extra.packages or extra.modules)
     if importlib.metadata.version("numpy").startswith("1."):
         packages.append("numpy<2")  # apt's ROS is built against numpy 1
     install = f"-m pip install {shlex.join(packages)}"

@@ -1,6 +1,7 @@
 """What is known of a task once it has ended, and who finds that out, whatever its kind."""
 
 import abc
+import enum
 import math
 from collections.abc import Sequence
 from typing import Any, NamedTuple
@@ -10,14 +11,25 @@ from platoon_core.messages import NEVER, Command, Outcome
 STAGES = ("waiting", "sending", "computing", "returning")  # into which a whole task's time falls
 
 
-class Call(NamedTuple):
-    """What a task adds to its record if it was a call of a user's program."""
+class Fate(enum.Enum):
+    """How a call, or an input of a stream, has ended."""
 
-    service: str
+    ANSWERED = "answered"
+    SKIPPED = "skipped"  # a newer input took its place
+    SILENT = "silent"  # the node gave no output for it
+    OVERTAKEN = "overtaken"  # its output was older than one already published
+    ABANDONED = "abandoned"
+
+
+class Call(NamedTuple):
+    """What a task adds to its record if it was a call or an input of a user's program."""
+
+    service: str  # or stream
     attempts: int
     # Of the response; both are 0 if the caller got none.
     result_bits: int
     server_time: float  # seconds of wall time
+    fate: str  # the value of a `Fate`
 
 
 class EndedTask(NamedTuple):

@@ -14,6 +14,7 @@ from platoon_ros.member import Member
 from vehicle_node.offload.adapter import Adapter
 from vehicle_node.offload.complaints import Complaints
 from vehicle_node.offload.owner import Owner
+from vehicle_node.offload.streams.relays import Relays
 from vehicle_node.offload.transfer import Transfer
 from vehicle_node.offload.worker import Worker
 
@@ -27,11 +28,15 @@ class Gateway:
         """The calls that join the slot that has begun."""
         return ()
 
+    def take_inputs(self, slot: int) -> Sequence[Task]:
+        """The streams' inputs that join this slot. Ask once, when nothing is `awaited`."""
+        return ()
+
     def follow(self, outcome: Outcome, taking_part: bool) -> None:
         """Act on what a slot has done to the calls."""
 
-    def awaited(self) -> str:
-        """What the next slot must wait for, in words."""
+    def awaited(self, open_slot: int | None) -> str:
+        """What the next slot must wait for, in words. It is open until its inputs are taken."""
         return ""
 
     def report(self, state: VehicleState, joined: Sequence[Task]) -> VehicleState:
@@ -43,15 +48,29 @@ class Gateway:
 
 
 def open_gateway(
-    node: Member, index: int, adapters: Sequence[Adapter], on_news: Callable[[], None]
+    node: Member,
+    index: int,
+    adapters: Sequence[Adapter],
+    origin: Callable[[], int | None],
+    on_news: Callable[[], None],
 ) -> Gateway:
-    """The gateway of this host. It calls `on_news` when what it has `awaited` may have come."""
-    return _ToPrograms(node, index, adapters, on_news) if adapters else Gateway()
+    """The gateway of this host. It calls `on_news` when what it has `awaited` may have come.
+
+    `origin` gives the stamp of slot 0, once that is known.
+    """
+    if not node.scenario.programs:
+        return Gateway()
+    return _ToPrograms(node, index, adapters, origin, on_news)
 
 
 class _ToPrograms(Gateway):
     def __init__(
-        self, node: Member, index: int, adapters: Sequence[Adapter], on_news: Callable[[], None]
+        self,
+        node: Member,
+        index: int,
+        adapters: Sequence[Adapter],
+        origin: Callable[[], int | None],
+        on_news: Callable[[], None],
     ) -> None:
         scenario = node.scenario
         self._adapters, self._on_news = adapters, on_news
@@ -64,6 +83,7 @@ class _ToPrograms(Gateway):
             each.number: Worker(scenario, index, each.program, *shared, on_news)
             for each in adapters
         }
+        self._streams = Relays(node, index, origin, self._complaints.add, on_news)
         if index < scenario.vehicles:
             for each in adapters:
                 each.accept(functools.partial(self._owner.receive, each.number))
@@ -74,15 +94,20 @@ class _ToPrograms(Gateway):
     def take(self, most: int) -> Sequence[Task]:
         return self._owner.take(most)
 
+    def take_inputs(self, slot: int) -> Sequence[Task]:
+        return self._streams.take(slot)
+
     def follow(self, outcome: Outcome, taking_part: bool) -> None:
         table = (outcome.pieces or ()) if taking_part else ()
         self._owner.follow(table, outcome.slot)  # first, as it may want what a worker lets go of
         for number, worker in self._workers.items():
             worker.follow([row for row in table if row.service == number])
+        self._streams.follow(table, taking_part)
 
-    def awaited(self) -> str:
+    def awaited(self, open_slot: int | None) -> str:
         slow = (each.program.name for each in self._workers.values() if each.is_awaited())
-        return next((f"an answer from {name}" for name in slow), "") or self._owner.awaited()
+        answer = next((f"an answer from {name}" for name in slow), "")
+        return answer or self._owner.awaited() or self._streams.awaited(open_slot)
 
     def report(self, state: VehicleState, joined: Sequence[Task]) -> VehicleState:
         tasks = [*[Task(0)] * (len(state.task_bits) - len(joined)), *joined]
@@ -92,11 +117,13 @@ class _ToPrograms(Gateway):
             [task.service for task in tasks],
             [task.refused for task in tasks],
             [*self._owner.failures(), *(answer for each in workers for answer in each.answers())],
+            self._streams.verdicts(),
         )
         return state._replace(serving=serving)
 
     def close(self) -> None:
         self._owner.close()
+        self._streams.close()
         self._complaints.say(everything=True)
 
     def _on_chunk(self, chunk: Chunk) -> None:
@@ -109,12 +136,14 @@ class _ToPrograms(Gateway):
             worker.watch()
         for adapter in self._adapters:
             adapter.tick()
+        self._streams.tick()
         self._complaints.say()
         self._on_news()
 
     def _count(self, _: Any, response: Any) -> Any:
         owner, workers = self._owner, self._workers
-        response.offered = [each.name for each in self._adapters if workers[each.number].offer]
+        offered = [each.name for each in self._adapters if workers[each.number].offer]
+        response.offered = offered + self._streams.ready
         response.received, response.answered = owner.received, owner.answered
         response.abandoned = owner.abandoned
         return response

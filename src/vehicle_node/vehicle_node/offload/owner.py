@@ -66,7 +66,11 @@ class Owner:
         return [self._joining.popleft() for _ in range(min(most, len(self._joining)))]
 
     def follow(self, table: Sequence[PieceRow], slot: int) -> None:
-        rows = {row.id: row for row in table if row.owner == self._index and row.service}
+        rows = {
+            row.id: row
+            for row in table
+            if row.owner == self._index and row.service in self._adapters
+        }
         for call in list(self._calls.values()):
             row = rows.get(call.task.id)
             if row and row.stage != Stage.DROPPED:

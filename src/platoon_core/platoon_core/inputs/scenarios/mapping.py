@@ -2,12 +2,14 @@
 
 import json
 import re
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import yaml
 
 from platoon_core.inputs.text import decode, file_error, read_bytes
+from platoon_core.settings.groups.streams import STREAM_PREFIX
 from platoon_core.support.errors import InputError, quoted
 
 MAX_BYTES = 128 * 2**10
@@ -26,7 +28,11 @@ class Entry(NamedTuple):
 
 def plain_name(key: str) -> str:
     """A key as a setting's name: `Max Power` and `max-power` both mean max_power."""
-    return re.sub(r"[\s-]+", "_", key.strip().lower())
+    name = re.sub(r"[\s-]+", "_", key.strip().lower())
+    if name.startswith(STREAM_PREFIX) and name.count(".") == 2:
+        stream = key.split(".")[1].strip()  # it is part of a ROS name, so it stays as it is
+        return f"{STREAM_PREFIX}{stream}.{name.rpartition('.')[2]}"
+    return name
 
 
 def read_pairs(path: Path) -> Pairs:
@@ -52,7 +58,7 @@ def read_pairs(path: Path) -> Pairs:
 def entries_of(path: Path, pairs: Pairs) -> dict[str, Entry]:
     entries: dict[str, Entry] = {}
     lines: dict[str, int] = {}
-    for key, node in pairs:
+    for key, node in with_streams_flat(pairs):
         line = key.start_mark.line + 1
         name, unit = _split_unit(_text(path, line, key))
         if name in lines:
@@ -69,6 +75,36 @@ def entries_of(path: Path, pairs: Pairs) -> dict[str, Entry]:
         elif (value := _text(path, line, node)) not in ("", "~", "null") or node.style:
             entries[name] = Entry(line, (value if node.style else value.rstrip(",; ")) + unit)
     return entries
+
+
+def with_streams_flat(pairs: Pairs) -> Iterator[tuple[Any, Any]]:
+    """The pairs, with what is nested under `stream` as `stream.NAME.inputs` and so on."""
+    for key, node in pairs:
+        name = f"{key.value}."
+        if not name.lower().startswith(STREAM_PREFIX):
+            yield key, node
+        elif isinstance(node, yaml.MappingNode) and name.count(".") < 3:
+            inner = [(_scalar(f"{name}{each.value}", each), value) for each, value in node.value]
+            yield from with_streams_flat(inner)
+        else:
+            yield key, _as_topics(node)
+
+
+def _as_topics(node: yaml.Node) -> yaml.Node:
+    """A list of `topic:type`, where a blank after the colon has made YAML read mappings."""
+    if isinstance(node, yaml.ScalarNode):
+        return node
+    items: list[yaml.Node] = []
+    for item in node.value if isinstance(node, yaml.SequenceNode) else [node]:
+        if isinstance(item, yaml.MappingNode):
+            items += [_scalar(f"{name.value}:{kind.value}", name) for name, kind in item.value]
+        else:
+            items.append(item)
+    return yaml.SequenceNode(node.tag, items)
+
+
+def _scalar(text: str, where: yaml.Node) -> yaml.ScalarNode:
+    return yaml.ScalarNode(where.tag, text, where.start_mark)
 
 
 def _check_size(path: Path, text: str) -> None:

@@ -9,13 +9,13 @@ from typing import NamedTuple
 
 import yaml
 
-from platoon_core.inputs.scenarios.mapping import Entry, Pairs, entries_of
+from platoon_core.inputs.scenarios.mapping import Entry, Pairs, entries_of, with_streams_flat
 from platoon_core.inputs.text import file_error
 from platoon_core.settings.groups.offloading import MAX_SERVERS
 from platoon_core.settings.groups.run import MAX_VEHICLES
-from platoon_core.settings.groups.scheduling import POLICY_PREFIX
+from platoon_core.settings.groups.streams import STREAM_PREFIX, STREAM_SETTINGS
 from platoon_core.settings.names import absolute_name, server_name, vehicle_name
-from platoon_core.settings.scenario import SETTINGS
+from platoon_core.settings.scenario import SETTINGS, is_of_a_family
 from platoon_core.support.errors import quoted
 
 _log = logging.getLogger(__name__)
@@ -54,7 +54,7 @@ def sections_of(pairs: Pairs, above: str = "") -> Iterator[Section]:
     for key, value in pairs:
         if isinstance(value, yaml.MappingNode):
             if key.value == "ros__parameters":
-                yield Section(above or "/**", value.value)
+                yield Section(above or "/**", list(with_streams_flat(value.value)))
             else:
                 yield from sections_of(value.value, absolute_name(above, str(key.value).strip("/")))
 
@@ -76,7 +76,9 @@ def settings_in(path: Path, sections: Sequence[Section], *namespaces: str) -> di
     for section in sections:
         places = [place for place, name in enumerate(namespaces) if section.applies_in(name)]
         if not places:
-            if section.applies_in("") and any(key.value in SETTINGS for key, _ in section.pairs):
+            if section.applies_in("") and any(
+                _is_a_setting(str(k.value)) for k, _ in section.pairs
+            ):
                 _log.warning(
                     "%s: as in ROS, the section for %s does not hold in %s; write /**%s",
                     *(path, section.nodes, namespaces[-1], section.nodes),
@@ -96,7 +98,22 @@ def _is_ours(path: Path, section: Section, key: yaml.Node) -> bool:
     name = str(key.value)
     if not section.is_shared:
         return name.partition(".")[0] not in _NOT_SETTINGS
-    if name not in SETTINGS and (near := difflib.get_close_matches(name, SETTINGS, 1, 0.85)):
+    ours = _is_a_setting(name)
+    if not ours and (near := difflib.get_close_matches(name, _names_like(name), 1, 0.85)):
         cause = f"{quoted(name)} is left to other nodes; did you mean '{near[0]}'?"
         _log.warning("%s", file_error(path, key.start_mark.line + 1, cause))
-    return name in SETTINGS or name.startswith(POLICY_PREFIX)
+    return ours
+
+
+def _is_a_setting(name: str) -> bool:
+    # A camera's driver may have parameters under `stream` too.
+    return name in _names_like(name) or (
+        is_of_a_family(name) and not name.startswith(STREAM_PREFIX)
+    )
+
+
+def _names_like(name: str) -> list[str]:
+    """The settings, with those that a stream would have if this were one of its settings."""
+    parts = name.split(".")
+    own = [f"{STREAM_PREFIX}{parts[1]}.{key}" for key in STREAM_SETTINGS] if len(parts) == 3 else []
+    return [*SETTINGS, *own]

@@ -14,6 +14,11 @@ MAX_SERVICES = 16
 MAX_PAYLOAD_BYTES = 32 * 2**20  # of a request or a response; a 4K frame in RGB has 24 MiB
 # What a vehicle's open calls may come to.
 MAX_OPEN_CALLS, MAX_OPEN_BYTES = MAX_OPEN_PIECES, 256 * 2**20
+LARGE_MESSAGE_BYTES = 512 * 2**10  # what Fast DDS's shared memory holds, unless it is enlarged
+LARGE_MESSAGE_ADVICE = (
+    "Before you start a node that sends large messages, type: "
+    "export FASTRTPS_DEFAULT_PROFILES_FILE=$(platoon profile)"
+)
 
 OFFLOAD, CALLS = "offload", "calls"  # our own services, in each host's namespace
 _TYPE = re.compile(r"([a-z]\w*)/(?:srv/)?([A-Z]\w*)", re.ASCII)
@@ -26,8 +31,12 @@ class Service(NamedTuple):
     cycles: float  # of a call; 0 if they follow from its bits
     number: int  # by which messages name it; from 1, as 0 is a task that is no call
 
+    @property
+    def full_type(self) -> str:
+        return f"{self.package}/srv/{self.type}"
+
     def __str__(self) -> str:
-        return f"{self.name}:{self.package}/srv/{self.type}"
+        return f"{self.name}:{self.full_type}"
 
 
 @dataclass(frozen=True)

@@ -1,22 +1,42 @@
 """What became of each service's calls, and how long the real servers took."""
 
-import time
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from platoon_core.messages import PieceRow, Stage
+from platoon_core.settings.groups.services import LARGE_MESSAGE_BYTES
 from platoon_core.settings.scenario import Scenario
-from platoon_core.tasks.tracker import EndedTask
+from platoon_core.tasks.tracker import Fate
 
-_SHORTEST_SPAN = 1.0  # seconds, in either time, over which a pace means something
+_BUNCHED = 0.9  # of a caller's mean gap between calls
+
+
+@dataclass
+class _Caller:
+    """One vehicle's answered calls of one service. Times are in slots."""
+
+    first_arrival: int = 0
+    last_arrival: int = 0
+    last_end: int = 0
+    calls: int = 0
+    # For large calls that joined while the one before was open: by the gap between the two.
+    overlaps: Counter[int] = field(default_factory=Counter)
+
+    @property
+    def bunched(self) -> int:
+        """Calls that met the one before because they came sooner than this caller's calls do."""
+        mean_gap = (self.last_arrival - self.first_arrival) / max(self.calls - 1, 1)
+        return sum(count for gap, count in self.overlaps.items() if gap < _BUNCHED * mean_gap)
 
 
 @dataclass
 class _Totals:
+    callers: dict[int, _Caller] = field(default_factory=lambda: defaultdict(_Caller))
     answered: int = 0
     abandoned: int = 0
     retries: int = 0
+    out_of_order: int = 0
     latency: float = 0.0
     server_time: float = 0.0
 
@@ -26,36 +46,35 @@ class CallTally:
 
     def __init__(self, scenario: Scenario) -> None:
         self._scenario = scenario
-        self._totals = {service.name: _Totals() for service in scenario.offloaded()}
-        self._ends: list[tuple[int, float]] = []  # slot and wall time, of the first and the last
+        self._totals = {service.number: _Totals() for service in scenario.offloaded()}
 
-    def add(self, task: EndedTask) -> None:
-        if task.call:
-            self._ends[1:] = [(task.end_slot, time.monotonic())]
-            totals = self._totals[task.call.service]
-            totals.retries += max(task.call.attempts - 1, 0)
-            if task.abandoned:
-                totals.abandoned += 1
-            else:
-                totals.answered += 1
-                totals.latency += task.latency
-                totals.server_time += task.call.server_time
+    def add(self, row: PieceRow, slot: int) -> Fate:
+        """Count a call that has ended in this slot, and return how."""
+        totals = self._totals[row.service]
+        totals.retries += max(row.attempts - 1, 0)
+        if row.stage == Stage.DROPPED:
+            totals.abandoned += 1
+            return Fate.ABANDONED
+        totals.answered += 1
+        totals.latency += round((slot + 1 - row.arrival_slot) * self._scenario.slot_duration, 9)
+        totals.server_time += row.server_time
+        caller = totals.callers[row.owner]
+        gap = row.arrival_slot - caller.last_arrival
+        if not caller.calls:
+            caller.first_arrival = row.arrival_slot
+        elif row.arrival_slot <= caller.last_end and row.bits > 8 * LARGE_MESSAGE_BYTES:
+            caller.overlaps[abs(gap)] += 1
+        totals.out_of_order += gap < 0
+        caller.last_arrival = max(caller.last_arrival, row.arrival_slot)
+        caller.last_end, caller.calls = slot, caller.calls + 1
+        return Fate.ANSWERED
 
     def by_service(self, table: Iterable[PieceRow]) -> dict[str, dict[str, float | None]]:
         still_open = Counter(row.service for row in table if row.stage < Stage.HOME)
         return {
-            service.name: _figures(self._totals[service.name], still_open[service.number])
+            service.name: _figures(self._totals[service.number], still_open[service.number])
             for service in self._scenario.offloaded()
         }
-
-    def pace(self) -> float | None:
-        """Simulated over wall time; None beside a simulator, whose time the clients keep."""
-        if len(self._ends) < 2 or self._scenario.mobility == "odometry":
-            return None
-        (first_slot, first_time), (last_slot, last_time) = self._ends
-        simulated = (last_slot - first_slot) * self._scenario.slot_duration
-        wall = last_time - first_time
-        return simulated / wall if wall and max(simulated, wall) >= _SHORTEST_SPAN else None
 
 
 def _figures(totals: _Totals, still_open: int) -> dict[str, float | None]:
@@ -67,4 +86,6 @@ def _figures(totals: _Totals, still_open: int) -> dict[str, float | None]:
         "retries": totals.retries,
         "mean_latency_seconds": totals.latency / count if count else None,
         "mean_server_seconds": totals.server_time / count if count else None,
+        "out_of_order": totals.out_of_order,
+        "bunched": sum(caller.bunched for caller in totals.callers.values()),
     }

@@ -28,7 +28,7 @@ class WholeTasks(TaskKind):
             if first.stage == Stage.HOME:
                 computed[first.owner] += bits
                 outstanding[first.owner] -= bits
-            elif first.drop == Drop.BY_OWNER:
+            elif first.drop != Drop.WITH_OWNER:
                 given_up += bits
                 outstanding[first.owner] -= bits
         return Outcome(

@@ -46,7 +46,8 @@ class PlacementRound:
         self._observe, self._estimate, self._now = observe, estimate, estimate.slot
         self._lives = members.incarnation
         self._waiting: deque[PieceRow] = deque()
-        if dispatch.services:
+        self._inputs: list[PieceRow] = []  # of streams, without a host
+        if dispatch.programs:
             dispatch.hear(members.serving)
         if previous:
             self._carry_over(previous)
@@ -54,6 +55,8 @@ class PlacementRound:
             for owner, sizes in enumerate(members.task_bits):
                 for serial in range(len(sizes)):
                     self._admit(members, owner, serial)
+        if self._inputs:
+            self._admit_inputs()
 
     @functools.cached_property
     def slot(self) -> Slot:
@@ -66,8 +69,10 @@ class PlacementRound:
         row = self._waiting[0]
         slots = math.inf if row.due_slot == NEVER else max(row.due_slot - self._now, 0)
         deadline = slots * self._scenario.slot_duration
-        service = self._dispatch.services[row.service].name if row.service else ""
-        return Piece(row.owner, row.bits, row.cycles, row.result_bits, deadline, service)
+        if not row.service:
+            return Piece(row.owner, row.bits, row.cycles, row.result_bits, deadline)
+        result, program = self._dispatch.expected_result(row), self._dispatch.programs[row.service]
+        return Piece(row.owner, row.bits, row.cycles, result, deadline, program.name)
 
     @property
     def situation(self) -> Situation:
@@ -95,7 +100,9 @@ class PlacementRound:
             index = piece.owner
         if not able[index]:
             index = int(self.situation.finish_time(piece).argmin())
-        self._add(placed(self._waiting.popleft(), index, self._now))
+        self._add(row := placed(self._waiting.popleft(), index, self._now))
+        if row.service:
+            self._dispatch.streams.note_host(row)
         return index
 
     @functools.cached_property
@@ -124,8 +131,8 @@ class PlacementRound:
             self._drop([row for row in self.table if row.owner in gone], Drop.WITH_OWNER)
         if self._scenario.drop_late:
             self._drop(self.table.due_by(self._now), Drop.BY_OWNER)
-        if self._dispatch.services:
-            self._apply_answers()
+        if self._dispatch.programs:
+            self._apply_reports()
         if gone:
             self._take_back([r for r in self.table if r.host in gone and r.stage < Stage.HOME])
         for link, queue in self.table.queues.items():
@@ -151,19 +158,27 @@ class PlacementRound:
         back = [unplaced(row, now) if row.service else placed(row, row.owner, now) for row in rows]
         self.table = self.table.changed(rows, back)
 
-    def _apply_answers(self) -> None:
-        """Note what hosts have said of their calls, and take back those that must move."""
+    def _apply_reports(self) -> None:
+        """Note what hosts have said of calls and inputs, which may have to move or to end."""
         for row in self.table.open_pieces():
-            if row.service and row.stage != Stage.UNPLACED:
-                call, failed = self._dispatch.with_answer(row)
-                reach = self._reach(call.owner)
-                if failed or (not call.answered and self._dispatch.should_move(call, reach)):
-                    call = unplaced(call, self._now)
-                if call is not row:
-                    self.table = self.table.changed([row], [call])
+            now = self._dispatch.as_reported(row, self._reach, self._now) if row.service else row
+            if now is not row:
+                self.table = self.table.changed([row], [now])
+
+    def _admit_inputs(self) -> None:
+        streams = self._dispatch.streams
+        going, waiting, skipped = streams.admit(self._inputs, self.table.open_pieces())
+        self._add(*waiting, *dropped(skipped, Drop.SKIPPED))
+        for row in going:
+            if (host := streams.kept_host(row, self._reach(row.owner))) is None:
+                self._waiting.append(row)
+            else:
+                self._add(placed(row, host, self._now))
 
     def _seek_host(self, call: PieceRow) -> None:
-        if self._dispatch.hosts(call, self._reach(call.owner)).any():
+        if self._dispatch.streams.has(call):
+            self._inputs.append(call)
+        elif self._dispatch.hosts(call, self._reach(call.owner)).any():
             self._waiting.append(call)
         elif self._dispatch.is_hopeless(call, self._now):
             self._add(*dropped([call], Drop.BY_OWNER))
@@ -178,7 +193,7 @@ class PlacementRound:
         deadline, cycles, result_bits = self._details.of(owner, now, label, bits)
         count = min(self._scenario.pieces, bits)
         if service:
-            count, cycles = 1, self._dispatch.services[service].cycles or cycles
+            count, cycles = 1, self._dispatch.programs[service].cycles or cycles
         task = due_slot(now, deadline, self._scenario.slot_duration), now, owner, serial
         rows = []
         for part in range(count):

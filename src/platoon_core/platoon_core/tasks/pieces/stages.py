@@ -2,7 +2,8 @@
 
     UNPLACED ─► SENDING ─► COMPUTING ─► RETURNING ─► HOME
 
-A piece that is placed with its owner neither sends nor returns. It can be DROPPED at any stage.
+A piece that is placed with its owner neither sends nor returns, and nor does a stream's input
+return that has no output. A piece can be DROPPED at any stage.
 """
 
 from collections.abc import Sequence
@@ -46,6 +47,11 @@ def unplaced(piece: PieceRow, slot: int) -> PieceRow:
     return home._replace(answered=False, server_time=0.0)
 
 
+def answered(piece: PieceRow, bits: int, seconds: float) -> PieceRow:
+    """The piece once the user's program has given a result of this size, in this wall time."""
+    return piece._replace(result_bits=bits, answered=True, server_time=seconds)
+
+
 def dropped(task: Sequence[PieceRow], drop: Drop) -> list[PieceRow]:
     return [piece._replace(stage=Stage.DROPPED, left=drop) for piece in task]
 
@@ -71,6 +77,6 @@ def _next_stage(piece: PieceRow) -> tuple[int, int]:
     """The stage after its present one, and the bits or cycles which that takes."""
     if piece.stage == _SENDING:
         return _COMPUTING, piece.cycles
-    if piece.stage == _COMPUTING and piece.host != piece.owner:
+    if piece.stage == _COMPUTING and piece.host != piece.owner and piece.result_bits:
         return _RETURNING, piece.result_bits
     return Stage.HOME, 0

@@ -1,14 +1,18 @@
 """The ends of whole tasks. Each outcome's table tells all, so a gap costs no others."""
 
 import operator
+import time
 from collections.abc import Sequence
 from typing import Any
 
 from platoon_core.messages import Command, Outcome, PieceRow, Stage
 from platoon_core.settings.scenario import Scenario
 from platoon_core.tasks.pieces.call_tally import CallTally
+from platoon_core.tasks.pieces.stream_tally import StreamTally
 from platoon_core.tasks.pieces.table import EMPTY, PieceTable
 from platoon_core.tasks.tracker import STAGES, Call, EndedTask, Tracker
+
+_SHORTEST_SPAN = 1.0  # seconds, in either time, over which a pace means something
 
 
 class PieceTracker(Tracker):
@@ -16,19 +20,20 @@ class PieceTracker(Tracker):
 
     def __init__(self, scenario: Scenario) -> None:
         self._slot_duration, self._placement = scenario.slot_duration, scenario.placement
-        self._services = {service.number: service.name for service in scenario.offloaded()}
-        self._calls = CallTally(scenario)
-        self._table = EMPTY
+        self._programs = {program.number: program.name for program in scenario.programs}
+        self._calls, self._streams = CallTally(scenario), StreamTally(scenario)
+        self._own_time = scenario.mobility != "odometry"
+        self._call_ends: list[tuple[int, float]] = []  # slot and wall time, of the first and last
+        self._table, self._next_slot = EMPTY, 0
         self._slots_with_arrivals = self._finished = 0
         self._latency, self._stage_slots = 0.0, [0, 0, 0]
 
     def follow(self, command: Command, outcome: Outcome) -> list[EndedTask]:
-        self._table = PieceTable.of(outcome.pieces)
+        self._table, self._next_slot = PieceTable.of(outcome.pieces), outcome.slot + 1
         self._slots_with_arrivals += bool(command.task_bits)
         ended = []
         for pieces in self._table.ended:
             ended.append(task := self._ended(pieces, outcome.slot))
-            self._calls.add(task)
             if task.stages and not task.abandoned:
                 self._finished += 1
                 self._latency += task.latency
@@ -44,8 +49,17 @@ class PieceTracker(Tracker):
             "placement": self._placement,
             "mean_stage_seconds": self._mean_stage_seconds(),
             "calls": self._calls.by_service(self._table.open_pieces()),
-            "pace_during_calls": self._calls.pace(),
+            "pace_during_calls": self._pace(),
+            "streams": self._streams.by_stream(self._table.open_pieces(), self._next_slot),
         }
+
+    def _pace(self) -> float | None:
+        """Simulated over wall time; None beside a simulator, whose time the clients keep."""
+        if len(self._call_ends) < 2 or not self._own_time:
+            return None
+        (first_slot, first_time), (last_slot, last_time) = self._call_ends
+        simulated, wall = (last_slot - first_slot) * self._slot_duration, last_time - first_time
+        return simulated / wall if wall and max(simulated, wall) >= _SHORTEST_SPAN else None
 
     def _mean_stage_seconds(self) -> dict[str, float]:
         if not self._finished:
@@ -68,9 +82,11 @@ class PieceTracker(Tracker):
             last.due_slot,
             () if abandoned else [piece.host for piece in task],
             (last.sending_slots, last.computing_slots, last.returning_slots),
-            self._call(last) if last.service else None,
+            self._count_call(last, slot) if last.service else None,
         )
 
-    def _call(self, row: PieceRow) -> Call:
+    def _count_call(self, row: PieceRow, slot: int) -> Call:
+        self._call_ends[1:] = [(slot, time.monotonic())]
+        fate = (self._streams if self._streams.has(row) else self._calls).add(row, slot)
         response = (0, 0.0) if row.stage == Stage.DROPPED else (row.result_bits, row.server_time)
-        return Call(self._services[row.service], row.attempts, *response)
+        return Call(self._programs[row.service], row.attempts, *response, fate.value)

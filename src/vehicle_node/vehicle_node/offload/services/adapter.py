@@ -1,8 +1,8 @@
 """A ROS service, as the gateway sees it."""
 
 from platoon_core.settings.groups.services import OFFLOAD, Service
+from platoon_ros.interface_types import service_type
 from platoon_ros.member import Member
-from platoon_ros.service_types import service_type
 from vehicle_node.offload.adapter import Adapter, Receive
 from vehicle_node.offload.services.endpoints import ServiceProxy, UserServer
 from vehicle_node.offload.services.survey import Survey

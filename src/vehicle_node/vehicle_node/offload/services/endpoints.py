@@ -13,13 +13,11 @@ from rclpy.qos import QoSProfile
 from rclpy.serialization import deserialize_message, serialize_message
 
 from platoon_core.settings.groups.services import MAX_OPEN_CALLS
+from platoon_ros.topics import DISCOVERY_SECONDS
 from vehicle_node.offload.adapter import Receive
 
 # With the usual depth of 10, DDS would drop most of a burst before we could refuse any by name.
 _BURST = QoSProfile(depth=2 * MAX_OPEN_CALLS)
-# A DDS server may get a request before it has discovered where to send the response, which is then
-# lost. We have seen that last for a second, on a busy machine.
-_DISCOVERY_SECONDS = 1.5
 
 
 class ServiceProxy:
@@ -46,7 +44,7 @@ class ServiceProxy:
             self._try(*self._unsent.popleft())
 
     def _respond(self, header: Any, response: bytes) -> None:
-        self._try(response, header, time.monotonic() + 2 * _DISCOVERY_SECONDS)
+        self._try(response, header, time.monotonic() + 2 * DISCOVERY_SECONDS)
 
     def _try(self, response: bytes, header: Any, until: float) -> None:
         try:
@@ -72,7 +70,7 @@ class UserServer:
         self._log = node.get_logger()
         self._pending: Any = None
         self._found_at = math.inf
-        self._searching_until = time.monotonic() + 2 * _DISCOVERY_SECONDS
+        self._searching_until = time.monotonic() + 2 * DISCOVERY_SECONDS
 
     def is_coming(self) -> bool:
         return self._found_at < math.inf or time.monotonic() < self._searching_until
@@ -82,7 +80,7 @@ class UserServer:
         if ready != (self._found_at < math.inf):
             self._log.info(f"{'found' if ready else 'lost'} the server {self.name}")
             self._found_at = now if ready else math.inf
-        return now - self._found_at >= _DISCOVERY_SECONDS
+        return now - self._found_at >= DISCOVERY_SECONDS
 
     def call(self, request: bytes, on_response: Callable[[bytes, float], None]) -> None:
         message = _from_bytes(request, self._kind.Request)

@@ -31,7 +31,7 @@ class Piece:
     cycles: int
     result_bits: int
     deadline: float  # seconds from now; infinite for none
-    service: str = ""  # its name, if this is a call; `result_bits` is then a guess
+    service: str = ""  # or stream, for a call or an input; `result_bits` is then an estimate
 
 
 @dataclass(frozen=True)

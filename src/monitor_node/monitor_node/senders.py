@@ -1,0 +1,94 @@
+"""What the monitor learns of the user's clients and cameras, which no slot's record tells."""
+
+import dataclasses
+import time
+
+from platoon_core.messages import StreamCounts
+from platoon_core.results.summary import Summary
+from platoon_core.settings.groups.services import OFFLOAD
+from platoon_core.settings.groups.streams import Stream
+from platoon_core.settings.names import absolute_name, vehicle_name
+from platoon_ros import survey, topics
+from platoon_ros.member import Member
+
+_SUMMED = "skipped", "late", "lost", "late_outputs"
+
+
+class Senders:
+    """Follows those who send calls and inputs: whether there are any, whether they keep the run's
+    time, and what the vehicles have counted of their messages."""
+
+    def __init__(self, node: Member) -> None:
+        self._node, self._scenario = node, node.scenario
+        self._counts: dict[tuple[int, int, int], StreamCounts] = {}
+        self._keeps_time: dict[str, bool] = {}  # by the sender's node
+        self._running_since: float | None = None
+        self._said_who_is_missing = False
+        for vehicle in range(node.scenario.vehicles) if node.scenario.streams else ():
+            topic = topics.of_vehicle(vehicle, topics.STREAM_COUNTS)
+            node.receive(StreamCounts, topic, self._hear, topics.HEARD_IN_BULK)
+
+    def amend(self, summary: Summary) -> Summary:
+        streams = {name: dict(figures) for name, figures in summary.streams.items()}
+        for stream in self._scenario.streams:
+            figures = streams[stream.name]
+            for key in _SUMMED:
+                figures[key] = (figures.get(key) or 0) + self._total(stream, key)
+        keep_time = all(self._keeps_time.values()) and bool(self._keeps_time)
+        return dataclasses.replace(summary, streams=streams, senders_keep_time=keep_time)
+
+    def look(self, summary: Summary) -> None:
+        """Call it about once a second while the run goes."""
+        self._running_since = self._running_since or time.monotonic()
+        clock = self._node.resolve_topic_name(topics.CLOCK)
+        followers = self._node.get_subscriptions_info_by_topic(clock)
+        on_time = {absolute_name(each.node_namespace, each.node_name) for each in followers}
+        for sender in self._senders_by_arrival():
+            self._keeps_time[sender] = self._keeps_time.get(sender) or sender in on_time
+        for stream in self._scenario.streams:
+            self._keeps_time[stream.name] = True  # stamps put its inputs in their slots
+        if time.monotonic() - self._running_since > survey.SECONDS_BEFORE_ASKING:
+            self.say_who_is_missing(summary)
+
+    def say_who_is_missing(self, summary: Summary) -> None:
+        """Warn once of each service and stream for which nothing has come to any vehicle."""
+        if self._said_who_is_missing or not self._scenario.programs:
+            return
+        self._said_who_is_missing = True
+        node, log = self._node, self._node.get_logger()
+        for service in self._scenario.offloaded():
+            ours = self._on_vehicles(f"{OFFLOAD}/{service.name}")
+            clients = list(survey.by_node(node, node.get_client_names_and_types_by_node))
+            if not (
+                any(summary.calls[service.name].values()) or any(c[1] in ours for c in clients)
+            ):
+                nearest = survey.nearest(ours, service.full_type, clients)
+                log.warning(f"no client calls {ours[0]}, or its like on another vehicle; {nearest}")
+        for stream in self._scenario.streams:
+            if not any(summary.streams[stream.name].values()):
+                ours = self._on_vehicles(stream.inputs[0].name)
+                silence = survey.describe_silence(node, ours, stream.inputs[0].full_type)
+                log.warning(f"no vehicle has had an input of {stream.name}: {silence}")
+
+    def _senders_by_arrival(self) -> set[str]:
+        """The nodes whose calls or inputs join the run whenever they happen to arrive."""
+        node, services = self._node, self._scenario.offloaded()
+        senders = set()
+        if entries := {n for each in services for n in self._on_vehicles(f"{OFFLOAD}/{each.name}")}:
+            clients = survey.by_node(node, node.get_client_names_and_types_by_node)
+            senders |= {client for client, name, _ in clients if name in entries}
+        for stream in self._scenario.streams:
+            if self._total(stream, "unstamped"):
+                for name in self._on_vehicles(stream.inputs[0].name):
+                    senders.update(node.publishers_of(name))
+        return senders
+
+    def _on_vehicles(self, name: str) -> list[str]:
+        vehicles = map(vehicle_name, range(self._scenario.vehicles))
+        return [self._node.resolve_topic_name(f"{vehicle}/{name}") for vehicle in vehicles]
+
+    def _hear(self, counts: StreamCounts) -> None:
+        self._counts[counts.vehicle, counts.incarnation, counts.stream] = counts
+
+    def _total(self, stream: Stream, key: str) -> int:
+        return sum(getattr(c, key) for c in self._counts.values() if c.stream == stream.number)

@@ -1,0 +1,84 @@
+"""What a summary says of the user's services and streams."""
+
+from collections.abc import Iterator, Mapping
+
+from platoon_core.settings.groups.services import LARGE_MESSAGE_ADVICE
+from platoon_core.settings.units import in_milliseconds
+
+Figures = Mapping[str, float | None]  # of one service or stream; docs/output.md has the keys
+
+_ALWAYS_SHOWN = ("answered", "skipped", "silent")
+_SHOWN_IF_ANY = ("overtaken", "abandoned", "open", "late", "retries", "hand_overs")
+
+# A count, and the warning that it is worth.
+_CALL_TROUBLES = {
+    "bunched": "large calls joined in bunches, and waited for each other. If your client sends "
+    "steadily, DDS or the client has delayed some, and the latencies are too long. "
+    + LARGE_MESSAGE_ADVICE,
+    "out_of_order": "responses came after that of a later call. A stream keeps its order",
+}
+_STREAM_TROUBLES = {
+    "late": "inputs came after the run had passed their stamps, so they joined late and their "
+    "outputs are older than the figures say. With stream.{name}.rate the run waits for them",
+    "late_outputs": "outputs came after their inputs had ended, and were dropped. If the node is "
+    "slow, raise stream.{name}.timeout, which has then changed the result",
+    "lost": "inputs were lost on their way to us, or before their slots; the log says how",
+    "abandoned": "inputs were abandoned; the log says why",
+}
+
+
+def describe_calls(service: str, figures: Figures) -> str:
+    text = "{}: {answered:,} answered, {abandoned:,} abandoned, {open:,} open, {retries:,} retries"
+    latency, real = figures["mean_latency_seconds"], figures["mean_server_seconds"]
+    if latency and real:
+        text += f"; {in_milliseconds(latency)} simulated, {in_milliseconds(real)} for the real "
+        text += "call with its transport"
+    return text.format(service, **figures)
+
+
+def describe_stream(stream: str, figures: Figures) -> list[str]:
+    """Its lines: the counts, and the times if there are any."""
+    shown = [*_ALWAYS_SHOWN, *(key for key in _SHOWN_IF_ANY if figures.get(key))]
+    lines = [f"{stream}: " + ", ".join(f"{figures[k]:,} {k.replace('_', '-')}" for k in shown)]
+    mean, most = figures["mean_latency_seconds"], figures["max_latency_seconds"]
+    if mean and most:
+        lines += [f"  latency {in_milliseconds(mean)} on average, {in_milliseconds(most)} at most"]
+    if age := figures["mean_age_seconds"]:
+        lines[-1] += f"; newest output {in_milliseconds(age)} old on average"
+    return lines
+
+
+def call_warnings(service: str, figures: Figures) -> Iterator[str]:
+    if not _total(figures, "answered", "abandoned", "open"):
+        yield f"no call of {service} came. Does your client call vehicle_N/offload/{service}?"
+    yield from _troubles(service, figures, _CALL_TROUBLES)
+
+
+def stream_warnings(stream: str, figures: Figures) -> Iterator[str]:
+    if not _total(figures, *_ALWAYS_SHOWN, "abandoned", "open"):
+        yield f"{stream}: no input came; the log names the topic that we listen on"
+    elif figures["silent"] and not figures["answered"]:
+        yield (
+            f"{stream}: the node was silent on every input. If it should have found something, "
+            f"check stream.{stream}.outputs and stream.{stream}.timeout"
+        )
+    yield from _troubles(stream, figures, _STREAM_TROUBLES)
+
+
+def failure(calls: Mapping[str, Figures], streams: Mapping[str, Figures]) -> str:
+    """Why a run has failed in which nothing was answered; empty for any other."""
+    if any(each["answered"] for each in (*calls.values(), *streams.values())):
+        return ""
+    if streams:
+        return f"no input of {' or '.join(streams)} was answered"
+    return "every call was abandoned" if any(each["abandoned"] for each in calls.values()) else ""
+
+
+def _total(figures: Figures, *keys: str) -> float:
+    return sum(figures[key] or 0 for key in keys)
+
+
+def _troubles(name: str, figures: Figures, troubles: Mapping[str, str]) -> Iterator[str]:
+    for key, text in troubles.items():
+        if count := figures.get(key):
+            yield f"{name}: {count:,} {text.replace('{name}', name)}"

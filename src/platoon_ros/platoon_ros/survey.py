@@ -1,0 +1,80 @@
+"""What the ROS graph has, for a user whose node or camera we do not find where we look."""
+
+import contextlib
+import difflib
+import itertools
+import re
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import Any, NamedTuple
+
+from rclpy.node import Node, NodeNameNonExistentError
+
+from platoon_core.settings.groups.services import LARGE_MESSAGE_ADVICE
+from platoon_core.settings.names import absolute_name
+
+SECONDS_BEFORE_ASKING = 5.0  # of wall time, in which a topic has been silent
+
+_OUR_NODE = re.compile(r".*/(vehicle_\d+/vehicle|server_\d+/server)")
+_VEHICLE = re.compile(r"/vehicle_\d+/")
+
+
+class Found(NamedTuple):
+    """A topic or a service that one of the user's nodes has."""
+
+    node: str
+    name: str
+    types: list[str]
+
+
+def by_node(node: Node, read: Callable[[str, str], Any]) -> Iterator[Found]:
+    """All that `read` finds in the user's nodes.
+
+    `read` is a method such as `node.get_client_names_and_types_by_node`. The graph's own lists do
+    not tell a server from a client, or a publisher from a subscriber.
+    """
+    for name, namespace in node.get_node_names_and_namespaces():
+        if not _OUR_NODE.fullmatch(full_name := absolute_name(namespace, name)):
+            with contextlib.suppress(NodeNameNonExistentError, RuntimeError):  # it has just left
+                yield from (Found(full_name, *each) for each in read(name, namespace))
+
+
+def nearest(wanted: Sequence[str], kind: str, found: Iterable[Found]) -> str:
+    """Of the names `found`, the one most like any of those `wanted`, as the end of a sentence."""
+    last_part, pattern = wanted[0].rpartition("/")[2], _VEHICLE.sub("/", wanted[0])
+
+    def likeness(pair: tuple[Found, str]) -> float:
+        (_, name, types), ours = pair
+        in_its_place = (
+            name not in wanted and _VEHICLE.search(name) and _VEHICLE.sub("/", name) == pattern
+        )
+        similarity = difflib.SequenceMatcher(None, ours, name).ratio() + (name == ours)
+        return similarity + (kind in types) - 2 * bool(in_its_place)  # which is another vehicle's
+
+    alike = sorted(
+        each for each in found if kind in each.types or each.name.endswith(f"/{last_part}")
+    )
+    if not alike:
+        return f"none of your nodes has a {kind}"
+    (owner, name, types), ours = max(itertools.product(alike, wanted), key=likeness)
+    if kind not in types:
+        return f"the nearest is {name}, but that is a {types[0]} and not a {kind}"
+    return f"the nearest is {name}; if that is meant, start {owner} with -r {name}:={ours}"
+
+
+def nearest_topic(node: Node, wanted: Sequence[str], kind: str, published: bool) -> str:
+    """The same for a topic that should be `published`, or else subscribed to."""
+    subscribed = node.get_subscriber_names_and_types_by_node
+    read = node.get_publisher_names_and_types_by_node if published else subscribed
+    return nearest(wanted, kind, by_node(node, read))
+
+
+def describe_silence(node: Node, names: Sequence[str], kind: str) -> str:
+    """Why nothing may have come on any of these topics, on which we listen."""
+    for name in names:
+        if any(each.topic_type == kind for each in node.get_publishers_info_by_topic(name)):
+            return (
+                f"nothing has come on {name}, although it has a publisher. {LARGE_MESSAGE_ADVICE}"
+            )
+    listened = " to ".join(dict.fromkeys([names[0], names[-1]]))
+    hint = nearest_topic(node, names, kind, published=True)
+    return f"nothing has come on {listened}, on which we listen; {hint}"

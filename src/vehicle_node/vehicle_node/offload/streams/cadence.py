@@ -1,0 +1,83 @@
+"""When a periodic input is next due, so that the run can wait for it."""
+
+import math
+import time
+
+from platoon_core.settings.groups.streams import Stream
+from platoon_core.settings.scenario import Scenario
+from platoon_core.vehicles.arrivals import joining_slot
+
+_LEAST_PATIENCE = 3.0  # seconds of wall time, for each input
+_MOST_MISSES = 2  # in a row; one may be a lost message, but more mean that the sender has stopped
+_RESOLUTION = 1e-5  # seconds; more than `joining_slot` rounds away
+_SLOW_STEPS, _SECONDS_FOR_A_STEP = 100, 0.015
+
+
+class Cadence:
+    """The rhythm of a stream's first input. A stream without a `rate` never has one.
+
+    A camera on our clock stamps a frame with whatever time the run has raced on to, which is later
+    than its timer's. So the run goes slowly until two stamps have shown the rhythm.
+    """
+
+    def __init__(self, stream: Stream, scenario: Scenario) -> None:
+        self.patience = max(stream.timeout, _LEAST_PATIENCE)
+        self._scenario, self._period = scenario, 1 / stream.rate if stream.rate else 0.0
+        self._is_on_our_clock = scenario.mobility != "odometry"
+        self._period_slots = math.ceil(self._period / scenario.slot_duration)
+        self._due: float | None = None  # simulated seconds
+        self._first_slot: int | None = None  # at which the first input of this rhythm joined
+        self._going_slowly = self._guessing = False
+        self._waiting: tuple[int, float] | None = None  # at which slot, and since when
+        self._misses = 0
+
+    def expect(self, slot: int) -> None:
+        """Take it that a camera which has appeared at this slot will send within a period."""
+        if self._period and self._due is None:
+            self._due = self._period + slot * self._scenario.slot_duration
+            self._going_slowly, self._guessing = self._is_on_our_clock, True
+
+    def note(self, stamp: float) -> bool:
+        """Take the time of an input. Returns whether we had waited for one in vain."""
+        missed, self._misses, self._waiting = self._misses > 0, 0, None
+        self._going_slowly = self._guessing = False
+        if self._period:
+            # Our clock moves in slots, so a stamp can be up to a slot after its timer's time.
+            due, earliest = self._due, stamp - self._scenario.slot_duration + _RESOLUTION
+            self._due = self._period + (due if due and earliest <= due <= stamp else stamp)
+        return missed
+
+    def note_joined(self, slot: int, is_next_here: bool) -> bool:
+        """Take the slot of a stamped input. Returns whether it is of those that set the rhythm,
+        for which the run could not wait."""
+        if self._due is None:
+            return False
+        if self._first_slot is None:
+            self._first_slot = slot
+            self._going_slowly = self._is_on_our_clock and not is_next_here
+        return slot <= self._first_slot + self._period_slots
+
+    def stop(self) -> None:
+        """Wait for no more, until another comes."""
+        self._due = self._first_slot = self._waiting = None
+        self._misses = 0
+
+    def is_awaited(self, slot: int) -> bool:
+        """Whether this slot must wait for an input."""
+        if self._due is None:
+            return False
+        if joining_slot(self._due, self._scenario) > slot:
+            pauses = self._going_slowly and slot % math.ceil(self._period_slots / _SLOW_STEPS) == 0
+            return pauses and self._waited_at(slot) < _SECONDS_FOR_A_STEP
+        if self._waited_at(slot) < self.patience:
+            return True
+        self._due, self._waiting, self._going_slowly = self._due + self._period, None, False
+        self._misses += 1
+        if self._guessing or self._misses >= _MOST_MISSES:
+            self.stop()
+        return self.is_awaited(slot)
+
+    def _waited_at(self, slot: int) -> float:
+        if not self._waiting or self._waiting[0] != slot:
+            self._waiting = slot, time.monotonic()
+        return time.monotonic() - self._waiting[1]
