@@ -5,7 +5,7 @@ import time
 from collections.abc import Callable
 from typing import Any
 
-from platoon_msgs.msg import Blockage, Overview, Progress, RunStatus, Telemetry
+from platoon_msgs.msg import Blockage, Overview, Progress, RunStatus, Streams, Telemetry
 from rcl_interfaces.srv import SetParameters
 from rclpy.client import Client
 from rclpy.context import Context
@@ -30,6 +30,7 @@ class Connection:
     def __init__(self, context: Context, namespace: str) -> None:
         self.history = History()
         self.status: RunStatus | None = None
+        self.streams: Streams | None = None
         self.lag: float | None = None  # seconds behind a simulator
         self.refusal = ""  # why the latest request failed
         self._heard_at = 0.0
@@ -45,6 +46,7 @@ class Connection:
         )
         node.create_subscription(Telemetry, topics.TELEMETRY, self._on_telemetry, _TELEMETRY_DEPTH)
         node.create_subscription(Overview, topics.OVERVIEW, self._on_overview, 1)
+        node.create_subscription(Streams, topics.STREAMS, self._on_streams, 1)
         node.create_subscription(RunStatus, topics.STATUS, self._on_status, topics.HEARD)
         node.create_subscription(Progress, topics.PROGRESS, self._on_progress, topics.LATEST)
         node.create_subscription(Blockage, topics.BLOCKAGE, self._on_blockage, topics.LATEST)
@@ -118,6 +120,10 @@ class Connection:
         self._callbacks += 1
         self.history.set_overview(message)
 
+    def _on_streams(self, message: Streams) -> None:
+        self._callbacks += 1
+        self.streams = message
+
     def _on_blockage(self, message: Blockage) -> None:
         self._callbacks += 1
         self.history.set_blocked(message.blocked)
@@ -130,6 +136,6 @@ class Connection:
         self._callbacks += 1
         if self.status is not None and message.run != self.status.run:
             self.history.clear()
-            self.lag = None
+            self.lag = self.streams = None
         self.status = message
         self._heard_at = time.monotonic()

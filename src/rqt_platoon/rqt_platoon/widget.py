@@ -12,6 +12,7 @@ from rqt_platoon.charts import Charts
 from rqt_platoon.connection import Connection
 from rqt_platoon.controls import ControlBar
 from rqt_platoon.road import Road
+from rqt_platoon.stream_table import StreamTable
 from rqt_platoon.task_times import TaskTimes
 
 _TICK_MILLISECONDS = 250  # drawing takes processor time from the run that is being watched
@@ -39,6 +40,7 @@ class PlatoonWidget(QtWidgets.QWidget):
         self.road = Road()
         self.charts = Charts()
         self.task_times = TaskTimes()
+        self.stream_table = StreamTable()
         self.state = _plain_label()
         self.refusal = _plain_label()
         self.refusal.setStyleSheet("color: #c62828")
@@ -79,6 +81,7 @@ class PlatoonWidget(QtWidgets.QWidget):
         column.addWidget(self.road, stretch=1)
         column.addWidget(self.charts, stretch=1)
         column.addWidget(self.task_times)
+        column.addWidget(self.stream_table)
         column.addWidget(self.state)
 
     def _change_setting(self, name: str, text: str) -> None:
@@ -104,6 +107,7 @@ class PlatoonWidget(QtWidgets.QWidget):
     def _draw(self) -> None:
         history = self.connection.history
         self._drawn_revision = history.revision
+        self.stream_table.display(self.connection.streams)
         if latest := history.latest:
             overview = history.overview()
             self.road.display(latest, history.offload_rates(), history.blocked(), overview.servers)

@@ -2,18 +2,19 @@
 
 import hashlib
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 import jinja2
 
 from platoon_core.results.metrics import changed_settings
+from platoon_core.results.offloaded import Figures
 from platoon_core.results.storage import replace_text
 from platoon_core.results.summary import Summary
 from platoon_core.settings.scenario import SETTINGS, Scenario
 from platoon_core.support.errors import InputError
-from platoon_core.tasks.tracker import STAGES
+from platoon_core.tasks.tracker import STAGES, Fate
 from platoon_lab import drawing
 from platoon_lab.report import figures
 from platoon_lab.report.run import read_run
@@ -59,11 +60,20 @@ _ROWS: dict[str, Callable[[Summary], str]] = {
     "Time per decision (ms)": lambda s: f"{s.mean_solve_seconds * 1e3:.3g}",
     "Digest": lambda s: f"{s.digest:.12}",
 }
-# For each real service: a row's name, its key in the summary's `calls`, and how to show it.
-_CALL_ROWS: list[tuple[str, str, Callable[[float | None], str]]] = [
+# For each service or stream: a row's name, its key in the summary, and how to show it.
+_ProgramRows = list[tuple[str, str, Callable[[float | None], str]]]
+_CALL_ROWS: _ProgramRows = [
     *((key, key, "{:,}".format) for key in ("answered", "abandoned", "open", "retries")),
     ("latency, mean (ms)", "mean_latency_seconds", _milliseconds),
     ("real call, mean (ms of wall time)", "mean_server_seconds", _milliseconds),
+]
+_STREAM_ROWS: _ProgramRows = [
+    *((fate.value, fate.value, "{:,}".format) for fate in Fate),
+    ("late", "late", "{:,}".format),
+    ("hand-overs", "hand_overs", "{:,}".format),
+    ("latency, mean (ms)", "mean_latency_seconds", _milliseconds),
+    ("latency, longest (ms)", "max_latency_seconds", _milliseconds),
+    ("age of the newest output, mean (ms)", "mean_age_seconds", _milliseconds),
 ]
 
 
@@ -127,7 +137,8 @@ def _run_contents(runs: figures.Runs) -> dict[str, Any]:
     if offloading:
         drawn["helpers"] = figures.helpers(offloading)
     rows = {name: [row(run.summary) for run in runs.values()] for name, row in _ROWS.items()}
-    rows |= _call_rows([run.summary for run in runs.values()])
+    rows |= _program_rows("Calls of", _CALL_ROWS, [run.summary.calls for run in runs.values()])
+    rows |= _program_rows("Stream", _STREAM_ROWS, [run.summary.streams for run in runs.values()])
     return {
         "runs": runs,
         "whole": any(run.scenario.pieces for run in runs.values()),
@@ -137,18 +148,22 @@ def _run_contents(runs: figures.Runs) -> dict[str, Any]:
     }
 
 
-def _call_rows(summaries: Sequence[Summary]) -> dict[str, list[str]]:
+def _program_rows(
+    title: str, rows: _ProgramRows, by_run: Sequence[Mapping[str, Figures]]
+) -> dict[str, list[str]]:
     return {
-        f"Calls of {service}: {name}": [
-            show(each.calls[service][key]) if service in each.calls else "" for each in summaries
+        f"{title} {program}: {name}": [
+            show(each[program][key]) if program in each else "" for each in by_run
         ]
-        for service in dict.fromkeys(name for each in summaries for name in each.calls)
-        for name, key, show in _CALL_ROWS
+        for program in dict.fromkeys(name for each in by_run for name in each)
+        for name, key, show in rows
     }
 
 
 def _changed_settings(scenarios: Sequence[Scenario]) -> dict[str, list[str]]:
-    names = dict.fromkeys(name for scenario in scenarios for name in changed_settings(scenario))
+    changes = [changed_settings(scenario) for scenario in scenarios]
+    defaults = {name: setting.show(getattr(Scenario, name)) for name, setting in SETTINGS.items()}
     return {
-        name: [SETTINGS[name].show(getattr(each, name)) for each in scenarios] for name in names
+        name: [own.get(name, defaults.get(name, "")) for own in changes]
+        for name in dict.fromkeys(name for own in changes for name in own)
     }

@@ -41,6 +41,8 @@ def expand(grid: Grid, scenario_file: str | None = None) -> list[Scenario]:
     runs = list(dict.fromkeys(dataclasses.replace(each, output="") for each in scenarios))
     if any(each.services for each in runs):
         raise InputError("services: real calls need the ROS graph, and a sweep runs without it")
+    if any(each.streams for each in runs):
+        raise InputError("stream: a stream needs the ROS graph, and a sweep runs without it")
     if not all(each.slots for each in runs):
         raise InputError("slots: 0 runs until it is stopped, and a sweep needs runs that end")
     return runs
