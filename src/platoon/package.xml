@@ -13,6 +13,7 @@
   <exec_depend>mobility_node</exec_depend>
   <exec_depend>monitor_node</exec_depend>
   <exec_depend>platoon_core</exec_depend>
+  <exec_depend>platoon_examples</exec_depend>
   <exec_depend>platoon_lab</exec_depend>
   <exec_depend>platoon_ros</exec_depend>
   <exec_depend>python3-venv</exec_depend>

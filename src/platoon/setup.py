@@ -11,7 +11,7 @@ setup(
         ("share/ament_index/resource_index/packages", ["resource/platoon"]),
         ("bin", ["bin/platoon"]),
         ("share/platoon", ["package.xml"]),
-        ("share/platoon/launch", ["launch/bringup.launch.py"]),
+        ("share/platoon/launch", glob("launch/*.launch.py")),
         ("share/platoon/scenarios", glob("scenarios/*.yaml")),
     ],
     entry_points={

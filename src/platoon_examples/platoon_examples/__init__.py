@@ -1,0 +1,1 @@
+"""Ordinary ROS nodes for the examples to offload. None of the nodes knows of Platoon."""
