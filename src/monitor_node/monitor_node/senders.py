@@ -5,7 +5,7 @@ import time
 
 from platoon_core.messages import StreamCounts
 from platoon_core.results.summary import Summary
-from platoon_core.settings.groups.services import OFFLOAD
+from platoon_core.settings.groups.services import OFFLOAD, Service
 from platoon_core.settings.groups.streams import Stream
 from platoon_core.settings.names import absolute_name, vehicle_name
 from platoon_ros import survey, topics
@@ -23,7 +23,7 @@ class Senders:
         self._counts: dict[tuple[int, int, int], StreamCounts] = {}
         self._keeps_time: dict[str, bool] = {}  # by the sender's node
         self._running_since: float | None = None
-        self._said_who_is_missing = False
+        self._named: set[str] = set()
         for vehicle in range(node.scenario.vehicles) if node.scenario.streams else ():
             topic = topics.of_vehicle(vehicle, topics.STREAM_COUNTS)
             node.receive(StreamCounts, topic, self._hear, topics.HEARD_IN_BULK)
@@ -48,27 +48,38 @@ class Senders:
         for stream in self._scenario.streams:
             self._keeps_time[stream.name] = True  # stamps put its inputs in their slots
         if time.monotonic() - self._running_since > survey.SECONDS_BEFORE_ASKING:
-            self.say_who_is_missing(summary)
+            self.say_who_is_missing(summary, at_the_end=False)
 
-    def say_who_is_missing(self, summary: Summary) -> None:
+    def say_who_is_missing(self, summary: Summary, at_the_end: bool = True) -> None:
         """Warn once of each service and stream for which nothing has come to any vehicle."""
-        if self._said_who_is_missing or not self._scenario.programs:
-            return
-        self._said_who_is_missing = True
-        node, log = self._node, self._node.get_logger()
-        for service in self._scenario.offloaded():
-            ours = self._on_vehicles(f"{OFFLOAD}/{service.name}")
-            clients = list(survey.by_node(node, node.get_client_names_and_types_by_node))
-            if not (
-                any(summary.calls[service.name].values()) or any(c[1] in ours for c in clients)
-            ):
-                nearest = survey.nearest(ours, service.full_type, clients)
-                log.warning(f"no client calls {ours[0]}, or its like on another vehicle; {nearest}")
-        for stream in self._scenario.streams:
-            if not any(summary.streams[stream.name].values()):
-                ours = self._on_vehicles(stream.inputs[0].name)
-                silence = survey.describe_silence(node, ours, stream.inputs[0].full_type)
-                log.warning(f"no vehicle has had an input of {stream.name}: {silence}")
+        figures = summary.calls | summary.streams
+        for program in self._scenario.programs:
+            if program.name in self._named or any(figures[program.name].values()):
+                continue
+            if isinstance(program, Stream):
+                warning = self._describe_missing_inputs(program)
+            else:
+                warning = self._describe_missing_calls(program, at_the_end)
+            if warning:
+                self._named.add(program.name)
+                self._node.get_logger().warning(warning)
+
+    def _describe_missing_inputs(self, stream: Stream) -> str:
+        first = stream.inputs[0]
+        silence = survey.describe_silence(
+            self._node, self._on_vehicles(first.name), first.full_type
+        )
+        return f"no vehicle has had an input of {stream.name}: {silence}"
+
+    def _describe_missing_calls(self, service: Service, at_the_end: bool) -> str:
+        """Nothing, while a client may yet come: calls are often made by hand."""
+        ours = self._on_vehicles(f"{OFFLOAD}/{service.name}")
+        clients = list(survey.by_node(self._node, self._node.get_client_names_and_types_by_node))
+        strays = [each for each in clients if service.full_type in each.types]
+        if any(each.name in ours for each in strays) or not (strays or at_the_end):
+            return ""
+        nearest = survey.nearest(ours, service.full_type, clients)
+        return f"no client calls {ours[0]}, or its like on another vehicle; {nearest}"
 
     def _senders_by_arrival(self) -> set[str]:
         """The nodes whose calls or inputs join the run whenever they happen to arrive."""

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from rclpy.node import Node, NodeNameNonExistentError
 
-from platoon_core.settings.groups.services import LARGE_MESSAGE_ADVICE
+from platoon_core.settings.groups.services import LARGE_MESSAGE_ADVICE, OFFLOAD
 from platoon_core.settings.names import absolute_name
 
 SECONDS_BEFORE_ASKING = 5.0  # of wall time, in which a topic has been silent
@@ -40,25 +40,26 @@ def by_node(node: Node, read: Callable[[str, str], Any]) -> Iterator[Found]:
 
 def nearest(wanted: Sequence[str], kind: str, found: Iterable[Found]) -> str:
     """Of the names `found`, the one most like any of those `wanted`, as the end of a sentence."""
-    last_part, pattern = wanted[0].rpartition("/")[2], _VEHICLE.sub("/", wanted[0])
-
-    def likeness(pair: tuple[Found, str]) -> float:
-        (_, name, types), ours = pair
-        in_its_place = (
-            name not in wanted and _VEHICLE.search(name) and _VEHICLE.sub("/", name) == pattern
-        )
-        similarity = difflib.SequenceMatcher(None, ours, name).ratio() + (name == ours)
-        return similarity + (kind in types) - 2 * bool(in_its_place)  # which is another vehicle's
-
-    alike = sorted(
-        each for each in found if kind in each.types or each.name.endswith(f"/{last_part}")
-    )
+    ending = "/" + wanted[0].rpartition("/")[2]
+    alike = sorted(each for each in found if kind in each.types or each.name.endswith(ending))
     if not alike:
         return f"none of your nodes has a {kind}"
-    (owner, name, types), ours = max(itertools.product(alike, wanted), key=likeness)
+    pairs = itertools.product(alike, wanted)
+    (owner, name, types), ours = max(pairs, key=lambda pair: _likeness(*pair, kind))
     if kind not in types:
         return f"the nearest is {name}, but that is a {types[0]} and not a {kind}"
-    return f"the nearest is {name}; if that is meant, start {owner} with -r {name}:={ours}"
+    remedy = f"-r {name}:={ours}"
+    relative = name.removeprefix(owner.rpartition("/")[0])
+    if ours.endswith(relative) and f"/{OFFLOAD}/" not in ours:
+        remedy += f", or move all its relative names with -r __ns:={ours.removesuffix(relative)}"
+    return f"the nearest is {name}; if that is meant, start {owner} with {remedy}"
+
+
+def _likeness(found: Found, ours: str, kind: str) -> tuple[bool, bool, float]:
+    """Whether it is not another vehicle's, whether it fits, and then how alike its name is."""
+    could_be_ours = _VEHICLE.findall(found.name) in ([], _VEHICLE.findall(ours))
+    fits = kind in found.types or found.name == ours
+    return could_be_ours, fits, difflib.SequenceMatcher(None, ours, found.name).ratio()
 
 
 def nearest_topic(node: Node, wanted: Sequence[str], kind: str, published: bool) -> str:

@@ -17,7 +17,7 @@ MAX_OPEN_CALLS, MAX_OPEN_BYTES = MAX_OPEN_PIECES, 256 * 2**20
 LARGE_MESSAGE_BYTES = 512 * 2**10  # what Fast DDS's shared memory holds, unless it is enlarged
 LARGE_MESSAGE_ADVICE = (
     "Before you start a node that sends large messages, type: "
-    "export FASTRTPS_DEFAULT_PROFILES_FILE=$(platoon profile)"
+    "export FASTRTPS_DEFAULT_PROFILES_FILE=$(platoon profile)  # or ./run profile"
 )
 
 OFFLOAD, CALLS = "offload", "calls"  # our own services, in each host's namespace

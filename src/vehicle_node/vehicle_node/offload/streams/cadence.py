@@ -24,7 +24,7 @@ class Cadence:
         self.patience = max(stream.timeout, _LEAST_PATIENCE)
         self._scenario, self._period = scenario, 1 / stream.rate if stream.rate else 0.0
         self._is_on_our_clock = scenario.mobility != "odometry"
-        self._period_slots = math.ceil(self._period / scenario.slot_duration)
+        self._period_slots = round(self._period / scenario.slot_duration, 6)
         self._due: float | None = None  # simulated seconds
         self._first_slot: int | None = None  # at which the first input of this rhythm joined
         self._going_slowly = self._guessing = False
@@ -47,15 +47,20 @@ class Cadence:
             self._due = self._period + (due if due and earliest <= due <= stamp else stamp)
         return missed
 
-    def note_joined(self, slot: int, is_next_here: bool) -> bool:
-        """Take the slot of a stamped input. Returns whether it is of those that set the rhythm,
-        for which the run could not wait."""
-        if self._due is None:
-            return False
-        if self._first_slot is None:
+    def note_joined(self, slot: int, is_next_here: bool) -> None:
+        """Take the slot at which a stamped input has joined."""
+        if self._due is not None and self._first_slot is None:
             self._first_slot = slot
             self._going_slowly = self._is_on_our_clock and not is_next_here
-        return slot <= self._first_slot + self._period_slots
+
+    def tolerance(self, slot: int) -> float:
+        """By how many slots an input that joins this one may miss its stamp, and not be late."""
+        if self._first_slot is None:
+            return 0
+        if slot <= self._first_slot + math.ceil(self._period_slots):
+            return math.inf  # it sets the rhythm, so the run could not wait for it
+        # Unless a period is whole slots, it takes a few to find where in a slot the timer fires.
+        return 0 if self._period_slots.is_integer() else 1
 
     def stop(self) -> None:
         """Wait for no more, until another comes."""

@@ -11,7 +11,7 @@ from platoon_ros.interface_types import begins_with_header, message_type
 from platoon_ros.node import RunNode
 from vehicle_node.offload.streams.payload import Payload, with_stamp
 
-_DEPTH = 16
+_DEPTH = 32  # unread messages that DDS keeps, of any size
 
 
 class Inlet:

@@ -107,8 +107,8 @@ class Intake:
             companion.note_joined(due.first.stamp, chosen)
         if due.stamped:
             self._newest_joined, due.late_by = due.slot, slot - due.slot
-            excused = self._cadence.note_joined(slot, is_next_here=bool(self._waiting))
-            self._counts["late"] += due.late_by > 0 and not excused
+            self._cadence.note_joined(slot, is_next_here=bool(self._waiting))
+            self._counts["late"] += due.late_by > self._cadence.tolerance(slot)
         return due
 
     def _due(self, slot: int) -> Input | None:
