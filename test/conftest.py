@@ -1,5 +1,7 @@
+import contextlib
 import fcntl
 import os
+import subprocess
 import tempfile
 from pathlib import Path
 
@@ -60,6 +62,27 @@ def serve(domain):
     yield start
     for servers in started:
         servers.close()
+
+
+@pytest.fixture
+def start_node(domain):
+    """Starts a user's camera or detector in a namespace, and ends it after the test."""
+    import topic_nodes
+
+    started = []
+
+    def start(*arguments, **options):
+        started.append(topic_nodes.start(domain, *arguments, **options))
+        return started[-1]
+
+    yield start
+    for process in started:
+        process.terminate()  # so that DDS frees its shared memory
+    for process in started:
+        with contextlib.suppress(subprocess.TimeoutExpired):
+            process.wait(5)
+        process.kill()
+        process.wait()
 
 
 @pytest.fixture

@@ -17,6 +17,7 @@ import pytest
 
 from graph import PATIENCE, Probe, is_alive, wait_until, words
 from platoon import load_scenario, simulate
+from platoon.reference import LISTED
 from platoon_core.settings.scenario import SETTINGS
 
 pytest.importorskip("launch_ros")  # our own launch/ folder would pass for launch
@@ -34,10 +35,11 @@ def bringup():
 
 def test_every_setting_is_an_argument_with_a_default_and_a_description(bringup):
     arguments = bringup["generate_launch_description"]().get_launch_arguments()
-    assert [argument.name for argument in arguments] == ["scenario", "params_file", *SETTINGS]
+    assert [argument.name for argument in arguments] == ["scenario", "params_file", *LISTED]
+    assert {*SETTINGS, "stream.NAME.inputs"} < LISTED.keys()
     for argument in arguments[2:]:
-        assert SETTINGS[argument.name].description in argument.description
-        assert argument.default_value[0].text == SETTINGS[argument.name].default_text
+        assert LISTED[argument.name].description in argument.description
+        assert argument.default_value[0].text == LISTED[argument.name].default_text
 
 
 class Launch:
@@ -255,4 +257,29 @@ def test_ros2_service_call_reaches_a_server_of_the_same_launch_file(ros2_launch,
 def test_a_service_type_that_is_not_installed_exits_2_before_any_node(ros2_launch):
     log = ros2_launch(services="detect:nosuch_msgs/srv/Detect").wait(status=2)
     assert "nosuch_msgs/srv/Detect is not installed" in log
+    assert "process started" not in log
+
+
+@pytest.mark.parametrize("composed", [True, False])
+def test_the_installed_example_shows_a_stream_from_end_to_end(ros2_launch, composed):
+    from ament_index_python import get_package_share_path
+
+    pytest.importorskip("cv2")
+    file = get_package_share_path("platoon") / "launch/stream.launch.py"
+    settings = {
+        "composed": composed,
+        "slots": 990,
+        "stream.detect.cycles": "4e7",
+        "placement": "local",
+    }
+    log = ros2_launch(file, **settings).wait()
+    assert re.search(r"a cone \d\d\.\d m ahead", log)
+    assert "detect: 9 answered, 0 skipped, 0 silent" in log
+    assert "latency 80 ms on average, 80 ms at most" in log
+
+
+def test_a_message_type_that_is_not_installed_exits_2_before_any_node(ros2_launch):
+    topics = {"stream.detect.inputs": "a:nosuch_msgs/msg/A", "stream.detect.outputs": "b:c/msg/D"}
+    log = ros2_launch(**topics).wait(status=2)
+    assert "stream.detect.inputs: nosuch_msgs/msg/A is not installed" in log
     assert "process started" not in log

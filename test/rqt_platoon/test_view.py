@@ -20,6 +20,7 @@ from platoon.perspective import make_perspective
 from rqt_platoon.history import CHARTED_SAMPLES, History
 from rqt_platoon.palette import INK, ROAD, VEHICLES
 from rqt_platoon.projection import along_and_across
+from topic_nodes import stream
 
 QtTest = pytest.importorskip("PyQt5.QtTest")
 Qt = pytest.importorskip("PyQt5.QtCore").Qt
@@ -263,3 +264,20 @@ def test_the_perspective_plots_fields_that_telemetry_has(namespace, topic):
     assert "queue_bits[2]" in {curve.name for curve in curves}
     fields = {curve.name.partition("[")[0] for curve in curves}
     assert fields <= Telemetry.get_fields_and_field_types().keys()
+
+
+def test_a_stream_has_a_row_of_its_counts_latency_and_age(view, up, start_node):
+    table = view.stream_table
+    assert not table.isVisible()
+    start_node("detector", "/vehicle_0/detect", silent_every=5)
+    start_node("camera", "/vehicle_0", frames=5)
+    settings = {"vehicles": 1, "arrival_rate": 0, "energy_budget": 1, "composed": True}
+    up(**settings, **stream(cycles=1.4e8, rate=10), real_time_factor=0.5)
+
+    def row():
+        columns = range(table.columnCount()) if table.isVisible() else ()
+        return {table.horizontalHeaderItem(k).text(): table.item(0, k).text() for k in columns}
+
+    shown = watch_until(lambda: row().get("answered") == "3" and row(), "the last answer")
+    assert [shown[key] for key in ("stream", "skipped", "silent")] == ["detect", "1", "1"]
+    assert all(shown[key].endswith(" ms") for key in ("mean latency", "mean age", "age now"))

@@ -7,6 +7,7 @@ from platoon_msgs import msg
 
 from graph import assert_ledger_is_exact
 from platoon_core.messages import Stage
+from platoon_core.results.summary import Summary
 from platoon_core.settings.groups.services import MAX_OPEN_CALLS, MAX_PAYLOAD_BYTES
 from real_servers import SERVICES, TYPES, request_for, response_to
 
@@ -113,7 +114,8 @@ def test_a_call_that_nobody_offers_is_abandoned_and_near_misses_are_named(up, pr
     probe.wait_for_log(
         run,
         "call 1 is abandoned: .*load_map:nav_msgs/srv/LoadMap in its namespace; ours would be "
-        r"/vehicle_0/load_map, .* /vehicle1/load_map, /vehicle_2/load_map \(a std_srvs/srv/\w+\)\n",
+        r"/vehicle_0/load_map, .* /vehicle1/load_map, /vehicle_2/load_map \(a std_srvs/srv/\w+\)"
+        r"\. To use .* start /probe with -r /vehicle1/load_map:=/vehicle_0/load_map\n",
     )
     task = probe.wait_until(lambda: done, "the verdict")[0]
     assert (task.vehicle, task.id, task.abandoned) == (0, 1, True)
@@ -187,3 +189,27 @@ def test_a_type_that_is_not_installed_is_refused_before_any_node_starts(up, kind
     run.wait(2)
     assert re.search(said, run.log)
     assert "started" not in run.log
+
+
+def test_a_request_that_brings_down_its_server_is_given_to_two_and_then_fails_the_run(
+    up, probe, serve
+):
+    servers = [serve(f"vehicle_{k}", hang_at=1) for k in range(3)]
+    run = up(**RUN, service_timeout=1, slots=300, paused=True)
+    for k in range(3):
+        probe.wait_for_offers(f"vehicle_{k}")
+    offload(probe)
+    probe.wait_until(lambda: probe.count_calls("vehicle_0").received, "the call")
+    probe.trigger("resume")
+    assert run.wait(3)["error"] == "every call was abandoned"
+    assert sorted(len(each.arrivals) for each in servers) == [0, 1, 1]
+
+
+def test_a_client_whose_remapping_was_forgotten_is_named(up, probe):
+    probe.node.create_client(TYPES["load_map"], "/load_map")
+    run = up(**RUN)
+    probe.wait_for_log(
+        run, r"no client calls .* /probe with -r /load_map:=/vehicle_0/offload/load_map"
+    )
+    run.interrupt()
+    assert "no call of load_map came" in str(Summary(**run.wait(130)))

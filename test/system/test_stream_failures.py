@@ -1,0 +1,171 @@
+"""Streams that are set up wrongly; and hosts, nodes and cameras that fail."""
+
+import array
+import re
+
+import pytest
+from geometry_msgs.msg import PoseArray
+from platoon_msgs import msg
+from sensor_msgs.msg import CompressedImage, Image
+
+from graph import assert_ledger_is_exact
+from platoon_core.messages import Stage
+from platoon_core.results.summary import Summary
+from platoon_core.settings.groups.services import MAX_PAYLOAD_BYTES
+from stream_runs import RUN, detections, finish, numbers, tasks
+from topic_nodes import stream
+
+
+def stop(run):
+    run.interrupt()
+    summary = run.wait(130)
+    assert_ledger_is_exact(summary)
+    return summary["streams"]["detect"], str(Summary(**summary))
+
+
+@pytest.mark.parametrize(
+    ("settings", "said"),
+    [
+        ({"inputs": "image:nosuch_msgs/msg/Image"}, "detect.inputs: nosuch_msgs/msg/Image is not"),
+        ({"outputs": "a:geometry_msgs/msg/PoseAray"}, "detect.outputs: .*type PoseAray.*PoseArray"),
+        ({"in_flight": "many"}, "stream.detect.in_flight: "),
+    ],
+)
+def test_a_bad_type_or_setting_is_refused_before_any_node_starts(up, settings, said):
+    run = up(**stream(**settings))
+    run.wait(2)
+    assert re.search(said, run.log)
+    assert "started" not in run.log
+
+
+def test_a_stream_without_inputs_names_the_nearest_topic_and_fails(up, probe):
+    probe.node.create_publisher(Image, "/vehicle_1/camera/image_raw", 1)
+    probe.node.create_publisher(CompressedImage, "/vehicle_1/scan", 1)
+    scans = stream("scan", inputs="scan:sensor_msgs/msg/LaserScan", outputs="a:std_msgs/msg/Bool")
+    run = up(**RUN, **stream(), **scans, slots=100)
+    assert finish(probe, run, 3)["error"] == "no input of detect or scan was answered"
+    assert re.search(
+        "nothing has come on /vehicle_0/image to /vehicle_2/image.* the nearest is "
+        "/vehicle_1/camera/image_raw.* -r /vehicle_1/camera/image_raw:=/vehicle_1/image",
+        run.log,
+    )
+    assert "is /vehicle_1/scan, but that is a sensor_msgs/msg/CompressedImage" in run.log
+
+
+def test_so_does_one_whose_node_is_in_the_wrong_place_or_has_another_output(up, probe, start_node):
+    start_node("detector", "/vehicle_2/detekt")
+    probe.node.create_subscription(Image, "/vehicle_1/detect/image", lambda _: None, 1)
+    probe.node.create_publisher(PoseArray, "/vehicle_1/detect/poses", 1)
+    for k in (1, 2):
+        start_node("camera", f"/vehicle_{k}")
+    run = up(**RUN, **stream(rate=10), slots=500)
+    figures = finish(probe, run, 3)["streams"]["detect"]
+    assert figures["abandoned"] > figures["answered"] == 0
+    assert (
+        "subscribes to /vehicle_2/detect/image; the nearest is /vehicle_2/detekt/image" in run.log
+    )
+    assert "-r __ns:=/vehicle_2/detect" in run.log
+    assert re.search("publishes /vehicle_1/detect/detections.* is /vehicle_1/detect/poses", run.log)
+
+
+@pytest.mark.parametrize("role", ["vehicle_1", "scheduler", "channel"])
+def test_a_host_that_dies_costs_a_retry_and_a_restart_costs_nothing(up, probe, start_node, role):
+    start_node("detector", "/vehicle_0/detect")
+    start_node("camera", "/vehicle_0", rate=2)
+    found, beats = detections(probe, 0), probe.collect(msg.Heartbeat, "/heartbeat")
+    settings = stream(cycles=2e8, rate=2, stateful=True) | {"max_frequency": "1e8,1e9,9e8"}
+    run = up(**RUN | {"composed": False}, **settings, vehicle_timeout=1, real_time_factor=0.25)
+
+    def is_computing_the_second():
+        rows = beats[-1].last_pieces if beats else msg.Pieces()
+        return [*zip(rows.id, rows.host, rows.stage, strict=True)] == [(2, 1, Stage.COMPUTING)]
+
+    probe.wait_until(is_computing_the_second, "the second frame to be on its host")
+    run.node(role).kill()
+    probe.wait_until(lambda: len(found) >= 3 and len(tasks()) >= 3, "the third frame's detections")
+    figures, _ = stop(run)
+    assert numbers(found)[:3] == [0, 1, 2]
+    assert [each.poses[0].position.y for each in found[:3]] == [1, 2, 3]  # it saw none twice
+    assert figures["retries"] == figures["hand_overs"] == (role == "vehicle_1")
+
+
+def test_a_node_that_crashes_and_comes_back_costs_only_its_frames(up, probe, start_node):
+    first = start_node("detector", "/vehicle_0/detect", crash_at=4, reliable=True)
+    start_node("camera", "/vehicle_0")
+    found = detections(probe, 0)
+    run = up(**RUN, **stream(cycles=2e7, rate=10, timeout=1), real_time_factor=1)
+    probe.wait_until(lambda: first.poll() is not None, "the crash")
+    probe.wait_for_log(run, "input 5 is abandoned|input 4 is abandoned")
+    start_node("detector", "/vehicle_0/detect", reliable=True)
+    probe.wait_until(lambda: len(found) >= 10, "the new node's detections")
+    figures, text = stop(run)
+    back = numbers(found)[3]
+    assert numbers(found)[:10] == [0, 1, 2, *range(back, back + 7)]
+    assert figures["abandoned"] + figures["silent"] == back - 3
+    assert "inputs were abandoned" in text
+
+
+def test_a_slow_node_changes_nothing_until_its_timeout_which_is_then_warned_of(
+    up, probe, start_node
+):
+    for k, seconds in (0, 0.3), (1, 1.5):
+        start_node("detector", f"/vehicle_{k}/detect", seconds=seconds)
+        start_node("camera", f"/vehicle_{k}")
+    found = detections(probe, 1)
+    run = up(**RUN, **stream(cycles=2e7, rate=10, timeout=1), placement="local", slots=490)
+    summary = finish(probe, run)
+    assert {(row["latency"], row["fate"]) for row in tasks(vehicle=0)} == {("0.02", "answered")}
+    assert ({row["fate"] for row in tasks(vehicle=1)}, found) == ({"silent"}, [])
+    assert "raise stream.detect.timeout, which has then changed" in str(Summary(**summary))
+
+
+@pytest.mark.parametrize(
+    ("sim_time", "said"),
+    [(True, "inputs came after the run had passed their stamps"), (False, "use_sim_time:=true")],
+)
+def test_a_camera_that_the_run_cannot_wait_for_is_warned_of(up, probe, start_node, sim_time, said):
+    start_node("detector", "/vehicle_0/detect")
+    start_node("camera", "/vehicle_0", sim_time=sim_time)
+    run = up(**RUN, **stream(cycles=2e7), real_time_factor=0.3, slots=900)
+    (warning,) = Summary(**finish(probe, run)).warnings()
+    assert said in warning
+
+
+def test_the_run_goes_on_without_a_camera_that_has_stopped(up, probe, start_node):
+    start_node("detector", "/vehicle_0/detect")
+    start_node("camera", "/vehicle_0", frames=3)
+    summary = finish(probe, up(**RUN, **stream(cycles=2e7, rate=10), slots=3000))
+    assert summary["streams"]["detect"]["answered"] == 3
+    assert summary["streams"]["detect"]["mean_age_seconds"] < 0.1
+    assert not Summary(**summary).warnings()
+
+
+def test_oversized_messages_are_refused_by_name_and_a_flood_leaves_its_newest(up, probe):
+    node, huge = probe.node, array.array("B", bytes(MAX_PAYLOAD_BYTES))
+    images = node.create_publisher(Image, "/vehicle_0/image", 1000)
+    masks = node.create_publisher(Image, "/vehicle_0/detect/mask", 1)
+
+    def answer(image):
+        masks.publish(Image(width=image.width, data=huge[: image.height]))
+
+    node.create_subscription(Image, "/vehicle_0/detect/image", answer, 1)
+    heard = probe.collect(Image, "/vehicle_0/mask", reliable=True)
+    counts = probe.collect(msg.StreamCounts, "/vehicle_0/stream_counts")
+    settings = stream(outputs="mask:sensor_msgs/msg/Image", cycles=1e7, timeout=60)
+    run = up(**RUN, **settings, real_time_factor=0.3)
+    probe.wait_for_slot(1)
+    probe.wait_for_offers("vehicle_0", 1)
+    images.publish(Image(data=huge))
+    probe.wait_for_log(run, r"input 1 is refused: it has 33,554,\d+ bytes on image.* 32 MiB")
+    images.publish(Image(height=MAX_PAYLOAD_BYTES))
+    probe.wait_for_log(run, "input 2 is abandoned: with mask its outputs have .* 32 MiB")
+    probe.trigger("pause")
+    for width in range(1, 501):
+        images.publish(Image(width=width))
+    probe.wait_until(lambda: counts and counts[-1].skipped >= 30, "the flood to be thinned")
+    probe.trigger("resume")
+    probe.wait_until(lambda: heard and heard[-1].width == 500, "the newest one's output")
+    widths = [each.width for each in heard]
+    assert widths == sorted(set(widths))
+    assert len(widths) <= 3
+    assert stop(run)[0]["abandoned"] == 2
