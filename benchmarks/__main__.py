@@ -13,6 +13,7 @@ PARTS = (
     "against_release",
     "layouts",
     "services",
+    "streams",
     "readers",
     "endurance",
 )
@@ -62,6 +63,8 @@ TARGETS = {
             (", 1 MB request: beyond its slots / direct", 4),
             (", 1 MB response: beyond its slots / direct", 4),
             (": memory's growth over 10,000 calls", 1.02),
+            (", 1080p stream: added / direct hop", 1.5),
+            (": memory's growth over 10,000 frames", 1.02),
         )
     },
     **{

@@ -45,7 +45,7 @@ def nearest(wanted: Sequence[str], kind: str, found: Iterable[Found]) -> str:
     if not alike:
         return f"none of your nodes has a {kind}"
     pairs = itertools.product(alike, wanted)
-    (owner, name, types), ours = max(pairs, key=lambda pair: _likeness(*pair, kind))
+    (owner, name, types), ours = max(pairs, key=lambda pair: _likeness(pair[0], pair[1], kind))
     if kind not in types:
         return f"the nearest is {name}, but that is a {types[0]} and not a {kind}"
     remedy = f"-r {name}:={ours}"
