@@ -280,4 +280,4 @@ def test_a_stream_has_a_row_of_its_counts_latency_and_age(view, up, start_node):
 
     shown = watch_until(lambda: row().get("answered") == "3" and row(), "the last answer")
     assert [shown[key] for key in ("stream", "skipped", "silent")] == ["detect", "1", "1"]
-    assert all(shown[key].endswith(" ms") for key in ("mean latency", "mean age", "age now"))
+    assert all(shown[key].endswith(" ms") for key in ("latency", "mean age", "age now"))

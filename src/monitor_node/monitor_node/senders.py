@@ -47,7 +47,7 @@ class Senders:
             self._keeps_time[sender] = self._keeps_time.get(sender) or sender in on_time
         for stream in self._scenario.streams:
             self._keeps_time[stream.name] = True  # stamps put its inputs in their slots
-        if time.monotonic() - self._running_since > survey.SECONDS_BEFORE_ASKING:
+        if survey.is_time_to_ask(self._scenario, summary.slots, self._running_since):
             self.say_who_is_missing(summary, at_the_end=False)
 
     def say_who_is_missing(self, summary: Summary, at_the_end: bool = True) -> None:

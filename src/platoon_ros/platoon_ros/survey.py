@@ -4,6 +4,7 @@ import contextlib
 import difflib
 import itertools
 import re
+import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
@@ -11,9 +12,10 @@ from rclpy.node import Node, NodeNameNonExistentError
 
 from platoon_core.settings.groups.services import LARGE_MESSAGE_ADVICE, OFFLOAD
 from platoon_core.settings.names import absolute_name
+from platoon_core.settings.scenario import Scenario
 
-SECONDS_BEFORE_ASKING = 5.0  # of wall time, in which a topic has been silent
-
+_SECONDS_BEFORE_ASKING = 5.0  # of wall time
+_SHORTEST_RUN = 0.5  # simulated seconds; a slow run may not have reached a camera's first frame
 _OUR_NODE = re.compile(r".*/(vehicle_\d+/vehicle|server_\d+/server)")
 _VEHICLE = re.compile(r"/vehicle_\d+/")
 
@@ -24,6 +26,13 @@ class Found(NamedTuple):
     node: str
     name: str
     types: list[str]
+
+
+def is_time_to_ask(scenario: Scenario, slot: int, silent_since: float) -> bool:
+    """Whether a topic that has been silent since this monotonic time is worth a warning."""
+    periods = (2 / stream.rate for stream in scenario.streams if stream.rate)
+    far_enough = slot * scenario.slot_duration >= max([_SHORTEST_RUN, *periods])
+    return far_enough and time.monotonic() - silent_since > _SECONDS_BEFORE_ASKING
 
 
 def by_node(node: Node, read: Callable[[str, str], Any]) -> Iterator[Found]:

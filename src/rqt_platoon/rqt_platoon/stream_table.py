@@ -8,7 +8,7 @@ from pyqtgraph.Qt import QtCore, QtWidgets
 from platoon_core.settings.units import in_milliseconds
 
 _COUNTS = ("answered", "skipped", "silent", "overtaken", "abandoned", "late")
-_TIMES = {"mean_latency": "mean latency", "mean_age": "mean age", "age": "age now"}
+_TIMES = {"mean_latency": "latency", "mean_age": "mean age", "age": "age now"}
 _HEADINGS = ("stream", *_COUNTS, *_TIMES.values())
 _MOST_ROWS_AT_ONCE = 4
 
@@ -22,7 +22,9 @@ class StreamTable(QtWidgets.QTableWidget):
         self.horizontalHeader().setSectionResizeMode(QtWidgets.QHeaderView.ResizeMode.Stretch)
         self.verticalHeader().hide()
         self.setEditTriggers(QtWidgets.QAbstractItemView.EditTrigger.NoEditTriggers)
-        self.setToolTip("An output's age is the time since its input joined the run.")
+        self.setToolTip(
+            "Latency is a mean. An output's age is the time since its input joined the run."
+        )
         self.display(None)
 
     def display(self, message: Streams | None) -> None:

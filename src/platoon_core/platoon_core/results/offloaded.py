@@ -19,10 +19,11 @@ _CALL_TROUBLES = {
 }
 _STREAM_TROUBLES = {
     "late": "inputs came after the run had passed their stamps, so they joined late and their "
-    "outputs are older than the figures say. With stream.{name}.rate the run waits for them",
+    "outputs are older than the figures say. If stream.{name}.rate is the camera's rate, the "
+    "run waits for them",
     "late_outputs": "outputs came after their inputs had ended, and were dropped. If the node is "
     "slow, raise stream.{name}.timeout, which has then changed the result",
-    "lost": "inputs were lost on their way to us, or before their slots; the log says how",
+    "lost": "messages were lost, in DDS or for lack of room; the log says how",
     "abandoned": "inputs were abandoned; the log says why",
 }
 

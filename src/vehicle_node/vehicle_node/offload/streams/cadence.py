@@ -17,16 +17,18 @@ class Cadence:
     """The rhythm of a stream's first input. A stream without a `rate` never has one.
 
     A camera on our clock stamps a frame with whatever time the run has raced on to, which is later
-    than its timer's. So the run goes slowly until two stamps have shown the rhythm.
+    than its timer's. So the run goes slowly until two stamps have shown the rhythm. A later
+    stamp that is earlier than expected corrects it.
     """
 
     def __init__(self, stream: Stream, scenario: Scenario) -> None:
         self.patience = max(stream.timeout, _LEAST_PATIENCE)
         self._scenario, self._period = scenario, 1 / stream.rate if stream.rate else 0.0
         self._is_on_our_clock = scenario.mobility != "odometry"
-        self._period_slots = round(self._period / scenario.slot_duration, 6)
+        self._period_slots = math.ceil(round(self._period / scenario.slot_duration, 6))
         self._due: float | None = None  # simulated seconds
         self._first_slot: int | None = None  # at which the first input of this rhythm joined
+        self._slack = 0.0  # slots, by which the second stamp may yet prove to have been off
         self._going_slowly = self._guessing = False
         self._waiting: tuple[int, float] | None = None  # at which slot, and since when
         self._misses = 0
@@ -47,20 +49,20 @@ class Cadence:
             self._due = self._period + (due if due and earliest <= due <= stamp else stamp)
         return missed
 
-    def note_joined(self, slot: int, is_next_here: bool) -> None:
-        """Take the slot at which a stamped input has joined."""
-        if self._due is not None and self._first_slot is None:
-            self._first_slot = slot
-            self._going_slowly = self._is_on_our_clock and not is_next_here
+    def note_joined(self, slot: int, late_by: int, is_next_here: bool) -> bool:
+        """Take the slot at which a stamped input has joined, and by how many it missed its stamp.
 
-    def tolerance(self, slot: int) -> float:
-        """By how many slots an input that joins this one may miss its stamp, and not be late."""
+        Returns whether that is more than finding the rhythm explains.
+        """
+        if self._due is None:
+            return late_by > 0
         if self._first_slot is None:
-            return 0
-        if slot <= self._first_slot + math.ceil(self._period_slots):
-            return math.inf  # it sets the rhythm, so the run could not wait for it
-        # Unless a period is whole slots, it takes a few to find where in a slot the timer fires.
-        return 0 if self._period_slots.is_integer() else 1
+            self._first_slot, self._slack = slot, max(self._period_slots / 10, 1)
+            self._going_slowly = self._is_on_our_clock and not is_next_here
+        if slot <= self._first_slot + self._period_slots:
+            return False
+        self._slack -= late_by
+        return late_by > 0 > self._slack
 
     def stop(self) -> None:
         """Wait for no more, until another comes."""

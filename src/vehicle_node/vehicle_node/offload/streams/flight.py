@@ -26,7 +26,13 @@ class Node(Protocol):
     def is_coming(self) -> bool:
         """Whether it is not ready, but worth waiting for."""
 
+    def has_room_for(self, given: Input) -> bool:
+        """Whether DDS could carry it now, beside what other nodes have been given."""
+
     def give(self, given: Input) -> None: ...
+
+    def hang_up(self) -> None:
+        """Take note that the last input has ended."""
 
     def may_have_got_it(self) -> bool:
         """False if DDS knows that the last input has not reached it."""
@@ -150,6 +156,8 @@ class Flight:
             if not self._node.is_ready():
                 self._lose(job, "gone", "the node has gone")
                 continue
+            if not self._node.has_room_for(job.input):
+                return
             self._current, self._life = job, self._node.life
             self._given_stamps.append(job.input.first.stamp)
             self._node.give(job.input)
@@ -200,13 +208,17 @@ class Flight:
         self.silent_in_a_row = 0 if job.outputs else self.silent_in_a_row + 1
         name, figures = (self._stream.number, job.input.id), (8 * job.size, round(seconds, 6))
         job.verdict = job.verdict or Verdict(*name, Finding.COMPUTED, *figures)
-        self._current = None
+        self._hang_up()
 
     def _lose(self, job: _Job, kind: str, reason: str) -> None:
         self._complain(kind, f"input {job.input.id} is abandoned: {reason}")
         job.verdict = Verdict(self._stream.number, job.input.id, Finding.LOST)
         if job is self._current:
-            self._current = None
+            self._hang_up()
+
+    def _hang_up(self) -> None:
+        self._current = None
+        self._node.hang_up()
 
     def _bring_home(self, job: _Job, row: PieceRow) -> None:
         if row.arrival_slot > self._published_slot:

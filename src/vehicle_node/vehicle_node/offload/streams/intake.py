@@ -107,8 +107,9 @@ class Intake:
             companion.note_joined(due.first.stamp, chosen)
         if due.stamped:
             self._newest_joined, due.late_by = due.slot, slot - due.slot
-            self._cadence.note_joined(slot, is_next_here=bool(self._waiting))
-            self._counts["late"] += due.late_by > self._cadence.tolerance(slot)
+            self._counts["late"] += self._cadence.note_joined(
+                slot, due.late_by, bool(self._waiting)
+            )
         return due
 
     def _due(self, slot: int) -> Input | None:

@@ -12,13 +12,14 @@ from platoon_core.vehicles.arrivals import Task
 from platoon_ros import topics
 from platoon_ros.interface_types import message_type
 from platoon_ros.member import Member
-from platoon_ros.survey import SECONDS_BEFORE_ASKING, describe_silence
+from platoon_ros.survey import describe_silence, is_time_to_ask
 from vehicle_node.offload.complaints import Complain
 from vehicle_node.offload.streams.flight import Flight
 from vehicle_node.offload.streams.inlet import Inlet
 from vehicle_node.offload.streams.intake import Intake
 from vehicle_node.offload.streams.payload import Payload
-from vehicle_node.offload.streams.user_node import STARTING_SECONDS, UserNode
+from vehicle_node.offload.streams.start import Start
+from vehicle_node.offload.streams.user_node import UserNode
 
 _SECONDS_BETWEEN_LOOKS = 0.1
 
@@ -45,7 +46,7 @@ class StreamRelay:
         self._name = f"{node.get_namespace()}/{stream.name}"
         self._complain = functools.partial(complain, self._name)
         self._intake = Intake(stream, node.scenario, origin, self.counts, self._complain)
-        self.user_node = UserNode(node, stream, self._hear_output, self._complain)
+        self.user_node = UserNode(node, stream, self._hear_output, self._on_loss, self._complain)
         shared = self.counts, self._complain
         self._flight = Flight(stream, node.scenario, self.user_node, self._publish, *shared)
         self._outlets = [
@@ -60,9 +61,9 @@ class StreamRelay:
             for index, topic in enumerate(stream.inputs)
             if topic not in chained
         }
+        self._start = Start(node, stream, self._inlets.get(0), self.user_node)
         self._taking_part = True
-        self._born, self._looked_at = time.monotonic(), 0.0
-        self._ready_since: float | None = None
+        self._looked_at = self._ready_since = 0.0
         self._checked_topics = False
 
     def chain(self, topic: Topic, payload: Payload) -> None:
@@ -73,7 +74,7 @@ class StreamRelay:
 
     def awaited_for(self, slot: int) -> str:
         """What must come before this slot's input can be taken, in words."""
-        if slot == 0 and (starting := self._still_starting()):
+        if slot == 0 and (starting := self._start.awaited()):
             return starting
         if (index := self._intake.awaited(slot)) is not None:
             return f"a message on {self._inlets[index].name}"
@@ -132,17 +133,6 @@ class StreamRelay:
         for text in silences + self.user_node.missing_outputs():
             self._complain(text, text)
 
-    def _still_starting(self) -> str:
-        """What slot 0 waits for, so that a fast run is not over before the user's nodes are up."""
-        waited, first = time.monotonic() - self._born, self._inlets.get(0)
-        has_sender, has_node = bool(first and first.publishers), self.user_node.is_there
-        if not (has_sender or has_node):  # perhaps this vehicle has no such stream
-            return f"nodes for {self._name}" if waited < 2 * topics.DISCOVERY_SECONDS else ""
-        if self.user_node.is_coming():
-            return f"the node in {self._name}"
-        lacks_sender = first and not has_sender and waited < STARTING_SECONDS
-        return f"a publisher of {first.name}" if first and lacks_sender else ""
-
     def _look_at_inputs(self) -> None:
         for index, inlet in self._inlets.items():
             had_publishers = bool(inlet.publishers)
@@ -165,11 +155,10 @@ class StreamRelay:
             log.info(f"lost the node in {self._name}")
         if user_node.life != life:
             log.info(f"found the node in {self._name}")
-        running = self._node.last_outcome is not None
-        self._ready_since = (
-            (self._ready_since or self._looked_at) if running and user_node.is_ready() else None
-        )
-        if self._ready_since and self._looked_at - self._ready_since > SECONDS_BEFORE_ASKING:
+        outcome = self._node.last_outcome
+        if not (outcome and user_node.is_ready()):
+            self._ready_since = self._looked_at
+        elif is_time_to_ask(self._node.scenario, outcome.slot, self._ready_since):
             self.check_topics()
 
     def _hear(self, index: int, payload: Payload) -> None:
@@ -192,7 +181,7 @@ class StreamRelay:
 
     def _on_loss(self, count: int) -> None:
         self.counts["lost"] += count
-        self._complain("lost", f"DDS has lost {count} of its inputs. {LARGE_MESSAGE_ADVICE}")
+        self._complain("lost", f"DDS has lost {count} of its messages. {LARGE_MESSAGE_ADVICE}")
 
     def _hear_output(self, index: int, payload: Payload) -> None:
         self._flight.hear(index, payload)

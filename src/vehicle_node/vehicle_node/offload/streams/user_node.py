@@ -3,11 +3,11 @@
 import functools
 import time
 from collections.abc import Callable
+from typing import ClassVar
 
 from rclpy.duration import Duration
 from rclpy.qos import ReliabilityPolicy
 
-from platoon_core.settings.groups.services import LARGE_MESSAGE_ADVICE
 from platoon_core.settings.groups.streams import Stream
 from platoon_ros import topics
 from platoon_ros.interface_types import message_type
@@ -25,11 +25,16 @@ _HEAD_START = 0.1  # seconds, for a new node to take its first further inputs
 class UserNode:
     """The `Node` of a flight: our publishers of its inputs, and our inlets for its outputs."""
 
+    # The bytes that each node has yet to answer. All the vehicles of a process send through one
+    # segment of shared memory, in which a new message would overwrite an unread one.
+    _unanswered: ClassVar[dict["UserNode", int]] = {}
+
     def __init__(
         self,
         node: Member,
         stream: Stream,
         on_output: Callable[[int, Payload], None],
+        on_loss: Callable[[int], None],
         complain: Callable[[str, str], None],
     ) -> None:
         self.life = 0
@@ -43,7 +48,7 @@ class UserNode:
             for topic in stream.inputs
         ]
         self._outputs = [
-            Inlet(node, names[topic], topic, functools.partial(on_output, index), self._on_loss)
+            Inlet(node, names[topic], topic, functools.partial(on_output, index), on_loss)
             for index, topic in enumerate(stream.outputs)
         ]
         self._publishers: set[bytes] = set()
@@ -81,7 +86,15 @@ class UserNode:
             self.life += 1
             self._settled_at = time.monotonic() + topics.DISCOVERY_SECONDS
 
+    def has_room_for(self, given: Input) -> bool:
+        others, room = sum(self._unanswered.values()), segment_bytes()
+        return not (others and room) or others + given.size <= room
+
+    def hang_up(self) -> None:
+        del self._unanswered[self]
+
     def give(self, given: Input) -> None:
+        self._unanswered[self] = given.size
         for publisher, payload in zip(self._inputs[1:], given.further, strict=True):
             if payload:
                 publisher.publish(payload.data)
@@ -128,8 +141,3 @@ class UserNode:
                 "silent. Use composed:=true or a larger /dev/shm, or start Platoon with the "
                 "profile of `platoon profile --size MIB`",
             )
-
-    def _on_loss(self, count: int) -> None:
-        self._complain(
-            "lost output", f"DDS has lost {count} of its outputs. {LARGE_MESSAGE_ADVICE}"
-        )
