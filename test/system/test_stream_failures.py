@@ -89,20 +89,38 @@ def test_a_host_that_dies_costs_a_retry_and_a_restart_costs_nothing(up, probe, s
     assert figures["retries"] == figures["hand_overs"] == (role == "vehicle_1")
 
 
-def test_a_node_that_crashes_and_comes_back_costs_only_its_frames(up, probe, start_node):
-    first = start_node("detector", "/vehicle_0/detect", crash_at=4, reliable=True)
+@pytest.mark.parametrize("reliable", [True, False])
+def test_a_node_that_crashes_and_comes_back_costs_only_its_frames(up, probe, start_node, reliable):
+    first = start_node("detector", "/vehicle_0/detect", crash_at=4, reliable=reliable)
     start_node("camera", "/vehicle_0")
     found = detections(probe, 0)
     run = up(**RUN, **stream(cycles=2e7, rate=10, timeout=1), real_time_factor=1)
     probe.wait_until(lambda: first.poll() is not None, "the crash")
-    probe.wait_for_log(run, "input 5 is abandoned|input 4 is abandoned")
-    start_node("detector", "/vehicle_0/detect", reliable=True)
+    probe.wait_until(lambda: len(tasks()) >= 5, "a frame after the crash")
+    start_node("detector", "/vehicle_0/detect", reliable=reliable)
     probe.wait_until(lambda: len(found) >= 10, "the new node's detections")
     figures, text = stop(run)
     back = numbers(found)[3]
     assert numbers(found)[:10] == [0, 1, 2, *range(back, back + 7)]
     assert figures["abandoned"] + figures["silent"] == back - 3
-    assert "inputs were abandoned" in text
+    assert figures["doubtful"] == figures["silent"]
+    assert ("inputs were abandoned" if reliable else "may never have got them") in text
+
+
+def test_a_vehicle_that_is_killed_takes_up_its_own_stream_again(up, probe, start_node):
+    start_node("detector", "/vehicle_0/detect")
+    start_node("camera", "/vehicle_0")
+    found = detections(probe, 0)
+    settings = RUN | {"composed": False, "vehicles": 2} | stream(cycles=2e7, rate=10)
+    run = up(**settings, vehicle_timeout=1)
+    probe.wait_until(lambda: len(found) >= 2, "the first detections")
+    run.node("vehicle_0").kill()
+    probe.wait_for_log(run, "(?s)restarting it.*found the node")
+    before = len(found)
+    probe.wait_until(lambda: len(found) >= before + 4, "more detections")
+    figures, _ = stop(run)
+    assert numbers(found) == sorted(set(numbers(found)))
+    assert figures["max_latency_seconds"] < 0.025
 
 
 def test_a_slow_node_changes_nothing_until_its_timeout_which_is_then_warned_of(

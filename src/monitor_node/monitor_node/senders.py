@@ -11,7 +11,7 @@ from platoon_core.settings.names import absolute_name, vehicle_name
 from platoon_ros import survey, topics
 from platoon_ros.member import Member
 
-_SUMMED = "skipped", "late", "lost", "late_outputs"
+_SUMMED = "skipped", "late", "lost", "late_outputs", "doubtful"
 
 
 class Senders:

@@ -99,6 +99,7 @@ class StreamCounts(NamedTuple):
     lost: int = 0
     unstamped: int = 0
     late_outputs: int = 0
+    doubtful: int = 0
 
 
 class Serving(NamedTuple):

@@ -7,6 +7,7 @@ uint8 stream        # as `service` in Pieces
 
 uint64 skipped       # inputs that a newer one replaced before they had joined
 uint64 late          # inputs that came after the slot of their stamp
-uint64 lost          # inputs that DDS lost, or for which we had no room
+uint64 lost          # messages that DDS lost, or for which we had no room
 uint64 unstamped     # inputs without a stamp on the run's clock
 uint64 late_outputs  # outputs that came when their input had ended
+uint64 doubtful      # silent inputs that were the node's last before it was found gone

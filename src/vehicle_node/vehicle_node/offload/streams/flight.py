@@ -67,7 +67,6 @@ class Flight:
         counts: Counter[str],
         complain: Callable[[str, str], None],
     ) -> None:
-        self.silent_in_a_row = 0
         self._stream, self._node, self._publish = stream, node, publish
         self._counts, self._complain = counts, complain
         clocks = scenario.by_host("max_frequency")
@@ -79,6 +78,7 @@ class Flight:
         self._life = node.life  # of the node that got the current input
         self._given_stamps: deque[int | None] = deque(maxlen=_REMEMBERED_STAMPS)
         self._published_slot = -1
+        self._silent_in_a_row = 0
 
     def add(self, new: Input) -> None:
         """Take an input that joins the slot that has begun."""
@@ -144,6 +144,11 @@ class Flight:
                 self._time_out(job, seconds)
         self._work()
 
+    def doubt_last_silences(self) -> None:
+        """Take the news that the node has gone. If it was killed, that was some time ago."""
+        self._counts["doubtful"] += self._silent_in_a_row
+        self._silent_in_a_row = 0
+
     def _is_due(self, job: _Job) -> bool:
         """Whether the modelled processor could finish it in the next slot."""
         row = job.row
@@ -205,7 +210,7 @@ class Flight:
             )
 
     def _finish(self, job: _Job, seconds: float) -> None:
-        self.silent_in_a_row = 0 if job.outputs else self.silent_in_a_row + 1
+        self._silent_in_a_row = 0 if job.outputs else self._silent_in_a_row + 1
         name, figures = (self._stream.number, job.input.id), (8 * job.size, round(seconds, 6))
         job.verdict = job.verdict or Verdict(*name, Finding.COMPUTED, *figures)
         self._hang_up()

@@ -148,10 +148,7 @@ class StreamRelay:
         was_there, life = user_node.is_there, user_node.life
         user_node.look()
         if was_there and (user_node.life != life or not user_node.is_there):
-            if silent := self._flight.silent_in_a_row:
-                self._flight.silent_in_a_row = 0
-                news = f"the node has gone. Its last {silent:,} inputs count as silent, but it may"
-                self._complain("gone", f"{news} never have got them")
+            self._flight.doubt_last_silences()
             log.info(f"lost the node in {self._name}")
         if user_node.life != life:
             log.info(f"found the node in {self._name}")
