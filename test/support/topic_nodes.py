@@ -17,6 +17,7 @@ import zlib
 
 import rclpy
 from geometry_msgs.msg import Point, Pose, PoseArray
+from rclpy.duration import Duration
 from rclpy.parameter import Parameter
 from rclpy.qos import DurabilityPolicy, QoSProfile, qos_profile_sensor_data
 from sensor_msgs.msg import CameraInfo, Image
@@ -40,7 +41,9 @@ def checksum(namespace, number, size):
     return zlib.crc32(pixels(namespace, number, size))
 
 
-def camera(node, size=1000, rate=10, frames=None, info="", focal_length=1.0, reliable=True):
+def camera(
+    node, size=1000, rate=10, frames=None, info="", focal_length=1.0, reliable=True, backdated=0
+):
     """`info` is `latched`, or `after` for a camera_info of equal stamp after each frame."""
     images = node.create_publisher(Image, "image", 5 if reliable else qos_profile_sensor_data)
     infos = node.create_publisher(CameraInfo, "camera_info", LATCHED if info == "latched" else 5)
@@ -53,7 +56,8 @@ def camera(node, size=1000, rate=10, frames=None, info="", focal_length=1.0, rel
         if not images.get_subscription_count():
             return
         image = Image(data=array.array("B", pixels(node.get_namespace(), sent, size)))
-        image.header.stamp, image.header.frame_id = node.get_clock().now().to_msg(), f"{sent:06}"
+        image.header.frame_id = f"{sent:06}"
+        image.header.stamp = (node.get_clock().now() - Duration(seconds=backdated)).to_msg()
         images.publish(image)
         if info == "after":
             time.sleep(0.02)
@@ -67,7 +71,14 @@ def camera(node, size=1000, rate=10, frames=None, info="", focal_length=1.0, rel
 
 
 def detector(
-    node, seconds=0, silent_every=0, crash_at=0, info="", own_stamps=False, reliable=False
+    node,
+    seconds=0,
+    slow_at=0,
+    silent_every=0,
+    crash_at=0,
+    info="",
+    own_stamps=False,
+    reliable=False,
 ):
     """`info` is `first` to keep the first camera_info, or `equal` to need that of each frame."""
     detections, infos, seen = node.create_publisher(PoseArray, "detections", 10), [], 0
@@ -83,7 +94,7 @@ def detector(
             answer(image, infos[0].k[0] if infos else 0.0)
 
     def answer(image, focal_length):
-        time.sleep(seconds)
+        time.sleep(seconds if slow_at in (0, seen) else 0)
         if silent_every and int(image.header.frame_id) % silent_every == 0:
             return
         point = Point(x=float(zlib.crc32(image.data)), y=float(seen), z=float(focal_length))

@@ -4,6 +4,7 @@ import re
 
 import pytest
 from platoon_msgs import msg
+from std_srvs.srv import Trigger
 
 from graph import assert_ledger_is_exact
 from platoon_core.messages import Stage
@@ -119,6 +120,13 @@ def test_a_call_that_nobody_offers_is_abandoned_and_near_misses_are_named(up, pr
     )
     task = probe.wait_until(lambda: done, "the verdict")[0]
     assert (task.vehicle, task.id, task.abandoned) == (0, 1, True)
+
+
+def test_the_remapping_is_for_the_user_s_server_and_not_for_one_of_ours(up, probe):
+    probe.node.create_service(Trigger, "/wrong/detect", lambda _, response: response)
+    run = up(**RUN | {"services": "detect:std_srvs/srv/Trigger"}, service_timeout=0.5)
+    probe.call_async(Trigger, "/vehicle_2/offload/detect", Trigger.Request())
+    probe.wait_for_log(run, "has /wrong/detect. .* with -r /wrong/detect:=/vehicle_2/detect")
 
 
 def test_a_call_that_is_open_at_the_end_is_counted(up, probe):

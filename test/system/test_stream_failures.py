@@ -152,7 +152,9 @@ def test_a_camera_that_the_run_cannot_wait_for_is_warned_of(up, probe, start_nod
 def test_the_run_goes_on_without_a_camera_that_has_stopped(up, probe, start_node):
     start_node("detector", "/vehicle_0/detect")
     start_node("camera", "/vehicle_0", frames=3)
-    summary = finish(probe, up(**RUN, **stream(cycles=2e7, rate=10), slots=3000))
+    run = up(**RUN, **stream(cycles=2e7, rate=10), slots=3000)
+    summary = finish(probe, run)
+    assert "so the run goes on without" in run.log
     assert summary["streams"]["detect"]["answered"] == 3
     assert summary["streams"]["detect"]["mean_age_seconds"] < 0.1
     assert not Summary(**summary).warnings()
@@ -187,3 +189,41 @@ def test_oversized_messages_are_refused_by_name_and_a_flood_leaves_its_newest(up
     assert widths == sorted(set(widths))
     assert len(widths) <= 3
     assert stop(run)[0]["abandoned"] == 2
+
+
+def test_a_late_output_without_its_input_s_stamp_is_not_taken_for_the_next(up, probe, start_node):
+    late = {"seconds": 2.5, "slow_at": 2}
+    for k, options in enumerate([late, {"silent_every": 3}]):
+        start_node("detector", f"/vehicle_{k}/detect", own_stamps=True, **options)
+        start_node("camera", f"/vehicle_{k}")
+    found = [detections(probe, k) for k in range(2)]
+    run = up(**RUN, **stream(cycles=2e7, rate=10, timeout=1), placement="local", slots=690)
+    late_outputs = finish(probe, run)["streams"]["detect"]["late_outputs"]
+    assert late_outputs == len(tasks(vehicle=0, fate="silent")) > 0
+    for k, own in enumerate(found):
+        answered = [int(row["id"]) - 1 for row in tasks(vehicle=k, fate="answered")]
+        probe.wait_until(lambda own=own: own and numbers(own)[-1] == 5, "the last detections")
+        assert numbers(own) == answered
+    assert numbers(found[1]) == [1, 2, 4, 5]
+
+
+def test_a_camera_that_does_not_keep_to_its_rate_is_named_and_given_up(up, probe, start_node):
+    for k, options in enumerate([{"backdated": 0.005}, {"rate": 8}, {"rate": 30}]):
+        start_node("detector", f"/vehicle_{k}/detect")
+        start_node("camera", f"/vehicle_{k}", **options)
+    run = up(**RUN, **stream(cycles=2e7, rate=10), real_time_factor=0.5, slots=2000)
+    assert "passed their stamps, by" in str(Summary(**finish(probe, run)))
+    assert re.search("vehicle_0/detect: .* no more, since .* clock has passed its stamp", run.log)
+    assert re.search(r"vehicle_1/detect: .* no more, since inputs come at [78].* is 10 Hz", run.log)
+    assert re.search(r"vehicle_2/detect: inputs come at [23]\d.* is 10 Hz", run.log)
+
+
+def test_a_camera_that_waits_for_another_clock_gets_its_remapping(up, probe, start_node):
+    start_node("detector", "/lane/vehicle_0/detect")
+    start_node("camera", "/lane/vehicle_0")
+    run = up(**RUN, **stream(), namespace="lane", slots=100)
+    finish(probe, run, 3)
+    assert (
+        "/lane/vehicle_0/camera waits for a time on /clock; start it with -r /clock:=/lane/clock"
+        in run.log
+    )

@@ -64,7 +64,7 @@ def test_late_inputs_are_counted_the_newest_wins_and_an_older_one_never_follows(
     assert bench.joined([50]) == {50: 2}
     bench.put(25 * MS)
     assert not bench.joined(range(51, 60))
-    assert +bench.counts == {"late": 1, "skipped": 3}
+    assert +bench.counts == {"late": 1, "late_slots": 20, "skipped": 3}
 
 
 @pytest.mark.parametrize("rate", [10, 30, 7])
@@ -118,6 +118,7 @@ def test_one_with_a_rate_of_its_own_gives_its_latest_and_is_not_waited_for_again
 @pytest.mark.parametrize(("stamped", "most"), [(False, 2**27), (True, MAX_OPEN_BYTES + 2**27)])
 def test_memory_is_bounded_however_many_inputs_come_while_the_run_stands(stamped, most):
     bench = Bench(further=True)
+    bench.intake.take(0)
     tracemalloc.start()
     for k in range(1, 1001):
         bench.intake.put_further(0, Payload(bytes(2**20), k * MS))
@@ -125,6 +126,6 @@ def test_memory_is_bounded_however_many_inputs_come_while_the_run_stands(stamped
     _, peak = tracemalloc.get_traced_memory()
     tracemalloc.stop()
     assert peak < most
-    joined = bench.joined(range(1001))
+    joined = bench.joined(range(1, 1001))
     assert len(joined) + bench.counts["skipped"] + bench.counts["lost"] == 1000
     assert not stamped or "is dropped: it is stamped" in bench.complaints[0]

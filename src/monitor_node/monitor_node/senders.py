@@ -34,6 +34,10 @@ class Senders:
             figures = streams[stream.name]
             for key in _SUMMED:
                 figures[key] = (figures.get(key) or 0) + self._total(stream, key)
+            lateness = self._total(stream, "late_slots") * self._scenario.slot_duration
+            figures["mean_lateness_seconds"] = (
+                lateness / late if (late := figures["late"]) else None
+            )
         keep_time = all(self._keeps_time.values()) and bool(self._keeps_time)
         return dataclasses.replace(summary, streams=streams, senders_keep_time=keep_time)
 

@@ -100,6 +100,7 @@ class StreamCounts(NamedTuple):
     unstamped: int = 0
     late_outputs: int = 0
     doubtful: int = 0
+    late_slots: int = 0
 
 
 class Serving(NamedTuple):

@@ -8,15 +8,18 @@ import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
-from rclpy.node import Node, NodeNameNonExistentError
+from rclpy.node import NodeNameNonExistentError
 
 from platoon_core.settings.groups.services import LARGE_MESSAGE_ADVICE, OFFLOAD
 from platoon_core.settings.names import absolute_name
 from platoon_core.settings.scenario import Scenario
+from platoon_ros import topics
+from platoon_ros.node import RunNode
 
 _SECONDS_BEFORE_ASKING = 5.0  # of wall time
 _SHORTEST_RUN = 0.5  # simulated seconds; a slow run may not have reached a camera's first frame
-_OUR_NODE = re.compile(r".*/(vehicle_\d+/vehicle|server_\d+/server)")
+_SINGLE_NODES = "scheduler", "channel", "mobility", "monitor"
+_HOST_NODE = re.compile(r".*/(vehicle_\d+/vehicle|server_\d+/server)")
 _VEHICLE = re.compile(r"/vehicle_\d+/")
 
 
@@ -35,14 +38,16 @@ def is_time_to_ask(scenario: Scenario, slot: int, silent_since: float) -> bool:
     return far_enough and time.monotonic() - silent_since > _SECONDS_BEFORE_ASKING
 
 
-def by_node(node: Node, read: Callable[[str, str], Any]) -> Iterator[Found]:
+def by_node(node: RunNode, read: Callable[[str, str], Any]) -> Iterator[Found]:
     """All that `read` finds in the user's nodes.
 
     `read` is a method such as `node.get_client_names_and_types_by_node`. The graph's own lists do
     not tell a server from a client, or a publisher from a subscriber.
     """
+    ours = {node.resolve_topic_name(node.in_run(name)) for name in _SINGLE_NODES}
     for name, namespace in node.get_node_names_and_namespaces():
-        if not _OUR_NODE.fullmatch(full_name := absolute_name(namespace, name)):
+        full_name = absolute_name(namespace, name)
+        if not (full_name in ours or _HOST_NODE.fullmatch(full_name)):
             with contextlib.suppress(NodeNameNonExistentError, RuntimeError):  # it has just left
                 yield from (Found(full_name, *each) for each in read(name, namespace))
 
@@ -71,20 +76,29 @@ def _likeness(found: Found, ours: str, kind: str) -> tuple[bool, bool, float]:
     return could_be_ours, fits, difflib.SequenceMatcher(None, ours, found.name).ratio()
 
 
-def nearest_topic(node: Node, wanted: Sequence[str], kind: str, published: bool) -> str:
+def nearest_topic(node: RunNode, wanted: Sequence[str], kind: str, published: bool) -> str:
     """The same for a topic that should be `published`, or else subscribed to."""
     subscribed = node.get_subscriber_names_and_types_by_node
     read = node.get_publisher_names_and_types_by_node if published else subscribed
     return nearest(wanted, kind, by_node(node, read))
 
 
-def describe_silence(node: Node, names: Sequence[str], kind: str) -> str:
+def describe_silence(node: RunNode, names: Sequence[str], kind: str) -> str:
     """Why nothing may have come on any of these topics, on which we listen."""
     for name in names:
         if any(each.topic_type == kind for each in node.get_publishers_info_by_topic(name)):
-            return (
-                f"nothing has come on {name}, although it has a publisher. {LARGE_MESSAGE_ADVICE}"
-            )
+            hint = _stopped_clock(node, node.publishers_of(name)) or LARGE_MESSAGE_ADVICE
+            return f"nothing has come on {name}, although it has a publisher. {hint}"
     listened = " to ".join(dict.fromkeys([names[0], names[-1]]))
     hint = nearest_topic(node, names, kind, published=True)
     return f"nothing has come on {listened}, on which we listen; {hint}"
+
+
+def _stopped_clock(node: RunNode, publishers: Sequence[str]) -> str:
+    """A remedy, if one of these nodes follows a clock that nobody publishes."""
+    ours = node.resolve_topic_name(node.in_run(topics.CLOCK))
+    for owner, name, types in by_node(node, node.get_subscriber_names_and_types_by_node):
+        follows_a_clock = owner in publishers and "rosgraph_msgs/msg/Clock" in types
+        if follows_a_clock and name != ours and not node.count_publishers(name):
+            return f"{owner} waits for a time on {name}; start it with -r {name}:={ours}"
+    return ""

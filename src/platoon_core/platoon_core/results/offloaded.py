@@ -18,9 +18,6 @@ _CALL_TROUBLES = {
     "out_of_order": "responses came after that of a later call. A stream keeps its order",
 }
 _STREAM_TROUBLES = {
-    "late": "inputs came after the run had passed their stamps, so they joined late and their "
-    "outputs are older than the figures say. If stream.{name}.rate is the camera's rate, the "
-    "run waits for them",
     "late_outputs": "outputs came after their inputs had ended, and were dropped. If the node is "
     "slow, raise stream.{name}.timeout, which has then changed the result",
     "lost": "messages were lost, in DDS or for lack of room; the log says how",
@@ -64,6 +61,12 @@ def stream_warnings(stream: str, figures: Figures) -> Iterator[str]:
         yield (
             f"{stream}: the node was silent on every input. If it should have found something, "
             f"check stream.{stream}.outputs and stream.{stream}.timeout"
+        )
+    if lateness := figures.get("mean_lateness_seconds"):
+        yield (
+            f"{stream}: {figures['late']:,} inputs came after the run had passed their stamps, by "
+            f"{in_milliseconds(lateness)} on average, which no latency or age includes. The run "
+            f"waits for a camera only while that keeps to stream.{stream}.rate"
         )
     yield from _troubles(stream, figures, _STREAM_TROUBLES)
 

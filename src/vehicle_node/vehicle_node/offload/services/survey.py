@@ -2,9 +2,8 @@
 
 import time
 
-from rclpy.node import Node
-
 from platoon_core.settings.groups.services import Service
+from platoon_ros.node import RunNode
 from platoon_ros.survey import Found, by_node
 
 _MOST_NAMED = 5
@@ -14,7 +13,7 @@ _FRESH_SECONDS = 1.0  # many calls may be abandoned at once, and the graph is sl
 class Survey:
     """Looks in the ROS graph for a service's servers, for a user whose call has found none."""
 
-    def __init__(self, node: Node) -> None:
+    def __init__(self, node: RunNode) -> None:
         self._node = node
         self._servers: list[Found] = []
         self._read_at = -_FRESH_SECONDS
@@ -31,8 +30,8 @@ class Survey:
         ]
         ours = f"{self._node.get_namespace()}/{service.name}"
         found = ", ".join(similar[:_MOST_NAMED]) or "nothing like it"
-        fitting = ((node, name) for node, name, types in self._servers if wanted in types)
-        remedy = "".join(
-            f". To use {name}, start {node} with -r {name}:={ours}" for node, name in [*fitting][:1]
-        )
-        return f"ours would be {ours}, and the graph has {found}{remedy}"
+        text = f"ours would be {ours}, and the graph has {found}"
+        if fitting := [each for each in self._servers if wanted in each.types]:
+            node, name, _ = max(fitting, key=lambda each: each.name.endswith(f"/{service.name}"))
+            text += f". To use {name}, start {node} with -r {name}:={ours}"
+        return text

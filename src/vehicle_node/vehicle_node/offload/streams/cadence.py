@@ -2,10 +2,12 @@
 
 import math
 import time
+from collections.abc import Callable
 
 from platoon_core.settings.groups.streams import Stream
 from platoon_core.settings.scenario import Scenario
 from platoon_core.vehicles.arrivals import joining_slot
+from vehicle_node.offload.streams.rate_check import RateCheck
 
 _LEAST_PATIENCE = 3.0  # seconds of wall time, for each input
 _MOST_MISSES = 2  # in a row; one may be a lost message, but more mean that the sender has stopped
@@ -21,7 +23,10 @@ class Cadence:
     stamp that is earlier than expected corrects it.
     """
 
-    def __init__(self, stream: Stream, scenario: Scenario) -> None:
+    def __init__(
+        self, stream: Stream, scenario: Scenario, complain: Callable[[str, str], None]
+    ) -> None:
+        self._complain, self._check = complain, RateCheck(stream, complain)
         self.patience = max(stream.timeout, _LEAST_PATIENCE)
         self._scenario, self._period = scenario, 1 / stream.rate if stream.rate else 0.0
         self._is_on_our_clock = scenario.mobility != "odometry"
@@ -32,22 +37,27 @@ class Cadence:
         self._going_slowly = self._guessing = False
         self._waiting: tuple[int, float] | None = None  # at which slot, and since when
         self._misses = 0
+        self._waited_in_vain = False  # since the last input
 
     def expect(self, slot: int) -> None:
         """Take it that a camera which has appeared at this slot will send within a period."""
-        if self._period and self._due is None:
+        if self._period and self._due is None and not self._check.is_hopeless:
             self._due = self._period + slot * self._scenario.slot_duration
             self._going_slowly, self._guessing = self._is_on_our_clock, True
 
-    def note(self, stamp: float) -> bool:
-        """Take the time of an input. Returns whether we had waited for one in vain."""
-        missed, self._misses, self._waiting = self._misses > 0, 0, None
-        self._going_slowly = self._guessing = False
-        if self._period:
+    def note(self, stamp: float, size: int) -> None:
+        """Take the time of an input, and its bytes."""
+        if not self._period:
+            return
+        self._check.note(stamp, size, self._waited_in_vain)
+        self._misses, self._waiting = 0, None
+        self._going_slowly = self._guessing = self._waited_in_vain = False
+        if self._check.is_hopeless:
+            self.stop()
+        else:
             # Our clock moves in slots, so a stamp can be up to a slot after its timer's time.
             due, earliest = self._due, stamp - self._scenario.slot_duration + _RESOLUTION
             self._due = self._period + (due if due and earliest <= due <= stamp else stamp)
-        return missed
 
     def note_joined(self, slot: int, late_by: int, is_next_here: bool) -> bool:
         """Take the slot at which a stamped input has joined, and by how many it missed its stamp.
@@ -80,6 +90,11 @@ class Cadence:
             return True
         self._due, self._waiting, self._going_slowly = self._due + self._period, None, False
         self._misses += 1
+        self._waited_in_vain = not self._guessing
+        if self._misses >= _MOST_MISSES:
+            self._complain(
+                "stopped", f"no input has come for slot {slot}, so the run goes on without"
+            )
         if self._guessing or self._misses >= _MOST_MISSES:
             self.stop()
         return self.is_awaited(slot)

@@ -10,6 +10,7 @@ from platoon_core.messages import Finding, PieceRow, Stage, Verdict
 from platoon_core.settings.groups.services import MAX_PAYLOAD_BYTES
 from platoon_core.settings.groups.streams import Stream
 from platoon_core.settings.scenario import Scenario
+from vehicle_node.offload.streams.arrears import Arrears
 from vehicle_node.offload.streams.payload import Input, Payload
 
 _REMEMBERED_STAMPS = 1000
@@ -79,6 +80,7 @@ class Flight:
         self._given_stamps: deque[int | None] = deque(maxlen=_REMEMBERED_STAMPS)
         self._published_slot = -1
         self._silent_in_a_row = 0
+        self._arrears = Arrears(stream.timeout)
 
     def add(self, new: Input) -> None:
         """Take an input that joins the slot that has begun."""
@@ -103,17 +105,21 @@ class Flight:
 
     def hear(self, index: int, payload: Payload) -> None:
         """Take a message that the node has published on the output of this index."""
-        job = self._origin_of(payload.stamp)
-        if job and (job is self._current or job.outputs):
-            self._add_output(job, index, payload)
-            self.watch()
-        else:
-            self._counts["late_outputs"] += 1
-            self._complain(
-                "late output",
-                f"a message on {self._stream.outputs[index].name} is dropped, as no input waits "
-                f"for it. If the node is slow, raise stream.{self._stream.name}.timeout",
-            )
+        by_order = not payload.stamp or payload.stamp not in self._given_stamps
+        job = self._current if by_order else self._given_with(payload.stamp)
+        if not job or not (job is self._current or job.outputs):
+            self._drop_late(index)
+            if index == min(self._node.live_outputs, default=index):
+                self._arrears.settle_one()
+            return
+        if by_order and self._arrears:
+            self._arrears.note_provisional()
+            if any(index == earlier for earlier, _ in job.outputs):
+                self._arrears.settle_one()
+                while job.outputs:
+                    self._drop_late(job.outputs.pop()[0])
+        self._add_output(job, index, payload)
+        self.watch()
 
     def verdicts(self) -> list[Verdict]:
         """What to report in this slot. Outputs are told in the slot that needs them, however early
@@ -134,7 +140,7 @@ class Flight:
         Call it every few milliseconds.
         """
         job, node = self._current, self._node
-        if job and job.given_at is not None:
+        if job and job.given_at is not None and not self._arrears.is_undecided:
             seconds = time.monotonic() - job.given_at
             if job.outputs and {index for index, _ in job.outputs} >= set(node.live_outputs):
                 self._finish(job, seconds)
@@ -148,6 +154,7 @@ class Flight:
         """Take the news that the node has gone. If it was killed, that was some time ago."""
         self._counts["doubtful"] += self._silent_in_a_row
         self._silent_in_a_row = 0
+        self._arrears.clear()
 
     def _is_due(self, job: _Job) -> bool:
         """Whether the modelled processor could finish it in the next slot."""
@@ -176,13 +183,17 @@ class Flight:
         # Across a hand-over, an input can be delivered before an older one.
         return fresh[0] if self._stream.stateful else delivered[0]
 
-    def _origin_of(self, stamp: int | None) -> _Job | None:
-        """The input that an output belongs to: by its stamp, or else by order."""
-        current = self._current
-        if not stamp or stamp not in self._given_stamps:
-            return current
-        given = (job for job in (current, *self._jobs.values()) if job and job.given_at)
+    def _given_with(self, stamp: int | None) -> _Job | None:
+        given = (job for job in (self._current, *self._jobs.values()) if job and job.given_at)
         return next((job for job in given if job.input.first.stamp == stamp), None)
+
+    def _drop_late(self, index: int) -> None:
+        self._counts["late_outputs"] += 1
+        self._complain(
+            "late output",
+            f"a message on {self._stream.outputs[index].name} is dropped, as no input waits for "
+            f"it. If the node is slow, raise stream.{self._stream.name}.timeout",
+        )
 
     def _add_output(self, job: _Job, index: int, payload: Payload) -> None:
         if (size := job.size + len(payload.data)) <= MAX_PAYLOAD_BYTES:
@@ -198,7 +209,7 @@ class Flight:
     def _time_out(self, job: _Job, seconds: float) -> None:
         if not (job.outputs or self._node.may_have_got_it()):
             timeout = self._stream.timeout
-            self._lose(job, "undelivered", f"it has not reached the node in {timeout:g} s")
+            self._lose(job, "undelivered", f"no receipt in {timeout:g} s; has the node crashed?")
             return
         self._finish(job, seconds)
         if job.outputs:
@@ -211,6 +222,10 @@ class Flight:
 
     def _finish(self, job: _Job, seconds: float) -> None:
         self._silent_in_a_row = 0 if job.outputs else self._silent_in_a_row + 1
+        if job.outputs:
+            self._arrears.clear()
+        else:
+            self._arrears.add(time.monotonic() - seconds)
         name, figures = (self._stream.number, job.input.id), (8 * job.size, round(seconds, 6))
         job.verdict = job.verdict or Verdict(*name, Finding.COMPUTED, *figures)
         self._hang_up()

@@ -5,7 +5,7 @@ import time
 from collections import Counter, deque
 from collections.abc import Callable
 
-from platoon_core.settings.groups.services import LARGE_MESSAGE_ADVICE, MAX_OPEN_BYTES
+from platoon_core.settings.groups.services import MAX_OPEN_BYTES
 from platoon_core.settings.groups.streams import Stream
 from platoon_core.settings.scenario import Scenario
 from platoon_core.vehicles.arrivals import joining_slot
@@ -34,9 +34,9 @@ class Intake:
         complain: Callable[[str, str], None],
     ) -> None:
         self.received = 0
-        self._cadence = Cadence(stream, scenario)
+        self._cadence = Cadence(stream, scenario, complain)
         self.companions = [Companion() for _ in stream.inputs[1:]]
-        self._stream, self._scenario, self._origin = stream, scenario, origin
+        self._scenario, self._origin = scenario, origin
         self._counts, self._complain = counts, complain
         # We may lag far behind a simulator, but nothing is far ahead of a clock of our own.
         self._furthest_ahead = FURTHEST_AHEAD if scenario.mobility == "odometry" else _OTHER_CLOCK
@@ -55,7 +55,7 @@ class Intake:
         stamped = self._time_of(payload.stamp) if by_stamp else None
         self._counts["unstamped"] += by_stamp and stamped is None
         seconds = self._slot * self._scenario.slot_duration if stamped is None else stamped
-        self._keep_cadence(seconds)
+        self._cadence.note(seconds, len(payload.data))
         further = [each.best_for(payload.stamp) for each in self.companions]
         slot = joining_slot(seconds, self._scenario)
         new = Input(self.received, slot, stamped is not None, payload, further)
@@ -107,9 +107,8 @@ class Intake:
             companion.note_joined(due.first.stamp, chosen)
         if due.stamped:
             self._newest_joined, due.late_by = due.slot, slot - due.slot
-            self._counts["late"] += self._cadence.note_joined(
-                slot, due.late_by, bool(self._waiting)
-            )
+            if self._cadence.note_joined(slot, due.late_by, bool(self._waiting)):
+                self._counts.update(late=1, late_slots=due.late_by)
         return due
 
     def _due(self, slot: int) -> Input | None:
@@ -117,7 +116,7 @@ class Intake:
         waiting = self._waiting
         while len(waiting) > 1 and waiting[1].slot <= slot:
             del waiting[0]
-            self._counts["skipped"] += 1
+            self._counts["skipped"] += slot > 0  # what came before the run is no part of it
         return waiting[0] if waiting and waiting[0].slot <= slot else None
 
     def _time_of(self, stamp: int | None) -> float | None:
@@ -127,15 +126,6 @@ class Intake:
         seconds = (stamp - (self._origin() or 0)) / 1e9
         ahead = seconds - self._slot * self._scenario.slot_duration
         return seconds if seconds >= 0 and -_OTHER_CLOCK <= ahead <= self._furthest_ahead else None
-
-    def _keep_cadence(self, seconds: float) -> None:
-        if self._cadence.note(seconds):
-            self._complain(
-                "missed",
-                f"we waited {self._cadence.patience:g} s in vain for the input before the one at "
-                f"{seconds:.3f} s. Either stream.{self._stream.name}.rate is too high, or the "
-                f"input was lost. {LARGE_MESSAGE_ADVICE}",
-            )
 
     def _has_room_for(self, new: Input) -> bool:
         held = sum(each.size for each in self._waiting)
