@@ -118,14 +118,14 @@ def test_one_with_a_rate_of_its_own_gives_its_latest_and_is_not_waited_for_again
 @pytest.mark.parametrize(("stamped", "most"), [(False, 2**27), (True, MAX_OPEN_BYTES + 2**27)])
 def test_memory_is_bounded_however_many_inputs_come_while_the_run_stands(stamped, most):
     bench = Bench(further=True)
-    bench.intake.take(0)
+    bench.joined(range(2))
     tracemalloc.start()
-    for k in range(1, 1001):
+    for k in range(2, 1002):
         bench.intake.put_further(0, Payload(bytes(2**20), k * MS))
         bench.put(k * MS * stamped, data=bytes(2**20))
     _, peak = tracemalloc.get_traced_memory()
     tracemalloc.stop()
     assert peak < most
-    joined = bench.joined(range(1, 1001))
+    joined = bench.joined(range(2, 1002))
     assert len(joined) + bench.counts["skipped"] + bench.counts["lost"] == 1000
     assert not stamped or "is dropped: it is stamped" in bench.complaints[0]

@@ -49,7 +49,8 @@ class Cadence:
         """Take the time of an input, and its bytes."""
         if not self._period:
             return
-        self._check.note(stamp, size, self._waited_in_vain)
+        if stamp > self._scenario.slot_duration:  # or the run has yet to start
+            self._check.note(stamp, size, self._waited_in_vain)
         self._misses, self._waiting = 0, None
         self._going_slowly = self._guessing = self._waited_in_vain = False
         if self._check.is_hopeless:

@@ -116,7 +116,7 @@ class Intake:
         waiting = self._waiting
         while len(waiting) > 1 and waiting[1].slot <= slot:
             del waiting[0]
-            self._counts["skipped"] += slot > 0  # what came before the run is no part of it
+            self._counts["skipped"] += slot > 1  # until then, other vehicles may still be starting
         return waiting[0] if waiting and waiting[0].slot <= slot else None
 
     def _time_of(self, stamp: int | None) -> float | None:
