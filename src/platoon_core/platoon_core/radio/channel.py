@@ -8,7 +8,7 @@ import numpy as np
 from platoon_core.mobility.motion import Motion
 from platoon_core.settings.scenario import Scenario
 from platoon_core.support.arrays import Array, Flags
-from platoon_core.support.streams import Purpose, generator
+from platoon_core.support.randomness import Purpose, generator
 
 
 class Links(NamedTuple):

@@ -11,7 +11,7 @@ import numpy as np
 import numpy.typing as npt
 
 from platoon_core.support.arrays import Array, Complex, Indices
-from platoon_core.support.streams import Purpose, generator
+from platoon_core.support.randomness import Purpose, generator
 
 _SHADOWS = 32
 # Consecutive Fibonacci numbers. Their lattice spreads the two ends' angles so evenly that each

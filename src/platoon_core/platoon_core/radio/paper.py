@@ -6,7 +6,7 @@ from platoon_core.mobility.motion import Motion
 from platoon_core.radio.channel import Links, Stretch, StretchChannel
 from platoon_core.settings.scenario import Scenario
 from platoon_core.support.arrays import Array
-from platoon_core.support.streams import LinkStream, Purpose
+from platoon_core.support.randomness import LinkStream, Purpose
 
 # Metres. Nearer than this, the path-loss law would promise more gain than G.
 _REFERENCE_DISTANCE = 1.0

@@ -12,7 +12,7 @@ from platoon_core.radio.fields import Scatterers, Shadows
 from platoon_core.settings.scenario import Scenario
 from platoon_core.settings.units import from_decibels
 from platoon_core.support.arrays import Array, Complex, as_complex, counting
-from platoon_core.support.streams import Purpose, generator
+from platoon_core.support.randomness import Purpose, generator
 
 _LIGHT = 299_792_458.0  # m/s
 _NEAREST = 1.0  # metres

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from platoon_core.settings.scenario import Scenario
-from platoon_core.support.streams import BLOCK_SLOTS, Purpose, generator
+from platoon_core.support.randomness import BLOCK_SLOTS, Purpose, generator
 
 
 class Task(NamedTuple):

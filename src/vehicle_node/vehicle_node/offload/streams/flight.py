@@ -1,5 +1,6 @@
 """A stream's inputs that have joined the run, until their outputs are published."""
 
+import math
 import time
 from collections import Counter, deque
 from collections.abc import Callable, Sequence
@@ -72,7 +73,7 @@ class Flight:
         self._counts, self._complain = counts, complain
         clocks = scenario.by_host("max_frequency")
         self._cycles_in_a_slot = [clock * scenario.slot_duration + 1 for clock in clocks]
-        self._slots_apart = 1 / stream.rate / scenario.slot_duration if stream.rate else None
+        self._far_too_late = 0.1 / stream.rate / scenario.slot_duration if stream.rate else math.inf
         self._jobs: dict[int, _Job] = {}  # in the order of joining
         self._unknown: list[int] = []  # ids of rows that we have no input for
         self._current: _Job | None = None
@@ -86,8 +87,8 @@ class Flight:
         """Take an input that joins the slot that has begun."""
         # The run could not wait for a camera's first frame. If that came far too late, it would
         # keep the next one waiting, for a reason that is no part of the model.
-        for job in self._jobs.values() if self._slots_apart else ():
-            if job.input.late_by - new.late_by > (self._slots_apart or 0) / 10:
+        for job in self._jobs.values():
+            if job.input.late_by - new.late_by > self._far_too_late:
                 job.verdict = Verdict(self._stream.number, job.input.id, Finding.SKIPPED)
         self._jobs[new.id] = _Job(new)
 

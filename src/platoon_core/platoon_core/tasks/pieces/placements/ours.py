@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from platoon_core.support.streams import Purpose, generator
+from platoon_core.support.randomness import Purpose, generator
 from platoon_core.tasks.pieces.placements.base import Piece, Placement, Situation
 
 # What a second of the shared band, and of a host's processor, costs those who come later.
