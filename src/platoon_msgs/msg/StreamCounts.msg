@@ -10,5 +10,5 @@ uint64 late          # inputs that came after the slot of their stamp
 uint64 lost          # messages that DDS lost, or for which we had no room
 uint64 unstamped     # inputs without a stamp on the run's clock
 uint64 late_outputs  # outputs that came when their input had ended
-uint64 doubtful      # silent inputs that were the node's last before it was found gone
+uint64 doubtful      # silent inputs just before the node was found gone, or just after its return
 uint64 late_slots    # by which the late inputs missed their stamps, in all

@@ -21,8 +21,8 @@ _STREAM_TROUBLES = {
     "late_outputs": "outputs came after their inputs had ended, and were dropped. If the node is "
     "slow, raise stream.{name}.timeout, which has then changed the result",
     "lost": "messages were lost, in DDS or for lack of room; the log says how",
-    "doubtful": "inputs count as silent, but the node was then found gone, and may never have got "
-    "them",
+    "doubtful": "inputs count as silent, but the node was gone or just back, and "
+    "may never have got them",
     "abandoned": "inputs were abandoned; the log says why",
 }
 

@@ -81,6 +81,7 @@ class Flight:
         self._given_stamps: deque[int | None] = deque(maxlen=_REMEMBERED_STAMPS)
         self._published_slot = -1
         self._silent_in_a_row = 0
+        self._is_first_since_a_loss = False
         self._arrears = Arrears(stream.timeout)
 
     def add(self, new: Input) -> None:
@@ -154,7 +155,7 @@ class Flight:
     def doubt_last_silences(self) -> None:
         """Take the news that the node has gone. If it was killed, that was some time ago."""
         self._counts["doubtful"] += self._silent_in_a_row
-        self._silent_in_a_row = 0
+        self._silent_in_a_row, self._is_first_since_a_loss = 0, True
         self._arrears.clear()
 
     def _is_due(self, job: _Job) -> bool:
@@ -222,7 +223,12 @@ class Flight:
             )
 
     def _finish(self, job: _Job, seconds: float) -> None:
-        self._silent_in_a_row = 0 if job.outputs else self._silent_in_a_row + 1
+        if self._is_first_since_a_loss and not job.outputs:
+            # DDS may lose the first best-effort message to the successor of a killed process.
+            self._counts["doubtful"] += 1
+        else:
+            self._silent_in_a_row = 0 if job.outputs else self._silent_in_a_row + 1
+        self._is_first_since_a_loss = False
         if job.outputs:
             self._arrears.clear()
         else:

@@ -52,7 +52,7 @@ class UserNode:
             for index, topic in enumerate(stream.outputs)
         ]
         self._publishers: set[bytes] = set()
-        self._subscribed = False
+        self._subscribers = 0
         self._settled_at = 0.0
         self._wanted_at: float | None = None
         self._fed_life = 0
@@ -61,7 +61,7 @@ class UserNode:
     @property
     def is_there(self) -> bool:
         """Whether it both listens and publishes. An onlooker, such as rqt, only listens."""
-        return self._subscribed and bool(self.live_outputs)
+        return bool(self._subscribers and self.live_outputs)
 
     def is_ready(self) -> bool:
         return self.is_there and time.monotonic() >= self._settled_at
@@ -80,11 +80,13 @@ class UserNode:
             inlet.look()
         self._publishers = {each for inlet in self._outputs for each in inlet.publishers}
         self.live_outputs = [k for k, inlet in enumerate(self._outputs) if inlet.publishers]
-        self._subscribed = self._inputs[0].get_subscription_count() > 0
+        subscribers, self._subscribers = self._subscribers, self._inputs[0].get_subscription_count()
         # DDS lists a killed node for a while, so its successor shows only as new publishers.
         if self.is_there and (not was_there or self._publishers - before):
             self.life += 1
             self._settled_at = time.monotonic() + topics.DISCOVERY_SECONDS
+        elif self._subscribers > subscribers and not self.is_ready():
+            self._settled_at = time.monotonic() + topics.DISCOVERY_SECONDS  # its input came later
 
     def has_room_for(self, given: Input) -> bool:
         others, room = sum(self._unanswered.values()), segment_bytes()
@@ -114,7 +116,7 @@ class UserNode:
         """Which of its topics it lacks, and what there is instead."""
         if time.monotonic() - self._described_at > _FRESH_SECONDS:
             name, kind = self._inputs[0].topic_name, self._stream.inputs[0].full_type
-            if self._subscribed:
+            if self._subscribers:
                 self._absence = self._describe_missing(self._outputs[0])
             else:
                 nearest = nearest_topic(self._node, [name], kind, published=False)
