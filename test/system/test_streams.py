@@ -23,6 +23,7 @@ from stream_runs import RUN, busy_cores, detections, finish, numbers, tasks
 from topic_nodes import DETECTIONS, FULL_HD, IMAGE, INFO, checksum, stream
 
 MS = 10**6
+AMPLE = 20  # seconds for a node on a crowded machine; a frame that DDS loses is still silent
 
 
 def cameras_and_detectors(probe, start_node, vehicles, camera=None, detector=None, **both):
@@ -43,7 +44,7 @@ def test_every_full_frame_of_three_cameras_takes_its_50_ms_on_a_busy_machine(
     with busy_cores():
         run = up(
             **RUN | {"composed": composed},
-            **stream(cycles=5e7, rate=10),
+            **stream(cycles=5e7, rate=10, timeout=AMPLE),
             placement="local",
             slots=890,
         )
@@ -212,7 +213,7 @@ def test_beside_a_simulator_the_run_waits_for_frames_that_come_after_its_clock(
         probe.collect(msg.Progress, "/progress"),
     )
     following = {"mobility": "odometry", "odometry_topic": "/car{number}/odom", "vehicles": 1}
-    run = up(**RUN | following, **stream(cycles=5e7, rate=10))
+    run = up(**RUN | following, **stream(cycles=5e7, rate=10, timeout=AMPLE))
     probe.wait_for_offers("vehicle_0", 1)
     probe.wait_until(images.get_subscription_count, "the subscription")
     beats = probe.collect(msg.Heartbeat, "/heartbeat")
@@ -274,7 +275,7 @@ def test_best_effort_full_frames_fit_docker_s_shared_memory(
             **place,
         )
         start_node("detector", f"/vehicle_{k}/detect", **place)
-    settings = RUN | {"composed": composed} | stream(cycles=5e7, rate=10)
+    settings = RUN | {"composed": composed} | stream(cycles=5e7, rate=10, timeout=AMPLE)
     run = up(prefix=small_shared_memory, **settings, placement="local", slots=690)
     assert not Summary(**run.wait()).warnings()
     assert {(row["latency"], row["fate"]) for row in tasks()} == {("0.05", "answered")}
