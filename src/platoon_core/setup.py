@@ -6,6 +6,7 @@ setup(
     packages=find_packages(),
     package_data={
         "platoon_core.mobility": ["motorway/*"],
+        "platoon_core.mobility.gazebo": ["road.sdf.in", "models/platoon/*"],
         "platoon_core.settings": ["scenarios/*"],
     },
     data_files=[

@@ -22,7 +22,7 @@ class PosePublisher:
     def __init__(self, node: RunNode, simulator: Simulator | None) -> None:
         scenario = node.scenario
         self._simulator, self._period = simulator, 1 / scenario.telemetry_rate
-        self._published_at = -math.inf
+        self._origin, self._published_at = scenario.origin, -math.inf
         self._odometer, self._tf = Odometer(scenario), tf.Broadcaster(node)
         self._own_frames: dict[str, bool] = {}
         self._odometry = {
@@ -38,7 +38,7 @@ class PosePublisher:
         heard = {k: each for k, each in self._odometry.items() if each.get_subscription_count()}
         if not (heard or self._tf.is_heard):
             return
-        origin = self._simulator.platoon.origin if self._simulator else 0
+        origin = self._simulator.platoon.origin if self._simulator else self._origin
         poses = self._odometer.read(motion, origin or 0)
         for vehicle in poses.keys() & heard.keys():
             heard[vehicle].publish(poses[vehicle])

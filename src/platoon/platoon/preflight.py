@@ -8,6 +8,7 @@ import platform
 import sys
 
 from platoon.graph import KINDS, chosen_roles
+from platoon_core.mobility.gazebo import check_world
 from platoon_core.mobility.sources import open_source
 from platoon_core.radio.models import find_channel
 from platoon_core.results.run_folder import create_run_folder
@@ -82,6 +83,8 @@ def prepare(scenario: Scenario) -> None:
         require("sumo")
         if not scenario.sumo_port:  # the user's own SUMO would end when we hang up
             open_source(scenario).close()
+    if "mobility" in roles and scenario.mobility == "gazebo":
+        check_world(scenario)
     if scenario.rqt:
         from platoon import open_rqt
 

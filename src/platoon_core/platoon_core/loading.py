@@ -12,10 +12,12 @@ from platoon_core.inputs.cache import warn_once
 from platoon_core.inputs.formats import refuse_all_but_configurations
 from platoon_core.inputs.scenarios.mapping import Entry, entries_of, read_pairs
 from platoon_core.inputs.scenarios.parameter_file import own_namespace, sections_of, settings_in
+from platoon_core.inputs.tables.columns import listed
 from platoon_core.inputs.task_lists.task_list import listed_tasks, tasks_origin
 from platoon_core.inputs.text import file_error
 from platoon_core.inputs.traces.samples import Tracks
 from platoon_core.inputs.traces.trace import Profile, read_trace
+from platoon_core.mobility.gazebo import moving_models
 from platoon_core.mobility.sumo import fitting_vehicles
 from platoon_core.mobility.survey import a_platoon_in, survey
 from platoon_core.settings.groups.run import MAX_VEHICLES
@@ -142,6 +144,8 @@ def _resolve(given: dict[str, Any]) -> Scenario:
         given.setdefault("slots", 0)  # or the run would end before anybody had called
     if given.get("sumo_config"):
         given = _with_sumo_config(given)
+    if given.get("gazebo_world"):
+        given = _with_gazebo_world(given)
     loaded = _with_trace(given) if given.get("trace") else Scenario(**given)
     if loaded.tasks:
         loaded = dataclasses.replace(loaded, tasks_origin=tasks_origin(loaded))
@@ -149,10 +153,12 @@ def _resolve(given: dict[str, Any]) -> Scenario:
     for columns, file in (("trace_columns", "trace"), ("task_columns", "tasks")):
         if getattr(loaded, columns) and not getattr(loaded, file):
             _log.warning("%s has no effect without %s:=FILE", columns, file)
-    if loaded.mobility != "spacing" and loaded.speed != Scenario.speed:
+    if not loaded.cruises and loaded.speed != Scenario.speed:
         _log.warning("speed has no effect under mobility:=%s", loaded.mobility)
     if loaded.mobility != "odometry" and loaded.spawned:
         _log.warning("spawn_x, spawn_y and spawn_yaw have no effect without mobility:=odometry")
+    if loaded.mobility != "gazebo" and loaded.gazebo_gui:
+        _log.warning("gazebo_gui has no effect without mobility:=gazebo")
     for name, needed in _DETAILS_OF.items():
         if not getattr(loaded, needed) and getattr(loaded, name) != getattr(Scenario, name):
             _log.warning("%s has no effect without %s", name, needed)
@@ -225,6 +231,26 @@ def _with_sumo_config(given: dict[str, Any]) -> dict[str, Any]:
         return given
     draft = Scenario(**_picked(given, "sumo_config", "start_time", "seed"))
     return {**given, "vehicles": fitting_vehicles(draft)}
+
+
+def _with_gazebo_world(given: dict[str, Any]) -> dict[str, Any]:
+    """The settings, with the models that can move as the platoon unless it is named."""
+    world = given["gazebo_world"]
+    Scenario(**_picked(given, "gazebo_world", "mobility"))  # refuses another mobility
+    if not os.path.isfile(world):
+        raise InputError(f"gazebo_world: {world} is not a file")
+    if given.get("vehicle_ids"):
+        return given
+    models = moving_models(world)
+    count = given.get("vehicles", len(models))
+    if count > min(len(models), MAX_VEHICLES):
+        raise InputError(
+            f"vehicles: {count} is too many. {world} has {len(models)} models that can move, and "
+            f"the limit is {MAX_VEHICLES}; choose among {listed(models)} with vehicle_ids"
+        )
+    chosen = tuple(models[:count])
+    _log.warning("no vehicle_ids, so the platoon is %s", listed(chosen))
+    return {**given, "vehicles": count, "vehicle_ids": chosen}
 
 
 def _with_trace(given: Mapping[str, Any]) -> Scenario:

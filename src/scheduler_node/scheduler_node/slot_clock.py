@@ -20,7 +20,7 @@ class SlotClock:
         self._looked = False
         self._looks_with_others = 0
         self._publisher = None
-        if node.scenario.mobility != "odometry":
+        if node.scenario.origin is not None:
             self._publisher = node.publisher(Clock, topics.CLOCK)
             node.every(PULSE_SECONDS, self._give_way)
 
@@ -31,7 +31,8 @@ class SlotClock:
         if self._looks_with_others:
             return
         if self._publisher and self._publisher.get_subscription_count():
-            now = nanoseconds(slot * self._node.scenario.slot_duration)
+            scenario = self._node.scenario
+            now = (scenario.origin or 0) + nanoseconds(slot * scenario.slot_duration)
             self._publisher.publish(Clock(clock=wire.to_time(now)))
 
     def show_early(self, slot: int) -> None:
@@ -51,7 +52,11 @@ class SlotClock:
         if others and (named or self._looks_with_others > _LOOKS_FOR_A_NAME):
             node.destroy_publisher(self._publisher)
             self._publisher = None
-            node.get_logger().warning(
-                f"{', '.join(others)} publishes {topic}, so we do not. The run keeps a time of its "
-                "own; mobility:=odometry follows a simulator's time and positions"
-            )
+            news = f"{', '.join(others)} publishes {topic}, so we do not"
+            if node.scenario.mobility == "gazebo":  # whose clock is the run's
+                node.get_logger().info(news)
+            else:
+                node.get_logger().warning(
+                    f"{news}. The run keeps a time of its own; mobility:=odometry follows a "
+                    "simulator's time and positions"
+                )

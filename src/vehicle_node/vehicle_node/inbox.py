@@ -28,7 +28,7 @@ class Inbox:
     """
 
     def __init__(self, scenario: Scenario) -> None:
-        self.origin: int | None = None if scenario.mobility == "odometry" else 0
+        self.origin = scenario.origin
         self.complaints: list[str] = []  # for the node to log, and clear
         self._scenario = scenario
         self._waiting: list[_Waiting] = []

@@ -1,1 +1,1 @@
-"""Where the vehicles are: the spacing law, a recording, or SUMO."""
+"""Where the vehicles are: the spacing law, a recording, SUMO or Gazebo."""

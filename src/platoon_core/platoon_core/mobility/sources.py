@@ -22,4 +22,8 @@ def open_source(scenario: Scenario) -> Source:
         from platoon_core.mobility.sumo import Sumo
 
         return Sumo(scenario)
+    if scenario.mobility == "gazebo":
+        from platoon_core.mobility.gazebo import Gazebo
+
+        return Gazebo(scenario)
     raise InputError("mobility: odometry comes over ROS, so it needs `up` or `ros2 launch`")

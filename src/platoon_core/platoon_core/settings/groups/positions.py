@@ -5,9 +5,16 @@ from dataclasses import KW_ONLY, dataclass
 from platoon_core.settings.declaration import setting
 from platoon_core.settings.groups.run import Run
 from platoon_core.settings.names import is_ros_name
+from platoon_core.settings.units import nanoseconds
 from platoon_core.support.errors import InputError, quoted
 
 SPAWN = ("spawn_x", "spawn_y", "spawn_yaw")
+_CHOSEN_BY = {
+    "trace": "trace",
+    "sumo_config": "sumo",
+    "sumo_port": "sumo",
+    "gazebo_world": "gazebo",
+}
 
 
 @dataclass(frozen=True)
@@ -16,10 +23,11 @@ class Positions(Run):
 
     # fmt: off
     mobility: str = setting(
-        "text", "spacing", "Where the vehicles are. Giving trace, sumo_config or sumo_port "
-        "chooses it.", choices=("spacing", "trace", "sumo", "odometry"))
+        "text", "spacing", "Where the vehicles are. Giving trace, sumo_config, sumo_port or "
+        "gazebo_world chooses it.", choices=("spacing", "trace", "sumo", "gazebo", "odometry"))
     speed: float = setting(
-        "number", "60 km/h", "Cruising speed under the spacing law.", unit="m/s", bounds=(0, 200))
+        "number", "60 km/h", "Cruising speed under the spacing law, and on our road in Gazebo.",
+        unit="m/s", bounds=(0, 200))
     min_spacing: float = setting(
         "number", "3 m", "Spacing at standstill, d₀.", unit="m", bounds=(0.1, 1e4))
     time_headway: float = setting("number", "1.5 s", "Time headway t₀.", unit="s", bounds=(0, 60))
@@ -28,13 +36,13 @@ class Positions(Run):
         unit="m/s", bounds=(0.1, 200))
     trace: str = setting("path", "", "Recording to drive from: CSV, .xlsx or SUMO FCD.")
     start_time: float = setting(
-        "number", 0, "Where to start, from the beginning of the trace or the SUMO simulation.",
+        "number", 0, "Where to start, from the beginning of the trace or the simulation.",
         unit="s", bounds=(0, 1e9))
     max_gap: float = setting(
         "number", "2 s", "Longest gap in a vehicle's positions that is bridged.",
         unit="s", bounds=(0, 3600))
     vehicle_ids: tuple[str, ...] = setting(
-        "names", "", "The platoon's vehicles in a trace or in SUMO, leader first.")
+        "names", "", "The platoon's vehicles in a trace, in SUMO or in Gazebo, leader first.")
     sumo_config: str = setting("path", "", "Your own .sumocfg, in place of our motorway.")
     sumo_port: int = setting(
         "integer", 0, "TraCI port of a SUMO that you started on this host; 0 to start one.",
@@ -58,12 +66,26 @@ class Positions(Run):
         unit="rad", bounds=(-6.3, 6.3))
     world_frame: str = setting(
         "text", "map", "The tf frame of all positions, and of the markers.", local=True)
+    gazebo_world: str = setting("path", "", "Your own SDF world, in place of our road in Gazebo.")
+    gazebo_gui: bool = setting("flag", False, "Open Gazebo's window beside the run.", local=True)
     # fmt: on
 
     @property
     def spawned(self) -> bool:
         """Whether odometry is placed by the settings."""
         return any(value for name in SPAWN for value in getattr(self, name))
+
+    @property
+    def cruises(self) -> bool:
+        """Whether `speed` and the spacing law place the vehicles."""
+        return self.mobility == "spacing" or (self.mobility == "gazebo" and not self.gazebo_world)
+
+    @property
+    def origin(self) -> int | None:
+        """The stamp of slot 0 in nanoseconds, unless a simulator that we follow decides it."""
+        if self.mobility == "odometry":
+            return None
+        return nanoseconds(self.start_time) if self.mobility == "gazebo" else 0
 
     def odometry_topic_of(self, vehicle: int) -> str:
         topic = self.odometry_topic.replace("{index}", str(vehicle))
@@ -79,14 +101,14 @@ class Positions(Run):
         if len(set(self.vehicle_ids)) < len(self.vehicle_ids):
             raise InputError("vehicle_ids: a vehicle is named twice")
         self._check_topics()
-        if self.mobility == "spacing" and self.speed >= self.max_speed:
+        if self.cruises and self.speed >= self.max_speed:
             raise InputError(
                 f"speed: {self.speed:.4g} m/s is not below max_speed ({self.max_speed:.4g} m/s), "
                 "so the spacing law has no value; a bare number is in m/s"
             )
 
     def _choose_mobility(self) -> None:
-        for name, source in (("trace", "trace"), ("sumo_config", "sumo"), ("sumo_port", "sumo")):
+        for name, source in _CHOSEN_BY.items():
             if getattr(self, name):
                 if self.mobility not in ("spacing", source):
                     raise InputError(f"{name}: it does not go with mobility:={self.mobility}")

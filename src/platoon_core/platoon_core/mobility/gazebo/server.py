@@ -1,0 +1,69 @@
+"""Our side of the process that hosts Gazebo, with Gazebo's complaints in its own words."""
+
+import re
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from platoon_core.mobility.child import Child
+from platoon_core.mobility.gazebo.installation import HOW_TO_GET, find_gazebo
+from platoon_core.support.errors import InputError, PlatoonError
+
+Places = dict[str, tuple[float, float, float]]  # by model
+
+_COLOUR = re.compile(r"\x1b\[[0-9;]*m")
+# Harmonic writes "[Err] [Server.cc:198] …", and Jetty "(date) [error] [Server.cc:198] …".
+_COMPLAINT = re.compile(r"(?:\[(?:Err|Wrn|error|warning)\]|^Error|^Warning) (?:\[\S+:\d+\] )?(.+)")
+_NOT_LOADED = re.compile(r"^Error Code \d+")  # Jetty goes on without what it could not load
+_HARMLESS = ("Unable to open display", "Ogre2Camera::SetVisibilityMask")  # of any camera
+_TROUBLES = {
+    "reset": "Gazebo's world was reset, which a run that steps it cannot follow. A Gazebo that you "
+    "start yourself may be reset, under mobility:=odometry",
+    "stopped": "Gazebo was stopped from outside",
+}
+
+
+class Server(Child):
+    """A Gazebo server that we step. Without a `partition` it is in the user's."""
+
+    def __init__(self, partition: str | None, quiet: bool) -> None:
+        self._gazebo = gazebo = find_gazebo()
+        command = [gazebo.python, str(Path(__file__).with_name("worker.py"))]
+        own = {"GZ_PARTITION": partition} if partition else {}
+        super().__init__("Gazebo", command, gazebo.environment | own, quiet)
+
+    def load(self, world: Path, seed: int) -> tuple[float, dict[str, bool]]:
+        """Returns the world's starting time, and whether each of its models is static."""
+        answer, messages = self.exchange((str(world), seed))
+        if isinstance(answer, ImportError):
+            raise InputError(
+                f"missing Gazebo's Python bindings, as {self._gazebo.python} says ({answer}): "
+                + HOW_TO_GET
+            )
+        complaints = _complaints_among(messages)
+        if answer[0] is None or any(map(_NOT_LOADED.match, complaints)):
+            refusal = f"gazebo_world: Gazebo cannot load {world}"
+            raise InputError("\n".join([refusal, *complaints[:10]]))
+        self.relay(complaints)
+        return answer[0], answer[1]
+
+    def follow(self, models: Sequence[str], window: bool) -> None:
+        self._ask((list(models), [self._gazebo.gz, "sim", "-g"] if window else None))
+
+    def places_at(self, time: float) -> Places:
+        """Step to `time` seconds from the world's start. A model that is gone has no place."""
+        places: Places | str = self._ask(time)
+        if isinstance(places, str):
+            raise PlatoonError(_TROUBLES[places])
+        return places
+
+    def _ask(self, request: object) -> Any:
+        answer, messages = self.exchange(request)
+        self.relay(_complaints_among(messages))
+        return answer
+
+
+def _complaints_among(messages: Sequence[str]) -> list[str]:
+    found = (_COMPLAINT.search(_COLOUR.sub("", line)) for line in messages)
+    complaints = dict.fromkeys(match[1].strip() for match in found if match)
+    return [each for each in complaints if not each.startswith(_HARMLESS)]

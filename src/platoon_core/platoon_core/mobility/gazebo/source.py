@@ -1,0 +1,129 @@
+"""Positions from a Gazebo that we step."""
+
+import contextlib
+import itertools
+import logging
+import math
+import os
+import tempfile
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+import numpy as np
+
+from platoon_core.inputs.tables.columns import listed
+from platoon_core.mobility.gazebo import road
+from platoon_core.mobility.gazebo.partition import claim_partition, private_partition
+from platoon_core.mobility.gazebo.server import Places, Server
+from platoon_core.mobility.motion import Snapshot
+from platoon_core.mobility.sense import Advice
+from platoon_core.settings.scenario import Scenario
+from platoon_core.support.errors import InputError, quoted, suggestion
+
+_log = logging.getLogger(__name__)
+_NOWHERE = (math.nan,) * 3
+_NOTABLY_LONGER = 1.05  # a distance with its height, over the one that we use
+
+
+class Gazebo:
+    """A `Source` of positions from Gazebo. A vehicle is absent while its model does not exist."""
+
+    advice = Advice(
+        close="A model's place is that of its frame, so give each one a <pose> of its own",
+        far="Choose models that drive together with vehicle_ids",
+        fast="Was the model moved by hand, or has the physics become unstable?",
+    )
+
+    def __init__(self, scenario: Scenario) -> None:
+        self._start_time, self._models = scenario.start_time, _models_of(scenario)
+        self._present: list[bool] = []
+        self._watches_heights = True
+        with contextlib.ExitStack() as opened:
+            if partition := opened.enter_context(claim_partition()):
+                _log.info("another run has Gazebo's topics; ours have GZ_PARTITION=%s", partition)
+            self._server = opened.enter_context(contextlib.closing(Server(partition, quiet=False)))
+            _load(self._server, scenario)
+            self._server.follow(self._models, scenario.gazebo_gui)
+            self._opened = opened.pop_all()
+
+    def at(self, time: float) -> Snapshot:
+        if time and not self._present:
+            _log.warning(
+                "Gazebo starts again, and catches up with %g s. Whatever was commanded or removed "
+                "from outside until then is forgotten",
+                time,
+            )
+        places = self._server.places_at(self._start_time + time)
+        present = [name in places for name in self._models]
+        for name, was, now in zip(self._models, self._present, present, strict=False):
+            if was != now:
+                news = "is back in" if now else "has left"
+                _log.warning("the model %s %s Gazebo's world at %g s", quoted(name), news, time)
+        self._present = present
+        if self._watches_heights:
+            self._look_at_heights(time, places)
+        return Snapshot(present, np.array([places.get(k, _NOWHERE)[:2] for k in self._models]))
+
+    def close(self) -> None:
+        self._opened.close()
+
+    def _look_at_heights(self, time: float, places: Places) -> None:
+        for (first, here), (second, there) in itertools.pairwise(places.items()):
+            if math.dist(here, there) > _NOTABLY_LONGER * max(math.dist(here[:2], there[:2]), 1):
+                self._watches_heights = False
+                _log.warning(
+                    "at %g s the models %s and %s differ in height by %.1f m, which their radio "
+                    "link ignores",
+                    *(time, quoted(first), quoted(second), abs(here[2] - there[2])),
+                )
+                return
+
+
+def check_world(scenario: Scenario) -> None:
+    """Refuse a scenario that Gazebo cannot run."""
+    with _trial_server() as server:
+        _load(server, scenario)
+
+
+def moving_models(world: str) -> list[str]:
+    """The models of a world that are not static, in the order of its file."""
+    with _trial_server() as server:
+        _, is_static = server.load(Path(world), seed=0)
+    if not (moving := [name for name, static in is_static.items() if not static]):
+        there = f"; name some of {listed(list(is_static))} with vehicle_ids" if is_static else ""
+        raise InputError(f"gazebo_world: no model in {world} can move{there}")
+    return moving
+
+
+@contextlib.contextmanager
+def _trial_server() -> Iterator[Server]:
+    """A server that says nothing, and that the user's bridge does not hear."""
+    with contextlib.closing(Server(private_partition(), quiet=True)) as server:
+        yield server
+
+
+def _models_of(scenario: Scenario) -> Sequence[str]:
+    if scenario.gazebo_world and not scenario.vehicle_ids:
+        return moving_models(scenario.gazebo_world)[: scenario.vehicles]
+    return scenario.vehicle_ids if scenario.gazebo_world else road.car_names(scenario)
+
+
+def _load(server: Server, scenario: Scenario) -> None:
+    has_a_screen = os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY")
+    if scenario.gazebo_gui and not has_a_screen and os.uname().sysname == "Linux":
+        raise InputError("gazebo_gui: there is no display to open a window on; DISPLAY is not set")
+    with tempfile.NamedTemporaryFile("w", suffix=".sdf", encoding="utf-8") as ours:
+        if not scenario.gazebo_world:
+            print(road.world(scenario), file=ours, flush=True)
+        start, models = server.load(Path(scenario.gazebo_world or ours.name), scenario.seed)
+    if start and scenario.streams:
+        raise InputError(
+            f"gazebo_world: its time starts at {start:g} s, so its stamps would not be those of "
+            "the run's clock; remove <initial_sim_time>"
+        )
+    if missing := [name for name in scenario.vehicle_ids if name not in models]:
+        there = listed(sorted(models, key=models.__getitem__)) or "none"  # the moving ones first
+        raise InputError(
+            f"vehicle_ids: Gazebo's world has no model {quoted(missing[0])}. It has {there}"
+            + suggestion(missing[0], models)
+        )

@@ -1,0 +1,158 @@
+"""The child process that hosts Gazebo's server.
+
+It runs in Gazebo's own Python, so it imports nothing of ours, and its answers are plain values.
+"""
+
+import contextlib
+import importlib.util
+import os
+import pickle
+import select
+import signal
+import subprocess
+import sys
+import time
+from collections.abc import Iterator
+from datetime import timedelta
+from typing import IO, Any
+
+# The modules of Jetty and later, of Ionic and of Harmonic. Like `gz`, we take the newest.
+_RELEASES = (("math", "common", "sim"), ("math8", "common6", "sim9"), ("math7", "common5", "sim8"))
+_WARNINGS_AND_ERRORS = 2
+_SECONDS_TO_END = 2.0
+
+Places = dict[str, tuple[float, float, float]]  # by model
+
+
+class World:
+    """A server with one world, which moves only when we step it."""
+
+    def __init__(self, file: str, seed: int) -> None:
+        math, common, self._sim = _bindings()
+        common.set_verbosity(_WARNINGS_AND_ERRORS)
+        math.Rand.seed(seed % 2**32)
+        self.is_static: dict[str, bool] = {}  # by model, in the world's order
+        self.followed: list[str] = []
+        self._samples: list[tuple[timedelta, Places]] = []  # the last two
+        self._now = self._step = self._wanted = timedelta()
+        self._start: timedelta | None = None  # not zero in a world with an initial_sim_time
+        self._went_back = False
+        self._fixture = self._sim.TestFixture(file)
+        self._fixture.on_pre_update(self._before_step)
+        self._fixture.on_post_update(self._after_step)
+        self._fixture.finalize()
+
+    def begin(self) -> float | None:
+        """Take the first step, and return the world's time before it; None if it has not loaded."""
+        self._fixture.server().run(True, 1, False)
+        return None if self._start is None else self._start.total_seconds()
+
+    def places_at(self, seconds: float) -> Places | str:
+        """The followed models that exist at this time, or else the reason why there is no answer.
+
+        Between two steps their places are interpolated. Times never decrease.
+        """
+        self._wanted = wanted = timedelta(seconds=seconds)
+        while self._now < wanted:
+            before = self._now
+            self._fixture.server().run(True, -((before - wanted) // self._step), False)
+            if self._went_back:
+                return "reset"
+            if self._now == before:
+                return "stopped"
+        (early, before_it), (late, after_it) = self._samples[0], self._samples[-1]
+        share = (wanted - early) / (late - early) if late > early else 1.0
+        return {
+            name: _between(before_it.get(name, place), place, share)
+            for name, place in after_it.items()
+            if name in self.followed
+        }
+
+    def _before_step(self, info: Any, entities: Any) -> None:
+        if self._start is None:
+            self._start = info.sim_time - info.dt
+            world = self._sim.World(self._sim.world_entity(entities))
+            models = map(self._sim.Model, sorted(world.models(entities)))
+            self.is_static = {each.name(entities): each.static(entities) for each in models}
+            self.followed = list(self.is_static)
+            self._samples = [(timedelta(), self._places(entities))]
+
+    def _after_step(self, info: Any, entities: Any) -> None:
+        now = info.sim_time - self._start
+        self._went_back |= now < self._now
+        if now > self._now:
+            self._now, self._step = now, info.dt
+            if now + self._step > self._wanted:
+                self._samples = [self._samples[-1], (now, self._places(entities))]
+
+    def _places(self, entities: Any) -> Places:
+        world, places = self._sim.World(self._sim.world_entity(entities)), {}
+        for name in self.followed:
+            if model := world.model_by_name(entities, name):
+                # Model has no world_pose in Python, and Link's works for any entity.
+                pose = self._sim.Link(model).world_pose(entities)
+                places[name] = pose.x(), pose.y(), pose.z()
+        return places
+
+
+def _between(start: Any, end: Any, share: float) -> Any:
+    return tuple(a * (1 - share) + b * share for a, b in zip(start, end, strict=True))
+
+
+def _bindings() -> list[Any]:
+    for names in _RELEASES:
+        if importlib.util.find_spec(f"gz.{names[-1]}"):
+            return [importlib.import_module(f"gz.{name}") for name in names]
+    raise ImportError("no module gz.sim, gz.sim9 or gz.sim8")
+
+
+def serve(requests: Iterator[Any]) -> Iterator[object]:
+    """Answer three kinds of request, in this order.
+
+    A world's file and a seed get its starting time and its models, or an `ImportError`. The models
+    to follow, and the command that opens a window, get nothing. Then each time gets its places.
+    """
+    try:
+        world = World(*next(requests))
+    except ImportError as error:
+        yield ImportError(str(error))
+        return
+    yield world.begin(), world.is_static
+    for world.followed, window in requests:
+        if window:
+            subprocess.Popen(window, stdin=subprocess.DEVNULL)
+        yield None
+        yield from map(world.places_at, requests)
+
+
+def _end_with_parent() -> None:
+    """Leave a process behind that ends this one's whole group once our input has closed.
+
+    This one may then be stuck in Gazebo, and the window would stay open in any case.
+    """
+    if os.fork() == 0:
+        os.close(1)
+        hang_up = select.poll()
+        hang_up.register(0, select.POLLHUP)
+        hang_up.poll()
+        time.sleep(_SECONDS_TO_END)
+        os.killpg(0, signal.SIGKILL)
+
+
+def _requests(stream: IO[bytes]) -> Iterator[Any]:
+    with contextlib.suppress(EOFError):
+        while True:
+            yield pickle.load(stream)
+
+
+def main() -> None:
+    _end_with_parent()
+    with os.fdopen(os.dup(1), "wb") as answers:
+        os.dup2(2, 1)
+        for answer in serve(_requests(sys.stdin.buffer)):
+            pickle.dump(answer, answers, protocol=4)
+            answers.flush()
+
+
+if __name__ == "__main__":
+    main()
