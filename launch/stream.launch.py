@@ -5,12 +5,9 @@ The camera and the listener are in the vehicle's namespace, and the detector is 
 
 from ament_index_python import get_package_share_path
 from launch import LaunchDescription
-from launch.actions import IncludeLaunchDescription, RegisterEventHandler, Shutdown
-from launch.event_handlers import OnProcessExit
-from launch_ros.actions import Node
+from launch.actions import IncludeLaunchDescription
 
-from platoon_ros.environment import node_environment
-from platoon_ros.shared_memory import USERS_MEBIBYTES
+from platoon_examples.launching import end_with_the_run, example_node
 
 
 def generate_launch_description() -> LaunchDescription:
@@ -23,26 +20,9 @@ def generate_launch_description() -> LaunchDescription:
     return LaunchDescription(
         [
             platoon,
-            example_node("camera", "vehicle_2"),
-            example_node("detector", "vehicle_2/detect"),
-            example_node("listener", "vehicle_2"),
-            RegisterEventHandler(
-                OnProcessExit(target_action=prints_the_summary, on_exit=Shutdown())
-            ),
+            example_node("camera", "vehicle_2", use_sim_time=True),
+            example_node("detector", "vehicle_2/detect", use_sim_time=True),
+            example_node("listener", "vehicle_2", use_sim_time=True),
+            end_with_the_run(),
         ]
     )
-
-
-def example_node(executable: str, namespace: str) -> Node:
-    return Node(
-        package="platoon_examples",
-        executable=executable,
-        namespace=namespace,
-        parameters=[{"use_sim_time": True}],
-        additional_env=node_environment(mebibytes=USERS_MEBIBYTES),  # loopback, and room for frames
-        output="screen",
-    )
-
-
-def prints_the_summary(action: object) -> bool:
-    return isinstance(action, Node) and action.node_executable in ("composed", "monitor")

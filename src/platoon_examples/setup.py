@@ -1,18 +1,25 @@
 from setuptools import find_packages, setup
 
+NODES = {
+    "stream": ("camera", "detector", "listener"),
+    "gazebo": ("bridge", "controller", "referee"),
+}
+SHARED = ("stream/stream.yaml", "gazebo/gazebo.yaml", "gazebo/world.sdf", "gazebo/bridge.yaml")
+
 setup(
     name="platoon_examples",
     version="0.1.0",
     packages=find_packages(),
-    package_data={"": ["*.yaml"]},
+    package_data={"": ["*.yaml", "*.sdf"]},
     data_files=[
         ("share/ament_index/resource_index/packages", ["resource/platoon_examples"]),
-        ("share/platoon_examples", ["package.xml", "platoon_examples/stream/stream.yaml"]),
+        ("share/platoon_examples", ["package.xml", *(f"platoon_examples/{f}" for f in SHARED)]),
     ],
     entry_points={
         "console_scripts": [
-            f"{name} = platoon_examples.stream.{name}:main"
-            for name in ("camera", "detector", "listener")
+            f"{name} = platoon_examples.{example}.{name}:main"
+            for example, names in NODES.items()
+            for name in names
         ]
     },
 )

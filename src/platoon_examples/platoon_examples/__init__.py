@@ -1,1 +1,1 @@
-"""Ordinary ROS nodes for the examples to offload. None of the nodes knows of Platoon."""
+"""The installed examples: ordinary ROS nodes to offload, and what starts them."""

@@ -11,6 +11,7 @@ from platoon_examples.spinning import spin
 
 CONE_HEIGHT = 0.7  # metres
 ORANGE = np.array([5, 150, 150]), np.array([20, 255, 255])  # hue, saturation and value
+TO_HSV = {"bgr8": cv2.COLOR_BGR2HSV, "rgb8": cv2.COLOR_RGB2HSV}
 
 
 class Detector(Node):
@@ -31,7 +32,7 @@ class Detector(Node):
             return
         focal_length, centre = self._info.k[0], self._info.k[2]
         pixels = np.frombuffer(image.data, np.uint8).reshape(image.height, image.width, 3)
-        orange = cv2.inRange(cv2.cvtColor(pixels, cv2.COLOR_BGR2HSV), *ORANGE)
+        orange = cv2.inRange(cv2.cvtColor(pixels, TO_HSV[image.encoding]), *ORANGE)
         found = PoseArray(header=image.header)
         for contour in cv2.findContours(orange, cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_SIMPLE)[0]:
             left, _, width, height = cv2.boundingRect(contour)

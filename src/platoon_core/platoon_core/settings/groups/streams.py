@@ -34,6 +34,9 @@ STREAM_SETTINGS = {
     "timeout": Setting(
         "number", "2 s", "Wall time after which an input counts as having no output.",
         unit="s", bounds=(0.01, 86_400)),
+    "settle": Setting(
+        "number", "0 s", "Wall time for which the run stands still after an output, so that a "
+        "controller's command reaches a simulator before that moves on.", unit="s", bounds=(0, 1)),
 }
 # fmt: on
 
@@ -69,6 +72,7 @@ class Stream(NamedTuple):
     in_flight: int
     stateful: bool
     timeout: float
+    settle: float
 
     def inner(self, topic: Topic) -> str:
         """The name under which the user's node has a topic."""

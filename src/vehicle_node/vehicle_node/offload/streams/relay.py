@@ -63,7 +63,7 @@ class StreamRelay:
         }
         self._start = Start(node, stream, self._inlets.get(0), self.user_node)
         self._taking_part = True
-        self._looked_at = self._ready_since = 0.0
+        self._looked_at = self._ready_since = self._settled_at = 0.0
         self._checked_topics = False
 
     def chain(self, topic: Topic, payload: Payload) -> None:
@@ -83,6 +83,8 @@ class StreamRelay:
         return ""
 
     def awaited(self) -> str:
+        if time.monotonic() < self._settled_at:
+            return f"the consumers of {self._name} to react"
         return f"an output from {self._name}" if self._flight.is_awaited() else ""
 
     def take(self, slot: int) -> Task | None:
@@ -186,6 +188,7 @@ class StreamRelay:
 
     def _publish(self, index: int, payload: Payload) -> None:
         self._outlets[index].publish(payload.data)
+        self._settled_at = time.monotonic() + self.stream.settle
         self._on_output(self.stream.outputs[index], payload)
 
     def _outer(self, topic: Topic) -> str:

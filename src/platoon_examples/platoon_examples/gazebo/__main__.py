@@ -1,0 +1,66 @@
+"""./run gazebo [detector_on:=PLACE] [name:=value ...]: what gazebo.launch.py starts, once for each
+place of the detector."""
+
+import contextlib
+import subprocess
+import sys
+from pathlib import Path
+
+from platoon_core.loading import parse_assignments
+from platoon_core.mobility.gazebo.installation import find_gazebo
+from platoon_core.mobility.gazebo.partition import private_partition
+from platoon_core.support.errors import InputError, PlatoonError, quoted
+from platoon_core.support.extras import require
+from platoon_examples.gazebo.places import PLACES
+from platoon_examples.starting import Process, Processes, exit_with
+
+SCENARIO = Path(__file__).with_name("gazebo.yaml")
+_SECONDS_FOR_A_VERDICT = 5
+
+
+def main(words: list[str]) -> int:
+    settings = parse_assignments(words)
+    chosen = settings.pop("detector_on", "")
+    if chosen and chosen not in PLACES:
+        raise InputError(f"detector_on: {quoted(chosen)} is not one of {', '.join(PLACES)}")
+    find_gazebo()
+    require("vision")
+    for place in [chosen] if chosen else PLACES:
+        own = {"scenario": str(SCENARIO), "log_level": "warn", **PLACES[place], **settings}
+        if "output" in own and not chosen:
+            own["output"] += f"/{place}"
+        if status := _stop_once(place, [f"{name}:={value}" for name, value in own.items()]):
+            return status
+    return 0
+
+
+def _stop_once(place: str, settings: list[str]) -> int:
+    with Processes(GZ_PARTITION=private_partition()) as processes:
+        referee = processes.node("gazebo.referee", "/vehicle_0", stdout=subprocess.PIPE)
+        needed = [
+            processes.node("gazebo.bridge", "/vehicle_0"),
+            processes.node("stream.detector", "/vehicle_0/detect"),
+            processes.node("gazebo.controller", "/vehicle_0"),
+        ]
+        platoon = processes.platoon(*settings, stdout=subprocess.DEVNULL)
+        if status := _first_to_end([platoon, *needed]):
+            return status
+        try:
+            verdict, _ = referee.communicate(timeout=_SECONDS_FOR_A_VERDICT)
+        except subprocess.TimeoutExpired:
+            print("platoon: the run has ended before the leader stopped", file=sys.stderr)
+            return PlatoonError.exit_code
+        print(f"detector on the {place}: {verdict}", end="", flush=True)
+        return referee.returncode
+
+
+def _first_to_end(processes: list[Process]) -> int:
+    """The status of the first process, or of another that fails before it."""
+    while not (failed := next((each.returncode for each in processes[1:] if each.poll()), 0)):
+        with contextlib.suppress(subprocess.TimeoutExpired):
+            return processes[0].wait(0.5)
+    return failed
+
+
+if __name__ == "__main__":
+    exit_with(main)

@@ -1,0 +1,12 @@
+"""The settings that put the detector in each of three places. The launch file reads this too."""
+
+PLACES = {
+    "leader": {"placement": "local"},
+    "neighbour": {"placement": "thrifty"},
+    "server": {
+        "placement": "server",
+        "server_x": "70",
+        "server_y": "-7",
+        "server_frequency": "8e9",
+    },
+}
