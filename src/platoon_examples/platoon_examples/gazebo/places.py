@@ -5,8 +5,8 @@ PLACES = {
     "neighbour": {"placement": "thrifty"},
     "server": {
         "placement": "server",
-        "server_x": "70",
-        "server_y": "-7",
+        "server_x": "85",
+        "server_y": "8.5",
         "server_frequency": "8e9",
     },
 }

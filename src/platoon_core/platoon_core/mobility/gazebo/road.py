@@ -59,7 +59,7 @@ def world(scenario: Scenario) -> str:
     ]
     roadside = [_ROADSIDE.format(index=k, x=_STRETCH * (k - 2)) for k in range(_STRETCHES)]
     template = Path(__file__).with_name("road.sdf.in").read_text(encoding="utf-8")
-    return template.format(leader=names[0], models="".join(cars + roadside))
+    return template.format(models="".join(cars + roadside))
 
 
 def _acceleration(rank: int, scenario: Scenario) -> float:

@@ -15,7 +15,7 @@ _COLOUR = re.compile(r"\x1b\[[0-9;]*m")
 # Harmonic writes "[Err] [Server.cc:198] …", and Jetty "(date) [error] [Server.cc:198] …".
 _COMPLAINT = re.compile(r"(?:\[(?:Err|Wrn|error|warning)\]|^Error|^Warning) (?:\[\S+:\d+\] )?(.+)")
 _NOT_LOADED = re.compile(r"^Error Code \d+")  # Jetty goes on without what it could not load
-_HARMLESS = ("Unable to open display", "Ogre2Camera::SetVisibilityMask")  # of any camera
+_HARMLESS = ("Unable to open display", "Ogre2Camera::SetVisibilityMask", "Trying to serialize")
 _TROUBLES = {
     "reset": "Gazebo's world was reset, which a run that steps it cannot follow. A Gazebo that you "
     "start yourself may be reset, under mobility:=odometry",
@@ -47,12 +47,19 @@ class Server(Child):
         self.relay(complaints)
         return answer[0], answer[1]
 
-    def follow(self, models: Sequence[str], window: bool) -> None:
-        self._ask((list(models), [self._gazebo.gz, "sim", "-g"] if window else None))
+    def follow(self, models: Sequence[str]) -> None:
+        """Choose the models whose places are told."""
+        self._ask(("follow", list(models)))
+
+    def open_window(self, model: str, distance: float) -> None:
+        """Return once the window's camera follows a model, from a few such distances away."""
+        script = str(Path(__file__).with_name("window.py"))
+        command = [self._gazebo.python, script, self._gazebo.gz, model, str(distance)]
+        self._ask(("open_window", command))
 
     def places_at(self, time: float) -> Places:
         """Step to `time` seconds from the world's start. A model that is gone has no place."""
-        places: Places | str = self._ask(time)
+        places: Places | str = self._ask(("places_at", time))
         if isinstance(places, str):
             raise PlatoonError(_TROUBLES[places])
         return places

@@ -22,6 +22,7 @@ from platoon_core.support.errors import InputError, quoted, suggestion
 
 _log = logging.getLogger(__name__)
 _NOWHERE = (math.nan,) * 3
+_VIEWED_SPACINGS = 2.0, 9.0  # metres; the window is set as for a spacing within these
 _NOTABLY_LONGER = 1.05  # a distance with its height, over the one that we use
 
 
@@ -43,7 +44,9 @@ class Gazebo:
                 _log.info("another run has Gazebo's topics; ours have GZ_PARTITION=%s", partition)
             self._server = opened.enter_context(contextlib.closing(Server(partition, quiet=False)))
             _load(self._server, scenario)
-            self._server.follow(self._models, scenario.gazebo_gui)
+            self._server.follow(self._models)
+            if scenario.gazebo_gui:
+                self._open_window()
             self._opened = opened.pop_all()
 
     def at(self, time: float) -> Snapshot:
@@ -66,6 +69,12 @@ class Gazebo:
 
     def close(self) -> None:
         self._opened.close()
+
+    def _open_window(self) -> None:
+        _log.info("waiting for Gazebo's window")
+        leader, *others = self._server.places_at(0).values()
+        spacing = math.dist(leader, others[0]) if others else math.inf
+        self._server.open_window(self._models[0], float(np.clip(spacing, *_VIEWED_SPACINGS)))
 
     def _look_at_heights(self, time: float, places: Places) -> None:
         for (first, here), (second, there) in itertools.pairwise(places.items()):

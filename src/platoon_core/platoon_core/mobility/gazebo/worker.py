@@ -32,11 +32,11 @@ class World:
         common.set_verbosity(_WARNINGS_AND_ERRORS)
         math.Rand.seed(seed % 2**32)
         self.is_static: dict[str, bool] = {}  # by model, in the world's order
-        self.followed: list[str] = []
-        self._samples: list[tuple[timedelta, Places]] = []  # the last two
+        self._followed: list[str] = []
+        self._samples: list[tuple[timedelta, Places]] = []  # around the wanted time
         self._now = self._step = self._wanted = timedelta()
         self._start: timedelta | None = None  # not zero in a world with an initial_sim_time
-        self._went_back = False
+        self._name, self._went_back = "", False
         self._fixture = self._sim.TestFixture(file)
         self._fixture.on_pre_update(self._before_step)
         self._fixture.on_post_update(self._after_step)
@@ -46,6 +46,14 @@ class World:
         """Take the first step, and return the world's time before it; None if it has not loaded."""
         self._fixture.server().run(True, 1, False)
         return None if self._start is None else self._start.total_seconds()
+
+    def follow(self, models: list[str]) -> None:
+        self._followed = models
+
+    def open_window(self, command: list[str]) -> None:
+        """A window can load only from a running server, so run paused until it says go on."""
+        subprocess.Popen([*command, self._name], stdin=subprocess.DEVNULL)
+        self._fixture.server().run(True, 1, True)
 
     def places_at(self, seconds: float) -> Places | str:
         """The followed models that exist at this time, or else the reason why there is no answer.
@@ -60,21 +68,24 @@ class World:
                 return "reset"
             if self._now == before:
                 return "stopped"
-        (early, before_it), (late, after_it) = self._samples[0], self._samples[-1]
-        share = (wanted - early) / (late - early) if late > early else 1.0
+        while len(self._samples) > 2 and self._samples[1][0] < wanted:
+            del self._samples[0]
+        (early, before_it), (late, after_it) = self._samples[:2]
+        share = (wanted - early) / (late - early)
         return {
-            name: _between(before_it.get(name, place), place, share)
-            for name, place in after_it.items()
-            if name in self.followed
+            name: _between(before_it.get(name, after_it[name]), after_it[name], share)
+            for name in self._followed
+            if name in after_it
         }
 
     def _before_step(self, info: Any, entities: Any) -> None:
         if self._start is None:
             self._start = info.sim_time - info.dt
             world = self._sim.World(self._sim.world_entity(entities))
+            self._name = world.name(entities)
             models = map(self._sim.Model, sorted(world.models(entities)))
             self.is_static = {each.name(entities): each.static(entities) for each in models}
-            self.followed = list(self.is_static)
+            self._followed = list(self.is_static)
             self._samples = [(timedelta(), self._places(entities))]
 
     def _after_step(self, info: Any, entities: Any) -> None:
@@ -83,11 +94,11 @@ class World:
         if now > self._now:
             self._now, self._step = now, info.dt
             if now + self._step > self._wanted:
-                self._samples = [self._samples[-1], (now, self._places(entities))]
+                self._samples.append((now, self._places(entities)))
 
     def _places(self, entities: Any) -> Places:
         world, places = self._sim.World(self._sim.world_entity(entities)), {}
-        for name in self.followed:
+        for name in self._followed:
             if model := world.model_by_name(entities, name):
                 # Model has no world_pose in Python, and Link's works for any entity.
                 pose = self._sim.Link(model).world_pose(entities)
@@ -107,22 +118,16 @@ def _bindings() -> list[Any]:
 
 
 def serve(requests: Iterator[Any]) -> Iterator[object]:
-    """Answer three kinds of request, in this order.
-
-    A world's file and a seed get its starting time and its models, or an `ImportError`. The models
-    to follow, and the command that opens a window, get nothing. Then each time gets its places.
-    """
+    """Answer a world's file and a seed with its starting time and its models, or with an
+    `ImportError`. Each further request names a method of `World`, and its argument."""
     try:
         world = World(*next(requests))
     except ImportError as error:
         yield ImportError(str(error))
         return
     yield world.begin(), world.is_static
-    for world.followed, window in requests:
-        if window:
-            subprocess.Popen(window, stdin=subprocess.DEVNULL)
-        yield None
-        yield from map(world.places_at, requests)
+    for method, argument in requests:
+        yield getattr(world, method)(argument)
 
 
 def _end_with_parent() -> None:
