@@ -14,6 +14,7 @@ PARTS = (
     "layouts",
     "services",
     "streams",
+    "gazebo",
     "readers",
     "endurance",
 )
@@ -70,6 +71,7 @@ TARGETS = {
     **{
         f"{kind} trace: time for ten times the size": ("<=", 11) for kind in ("wide", "long", "fcd")
     },
+    "simulate with Gazebo / both alone": ("<=", 1.1),
     "starts that finished, of 20": (">=", 20),
     "clean Ctrl-Cs, of 20": (">=", 20),
     "32 vehicle processes give simulate's digest": (">=", 1),

@@ -1,12 +1,14 @@
 import contextlib
 import fcntl
 import os
+import secrets
 import subprocess
 import tempfile
 from pathlib import Path
 
 import pytest
 
+import real_gazebo
 from graph import Probe, Run
 
 os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
@@ -31,6 +33,18 @@ def domain():
             yield number
             return
     pytest.fail("no free DDS domain")
+
+
+@pytest.fixture
+def gazebo(monkeypatch):
+    """Lets a test run Gazebo where nobody hears it, and ends whatever the test leaves running."""
+    real_gazebo.require_bindings("sim")
+    name = f"test_{secrets.token_hex(4)}"
+    for variable, value in (("GZ_IP", "127.0.0.1"), ("GZ_PARTITION", name), ("PLATOON_TEST", name)):
+        monkeypatch.setenv(variable, value)
+    with real_gazebo.loopback_only():
+        yield
+    real_gazebo.end_processes()
 
 
 @pytest.fixture

@@ -18,6 +18,7 @@ rosidl_generate_interfaces(${PROJECT_NAME}
   "msg/Pieces.msg"
   "msg/Progress.msg"
   "msg/Request.msg"
+  "msg/TimeBase.msg"
   "msg/RunStatus.msg"
   "msg/Serving.msg"
   "msg/SlotRecord.msg"

@@ -1,14 +1,16 @@
 """A simulator's time and frames, without ROS."""
 
+import dataclasses
 import logging
 
 import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation
 
-from mobility_node.following import KEPT_SAMPLES, Following
+from mobility_node.following import Following
 from mobility_node.frames import Frames, Point
 from mobility_node.simulator_time import SimulatorTime
+from mobility_node.track import KEPT_SAMPLES
 from platoon import Scenario
 
 MS = 10**6
@@ -70,16 +72,77 @@ def test_a_step_longer_than_max_gap_is_no_gap():
     assert platoon.at(3).position[:, 0] == pytest.approx([30, 0])
 
 
-def test_a_silent_vehicle_loses_its_links_and_does_not_hold_up_a_waiting_simulator():
+def test_a_silent_vehicle_leaves_the_platoon_and_does_not_hold_up_a_waiting_simulator():
     platoon = Following(ODOMETRY, logging.getLogger())
     drive(platoon, [0, 100 * MS])
     assert platoon.covers(0, 0.01, 0.0)
     platoon.hear_clock(200 * MS, 0.0)
-    assert [platoon.covers(0.1, 0.11, wall_time) for wall_time in (0.5, 1.5)] == [False, True]
-    for time in range(300 * MS, 5000 * MS, 100 * MS):
-        platoon.hear_clock(time, 2.0)
+    for wall_time, reached in ((0.5, 100), (1.5, 200)):
+        assert not platoon.covers(0.1, 0.11, wall_time)
+        assert platoon.reached(0.1, waits_for=0.11) == reached * MS
+    for time in range(400, 5000, 100):
+        platoon.hear_clock(time * MS, 2.0)
+        assert platoon.covers(time / 1e3 - 0.01, time / 1e3, 2.0)  # with no further wait
     drive(platoon, [5000 * MS])
-    assert np.isnan(platoon.at(3).position).all()
+    assert [platoon.at(time).present for time in (2, 3, 5)] == [[True] * 2, [False] * 2, [True] * 2]
+
+
+@pytest.mark.parametrize("step", [2, 8, 20, 50, 130])
+def test_a_lock_step_neither_stalls_nor_runs_ahead_of_odometry_that_is_due(step):
+    platoon, slot = Following(ODOMETRY, logging.getLogger()), 0
+    drive(platoon, [0, 20 * MS])
+
+    def reached():
+        nonlocal slot
+        while platoon.covers(slot / 1e3, (slot + 10) / 1e3, wall_time=0.0):
+            slot += 10
+            assert platoon.at(slot / 1e3).position[0, 0] == pytest.approx(slot / 100)
+        return platoon.reached(slot / 1e3, waits_for=(slot + 10) / 1e3) // MS
+
+    for now in range(20 + step, 1000, step):
+        for tick in range(now - step + 2, now + 1, 2):
+            platoon.hear_clock(tick * MS, 0.0)
+        if due := [time * MS for time in range(now - step + 1, now + 1) if time % 20 == 0]:
+            assert reached() < now
+            drive(platoon, due, clock=False)
+        assert reached() == now
+
+
+def test_odometry_from_before_a_reset_that_comes_after_it_is_dropped():
+    platoon = Following(ODOMETRY, logging.getLogger())
+    drive(platoon, [9000 * MS, 9010 * MS])
+    assert platoon.covers(0, 0.01, 0.0)
+    platoon.hear_clock(0, 0.0)
+    drive(platoon, [9020 * MS], clock=False)
+    drive(platoon, [20 * MS, 40 * MS])
+    assert platoon.covers(0.01, 0.02, 0.0)
+    assert platoon.at(0.01).position[0, 0] == pytest.approx(0.2)
+
+
+@pytest.mark.parametrize(
+    ("frame", "heard", "warned"),
+    [
+        ("odom", (0, 0), False),
+        ("odom", (9, 4), False),
+        ("odom", (36, 0), True),
+        ("map", (5, 90), True),
+    ],
+)
+def test_spawn_poses_are_doubted_if_the_odometry_seems_to_hold_them(caplog, frame, heard, warned):
+    platoon = Following(dataclasses.replace(ODOMETRY, spawn_x=(30, 0)), logging.getLogger())
+    platoon.hear_clock(0, 0.0)
+    for vehicle, x in enumerate(heard):
+        platoon.hear_odometry(vehicle, 0, Point(frame, (x, 0, 0)), 0.0)
+    for wall_time in (0.0, 3.0):
+        platoon.covers(0, 0.01, wall_time)
+    assert ("Leave those out" in caplog.text) == warned
+
+
+def test_a_noisy_receiver_is_not_taken_for_two_sources():
+    platoon, random = Following(ODOMETRY, logging.getLogger()), np.random.default_rng(0)
+    for tick, place in enumerate(random.normal(scale=5, size=(5000, 3)), 1):
+        platoon.hear_odometry(0, tick * 10 * MS, Point("map", tuple(place)), 0.0)
+    assert platoon.time.now == 50_000 * MS
 
 
 def test_a_run_too_far_behind_skips_to_the_present(caplog):

@@ -15,6 +15,7 @@ from pathlib import Path
 import psutil
 import pytest
 
+import real_gazebo
 from graph import PATIENCE, Probe, is_alive, wait_until, words
 from platoon import load_scenario, simulate
 from platoon.reference import LISTED
@@ -276,6 +277,23 @@ def test_the_installed_example_shows_a_stream_from_end_to_end(ros2_launch, compo
     assert re.search(r"a cone \d\d\.\d m ahead", log)
     assert "detect: 9 answered, 0 skipped, 0 silent" in log
     assert "latency 80 ms on average, 80 ms at most" in log
+
+
+def test_gazebo_gives_the_digest_of_simulate(gazebo, ros2_launch):
+    settings = {"mobility": "gazebo", "scenario": "highway", "vehicles": 3, "slots": 600}
+    assert simulate(load_scenario(**settings)).digest in ros2_launch(**settings).wait()
+    assert not real_gazebo.processes()
+
+
+def test_the_installed_example_stops_a_platoon_in_gazebo(gazebo, ros2_launch):
+    from ament_index_python import get_package_share_path
+
+    real_gazebo.require_bindings("transport")
+    file = get_package_share_path("platoon") / "launch/gazebo.launch.py"
+    log = ros2_launch(file, detector_on="leader").wait()
+    assert re.search(r"latency 240 ms, brakes after 2[456]0 ms, 2\.\d\d m left", log)
+    assert "detect: 36 answered, 0 skipped, 0 silent" in log
+    wait_until(lambda: not real_gazebo.processes(), "Gazebo to end")
 
 
 def test_a_message_type_that_is_not_installed_exits_2_before_any_node(ros2_launch):

@@ -131,6 +131,16 @@ def test_of_300_ms_at_10_hz_a_third_is_answered_and_every_display_says_so(up, pr
     assert "/streams" in Path("run/bag/metadata.yaml").read_text()
 
 
+def test_with_a_settle_time_the_run_stands_still_after_an_output(up, probe, start_node):
+    cameras_and_detectors(probe, start_node, [0])
+    found, statuses = detections(probe, 0), probe.statuses
+    run = up(**RUN, **stream(cycles=5e7, rate=10, settle=1), placement="local", slots=190)
+    finish(probe, run)
+    assert len(found) == len(tasks()) == 1
+    held = [each.slot for each in statuses if "vehicle_0" in each.waiting_for]
+    assert int(tasks()[0]["end_slot"]) + 1 in held
+
+
 def test_with_three_in_flight_and_three_idle_neighbours_nearly_all_are_answered(
     up, probe, start_node
 ):

@@ -23,6 +23,19 @@ def test_a_task_joins_at_the_first_slot_from_its_stamp():
     assert (joined, inbox.complaints) == ({1: 500, 2: 3, 3: 0, 4: 0}, [])
 
 
+def test_a_task_that_comes_before_the_news_of_a_reset_keeps_its_stamp():
+    inbox = Inbox(ODOMETRY)
+    inbox.set_origin(20 * MS)
+    inbox.take(980, 100)
+    inbox.put(Task(8, 1), 500 * MS)
+    inbox.set_origin(None)
+    inbox.put(Task(8, 2), 600 * MS)
+    assert not inbox.take(981, 100)
+    inbox.set_origin(-970 * MS)
+    joined = {task.id: slot for slot in range(982, 2000) for task in inbox.take(slot, 100)}
+    assert (joined, inbox.complaints) == ({1: 1470, 2: 1570}, [])
+
+
 @pytest.mark.parametrize(
     ("seconds", "joins", "complaint"),
     [

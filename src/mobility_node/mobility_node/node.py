@@ -27,7 +27,7 @@ class MobilityNode(Member):
         self._channel_slot = 0
         self._excuse, self._served_at = "", time.monotonic()
         self.receive(Request, topics.MOTION_REQUEST, self._on_request)
-        self.pulse_from_thread(self.beat)  # SUMO can take long to load, or to catch up
+        self.pulse_from_thread(self.beat)  # a simulator can take long to load, or to catch up
         followed = self.scenario.mobility == "odometry"
         self._simulator = simulator = Simulator(self, self._serve) if followed else None
         self._source: Source = simulator.platoon if simulator else open_source(self.scenario)
@@ -70,6 +70,9 @@ class MobilityNode(Member):
     def _serve(self) -> None:
         while self._wanted and self._can_serve(slot := min(self._wanted)):
             self._wanted.remove(slot)
+            if self._simulator:
+                self._simulator.tell_origin()  # first, so that stamped tasks find their slots
+                self._mobility.count_from(self._simulator.platoon.origin)
             self._kept[slot] = motion = self._mobility.motion(slot)
             self._send_motion(motion)
             self._served_at = time.monotonic()
@@ -80,7 +83,8 @@ class MobilityNode(Member):
             lacking = [slot for slot in self._wanted if slot <= self._channel_slot]
             waits_for = self._mobility.time_needed(min(lacking)) if lacking else None
             now = self._channel_slot * self.scenario.slot_duration
-            self._simulator.tell(self._simulator.platoon.reached(now, waits_for))
+            self._simulator.tell_origin()
+            self._simulator.tell_progress(self._simulator.platoon.reached(now, waits_for))
 
     def _can_serve(self, slot: int) -> bool:
         start, end = slot * self.scenario.slot_duration, self._mobility.time_needed(slot)

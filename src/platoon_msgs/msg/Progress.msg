@@ -5,3 +5,7 @@
 builtin_interfaces/Time reached
 
 float64 lag  # [s] the simulator's latest time, less `reached`
+
+# The slot whose time the topic `origin` gives. It is 0 unless the simulator's clock has jumped back
+# so far that slot 0 would lie before its zero; then it is the first slot that does not.
+uint64 origin_slot

@@ -19,6 +19,7 @@ class _Waiting(NamedTuple):
     slot: int
     serial: int  # keeps a slot's tasks in the order of their coming
     task: Task
+    stamp: int
 
 
 class Inbox:
@@ -51,9 +52,17 @@ class Inbox:
         if len(self._recent_ids) > _REMEMBERED_IDS:
             del self._recent_ids[next(iter(self._recent_ids))]
 
-    def set_origin(self, origin: int) -> None:
-        self.origin = origin
-        unplaced, self._unplaced = self._unplaced, []
+    def set_origin(self, origin: int | None) -> None:
+        """Take a new origin, or None while there is none.
+
+        A task that seemed late may only have come before the news that the clock has jumped back.
+        """
+        if origin == self.origin:
+            return
+        self.origin, unplaced, self._unplaced = origin, self._unplaced, []
+        while self._waiting and self._waiting[0].slot < self._slot:
+            overdue = heapq.heappop(self._waiting)
+            unplaced.append((overdue.task, overdue.stamp))
         for task, stamp in unplaced:
             self._place(task, stamp)
 
@@ -62,7 +71,7 @@ class Inbox:
         self._slot = slot
         tasks: list[Task] = []
         while self._waiting and self._waiting[0].slot <= slot and len(tasks) < most:
-            due, _, task = heapq.heappop(self._waiting)
+            due, _, task, _ = heapq.heappop(self._waiting)
             tasks.append(task)
             if _NEXT < due < slot:
                 self.complaints.append(
@@ -75,7 +84,7 @@ class Inbox:
             self._unplaced.append((task, stamp))
         else:
             slot = self._slot_of(task, (stamp - (self.origin or 0)) / 1e9) if stamp else _NEXT
-            heapq.heappush(self._waiting, _Waiting(slot, next(self._serials), task))
+            heapq.heappush(self._waiting, _Waiting(slot, next(self._serials), task, stamp))
 
     def _slot_of(self, task: Task, time: float) -> int:
         ahead = time - self._slot * self._scenario.slot_duration

@@ -4,7 +4,6 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from platoon_msgs import msg
-from rosgraph_msgs.msg import Clock
 
 from platoon_core.inputs.task_lists.task_list import tasks_of
 from platoon_core.messages import BadMessageError, Outcome, VehicleState
@@ -56,7 +55,7 @@ class VehicleNode(Member):
             task_topic = topics.of_vehicle(index, topics.TASK)
             self.listen(msg.Task, task_topic, self._on_task, topics.EVERY_ONE)
         if self._inbox.origin is None:
-            self.listen(Clock, topics.ORIGIN, self._on_origin, topics.LATEST)
+            self.listen(msg.TimeBase, topics.TIME_BASE, self._on_time_base, topics.LATEST)
 
     def in_run(self, topic: str) -> str:
         return f"{self.get_namespace().rpartition('/')[0]}/{topic}"
@@ -131,5 +130,5 @@ class VehicleNode(Member):
     def _on_task(self, task: msg.Task) -> None:
         self._inbox.put(Task(task.bits, task.id), wire.from_time(task.stamp))
 
-    def _on_origin(self, origin: Clock) -> None:
-        self._inbox.set_origin(wire.from_time(origin.clock))
+    def _on_time_base(self, base: msg.TimeBase) -> None:
+        self._inbox.set_origin(base.origin if base.known else None)

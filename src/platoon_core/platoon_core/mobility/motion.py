@@ -82,10 +82,17 @@ class Mobility:
         self._slots, self._slot_duration = knot_slots(scenario), scenario.slot_duration
         self._servers = np.column_stack([scenario.server_x, scenario.by_server("server_y")])
         self._knot: tuple[int, Snapshot] | None = None
+        self._origin: int | None = None
 
     def time_needed(self, first_slot: int) -> float:
         """How far the source must have got for the motion that begins at `first_slot`."""
         return (first_slot + self._slots) * self._slot_duration
+
+    def count_from(self, origin: int | None) -> None:
+        """Take the source's own time at slot 0. If that has moved, the vehicles have been put
+        somewhere else, and have not driven there."""
+        if origin != self._origin:
+            self._origin, self._knot = origin, None
 
     def motion(self, first_slot: int) -> Motion:
         if self._knot and self._knot[0] == first_slot:

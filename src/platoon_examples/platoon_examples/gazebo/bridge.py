@@ -31,15 +31,18 @@ class Bridge(Node):
         super().__init__("bridge")
         file = self.declare_parameter("config_file", str(HERE / "bridge.yaml")).value
         entries, gazebo = yaml.safe_load(Path(file).read_text()), find_gazebo()
-        self._child: Any = subprocess.Popen(
+        self._child = subprocess.Popen(
             [gazebo.python, HERE / "transport.py", json.dumps(entries)],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             env=gazebo.environment,
             start_new_session=True,
         )
+        assert self._child.stdin
+        assert self._child.stdout
+        self._to_child, self._from_child = self._child.stdin, self._child.stdout
         try:
-            while pickle.load(self._child.stdout):  # our topics appear only once it is ready
+            while pickle.load(self._from_child):  # our topics appear only once it is ready
                 pass
         except EOFError:
             raise SystemExit(2) from None  # it has said why
@@ -62,13 +65,13 @@ class Bridge(Node):
         super().destroy_node()
 
     def _send(self, topic: str, message: Any) -> None:
-        pickle.dump((topic, {"data": message.data}), self._child.stdin, protocol=4)
-        self._child.stdin.flush()
+        pickle.dump((topic, {"data": message.data}), self._to_child, protocol=4)
+        self._to_child.flush()
 
     def _receive(self) -> None:
         with contextlib.suppress(EOFError, pickle.UnpicklingError):
             while True:
-                topic, fields = pickle.load(self._child.stdout)
+                topic, fields = pickle.load(self._from_child)
                 publisher = self._to_ros[topic]
                 publisher.publish(_filled(publisher.msg_type(), fields))
 

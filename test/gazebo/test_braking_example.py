@@ -1,0 +1,37 @@
+"""./run gazebo, in which a camera in Gazebo stops the platoon."""
+
+import csv
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import real_gazebo
+from graph import wait_until
+
+SPEED, BRAKING = 20, 6  # m/s and m/s², as in the example's world
+VERDICT = (
+    r"on the (\w+): cones seen at (\S+) m, latency (\d+) ms, brakes after \d+ ms, (\S+) m left"
+)
+
+
+@pytest.mark.timeout(600)
+def test_each_distance_left_is_what_its_latency_allows(gazebo):
+    real_gazebo.require_bindings("transport")
+    command = [sys.executable, "-m", "platoon_examples.gazebo", "output:=runs"]
+    example = subprocess.run(command, capture_output=True, text=True)
+    assert example.returncode == 0, example.stdout + example.stderr
+    stops = {place: [*map(float, rest)] for place, *rest in re.findall(VERDICT, example.stdout)}
+    hosts = {"leader": "vehicle_0", "neighbour": "vehicle_1", "server": "server_0"}
+    assert list(stops) == list(hosts)
+    for place, (seen_at, latency, left) in stops.items():
+        with Path(f"runs/{place}/tasks.csv").open() as file:
+            frame = next(row for row in csv.DictReader(file) if row["arrival_slot"] == "4500")
+        assert (frame["hosts"], float(frame["latency"])) == (hosts[place], latency / 1e3)
+        expected = seen_at - SPEED * latency / 1e3 - SPEED**2 / (2 * BRAKING)
+        assert expected - 0.5 <= left <= expected  # Gazebo is up to 20 ms ahead of the run
+    assert stops["leader"][1] == 240
+    assert 0 < stops["leader"][2] < stops["neighbour"][2] - 2 < stops["server"][2] - 2.5
+    wait_until(lambda: not real_gazebo.processes(), "Gazebo to end")

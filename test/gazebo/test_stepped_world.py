@@ -1,0 +1,156 @@
+"""mobility:=gazebo, in which the run steps a Gazebo of its own."""
+
+import contextlib
+import json
+import math
+import os
+import signal
+import subprocess
+
+import numpy as np
+import psutil
+import pytest
+
+from graph import PLATOON, assert_ledger_is_exact, wait_until
+from platoon import load_scenario, simulate
+from platoon_core.engine import Engine
+from platoon_core.mobility.motion import Mobility
+from platoon_core.mobility.sources import open_source
+from platoon_core.mobility.spacing import platoon_spacing
+from platoon_core.support.errors import InputError, PlatoonError
+from real_gazebo import example_world, glider, gz, processes, request, write_world
+
+pytestmark = pytest.mark.usefixtures("gazebo")
+
+
+def opened(scenario):
+    return contextlib.closing(open_source(scenario))
+
+
+def two_gliders(**settings):
+    world = write_world([glider("a", 30, speed=20), glider("b", 0, speed=10)], **settings)
+    return {"gazebo_world": world, "vehicle_ids": "a,b"}
+
+
+def test_it_has_only_loopback():
+    assert list(psutil.net_if_addrs()) == ["lo"]
+
+
+def test_simulate_and_up_give_one_digest_which_the_cars_motion_decides(up):
+    settings = {"scenario": "highway", "vehicles": 3, "slots": 600, "arrival_rate": 30}
+    run = up(mobility="gazebo", **settings)
+    expected = simulate(load_scenario(mobility="gazebo", **settings))
+    assert run.wait()["digest"] == expected.digest != simulate(load_scenario(**settings)).digest
+    assert "WARN" not in run.log
+    assert not processes()
+
+
+def test_our_cars_pull_away_and_settle_at_the_speed_and_its_spacing():
+    scenario = load_scenario(mobility="gazebo", vehicles=3, speed=8, vehicle_ids="a&b,<c>,d")
+    with opened(scenario) as source:
+        queue, before, after = (source.at(time).position for time in (0, 7, 7.5))
+    assert queue.tolist() == [[0, 0], [-7, 0], [-14, 0]]
+    assert after - before == pytest.approx(np.array([[4, 0]] * 3), abs=0.01)
+    assert -np.diff(after[:, 0]) == pytest.approx(platoon_spacing(8, scenario), abs=0.02)
+
+
+def test_the_distances_in_one_of_gazebo_s_own_worlds_are_those_that_gazebo_itself_tells(caplog):
+    world = example_world("velocity_control.sdf")  # in which a car drives a circle
+    scenario = load_scenario(gazebo_world=world, start_time=1.5)
+    assert "the platoon is 'vehicle_blue', 'vehicle_green'" in caplog.text
+    with opened(scenario) as source:
+        distance = Mobility(scenario, source).motion(0).distance(5)[0, 1]
+
+    with subprocess.Popen(["gz", "sim", "-s", world], start_new_session=True) as plain:
+        try:
+            steps = "pause: true, multi_step: 1505"
+            wait_until(lambda: "/world/velocity_control/control" in gz("service", "-l"), "Gazebo")
+            assert request("/world/velocity_control/control", "WorldControl", steps)
+            wait_until(
+                lambda: "iterations: 1505" in gz("topic", "-e", "-n", 1, "-t", "/stats"), "it"
+            )
+            told = gz(
+                "topic", "-e", "-n", 1, "--json-output", "-t", "/world/velocity_control/pose/info"
+            )
+        finally:
+            os.killpg(plain.pid, signal.SIGKILL)
+    poses = {each["name"]: each["position"] for each in json.loads(told.splitlines()[0])["pose"]}
+    places = [[poses[name].get(axis, 0) for axis in "xyz"] for name in scenario.vehicle_ids]
+    assert math.dist(*places) > 4.05  # they start 4 m apart
+    assert distance == pytest.approx(math.dist(*places), abs=1e-4)
+
+
+@pytest.mark.parametrize("step", [0.003, 0.025])
+def test_positions_are_interpolated_between_steps_of_any_length(step):
+    with opened(load_scenario(**two_gliders(step=step))) as source:
+        for time in np.arange(30) * 0.01:
+            assert source.at(time).position[:, 0] == pytest.approx([30 + 20 * time, 10 * time])
+
+
+def test_a_model_that_is_removed_has_left_the_platoon(caplog):
+    with Engine(load_scenario(**two_gliders(), arrival_rate=200, slots=200)) as engine:
+        for slot in range(200):
+            if slot == 95:
+                assert request("/world/test/remove", "Entity", 'name: "b", type: MODEL')
+            engine.step()
+    summary = engine.record.summary()
+    assert summary.absent_slots == [0, 90]
+    assert summary.abandoned_bits > 0
+    assert_ledger_is_exact(vars(summary))
+    assert "the model 'b' has left Gazebo's world at 0.11 s" in caplog.text
+
+
+def test_a_reset_ends_the_run_and_says_why():
+    with opened(load_scenario(**two_gliders())) as source:
+        source.at(0), source.at(0.5)
+        assert request("/world/test/control", "WorldControl", "reset: {all: true}")
+        with pytest.raises(PlatoonError, match="was reset"):
+            source.at(0.6)
+
+
+def test_a_second_run_does_not_hear_the_first_one_s_commands():
+    scenario = load_scenario(**two_gliders())
+    with opened(scenario) as first, opened(scenario) as second:
+        assert request("/world/test/remove", "Entity", 'name: "b", type: MODEL')
+        assert (first.at(0.1).present, second.at(0.1).present) == ([True, False], [True, True])
+
+
+def test_heights_a_broken_plugin_and_a_restart_are_warned_of(caplog):
+    broken = glider("b", 0).replace("gz-sim-velocity", "no-such")
+    world = write_world([glider("a", 30, z=20), broken])
+    with opened(load_scenario(gazebo_world=world, vehicle_ids="a,b")) as source:
+        source.at(0.2)
+    assert "differ in height by 19.0 m" in caplog.text
+    assert "Gazebo: Failed to load system plugin [no-such-control-system]" in caplog.text
+    assert "Gazebo starts again, and catches up with 0.2 s" in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("models", "settings", "complaint"),
+    [
+        (["<model"], {}, "cannot load .*\n.*Error parsing XML"),
+        (["<include><uri>model://no</uri></include>"], {}, r"Unable to find uri\[model://no\]"),
+        (
+            [glider("car1", 0)],
+            {"vehicle_ids": "car"},
+            "no model 'car'. It has 'car1', 'ground'; did",
+        ),
+        ([glider("car1", 0)], {"vehicles": 2}, "vehicles: 2 is too many.* 'car1'"),
+    ],
+)
+def test_a_wrong_world_is_refused_with_its_cause(models, settings, complaint):
+    with pytest.raises(InputError, match=complaint):
+        simulate(load_scenario(gazebo_world=write_world(models), **settings))
+    wait_until(lambda: not processes(), "Gazebo to end")
+
+
+def test_no_process_outlives_a_run_that_is_killed_while_gazebo_is_stuck():
+    command = [*PLATOON, "simulate", "mobility:=gazebo", "vehicles:=1", "slots:=0"]
+    with subprocess.Popen(command) as run:
+        try:
+            wait_until(lambda: "/world/road/control" in gz("service", "-l"), "Gazebo")
+            (worker,) = psutil.Process(run.pid).children()
+            worker.suspend()
+        finally:
+            run.kill()
+    wait_until(lambda: not processes(), "Gazebo to end")
