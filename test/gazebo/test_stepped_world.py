@@ -94,10 +94,10 @@ def test_a_model_that_is_removed_has_left_the_platoon(caplog):
                 assert request("/world/test/remove", "Entity", 'name: "b", type: MODEL')
             engine.step()
     summary = engine.record.summary()
-    assert summary.absent_slots == [0, 90]
+    assert summary.absent_slots == [0, 80]
     assert summary.abandoned_bits > 0
     assert_ledger_is_exact(vars(summary))
-    assert "the model 'b' has left Gazebo's world at 0.11 s" in caplog.text
+    assert "the model 'b' has left Gazebo's world at 0.12 s" in caplog.text
 
 
 def test_a_reset_ends_the_run_and_says_why():
@@ -105,7 +105,7 @@ def test_a_reset_ends_the_run_and_says_why():
         source.at(0), source.at(0.5)
         assert request("/world/test/control", "WorldControl", "reset: {all: true}")
         with pytest.raises(PlatoonError, match="was reset"):
-            source.at(0.6)
+            source.at(0.51), source.at(0.52)
 
 
 def test_a_second_run_does_not_hear_the_first_one_s_commands():

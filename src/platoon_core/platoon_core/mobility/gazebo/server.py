@@ -49,23 +49,26 @@ class Server(Child):
 
     def follow(self, models: Sequence[str]) -> None:
         """Choose the models whose places are told."""
-        self._ask(("follow", list(models)))
+        self._ask("follow", list(models))
 
     def open_window(self, model: str, distance: float) -> None:
         """Return once the window's camera follows a model, from a few such distances away."""
         script = str(Path(__file__).with_name("window.py"))
         command = [self._gazebo.python, script, self._gazebo.gz, model, str(distance)]
-        self._ask(("open_window", command))
+        self._ask("open_window", command)
 
-    def places_at(self, time: float) -> Places:
-        """Step to `time` seconds from the world's start. A model that is gone has no place."""
-        places: Places | str = self._ask(("places_at", time))
+    def places_at(self, time: float, next_time: float | None = None) -> Places:
+        """Step to `time` seconds from the world's start. A model that is gone has no place.
+
+        While we go on, Gazebo steps to `next_time`, which must then be the next one asked for.
+        """
+        places: Places | str = self._ask("places_at", time, next_time)
         if isinstance(places, str):
             raise PlatoonError(_TROUBLES[places])
         return places
 
-    def _ask(self, request: object) -> Any:
-        answer, messages = self.exchange(request)
+    def _ask(self, method: str, argument: object, next_time: float | None = None) -> Any:
+        answer, messages = self.exchange((method, argument, next_time))
         self.relay(_complaints_among(messages))
         return answer
 

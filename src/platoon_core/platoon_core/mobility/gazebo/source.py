@@ -15,7 +15,7 @@ from platoon_core.inputs.tables.columns import listed
 from platoon_core.mobility.gazebo import road
 from platoon_core.mobility.gazebo.partition import claim_partition, private_partition
 from platoon_core.mobility.gazebo.server import Places, Server
-from platoon_core.mobility.motion import Snapshot
+from platoon_core.mobility.motion import Snapshot, knot_slots
 from platoon_core.mobility.sense import Advice
 from platoon_core.settings.scenario import Scenario
 from platoon_core.support.errors import InputError, quoted, suggestion
@@ -37,6 +37,8 @@ class Gazebo:
 
     def __init__(self, scenario: Scenario) -> None:
         self._start_time, self._models = scenario.start_time, _models_of(scenario)
+        # Gazebo works ahead on another core, unless that would delay an offloaded program's effect.
+        self._lead = 0 if scenario.programs else knot_slots(scenario) * scenario.slot_duration
         self._present: list[bool] = []
         self._watches_heights = True
         with contextlib.ExitStack() as opened:
@@ -56,7 +58,8 @@ class Gazebo:
                 "from outside until then is forgotten",
                 time,
             )
-        places = self._server.places_at(self._start_time + time)
+        then = self._start_time + time
+        places = self._server.places_at(then, then + self._lead if self._lead else None)
         present = [name in places for name in self._models]
         for name, was, now in zip(self._models, self._present, present, strict=False):
             if was != now:

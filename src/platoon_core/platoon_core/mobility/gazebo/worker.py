@@ -36,10 +36,11 @@ class World:
         self._samples: list[tuple[timedelta, Places]] = []  # around the wanted time
         self._now = self._step = self._wanted = timedelta()
         self._start: timedelta | None = None  # not zero in a world with an initial_sim_time
-        self._name, self._went_back = "", False
+        self._name = self._trouble = ""
         self._fixture = self._sim.TestFixture(file)
         self._fixture.on_pre_update(self._before_step)
-        self._fixture.on_post_update(self._after_step)
+        # This comes after the physics. A post-update would too, but on another thread, at a cost.
+        self._fixture.on_update(self._after_step)
         self._fixture.finalize()
 
     def begin(self) -> float | None:
@@ -55,19 +56,22 @@ class World:
         subprocess.Popen([*command, self._name], stdin=subprocess.DEVNULL)
         self._fixture.server().run(True, 1, True)
 
+    def step_to(self, seconds: float) -> None:
+        self._wanted = timedelta(seconds=seconds)
+        while (before := self._now) < self._wanted and not self._trouble:
+            self._fixture.server().run(True, -((before - self._wanted) // self._step), False)
+            if self._now == before:
+                self._trouble = self._trouble or "stopped"
+
     def places_at(self, seconds: float) -> Places | str:
         """The followed models that exist at this time, or else the reason why there is no answer.
 
         Between two steps their places are interpolated. Times never decrease.
         """
-        self._wanted = wanted = timedelta(seconds=seconds)
-        while self._now < wanted:
-            before = self._now
-            self._fixture.server().run(True, -((before - wanted) // self._step), False)
-            if self._went_back:
-                return "reset"
-            if self._now == before:
-                return "stopped"
+        self.step_to(seconds)
+        if self._trouble:
+            return self._trouble
+        wanted = self._wanted
         while len(self._samples) > 2 and self._samples[1][0] < wanted:
             del self._samples[0]
         (early, before_it), (late, after_it) = self._samples[:2]
@@ -90,8 +94,9 @@ class World:
 
     def _after_step(self, info: Any, entities: Any) -> None:
         now = info.sim_time - self._start
-        self._went_back |= now < self._now
-        if now > self._now:
+        if now < self._now:
+            self._trouble = "reset"
+        elif now > self._now:
             self._now, self._step = now, info.dt
             if now + self._step > self._wanted:
                 self._samples.append((now, self._places(entities)))
@@ -119,15 +124,18 @@ def _bindings() -> list[Any]:
 
 def serve(requests: Iterator[Any]) -> Iterator[object]:
     """Answer a world's file and a seed with its starting time and its models, or with an
-    `ImportError`. Each further request names a method of `World`, and its argument."""
+    `ImportError`. Each further request names a method of `World`, and its argument, and may name
+    a time to step to after the answer."""
     try:
         world = World(*next(requests))
     except ImportError as error:
         yield ImportError(str(error))
         return
     yield world.begin(), world.is_static
-    for method, argument in requests:
+    for method, argument, next_time in requests:
         yield getattr(world, method)(argument)
+        if next_time:
+            world.step_to(next_time)
 
 
 def _end_with_parent() -> None:
