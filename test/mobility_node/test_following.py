@@ -12,6 +12,7 @@ from mobility_node.frames import Frames, Point
 from mobility_node.simulator_time import SimulatorTime
 from mobility_node.track import KEPT_SAMPLES
 from platoon import Scenario
+from platoon_core.support.errors import InputError
 
 MS = 10**6
 ODOMETRY = Scenario(mobility="odometry", vehicles=2, slots=0)
@@ -136,6 +137,14 @@ def test_spawn_poses_are_doubted_if_the_odometry_seems_to_hold_them(caplog, fram
     for wall_time in (0.0, 3.0):
         platoon.covers(0, 0.01, wall_time)
     assert ("Leave those out" in caplog.text) == warned
+
+
+def test_two_sources_with_the_same_frames_are_refused_once_they_keep_taking_turns():
+    platoon = Following(ODOMETRY, logging.getLogger())
+    for tick in range(6):
+        platoon.hear_odometry(0, (tick + 1) * 10 * MS, Point("map", (tick % 2 * 60, 0, 0)), 0.0)
+    with pytest.raises(InputError, match="vehicle_0/odom has two sources.* by 60.0 m"):
+        platoon.hear_odometry(0, 70 * MS, Point("map", (0, 0, 0)), 0.0)
 
 
 def test_a_noisy_receiver_is_not_taken_for_two_sources():

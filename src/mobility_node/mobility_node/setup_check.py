@@ -26,7 +26,7 @@ class SetUpCheck:
     def __init__(self, scenario: Scenario, log: Any) -> None:
         self._scenario, self._log = scenario, log
         self._firsts: dict[int, Point] = {}
-        self._latest: dict[int, tuple[int, Vector]] = {}
+        self._latest: dict[int, tuple[int, Vector, str]] = {}
         self._jumps = [deque[complex](maxlen=_JUMPS_TO_BE_SURE) for _ in range(scenario.vehicles)]
         columns = scenario.spawn_x, scenario.spawn_y
         self._spawns = np.column_stack([np.resize(each, scenario.vehicles) for each in columns])
@@ -37,15 +37,16 @@ class SetUpCheck:
         self._firsts.setdefault(vehicle, point)
         # OdometryPublisher's default. Gazebo's wheel odometry names the model's first link instead.
         self._is_named_like_world_poses &= child_frame.endswith("/base_footprint")
-        before, there = self._latest.get(vehicle, (time, point.place))
-        self._latest[vehicle] = time, point.place
+        latest = time, point.place, child_frame
+        before, there, frame_before = self._latest.get(vehicle, latest)
+        self._latest[vehicle] = latest
         jump, jumps = complex(*point.place[:2]) - complex(*there[:2]), self._jumps[vehicle]
         if abs(jump) <= _SAME_PLACE + _FASTEST * abs(time - before) / 1e9:
             return
         if jumps and abs(jump + jumps[-1]) > abs(jump) / 10:  # it does not lead back
             jumps.clear()
         jumps.append(jump)
-        if len(jumps) == _JUMPS_TO_BE_SURE:
+        if child_frame != frame_before or len(jumps) == _JUMPS_TO_BE_SURE:
             raise InputError(
                 f"odometry_topic: {self._scenario.odometry_topic_of(vehicle)} has two sources, "
                 f"since it jumps to and fro by {abs(jump):.1f} m. In Gazebo, OdometryPublisher "

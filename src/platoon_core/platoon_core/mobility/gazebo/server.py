@@ -16,11 +16,6 @@ _COLOUR = re.compile(r"\x1b\[[0-9;]*m")
 _COMPLAINT = re.compile(r"(?:\[(?:Err|Wrn|error|warning)\]|^Error|^Warning) (?:\[\S+:\d+\] )?(.+)")
 _NOT_LOADED = re.compile(r"^Error Code \d+")  # Jetty goes on without what it could not load
 _HARMLESS = ("Unable to open display", "Ogre2Camera::SetVisibilityMask", "Trying to serialize")
-_TROUBLES = {
-    "reset": "Gazebo's world was reset, which a run that steps it cannot follow. A Gazebo that you "
-    "start yourself may be reset, under mobility:=odometry",
-    "stopped": "Gazebo was stopped from outside",
-}
 
 
 class Server(Child):
@@ -62,9 +57,12 @@ class Server(Child):
 
         While we go on, Gazebo steps to `next_time`, which must then be the next one asked for.
         """
-        places: Places | str = self._ask("places_at", time, next_time)
-        if isinstance(places, str):
-            raise PlatoonError(_TROUBLES[places])
+        places: Places | None = self._ask("places_at", time, next_time)
+        if places is None:
+            raise PlatoonError(
+                "Gazebo's world was reset or stopped, which a run that steps it cannot follow. A "
+                "Gazebo that you start yourself may be reset, under mobility:=odometry"
+            )
         return places
 
     def _ask(self, method: str, argument: object, next_time: float | None = None) -> Any:

@@ -36,7 +36,7 @@ class World:
         self._samples: list[tuple[timedelta, Places]] = []  # around the wanted time
         self._now = self._step = self._wanted = timedelta()
         self._start: timedelta | None = None  # not zero in a world with an initial_sim_time
-        self._name = self._trouble = ""
+        self._name, self._is_lost = "", False
         self._fixture = self._sim.TestFixture(file)
         self._fixture.on_pre_update(self._before_step)
         # This comes after the physics. A post-update would too, but on another thread, at a cost.
@@ -58,19 +58,18 @@ class World:
 
     def step_to(self, seconds: float) -> None:
         self._wanted = timedelta(seconds=seconds)
-        while (before := self._now) < self._wanted and not self._trouble:
+        while (before := self._now) < self._wanted and not self._is_lost:
             self._fixture.server().run(True, -((before - self._wanted) // self._step), False)
-            if self._now == before:
-                self._trouble = self._trouble or "stopped"
+            self._is_lost |= self._now == before  # Harmonic's reset drops our callbacks
 
-    def places_at(self, seconds: float) -> Places | str:
-        """The followed models that exist at this time, or else the reason why there is no answer.
+    def places_at(self, seconds: float) -> Places | None:
+        """The followed models that exist at this time, or None after a reset or a stop.
 
         Between two steps their places are interpolated. Times never decrease.
         """
         self.step_to(seconds)
-        if self._trouble:
-            return self._trouble
+        if self._is_lost:
+            return None
         wanted = self._wanted
         while len(self._samples) > 2 and self._samples[1][0] < wanted:
             del self._samples[0]
@@ -95,7 +94,7 @@ class World:
     def _after_step(self, info: Any, entities: Any) -> None:
         now = info.sim_time - self._start
         if now < self._now:
-            self._trouble = "reset"
+            self._is_lost = True
         elif now > self._now:
             self._now, self._step = now, info.dt
             if now + self._step > self._wanted:
