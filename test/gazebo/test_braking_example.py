@@ -17,6 +17,16 @@ VERDICT = (
 )
 
 
+def test_nothing_outlives_an_example_that_is_killed(gazebo):
+    real_gazebo.require_bindings("transport")
+    with subprocess.Popen([sys.executable, "-m", "platoon_examples.gazebo"]) as example:
+        try:
+            wait_until(lambda: "/leader/image" in real_gazebo.gz("topic", "-l"), "the camera")
+        finally:
+            example.kill()
+    wait_until(lambda: not real_gazebo.processes(), "its processes to end")
+
+
 @pytest.mark.timeout(600)
 def test_each_distance_left_is_what_its_latency_allows(gazebo):
     real_gazebo.require_bindings("transport")

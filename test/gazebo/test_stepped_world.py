@@ -6,6 +6,7 @@ import math
 import os
 import signal
 import subprocess
+from pathlib import Path
 
 import numpy as np
 import psutil
@@ -18,6 +19,7 @@ from platoon_core.mobility.motion import Mobility
 from platoon_core.mobility.sources import open_source
 from platoon_core.mobility.spacing import platoon_spacing
 from platoon_core.support.errors import InputError, PlatoonError
+from platoon_lab.sweep.identity import name_runs
 from real_gazebo import example_world, glider, gz, processes, request, write_world
 
 pytestmark = pytest.mark.usefixtures("gazebo")
@@ -97,6 +99,7 @@ def test_a_model_that_is_removed_has_left_the_platoon(caplog):
     assert summary.absent_slots == [0, 80]
     assert summary.abandoned_bits > 0
     assert_ledger_is_exact(vars(summary))
+    assert "no vehicle has moved" not in caplog.text
     assert "the model 'b' has left Gazebo's world at 0.12 s" in caplog.text
 
 
@@ -115,7 +118,7 @@ def test_a_second_run_does_not_hear_the_first_one_s_commands():
         assert (first.at(0.1).present, second.at(0.1).present) == ([True, False], [True, True])
 
 
-def test_heights_a_broken_plugin_and_a_restart_are_warned_of(caplog):
+def test_heights_a_broken_plugin_a_restart_and_a_standstill_are_warned_of(caplog):
     broken = glider("b", 0).replace("gz-sim-velocity", "no-such")
     world = write_world([glider("a", 30, z=20), broken])
     with opened(load_scenario(gazebo_world=world, vehicle_ids="a,b")) as source:
@@ -123,6 +126,7 @@ def test_heights_a_broken_plugin_and_a_restart_are_warned_of(caplog):
     assert "differ in height by 19.0 m" in caplog.text
     assert "Gazebo: Failed to load system plugin [no-such-control-system]" in caplog.text
     assert "Gazebo starts again, and catches up with 0.2 s" in caplog.text
+    assert "no vehicle has moved" in caplog.text
 
 
 @pytest.mark.parametrize(
@@ -142,6 +146,26 @@ def test_a_wrong_world_is_refused_with_its_cause(models, settings, complaint):
     with pytest.raises(InputError, match=complaint):
         simulate(load_scenario(gazebo_world=write_world(models), **settings))
     wait_until(lambda: not processes(), "Gazebo to end")
+
+
+def test_a_world_in_which_time_stands_still_is_refused():
+    with pytest.raises(InputError, match="max_step_size"):
+        open_source(load_scenario(**two_gliders(step=0)))
+
+
+def test_a_window_that_cannot_open_is_refused(monkeypatch):
+    monkeypatch.setenv("DISPLAY", f"{Path.cwd()}/no_display")
+    with pytest.raises(InputError, match="gazebo_gui: Gazebo's window has ended"):
+        open_source(load_scenario(**two_gliders(), gazebo_gui=True))
+
+
+def test_a_sweep_notices_a_change_in_an_included_model():
+    model, names = Path("car.sdf").absolute(), set()
+    world = write_world([f"<include><uri>{model}</uri></include>"])
+    for speed in (10, 20):
+        model.write_text(f'<sdf version="1.9">{glider("a", 0, speed)}</sdf>')
+        names |= name_runs([load_scenario(gazebo_world=world, vehicle_ids="a")]).keys()
+    assert len(names) == 2
 
 
 def test_no_process_outlives_a_run_that_is_killed_while_gazebo_is_stuck():

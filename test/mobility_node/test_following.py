@@ -143,7 +143,7 @@ def test_two_sources_with_the_same_frames_are_refused_once_they_keep_taking_turn
     platoon = Following(ODOMETRY, logging.getLogger())
     for tick in range(6):
         platoon.hear_odometry(0, (tick + 1) * 10 * MS, Point("map", (tick % 2 * 60, 0, 0)), 0.0)
-    with pytest.raises(InputError, match="vehicle_0/odom has two sources.* by 60.0 m"):
+    with pytest.raises(InputError, match=r"vehicle_0/odom has two sources.* by 60\.0 m"):
         platoon.hear_odometry(0, 70 * MS, Point("map", (0, 0, 0)), 0.0)
 
 

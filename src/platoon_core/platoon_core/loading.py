@@ -244,9 +244,10 @@ def _with_gazebo_world(given: dict[str, Any]) -> dict[str, Any]:
     models = moving_models(world)
     count = given.get("vehicles", len(models))
     if count > min(len(models), MAX_VEHICLES):
+        limit = f", and the limit is {MAX_VEHICLES}" if count > MAX_VEHICLES else ""
         raise InputError(
-            f"vehicles: {count} is too many. {world} has {len(models)} models that can move, and "
-            f"the limit is {MAX_VEHICLES}; choose among {listed(models)} with vehicle_ids"
+            f"vehicles: {count} is too many. {world} has {len(models)} models that can move"
+            f"{limit}; choose among {listed(models)} with vehicle_ids"
         )
     chosen = tuple(models[:count])
     _log.warning("no vehicle_ids, so the platoon is %s", listed(chosen))

@@ -9,14 +9,14 @@ from collections.abc import Callable
 from typing import Any, NoReturn
 
 from platoon_core.support.errors import InputError
-from platoon_ros.environment import node_environment
+from platoon_ros.environment import end_with_parent, node_environment
 from platoon_ros.shared_memory import USERS_MEBIBYTES
 
 Process = subprocess.Popen[str]
 
 
 class Processes(contextlib.ExitStack):
-    """An example's child processes, which end with the `with` block."""
+    """An example's child processes, which end with the `with` block, or with this process."""
 
     def __init__(self, **variables: str) -> None:
         super().__init__()
@@ -41,7 +41,9 @@ class Processes(contextlib.ExitStack):
 
     def _start(self, module: str, *arguments: str, **options: Any) -> Process:
         command = [sys.executable, "-m", module, *arguments]
-        child = subprocess.Popen(command, env=self._environment, text=True, **options)
+        child = subprocess.Popen(
+            command, env=self._environment, text=True, preexec_fn=end_with_parent, **options
+        )
         self.enter_context(child)
         self.callback(child.terminate)
         return child

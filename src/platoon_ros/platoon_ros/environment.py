@@ -82,10 +82,16 @@ def end_with_starter() -> None:
     """Get SIGTERM when the starter dies. `ros2 launch`, for one, leaves its children running."""
     starter = os.environ.pop(_STARTER, None)
     if starter and sys.platform == "linux":
-        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGTERM)
+        end_with_parent()
         # Under a launch prefix, such as gdb, our parent was never the starter.
         if os.getppid() != int(starter) and not _is_running(starter):
             signal.raise_signal(signal.SIGTERM)
+
+
+def end_with_parent() -> None:
+    """Get SIGTERM when the parent process dies. Only Linux can do that."""
+    if sys.platform == "linux":
+        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGTERM)
 
 
 def _is_running(pid: str) -> bool:

@@ -4,6 +4,7 @@ import contextlib
 import logging
 import os
 import pickle
+import select
 import signal
 import subprocess
 import tempfile
@@ -15,6 +16,7 @@ from platoon_core.support.errors import PlatoonError
 _log = logging.getLogger(__name__)
 _MOST_WARNINGS = 10
 _SECONDS_TO_FINISH = 10  # for the simulator to complete its own output files
+_SECONDS_BEFORE_SAYING = 5
 _PROTOCOL = 4  # the child's Python may be older than ours
 
 
@@ -49,12 +51,17 @@ class Child:
         try:
             pickle.dump(request, self._process.stdin, _PROTOCOL)
             self._process.stdin.flush()
+            if not select.select([self._process.stdout], [], [], _SECONDS_BEFORE_SAYING)[0]:
+                self.say_waiting()
             answer = pickle.load(self._process.stdout)
         except (OSError, EOFError, pickle.UnpicklingError):
             status = f"{self._name} ended unexpectedly, with status {self._process.wait()}"
             raise PlatoonError("\n".join([status, *self._new_messages()[-20:]])) from None
         self._busy = False
         return answer, self._new_messages()
+
+    def say_waiting(self) -> None:
+        """Called when an answer is long in coming."""
 
     def relay(self, warnings: Sequence[str]) -> None:
         """Log the simulator's first few warnings."""

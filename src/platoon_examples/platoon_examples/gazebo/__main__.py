@@ -19,7 +19,14 @@ _SECONDS_FOR_A_VERDICT = 5
 
 
 def main(words: list[str]) -> int:
+    if {"-h", "--help"} & set(words):
+        print(__doc__, f"The places are {', '.join(PLACES)}.")
+        return 0
     settings = parse_assignments(words)
+    if "namespace" in settings:
+        raise InputError(
+            "namespace: the example's nodes have fixed names; set ROS_DOMAIN_ID instead"
+        )
     chosen = settings.pop("detector_on", "")
     if chosen and chosen not in PLACES:
         raise InputError(f"detector_on: {quoted(chosen)} is not one of {', '.join(PLACES)}")
@@ -48,7 +55,9 @@ def _stop_once(place: str, settings: list[str]) -> int:
         try:
             verdict, _ = referee.communicate(timeout=_SECONDS_FOR_A_VERDICT)
         except subprocess.TimeoutExpired:
-            print("platoon: the run has ended before the leader stopped", file=sys.stderr)
+            print(
+                "platoon: the run has ended before the leader stopped; raise slots", file=sys.stderr
+            )
             return PlatoonError.exit_code
         print(f"detector on the {place}: {verdict}", end="", flush=True)
         return referee.returncode

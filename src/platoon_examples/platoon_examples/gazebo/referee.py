@@ -45,10 +45,11 @@ class Referee(Node):
         samples = itertools.pairwise(self._track)
         braked_at = next(now[0] for now, then in samples if now[2] - then[2] > SLOWING)
         task = min(self._tasks, key=lambda each: abs(each.arrival_slot * SLOT - seen_at))
+        outcome = f"{left:.2f} m left" if left >= 0 else f"ran {-left:.2f} m into the road works"
         reaction = braked_at - seen_at
         print(
             f"cones seen at {np.interp(seen_at, times, distances):.1f} m, latency "
-            f"{task.latency * 1e3:.0f} ms, brakes after {reaction * 1e3:.0f} ms, {left:.2f} m left",
+            f"{task.latency * 1e3:.0f} ms, brakes after {reaction * 1e3:.0f} ms, {outcome}",
             flush=True,
         )
         if 0 <= reaction - task.latency <= MOST_LEAD:

@@ -62,7 +62,11 @@ _MODULES = {"CameraInfo": "camera_info"}  # where that is not the type's name in
 def main(entries: list[dict[str, str]]) -> None:
     found = [names for names in _RELEASES if importlib.util.find_spec(f"gz.{names[0]}")]
     if not found:
-        sys.exit(f"{sys.executable} lacks Gazebo's bindings for transport and messages")
+        sys.exit(
+            f"{sys.executable} lacks Gazebo's bindings for transport and messages. Jetty's are "
+            "gz-transport-python and gz-msgs-python on conda-forge, and Harmonic's are "
+            "python3-gz-transport13 and python3-gz-msgs10 in Gazebo's apt repository"
+        )
     transport, messages = found[0]
     node, lock = importlib.import_module(f"gz.{transport}").Node(), threading.Lock()
     to_ros, publishers = os.fdopen(os.dup(1), "wb"), {}

@@ -12,6 +12,7 @@ from pathlib import Path
 
 import platoon_core
 from platoon_core.inputs.text import read_bytes
+from platoon_core.mobility.gazebo import included_files
 from platoon_core.radio.models import find_channel
 from platoon_core.scheduling.policies import find_policy
 from platoon_core.settings.scenario import SETTINGS, Scenario
@@ -23,7 +24,10 @@ _OURS = ("platoon", "platoon_core")
 
 def name_runs(scenarios: Sequence[Scenario]) -> dict[str, Scenario]:
     """The scenarios, each under a hash of its settings, its files, its classes and the model."""
-    model = _digest(sorted(Path(platoon_core.__file__).parent.rglob("*.py")))
+    core = Path(platoon_core.__file__).parent
+    model = _digest(sorted([*core.rglob("*.py"), *core.rglob("*.sdf*")]))
+    worlds = {each.gazebo_world for each in scenarios} - {""}
+    included = {world: _digest(included_files(world)) for world in worlds}
     code = {
         (policy, placement, channel): _digest(
             _sources(find_policy(policy), find_placement(placement), find_channel(channel))
@@ -38,6 +42,7 @@ def name_runs(scenarios: Sequence[Scenario]) -> dict[str, Scenario]:
             files[_files(each)],
             code[each.policy, each.placement, each.channel],
             model,
+            included.get(each.gazebo_world),
         ]
         named[hashlib.sha256(json.dumps(inputs).encode()).hexdigest()[:20]] = each
     return named

@@ -1,21 +1,33 @@
 """Our side of the process that hosts Gazebo, with Gazebo's complaints in its own words."""
 
+import logging
 import re
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from platoon_core.mobility.child import Child
+from platoon_core.mobility.gazebo import window
 from platoon_core.mobility.gazebo.installation import HOW_TO_GET, find_gazebo
 from platoon_core.support.errors import InputError, PlatoonError
 
 Places = dict[str, tuple[float, float, float]]  # by model
 
+_log = logging.getLogger(__name__)
 _COLOUR = re.compile(r"\x1b\[[0-9;]*m")
 # Harmonic writes "[Err] [Server.cc:198] …", and Jetty "(date) [error] [Server.cc:198] …".
 _COMPLAINT = re.compile(r"(?:\[(?:Err|Wrn|error|warning)\]|^Error|^Warning) (?:\[\S+:\d+\] )?(.+)")
 _NOT_LOADED = re.compile(r"^Error Code \d+")  # Jetty goes on without what it could not load
 _HARMLESS = ("Unable to open display", "Ogre2Camera::SetVisibilityMask", "Trying to serialize")
+
+
+class Loaded(NamedTuple):
+    """A world, as Gazebo has loaded it."""
+
+    start_time: float
+    step_length: float
+    is_static: dict[str, bool]  # by model, in the world's order
+    files: list[str]  # that its models come from
 
 
 class Server(Child):
@@ -24,11 +36,12 @@ class Server(Child):
     def __init__(self, partition: str | None, quiet: bool) -> None:
         self._gazebo = gazebo = find_gazebo()
         command = [gazebo.python, str(Path(__file__).with_name("worker.py"))]
+        self._wanted_time = 0.0
         own = {"GZ_PARTITION": partition} if partition else {}
         super().__init__("Gazebo", command, gazebo.environment | own, quiet)
 
-    def load(self, world: Path, seed: int) -> tuple[float, dict[str, bool]]:
-        """Returns the world's starting time, and whether each of its models is static."""
+    def load(self, world: Path, seed: int, refusal: str = "") -> Loaded:
+        """`refusal` begins the error, where the world is not the user's file."""
         answer, messages = self.exchange((str(world), seed))
         if isinstance(answer, ImportError):
             raise InputError(
@@ -36,11 +49,13 @@ class Server(Child):
                 + HOW_TO_GET
             )
         complaints = _complaints_among(messages)
-        if answer[0] is None or any(map(_NOT_LOADED.match, complaints)):
-            refusal = f"gazebo_world: Gazebo cannot load {world}"
+        if answer is None or any(map(_NOT_LOADED.match, complaints)):
+            refusal = refusal or f"gazebo_world: Gazebo cannot load {world}"
             raise InputError("\n".join([refusal, *complaints[:10]]))
+        if not (loaded := Loaded(*answer)).step_length:
+            raise InputError(f"gazebo_world: time stands still in {world}; see <max_step_size>")
         self.relay(complaints)
-        return answer[0], answer[1]
+        return loaded
 
     def follow(self, models: Sequence[str]) -> None:
         """Choose the models whose places are told."""
@@ -48,15 +63,19 @@ class Server(Child):
 
     def open_window(self, model: str, distance: float) -> None:
         """Return once the window's camera follows a model, from a few such distances away."""
-        script = str(Path(__file__).with_name("window.py"))
-        command = [self._gazebo.python, script, self._gazebo.gz, model, str(distance)]
-        self._ask("open_window", command)
+        command = [self._gazebo.python, window.__file__, self._gazebo.gz, model, str(distance)]
+        _, messages = self.exchange(("open_window", command, None))
+        if window.HAS_ENDED in messages:
+            said = [line for line in messages[: messages.index(window.HAS_ENDED)] if line.strip()]
+            refusal = "gazebo_gui: Gazebo's window has ended as it opened; is DISPLAY right?"
+            raise InputError("\n".join([refusal, *(_COLOUR.sub("", line) for line in said[:5])]))
 
     def places_at(self, time: float, next_time: float | None = None) -> Places:
         """Step to `time` seconds from the world's start. A model that is gone has no place.
 
         While we go on, Gazebo steps to `next_time`, which must then be the next one asked for.
         """
+        self._wanted_time = time
         places: Places | None = self._ask("places_at", time, next_time)
         if places is None:
             raise PlatoonError(
@@ -64,6 +83,13 @@ class Server(Child):
                 "Gazebo that you start yourself may be reset, under mobility:=odometry"
             )
         return places
+
+    def say_waiting(self) -> None:
+        if self._wanted_time:
+            _log.info(
+                "waiting for Gazebo to reach %g s; if it is paused, resume it or type Ctrl-C twice",
+                self._wanted_time,
+            )
 
     def _ask(self, method: str, argument: object, next_time: float | None = None) -> Any:
         answer, messages = self.exchange((method, argument, next_time))

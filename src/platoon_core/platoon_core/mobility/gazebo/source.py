@@ -1,7 +1,6 @@
 """Positions from a Gazebo that we step."""
 
 import contextlib
-import itertools
 import logging
 import math
 import os
@@ -14,7 +13,8 @@ import numpy as np
 from platoon_core.inputs.tables.columns import listed
 from platoon_core.mobility.gazebo import road
 from platoon_core.mobility.gazebo.partition import claim_partition, private_partition
-from platoon_core.mobility.gazebo.server import Places, Server
+from platoon_core.mobility.gazebo.server import Server
+from platoon_core.mobility.gazebo.watch import Watch
 from platoon_core.mobility.motion import Snapshot, knot_slots
 from platoon_core.mobility.sense import Advice
 from platoon_core.settings.scenario import Scenario
@@ -23,7 +23,6 @@ from platoon_core.support.errors import InputError, quoted, suggestion
 _log = logging.getLogger(__name__)
 _NOWHERE = (math.nan,) * 3
 _VIEWED_SPACINGS = 2.0, 9.0  # metres; the window is set as for a spacing within these
-_NOTABLY_LONGER = 1.05  # a distance with its height, over the one that we use
 
 
 class Gazebo:
@@ -39,8 +38,7 @@ class Gazebo:
         self._start_time, self._models = scenario.start_time, _models_of(scenario)
         # Gazebo works ahead on another core, unless that would delay an offloaded program's effect.
         self._lead = 0 if scenario.programs else knot_slots(scenario) * scenario.slot_duration
-        self._present: list[bool] = []
-        self._watches_heights = True
+        self._watch = Watch(expects_motion=bool(scenario.gazebo_world))
         with contextlib.ExitStack() as opened:
             if partition := opened.enter_context(claim_partition()):
                 _log.info("another run has Gazebo's topics; ours have GZ_PARTITION=%s", partition)
@@ -52,43 +50,21 @@ class Gazebo:
             self._opened = opened.pop_all()
 
     def at(self, time: float) -> Snapshot:
-        if time and not self._present:
-            _log.warning(
-                "Gazebo starts again, and catches up with %g s. Whatever was commanded or removed "
-                "from outside until then is forgotten",
-                time,
-            )
         then = self._start_time + time
         places = self._server.places_at(then, then + self._lead if self._lead else None)
-        present = [name in places for name in self._models]
-        for name, was, now in zip(self._models, self._present, present, strict=False):
-            if was != now:
-                news = "is back in" if now else "has left"
-                _log.warning("the model %s %s Gazebo's world at %g s", quoted(name), news, time)
-        self._present = present
-        if self._watches_heights:
-            self._look_at_heights(time, places)
-        return Snapshot(present, np.array([places.get(k, _NOWHERE)[:2] for k in self._models]))
+        self._watch.look_at(time, places)
+        position = np.array([places.get(name, _NOWHERE)[:2] for name in self._models])
+        return Snapshot([name in places for name in self._models], position)
 
     def close(self) -> None:
         self._opened.close()
+        self._watch.finish()
 
     def _open_window(self) -> None:
         _log.info("waiting for Gazebo's window")
         leader, *others = self._server.places_at(0).values()
         spacing = math.dist(leader, others[0]) if others else math.inf
         self._server.open_window(self._models[0], float(np.clip(spacing, *_VIEWED_SPACINGS)))
-
-    def _look_at_heights(self, time: float, places: Places) -> None:
-        for (first, here), (second, there) in itertools.pairwise(places.items()):
-            if math.dist(here, there) > _NOTABLY_LONGER * max(math.dist(here[:2], there[:2]), 1):
-                self._watches_heights = False
-                _log.warning(
-                    "at %g s the models %s and %s differ in height by %.1f m, which their radio "
-                    "link ignores",
-                    *(time, quoted(first), quoted(second), abs(here[2] - there[2])),
-                )
-                return
 
 
 def check_world(scenario: Scenario) -> None:
@@ -100,11 +76,18 @@ def check_world(scenario: Scenario) -> None:
 def moving_models(world: str) -> list[str]:
     """The models of a world that are not static, in the order of its file."""
     with _trial_server() as server:
-        _, is_static = server.load(Path(world), seed=0)
+        is_static = server.load(Path(world), seed=0).is_static
     if not (moving := [name for name, static in is_static.items() if not static]):
         there = f"; name some of {listed(list(is_static))} with vehicle_ids" if is_static else ""
         raise InputError(f"gazebo_world: no model in {world} can move{there}")
     return moving
+
+
+def included_files(world: str) -> list[Path]:
+    """The SDF files that a world's models come from."""
+    with _trial_server() as server:
+        files = server.load(Path(world), seed=0).files
+    return sorted({Path(file) for file in files if os.path.isfile(file)})
 
 
 @contextlib.contextmanager
@@ -125,9 +108,15 @@ def _load(server: Server, scenario: Scenario) -> None:
     if scenario.gazebo_gui and not has_a_screen and os.uname().sysname == "Linux":
         raise InputError("gazebo_gui: there is no display to open a window on; DISPLAY is not set")
     with tempfile.NamedTemporaryFile("w", suffix=".sdf", encoding="utf-8") as ours:
-        if not scenario.gazebo_world:
+        if scenario.gazebo_world:
+            loaded = server.load(Path(scenario.gazebo_world), scenario.seed)
+        else:
             print(road.world(scenario), file=ours, flush=True)
-        start, models = server.load(Path(scenario.gazebo_world or ours.name), scenario.seed)
+            refusal = "vehicle_ids" if scenario.vehicle_ids else "mobility"
+            loaded = server.load(
+                Path(ours.name), scenario.seed, f"{refusal}: Gazebo refuses our road"
+            )
+    start, models = loaded.start_time, loaded.is_static
     if start and scenario.streams:
         raise InputError(
             f"gazebo_world: its time starts at {start:g} s, so its stamps would not be those of "

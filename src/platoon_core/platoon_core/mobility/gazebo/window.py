@@ -9,6 +9,7 @@ import subprocess
 import sys
 import time
 
+HAS_ENDED = "the window has ended"
 _SECONDS_TO_OPEN = 40  # a window without the CameraTracking plugin never says that it is ready
 _VIEW = {"x": -2.6, "y": -0.7, "z": 0.55}  # from behind, in distances between two vehicles
 
@@ -31,8 +32,8 @@ def main(gz: str, model: str, distance: str, world: str) -> None:
         call("topic", "-t", "/gui/track", "-m", "gz.msgs.CameraTrack", "-p", follow)
         if "follow_target" in call("topic", "-t", "/gui/currently_tracked", "-e", "-d", "0.5"):
             break
-    if window.returncode:
-        print(f"Error its window has ended with status {window.returncode}", flush=True)
+    if window.poll() is not None:
+        print(f"\n{HAS_ENDED}", flush=True)
     control = "service", "-s", f"/world/{world}/control", "--timeout", "3000"
     types = "--reqtype", "gz.msgs.WorldControl", "--reptype", "gz.msgs.Boolean"
     while "true" not in call(*control, *types, "--req", "pause: false"):

@@ -31,7 +31,8 @@ class World:
         math, common, self._sim = _bindings()
         common.set_verbosity(_WARNINGS_AND_ERRORS)
         math.Rand.seed(seed % 2**32)
-        self.is_static: dict[str, bool] = {}  # by model, in the world's order
+        self._is_static: dict[str, bool] = {}
+        self._files: list[str] = []
         self._followed: list[str] = []
         self._samples: list[tuple[timedelta, Places]] = []  # around the wanted time
         self._now = self._step = self._wanted = timedelta()
@@ -43,10 +44,12 @@ class World:
         self._fixture.on_update(self._after_step)
         self._fixture.finalize()
 
-    def begin(self) -> float | None:
-        """Take the first step, and return the world's time before it; None if it has not loaded."""
+    def begin(self) -> tuple[float, float, dict[str, bool], list[str]] | None:
+        """Take the first step. Returns the fields of a `Loaded`, or None if nothing has loaded."""
         self._fixture.server().run(True, 1, False)
-        return None if self._start is None else self._start.total_seconds()
+        if self._start is None:
+            return None
+        return self._start.total_seconds(), self._step.total_seconds(), self._is_static, self._files
 
     def follow(self, models: list[str]) -> None:
         self._followed = models
@@ -86,9 +89,12 @@ class World:
             self._start = info.sim_time - info.dt
             world = self._sim.World(self._sim.world_entity(entities))
             self._name = world.name(entities)
-            models = map(self._sim.Model, sorted(world.models(entities)))
-            self.is_static = {each.name(entities): each.static(entities) for each in models}
-            self._followed = list(self.is_static)
+            models = [*map(self._sim.Model, sorted(world.models(entities)))]
+            self._is_static = {each.name(entities): each.static(entities) for each in models}
+            self._followed = list(self._is_static)
+            for model in models:  # which grows by the nested ones
+                self._files.append(model.source_file_path(entities))
+                models += map(self._sim.Model, model.models(entities))
             self._samples = [(timedelta(), self._places(entities))]
 
     def _after_step(self, info: Any, entities: Any) -> None:
@@ -122,15 +128,17 @@ def _bindings() -> list[Any]:
 
 
 def serve(requests: Iterator[Any]) -> Iterator[object]:
-    """Answer a world's file and a seed with its starting time and its models, or with an
-    `ImportError`. Each further request names a method of `World`, and its argument, and may name
-    a time to step to after the answer."""
+    """Answer a world's file and a seed with what it has loaded, or with an `ImportError`.
+
+    Each further request names a method of `World` and its argument, and perhaps a time to step to
+    after the answer.
+    """
     try:
         world = World(*next(requests))
     except ImportError as error:
         yield ImportError(str(error))
         return
-    yield world.begin(), world.is_static
+    yield world.begin()
     for method, argument, next_time in requests:
         yield getattr(world, method)(argument)
         if next_time:
