@@ -147,6 +147,13 @@ def test_two_sources_with_the_same_frames_are_refused_once_they_keep_taking_turn
         platoon.hear_odometry(0, 70 * MS, Point("map", (0, 0, 0)), 0.0)
 
 
+def test_a_car_that_is_moved_to_and_fro_by_hand_is_not_taken_for_two_sources():
+    platoon = Following(ODOMETRY, logging.getLogger())
+    for tick in range(1, 2001):
+        platoon.hear_odometry(0, tick * 10 * MS, Point("map", (tick // 200 % 2 * 60, 0, 0)), 0.0)
+    assert platoon.time.now == 20_000 * MS
+
+
 def test_a_noisy_receiver_is_not_taken_for_two_sources():
     platoon, random = Following(ODOMETRY, logging.getLogger()), np.random.default_rng(0)
     for tick, place in enumerate(random.normal(scale=5, size=(5000, 3)), 1):

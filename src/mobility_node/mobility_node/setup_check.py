@@ -16,7 +16,7 @@ from platoon_core.support.errors import InputError
 
 _SAME_PLACE = 1.0  # metres
 _FASTEST = 100.0  # m/s
-_JUMPS_TO_BE_SURE = 6
+_JUMPS_TO_BE_SURE, _LONGEST_TURN = 6, 1e9  # of two sources that take turns; nanoseconds
 _SPAWN_SETTINGS = "spawn_x, spawn_y and spawn_yaw"
 
 
@@ -28,6 +28,7 @@ class SetUpCheck:
         self._firsts: dict[int, Point] = {}
         self._latest: dict[int, tuple[int, Vector, str]] = {}
         self._jumps = [deque[complex](maxlen=_JUMPS_TO_BE_SURE) for _ in range(scenario.vehicles)]
+        self._jumped_at = [0] * scenario.vehicles
         columns = scenario.spawn_x, scenario.spawn_y
         self._spawns = np.column_stack([np.resize(each, scenario.vehicles) for each in columns])
         self._is_named_like_world_poses = True
@@ -43,8 +44,10 @@ class SetUpCheck:
         jump, jumps = complex(*point.place[:2]) - complex(*there[:2]), self._jumps[vehicle]
         if abs(jump) <= _SAME_PLACE + _FASTEST * abs(time - before) / 1e9:
             return
-        if jumps and abs(jump + jumps[-1]) > abs(jump) / 10:  # it does not lead back
+        leads_back = jumps and abs(jump + jumps[-1]) <= abs(jump) / 10
+        if not leads_back or abs(time - self._jumped_at[vehicle]) > _LONGEST_TURN:
             jumps.clear()
+        self._jumped_at[vehicle] = time
         jumps.append(jump)
         if child_frame != frame_before or len(jumps) == _JUMPS_TO_BE_SURE:
             raise InputError(

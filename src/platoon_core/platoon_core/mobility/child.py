@@ -2,21 +2,17 @@
 
 import contextlib
 import logging
-import os
 import pickle
-import select
-import signal
 import subprocess
 import tempfile
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Sequence
+from typing import IO, Any
 
 from platoon_core.support.errors import PlatoonError
 
 _log = logging.getLogger(__name__)
 _MOST_WARNINGS = 10
 _SECONDS_TO_FINISH = 10  # for the simulator to complete its own output files
-_SECONDS_BEFORE_SAYING = 5
 _PROTOCOL = 4  # the child's Python may be older than ours
 
 
@@ -26,9 +22,8 @@ class Child:
     It must end when its input closes, so that it does not outlive a parent that is killed.
     """
 
-    def __init__(
-        self, name: str, command: Sequence[str], environment: Mapping[str, str], quiet: bool
-    ) -> None:
+    def __init__(self, name: str, command: Sequence[str], quiet: bool, **options: Any) -> None:
+        """`options` are those of `subprocess.Popen`."""
         self._name, self._warnings_left = name, 0 if quiet else _MOST_WARNINGS
         self._busy = False
         self._messages = tempfile.TemporaryFile("a+b")  # noqa: SIM115 (closed in close)
@@ -38,8 +33,7 @@ class Child:
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=self._messages,
-            env=environment,
-            start_new_session=True,  # we decide what Ctrl-C means, and end its children with it
+            **options,
         )
 
     def exchange(self, request: object) -> tuple[Any, list[str]]:
@@ -51,17 +45,12 @@ class Child:
         try:
             pickle.dump(request, self._process.stdin, _PROTOCOL)
             self._process.stdin.flush()
-            if not select.select([self._process.stdout], [], [], _SECONDS_BEFORE_SAYING)[0]:
-                self.say_waiting()
-            answer = pickle.load(self._process.stdout)
+            answer = self._read(self._process.stdout)
         except (OSError, EOFError, pickle.UnpicklingError):
             status = f"{self._name} ended unexpectedly, with status {self._process.wait()}"
             raise PlatoonError("\n".join([status, *self._new_messages()[-20:]])) from None
         self._busy = False
         return answer, self._new_messages()
-
-    def say_waiting(self) -> None:
-        """Called when an answer is long in coming."""
 
     def relay(self, warnings: Sequence[str]) -> None:
         """Log the simulator's first few warnings."""
@@ -79,7 +68,13 @@ class Child:
                     self._process.communicate(timeout=_SECONDS_TO_FINISH)
         finally:
             with contextlib.suppress(OSError), self._process:
-                os.killpg(self._process.pid, signal.SIGKILL)
+                self._kill()
+
+    def _read(self, answers: IO[bytes]) -> Any:
+        return pickle.load(answers)
+
+    def _kill(self) -> None:
+        self._process.kill()
 
     def _new_messages(self) -> list[str]:
         self._messages.seek(self._messages_read)

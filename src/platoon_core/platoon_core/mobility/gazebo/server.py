@@ -1,10 +1,13 @@
 """Our side of the process that hosts Gazebo, with Gazebo's complaints in its own words."""
 
 import logging
+import os
 import re
+import select
+import signal
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import IO, Any, NamedTuple
 
 from platoon_core.mobility.child import Child
 from platoon_core.mobility.gazebo import window
@@ -14,6 +17,7 @@ from platoon_core.support.errors import InputError, PlatoonError
 Places = dict[str, tuple[float, float, float]]  # by model
 
 _log = logging.getLogger(__name__)
+_SECONDS_BEFORE_SAYING = 5
 _COLOUR = re.compile(r"\x1b\[[0-9;]*m")
 # Harmonic writes "[Err] [Server.cc:198] …", and Jetty "(date) [error] [Server.cc:198] …".
 _COMPLAINT = re.compile(r"(?:\[(?:Err|Wrn|error|warning)\]|^Error|^Warning) (?:\[\S+:\d+\] )?(.+)")
@@ -37,8 +41,9 @@ class Server(Child):
         self._gazebo = gazebo = find_gazebo()
         command = [gazebo.python, str(Path(__file__).with_name("worker.py"))]
         self._wanted_time = 0.0
-        own = {"GZ_PARTITION": partition} if partition else {}
-        super().__init__("Gazebo", command, gazebo.environment | own, quiet)
+        environment = gazebo.environment | ({"GZ_PARTITION": partition} if partition else {})
+        # In a session of its own it gets no Ctrl-C, and we can end its window along with it.
+        super().__init__("Gazebo", command, quiet, env=environment, start_new_session=True)
 
     def load(self, world: Path, seed: int, refusal: str = "") -> Loaded:
         """`refusal` begins the error, where the world is not the user's file."""
@@ -84,12 +89,16 @@ class Server(Child):
             )
         return places
 
-    def say_waiting(self) -> None:
-        if self._wanted_time:
+    def _read(self, answers: IO[bytes]) -> Any:
+        if self._wanted_time and not select.select([answers], [], [], _SECONDS_BEFORE_SAYING)[0]:
             _log.info(
                 "waiting for Gazebo to reach %g s; if it is paused, resume it or type Ctrl-C twice",
                 self._wanted_time,
             )
+        return super()._read(answers)
+
+    def _kill(self) -> None:
+        os.killpg(self._process.pid, signal.SIGKILL)
 
     def _ask(self, method: str, argument: object, next_time: float | None = None) -> Any:
         answer, messages = self.exchange((method, argument, next_time))

@@ -19,7 +19,7 @@ class SumoProcess(Child):
     def __init__(self, relay_warnings: bool) -> None:
         command = [sys.executable, "-m", "platoon_core.mobility.sumo.worker"]
         environment = {**os.environ, "PYTHONPATH": os.pathsep.join(sys.path)}
-        super().__init__("SUMO", command, environment, quiet=not relay_warnings)
+        super().__init__("SUMO", command, quiet=not relay_warnings, env=environment)
 
     def ask(self, request: object) -> Any:
         """Send the worker a request, and return its answer; see `worker.serve`."""
