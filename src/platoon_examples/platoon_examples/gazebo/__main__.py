@@ -15,6 +15,7 @@ from platoon_examples.gazebo.places import PLACES
 from platoon_examples.starting import Process, Processes, exit_with
 
 SCENARIO = Path(__file__).with_name("gazebo.yaml")
+_FIXED = {"namespace", "start_time", "slot_duration"}
 _SECONDS_FOR_A_VERDICT = 5
 
 
@@ -23,10 +24,8 @@ def main(words: list[str]) -> int:
         print(__doc__, f"The places are {', '.join(PLACES)}.")
         return 0
     settings = parse_assignments(words)
-    if "namespace" in settings:
-        raise InputError(
-            "namespace: the example's nodes have fixed names; set ROS_DOMAIN_ID instead"
-        )
+    for name in settings.keys() & _FIXED:
+        raise InputError(f"{name}: the example's nodes rely on its default")
     chosen = settings.pop("detector_on", "")
     if chosen and chosen not in PLACES:
         raise InputError(f"detector_on: {quoted(chosen)} is not one of {', '.join(PLACES)}")
