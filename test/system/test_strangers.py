@@ -66,6 +66,15 @@ def test_a_second_claim_gets_an_error_and_the_first_run_goes_on(up, probe, intru
     assert any(complaint in second.log for complaint in complaints)
     probe.statuses.clear()
     probe.wait_for_slot(probe.wait_for_slot(1) + 50)
+    # At Ctrl-C the monitor can no longer ask again for a record that it has just missed.
+    probe.trigger("pause")
+    beats = probe.collect(msg.Heartbeat, "/heartbeat")
+
+    def has_caught_up():
+        recorded = [beat.recorded_slots for beat in beats if beat.node == "monitor"]
+        return len(recorded) >= 4 and recorded[-4] == recorded[-1]
+
+    probe.wait_until(has_caught_up, "the monitor")
     first.interrupt()
     summary = first.wait(130)
     assert (
