@@ -21,13 +21,16 @@ def _build(bus: Bus) -> list["RunNode"]:
     with sending_on_loopback():
         reader = Node("composed", start_parameter_services=False, enable_rosout=False)
     scenario = declare_scenario(reader)
-    reader.destroy_node()
-    return [
+    nodes = [
         pkgutil.resolve_name("{}.node:{}".format(*KINDS[process.executable]))(
             bus, cli_args=["--ros-args", *process.remappings]
         )
         for process in node_processes(scenario)
     ]
+    # Only now: DDS ends with a process's last node, and would need its shared memory a second
+    # time while other processes still hold the first.
+    reader.destroy_node()
+    return nodes
 
 
 def main() -> int:
