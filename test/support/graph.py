@@ -135,15 +135,16 @@ class Probe:
         self._executor = SingleThreadedExecutor(context=self._context)
         self._executor.add_node(self.node)
         self._clients = {}
-        self.statuses = self.collect(RunStatus, "/status")
+        # No backlog: after a while without listening, the next status is still the present one.
+        self.statuses = self.collect(RunStatus, "/status", depth=1)
 
-    def collect(self, kind, topic, reliable=False):
+    def collect(self, kind, topic, reliable=False, depth=1000):
         """A list that fills with the topic's messages while the probe waits."""
         from rclpy.qos import QoSProfile, ReliabilityPolicy
 
         policy = ReliabilityPolicy.RELIABLE if reliable else ReliabilityPolicy.BEST_EFFORT
         messages = []
-        qos = QoSProfile(depth=1000, reliability=policy)
+        qos = QoSProfile(depth=depth, reliability=policy)
         self.node.create_subscription(kind, topic, messages.append, qos)
         return messages
 
@@ -157,6 +158,10 @@ class Probe:
         """Returns the slot that the run has got to."""
         self.wait_until(lambda: self.statuses and self.statuses[-1].slot >= slot, f"slot {slot}")
         return self.statuses[-1].slot
+
+    def wait_for_more_slots(self, count):
+        self.statuses.clear()
+        self.wait_for_slot(self.wait_for_slot(1) + count)
 
     def call_async(self, kind, service, request):
         from rclpy.qos import QoSProfile

@@ -55,12 +55,10 @@ def test_a_lost_vehicle_is_left_behind_and_rejoins(up, probe, tmp_path, fault):
     vehicle.kill() if fault == "kill" else vehicle.suspend()
     run.wait_for_log("no state from vehicle_1")
     if fault == "freeze":
-        probe.statuses.clear()
-        probe.wait_for_slot(probe.wait_for_slot(0) + 50)
+        probe.wait_for_more_slots(50)
         vehicle.resume()
     run.wait_for_log("vehicle_1 is back")
-    probe.statuses.clear()
-    probe.wait_for_slot(probe.wait_for_slot(0) + 500)
+    probe.wait_for_more_slots(500)
     run.interrupt()
     summary = run.wait(130)
     assert_ledger_is_exact(summary)
@@ -106,6 +104,5 @@ def test_a_stuck_mobility_node_is_the_one_that_is_named(up, probe):
     run.wait_for_log("waiting for mobility at slot [1-9]")
     assert not re.search("waiting for .*channel.* at slot [1-9]", run.log)
     frozen.resume()
-    probe.statuses.clear()
-    probe.wait_for_slot(probe.wait_for_slot(0) + 50)
+    probe.wait_for_more_slots(50)
     assert "no state from" not in run.log

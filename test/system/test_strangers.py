@@ -64,8 +64,7 @@ def test_a_second_claim_gets_an_error_and_the_first_run_goes_on(up, probe, intru
     second = up(**settings, **intruder)
     second.wait(2)
     assert any(complaint in second.log for complaint in complaints)
-    probe.statuses.clear()
-    probe.wait_for_slot(probe.wait_for_slot(1) + 50)
+    probe.wait_for_more_slots(50)
     # At Ctrl-C the monitor can no longer ask again for a record that it has just missed.
     probe.trigger("pause")
     beats = probe.collect(msg.Heartbeat, "/heartbeat")

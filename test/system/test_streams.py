@@ -133,7 +133,7 @@ def test_of_300_ms_at_10_hz_a_third_is_answered_and_every_display_says_so(up, pr
 
 def test_with_a_settle_time_the_run_stands_still_after_an_output(up, probe, start_node):
     cameras_and_detectors(probe, start_node, [0])
-    found, statuses = detections(probe, 0), probe.statuses
+    found, statuses = detections(probe, 0), probe.collect(msg.RunStatus, "/status")
     run = up(**RUN, **stream(cycles=5e7, rate=10, settle=1), placement="local", slots=190)
     finish(probe, run)
     assert len(found) == len(tasks()) == 1
@@ -288,6 +288,7 @@ def test_best_effort_full_frames_fit_docker_s_shared_memory(
     settings = RUN | {"composed": composed} | stream(cycles=5e7, rate=10, timeout=AMPLE)
     run = up(prefix=small_shared_memory, **settings, placement="local", slots=690)
     assert not Summary(**run.wait()).warnings()
+    assert "Failed to create segment" not in run.log
     assert {(row["latency"], row["fate"]) for row in tasks()} == {("0.05", "answered")}
     assert {row["vehicle"] for row in tasks()} == {"0", "1", "2"}
     assert not re.search("WARN|Error", run.log)

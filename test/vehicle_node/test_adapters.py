@@ -42,7 +42,7 @@ def test_an_adapter_for_topics_has_its_messages_computed_on_a_server(up, probe, 
     shouted = probe.collect(String, "/vehicle_0/shouted", reliable=True)
     with topic_vehicle("vehicle_0", domain), topic_vehicle("server_0", domain):
         probe.wait_for_offers("server_0", count=1)
-        probe.wait_for_slot(probe.wait_for_slot(1) + 2)
+        probe.wait_for_more_slots(2)
         probe.wait_until(words.get_subscription_count, "the adapter")
         words.publish(String(data="stop"))
         probe.wait_until(lambda: shouted, "the answer")
