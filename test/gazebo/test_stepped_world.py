@@ -19,6 +19,7 @@ from platoon_core.mobility.motion import Mobility
 from platoon_core.mobility.sources import open_source
 from platoon_core.mobility.spacing import platoon_spacing
 from platoon_core.support.errors import InputError, PlatoonError
+from platoon_lab.sweep.grid import expand
 from platoon_lab.sweep.identity import name_runs
 from real_gazebo import example_world, glider, gz, processes, request, write_world
 
@@ -157,6 +158,13 @@ def test_a_window_that_cannot_open_is_refused(monkeypatch):
     monkeypatch.setenv("DISPLAY", f"{Path.cwd()}/no_display")
     with pytest.raises(InputError, match="gazebo_gui: Gazebo's window has ended"):
         open_source(load_scenario(**two_gliders(), gazebo_gui=True))
+
+
+def test_a_sweep_chooses_a_world_s_models_once_for_each_size_of_platoon(caplog):
+    world = two_gliders()["gazebo_world"]
+    runs = expand({"gazebo_world": [world], "seed": [0, 1, 2], "vehicles": [1, 2]})
+    assert [each.vehicle_ids for each in runs] == [("a",), ("a", "b")] * 3
+    assert caplog.text.count("so the platoon is") == 2
 
 
 def test_a_sweep_notices_a_change_in_an_included_model():

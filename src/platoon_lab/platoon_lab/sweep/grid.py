@@ -6,7 +6,7 @@ import logging
 import math
 import os
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from platoon_core.loading import load_scenario
 from platoon_core.scheduling.policies import find_policy
@@ -17,6 +17,7 @@ from platoon_core.support.errors import InputError, quoted
 
 MAX_RUNS = 100_000
 _NOT_COLUMNS = ("seed", "policy_parameters")
+_DECIDE_THE_MODELS = ("gazebo_world", "vehicles", "vehicle_ids", "params_file")
 
 _log = logging.getLogger(__name__)
 
@@ -36,7 +37,7 @@ def expand(grid: Grid, scenario_file: str | None = None) -> list[Scenario]:
     if (count := math.prod(len(values) for values in grid.values())) > MAX_RUNS:
         raise InputError(f"the grid has {count:,} runs, over the limit of {MAX_RUNS:,}")
     points = (dict(zip(grid, values, strict=True)) for values in itertools.product(*grid.values()))
-    scenarios = _with_own_parameters([load_scenario(scenario_file, **point) for point in points])
+    scenarios = _with_own_parameters(list(_load_each(points, scenario_file)))
     # A scenario file may name a run folder, which all runs would then write to.
     runs = list(dict.fromkeys(dataclasses.replace(each, output="") for each in scenarios))
     if any(each.services for each in runs):
@@ -139,3 +140,14 @@ def _whole_numbers(name: str, item: str) -> Sequence[object]:
     if not 0 <= last - first < MAX_RUNS:
         raise InputError(f"{name}: {quoted(item)} must rise, by less than {MAX_RUNS:,}")
     return range(first, last + 1)
+
+
+def _load_each(points: Iterable[dict[str, object]], file: str | None) -> Iterator[Scenario]:
+    """The points' scenarios. Gazebo takes seconds to list a world's models, so it is asked once."""
+    chosen: dict[str, dict[str, object]] = {}
+    for point in points:
+        choice = repr([point.get(name) for name in _DECIDE_THE_MODELS])
+        scenario = load_scenario(file, **point | chosen.get(choice, {}))
+        if scenario.gazebo_world:
+            chosen[choice] = {"vehicle_ids": scenario.vehicle_ids}
+        yield scenario
