@@ -12,7 +12,7 @@ from launch.actions import (
     SetEnvironmentVariable,
 )
 
-from platoon_examples.gazebo.places import PLACES
+from platoon_examples.gazebo.places import PLACES, refuse_fixed_settings
 from platoon_examples.launching import end_with_the_run, example_node
 
 
@@ -39,6 +39,7 @@ def generate_launch_description() -> LaunchDescription:
 
 def include_platoon(context: LaunchContext) -> list[Action]:
     given = context.launch_configurations
+    refuse_fixed_settings(given)
     scenario = str(get_package_share_path("platoon_examples") / "gazebo.yaml")
     ours = {"scenario": scenario, **PLACES[given["detector_on"]]}
     return [

@@ -11,15 +11,20 @@ import pytest
 import real_gazebo
 from graph import wait_until
 
+EXAMPLE = [sys.executable, "-m", "platoon_examples.gazebo"]
 SPEED, BRAKING = 20, 6  # m/s and m/s², as in the example's world
 VERDICT = (
     r"on the (\w+): cones seen at (\S+) m, latency (\d+) ms, brakes after \d+ ms, (\S+) m left"
 )
 
 
+def run_example(*settings):
+    return subprocess.run([*EXAMPLE, *settings], capture_output=True, text=True)
+
+
 def test_nothing_outlives_an_example_that_is_killed(gazebo):
     real_gazebo.require_bindings("transport")
-    with subprocess.Popen([sys.executable, "-m", "platoon_examples.gazebo"]) as example:
+    with subprocess.Popen(EXAMPLE) as example:
         try:
             wait_until(lambda: "/leader/image" in real_gazebo.gz("topic", "-l"), "the camera")
         finally:
@@ -27,11 +32,24 @@ def test_nothing_outlives_an_example_that_is_killed(gazebo):
     wait_until(lambda: not real_gazebo.processes(), "its processes to end")
 
 
+def test_a_setting_that_the_example_s_nodes_rely_on_is_refused():
+    example = run_example("start_time:=2")
+    assert example.returncode == 2
+    assert "start_time: the example's nodes rely on its default" in example.stderr
+
+
+def test_a_run_that_ends_too_soon_says_so_and_passes_on_its_warnings(gazebo):
+    real_gazebo.require_bindings("transport")
+    example = run_example("detector_on:=leader", "slots:=600", "arrival_rate:=1000")
+    assert example.returncode == 3
+    assert "the platoon is overloaded" in example.stderr
+    assert "the run has ended before the leader stopped" in example.stderr
+
+
 @pytest.mark.timeout(600)
 def test_each_distance_left_is_what_its_latency_allows(gazebo):
     real_gazebo.require_bindings("transport")
-    command = [sys.executable, "-m", "platoon_examples.gazebo", "output:=runs"]
-    example = subprocess.run(command, capture_output=True, text=True)
+    example = run_example("output:=runs")
     assert example.returncode == 0, example.stdout + example.stderr
     stops = {place: [*map(float, rest)] for place, *rest in re.findall(VERDICT, example.stdout)}
     hosts = {"leader": "vehicle_0", "neighbour": "vehicle_1", "server": "server_0"}

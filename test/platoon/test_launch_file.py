@@ -296,6 +296,15 @@ def test_the_installed_example_stops_a_platoon_in_gazebo(gazebo, ros2_launch):
     wait_until(lambda: not real_gazebo.processes(), "Gazebo to end")
 
 
+def test_the_installed_example_refuses_a_setting_that_its_nodes_rely_on(ros2_launch):
+    from ament_index_python import get_package_share_path
+
+    file = get_package_share_path("platoon") / "launch/gazebo.launch.py"
+    log = ros2_launch(file, namespace="mine").wait(status=1)
+    assert "namespace: the example's nodes rely on its default" in log
+    assert "process started" not in log
+
+
 def test_a_message_type_that_is_not_installed_exits_2_before_any_node(ros2_launch):
     topics = {"stream.detect.inputs": "a:nosuch_msgs/msg/A", "stream.detect.outputs": "b:c/msg/D"}
     log = ros2_launch(**topics).wait(status=2)

@@ -2,6 +2,7 @@
 place of the detector."""
 
 import contextlib
+import json
 import subprocess
 import sys
 from pathlib import Path
@@ -9,13 +10,13 @@ from pathlib import Path
 from platoon_core.loading import parse_assignments
 from platoon_core.mobility.gazebo.installation import find_gazebo
 from platoon_core.mobility.gazebo.partition import private_partition
+from platoon_core.results.summary import Summary
 from platoon_core.support.errors import InputError, PlatoonError, quoted
 from platoon_core.support.extras import require
-from platoon_examples.gazebo.places import PLACES
+from platoon_examples.gazebo.places import PLACES, refuse_fixed_settings
 from platoon_examples.starting import Process, Processes, exit_with
 
 SCENARIO = Path(__file__).with_name("gazebo.yaml")
-_FIXED = {"namespace", "start_time", "slot_duration"}
 _SECONDS_FOR_A_VERDICT = 5
 
 
@@ -24,8 +25,7 @@ def main(words: list[str]) -> int:
         print(__doc__, f"The places are {', '.join(PLACES)}.")
         return 0
     settings = parse_assignments(words)
-    for name in settings.keys() & _FIXED:
-        raise InputError(f"{name}: the example's nodes rely on its default")
+    refuse_fixed_settings(settings)
     chosen = settings.pop("detector_on", "")
     if chosen and chosen not in PLACES:
         raise InputError(f"detector_on: {quoted(chosen)} is not one of {', '.join(PLACES)}")
@@ -48,8 +48,11 @@ def _stop_once(place: str, settings: list[str]) -> int:
             processes.node("stream.detector", "/vehicle_0/detect"),
             processes.node("gazebo.controller", "/vehicle_0"),
         ]
-        platoon = processes.platoon(*settings, stdout=subprocess.DEVNULL)
-        if status := _first_to_end([platoon, *needed]):
+        platoon = processes.platoon("--json", *settings, stdout=subprocess.PIPE)
+        status = _first_to_end([platoon, *needed])
+        if platoon.returncode is not None:
+            _pass_on_complaints(platoon.communicate()[0])
+        if status:
             return status
         try:
             verdict, _ = referee.communicate(timeout=_SECONDS_FOR_A_VERDICT)
@@ -68,6 +71,13 @@ def _first_to_end(processes: list[Process]) -> int:
         with contextlib.suppress(subprocess.TimeoutExpired):
             return processes[0].wait(0.5)
     return failed
+
+
+def _pass_on_complaints(summary_json: str) -> None:
+    if summary_json:  # a run that is refused has no summary
+        summary = Summary(**json.loads(summary_json))
+        for text in filter(None, [*summary.warnings(), summary.error]):
+            print(f"platoon: {text}", file=sys.stderr)
 
 
 if __name__ == "__main__":

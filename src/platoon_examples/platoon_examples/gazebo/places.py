@@ -1,4 +1,9 @@
-"""The settings that put the detector in each of three places. The launch file reads this too."""
+"""The settings that put the detector in each of three places, and those that must stay as they
+are. The launch file reads this too."""
+
+from collections.abc import Mapping
+
+from platoon_core.support.errors import InputError
 
 PLACES = {
     "leader": {"placement": "local"},
@@ -10,3 +15,9 @@ PLACES = {
         "server_frequency": "8e9",
     },
 }
+
+
+def refuse_fixed_settings(given: Mapping[str, str]) -> None:
+    for name in ("namespace", "start_time", "slot_duration"):
+        if given.get(name):
+            raise InputError(f"{name}: the example's nodes rely on its default")
