@@ -46,6 +46,12 @@ def test_a_run_that_ends_too_soon_says_so_and_passes_on_its_warnings(gazebo):
     assert "the run has ended before the leader stopped" in example.stderr
 
 
+def test_the_verdict_names_the_host_that_computed_the_frame(gazebo):
+    real_gazebo.require_bindings("transport")
+    example = run_example("detector_on:=neighbour", "max_frequency:=[0.5 GHz, 0.25 GHz, 1 GHz]")
+    assert example.stdout.startswith("detector on the third car: "), example.stderr
+
+
 @pytest.mark.timeout(600)
 def test_each_distance_left_is_what_its_latency_allows(gazebo):
     real_gazebo.require_bindings("transport")

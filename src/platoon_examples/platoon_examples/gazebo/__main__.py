@@ -35,12 +35,12 @@ def main(words: list[str]) -> int:
         own = {"scenario": str(SCENARIO), "log_level": "warn", **PLACES[place], **settings}
         if "output" in own and not chosen:
             own["output"] += f"/{place}"
-        if status := _stop_once(place, [f"{name}:={value}" for name, value in own.items()]):
+        if status := _stop_once([f"{name}:={value}" for name, value in own.items()]):
             return status
     return 0
 
 
-def _stop_once(place: str, settings: list[str]) -> int:
+def _stop_once(settings: list[str]) -> int:
     with Processes(GZ_PARTITION=private_partition()) as processes:
         referee = processes.node("gazebo.referee", "/vehicle_0", stdout=subprocess.PIPE)
         needed = [
@@ -61,7 +61,7 @@ def _stop_once(place: str, settings: list[str]) -> int:
                 "platoon: the run has ended before the leader stopped; raise slots", file=sys.stderr
             )
             return PlatoonError.exit_code
-        print(f"detector on the {place}: {verdict}", end="", flush=True)
+        print(verdict, end="", flush=True)
         return referee.returncode
 
 

@@ -18,6 +18,6 @@ PLACES = {
 
 
 def refuse_fixed_settings(given: Mapping[str, str]) -> None:
-    for name in ("namespace", "start_time", "slot_duration"):
+    for name in ("namespace", "start_time", "slot_duration", "vehicles"):
         if given.get(name):
             raise InputError(f"{name}: the example's nodes rely on its default")
