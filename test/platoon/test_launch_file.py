@@ -305,6 +305,25 @@ def test_the_installed_example_refuses_a_setting_that_its_nodes_rely_on(ros2_lau
     assert "process started" not in log
 
 
+@pytest.mark.parametrize("example", ["stream", "gazebo"])
+def test_an_installed_example_refuses_a_misspelt_setting(ros2_launch, example):
+    from ament_index_python import get_package_share_path
+
+    file = get_package_share_path("platoon") / f"launch/{example}.launch.py"
+    assert "did you mean 'seed'?" in ros2_launch(file, sede=2).wait(status=2)
+
+
+@pytest.mark.parametrize("role", ["composed", "detector"])
+def test_an_installed_example_exits_1_if_a_process_fails(ros2_launch, role):
+    from ament_index_python import get_package_share_path
+
+    file = get_package_share_path("platoon") / "launch/stream.launch.py"
+    run = ros2_launch(file, composed=True, slots=0)
+    run.wait_for_log("a cone")
+    os.kill(run.pid(role), signal.SIGKILL)
+    assert re.search(f"{role}.* has failed", run.wait(status=1))
+
+
 def test_a_message_type_that_is_not_installed_exits_2_before_any_node(ros2_launch):
     topics = {"stream.detect.inputs": "a:nosuch_msgs/msg/A", "stream.detect.outputs": "b:c/msg/D"}
     log = ros2_launch(**topics).wait(status=2)

@@ -24,7 +24,7 @@ _INTERRUPTED = (130, -2)
 def start(context: LaunchContext, arguments: Mapping[str, str], alone: bool) -> list[Action]:
     """The launch actions that start the run which these arguments describe.
 
-    `alone` says that no other file includes ours, so that launch's exit status is ours.
+    `alone` says that no file of the user's includes ours, so that launch's exit status is ours.
     """
     request = {
         "arguments": arguments,

@@ -21,6 +21,7 @@ from platoon.reference import FILES, LISTED, describe
 from platoon_core.settings.scenario import SETTINGS, is_of_a_family
 
 _OURS = {*FILES, *SETTINGS}
+_EXAMPLES = ("stream.launch.py", "gazebo.launch.py")
 _LAUNCH_ITSELF = {"launch-prefix", "launch-prefix-filter", "emulate_tty"}
 _LAUNCH_ITSELF |= {"sigterm_timeout", "sigkill_timeout"}
 
@@ -39,10 +40,12 @@ def declarations() -> list[DeclareLaunchArgument]:
 
 
 def launched_directly(file: Path) -> bool:
-    """Whether the command line names this file, and not another package's of the same name."""
-    by_package = ("platoon", file.name) in itertools.pairwise(sys.argv)
-    named = (Path(word) for word in sys.argv if ":=" not in word)
-    return by_package or any(path.resolve() == file.resolve() for path in named)
+    """Whether the command line names this file or an example beside it, and not another package's
+    of the same name."""
+    ours = [file, *map(file.with_name, _EXAMPLES)]
+    by_package = any(("platoon", each.name) in itertools.pairwise(sys.argv) for each in ours)
+    named = {Path(word).resolve() for word in sys.argv if ":=" not in word}
+    return by_package or any(each.resolve() in named for each in ours)
 
 
 def given_arguments(context: LaunchContext, alone: bool) -> dict[str, str]:
@@ -64,8 +67,8 @@ def given_arguments(context: LaunchContext, alone: bool) -> dict[str, str]:
         ):
             get_logger("platoon").warning(f"there is no argument {name!r}, so it is ignored")
             names.remove(name)
-    outer = {name for name in outer if name in _OURS or is_of_a_family(name)}
-    names |= (outer - theirs) | {"use_sim_time"}
+    outer = {name for name in outer if alone or name in _OURS or is_of_a_family(name)}
+    names |= (outer - theirs - _LAUNCH_ITSELF) | {"use_sim_time"}
     if left := sorted((_OURS & values.keys()) - names):
         get_logger("platoon").info(
             f"not taken from the including file, unless it passes them on: {', '.join(left)}"
