@@ -167,6 +167,16 @@ def test_a_sweep_chooses_a_world_s_models_once_for_each_size_of_platoon(caplog):
     assert caplog.text.count("so the platoon is") == 2
 
 
+def test_a_sweep_refuses_a_misspelt_model_before_its_first_run():
+    with pytest.raises(InputError, match="has no model 'c'"):
+        expand({"gazebo_world": [two_gliders()["gazebo_world"]], "vehicle_ids": [["a", "c"]]})
+
+
+def test_speed_is_said_to_be_unused_because_of_the_world(caplog):
+    load_scenario(**two_gliders(), speed=10)
+    assert "speed has no effect with gazebo_world" in caplog.text
+
+
 def test_a_sweep_notices_a_change_in_an_included_model():
     model, names = Path("car.sdf").absolute(), set()
     world = write_world([f"<include><uri>{model}</uri></include>"])

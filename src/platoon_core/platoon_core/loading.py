@@ -154,7 +154,10 @@ def _resolve(given: dict[str, Any]) -> Scenario:
         if getattr(loaded, columns) and not getattr(loaded, file):
             _log.warning("%s has no effect without %s:=FILE", columns, file)
     if not loaded.cruises and loaded.speed != Scenario.speed:
-        _log.warning("speed has no effect under mobility:=%s", loaded.mobility)
+        source = (
+            "with gazebo_world" if loaded.gazebo_world else f"under mobility:={loaded.mobility}"
+        )
+        _log.warning("speed has no effect %s", source)
     if loaded.mobility != "odometry" and loaded.spawned:
         _log.warning("spawn_x, spawn_y and spawn_yaw have no effect without mobility:=odometry")
     if loaded.mobility != "gazebo" and loaded.gazebo_gui:

@@ -9,6 +9,7 @@ import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from platoon_core.loading import load_scenario
+from platoon_core.mobility.gazebo import check_world
 from platoon_core.scheduling.policies import find_policy
 from platoon_core.scheduling.policies.parameters import arguments_for, given_parameters, takes
 from platoon_core.settings.groups.scheduling import POLICY_PREFIX
@@ -143,11 +144,12 @@ def _whole_numbers(name: str, item: str) -> Sequence[object]:
 
 
 def _load_each(points: Iterable[dict[str, object]], file: str | None) -> Iterator[Scenario]:
-    """The points' scenarios. Gazebo takes seconds to list a world's models, so it is asked once."""
+    """The points' scenarios. Gazebo takes seconds to load, so each platoon is checked once."""
     chosen: dict[str, dict[str, object]] = {}
     for point in points:
         choice = repr([point.get(name) for name in _DECIDE_THE_MODELS])
         scenario = load_scenario(file, **point | chosen.get(choice, {}))
-        if scenario.gazebo_world:
+        if scenario.gazebo_world and choice not in chosen:
+            check_world(scenario)
             chosen[choice] = {"vehicle_ids": scenario.vehicle_ids}
         yield scenario
