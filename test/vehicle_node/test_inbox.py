@@ -51,6 +51,16 @@ def test_a_stamp_that_cannot_be_kept_is_named(seconds, joins, complaint):
     assert complaint in inbox.complaints[0]
 
 
+def test_a_stamp_just_before_slot_0_casts_no_doubt_on_its_clock():
+    inbox = Inbox(Scenario(mobility="odometry"))
+    inbox.set_origin(20_000_000)
+    inbox.put(Task(8, 1), 2_000_000)
+    assert inbox.take(0, 100)
+    assert inbox.complaints == [
+        "task 1 is stamped -0.018 s from the start of the run, so it joins at once"
+    ]
+
+
 def test_a_stamped_task_may_be_sent_again_but_its_id_not_used_again():
     inbox = Inbox(Scenario())
     for _ in range(2):

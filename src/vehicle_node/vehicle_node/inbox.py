@@ -12,6 +12,7 @@ from platoon_core.vehicles.arrivals import Task, joining_slot
 MOST_WAITING = 10_000
 _REMEMBERED_IDS = 10_000
 FURTHEST_AHEAD = 86_400.0  # seconds; beyond it, a stamp is from another clock
+_JUST_BEFORE = 1.0  # seconds; a simulator may run this long before its first odometry
 _NEXT = -1
 
 
@@ -89,9 +90,10 @@ class Inbox:
     def _slot_of(self, task: Task, time: float) -> int:
         ahead = time - self._slot * self._scenario.slot_duration
         if time < 0 or ahead > FURTHEST_AHEAD:
+            doubt = "" if -_JUST_BEFORE <= time < 0 else "; is its stamp from another clock?"
             self.complaints.append(
                 f"task {task.id} is stamped {time:.3f} s from the start of the run, so it joins "
-                "at once; is its stamp from another clock?"
+                f"at once{doubt}"
             )
             return _NEXT
         slot = joining_slot(time, self._scenario)
