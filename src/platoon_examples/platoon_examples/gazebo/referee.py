@@ -15,7 +15,7 @@ from platoon_ros.wire import from_time
 
 CONES, BUMPER = 100.0, 2.15  # metres along the road, and ahead of the car's centre; see world.sdf
 STANDSTILL, SLOWING = 0.01, 0.005  # m/s; and m/s lost from one sample to the next
-HOSTS = ("leader", "neighbour", "third car", "server")
+VEHICLES = {0: "leader", 1: "neighbour", 2: "third car"}
 SLOT = 0.001  # seconds
 MOST_LEAD = 0.025  # seconds by which Gazebo may be ahead of the run when a command arrives
 
@@ -27,7 +27,7 @@ class Referee(Node):
         super().__init__("referee")
         self._track: list[tuple[float, float, float]] = []  # time, distance left and speed
         self._tasks: list[TaskDone] = []
-        self._hosts: dict[int, int] = {}  # by a frame's slot; other settings can move the detector
+        self._hosts: dict[int, str] = {}  # by a frame's slot; other settings can move the detector
         self._seen_at: float | None = None  # the stamp of the frame that called for the brakes
         self.create_subscription(Odometry, "ground_truth", self._follow, 1000)
         self.create_subscription(PoseArray, "detections", self._note_detections, 10)
@@ -40,7 +40,7 @@ class Referee(Node):
         pieces = outcome.pieces
         for row, slot in enumerate(pieces.arrival_slot):
             if pieces.service[row] and pieces.stage[row] != pieces.UNPLACED:
-                self._hosts[slot] = pieces.host[row]
+                self._hosts[slot] = VEHICLES.get(pieces.host[row], "server")
         if self._seen_at is not None and round(self._seen_at / SLOT) in self._hosts:
             self.destroy_subscription(self._outcomes)  # a message for each slot slows the run
 
@@ -58,11 +58,11 @@ class Referee(Node):
         times, distances, _ = np.transpose(self._track)
         samples = itertools.pairwise(self._track)
         braked_at = next(now[0] for now, then in samples if now[2] - then[2] > SLOWING)
-        frames = (each for each in self._tasks if each.arrival_slot in self._hosts)
+        frames = (each for each in self._tasks if each.id)  # a Poisson task has none
         task = min(frames, key=lambda each: abs(each.arrival_slot * SLOT - seen_at))
         outcome = f"{left:.2f} m left" if left >= 0 else f"ran {-left:.2f} m into the road works"
         reaction = braked_at - seen_at
-        host = HOSTS[min(self._hosts[task.arrival_slot], len(HOSTS) - 1)]
+        host = self._hosts.get(task.arrival_slot, "unknown host")
         print(
             f"detector on the {host}: "
             f"cones seen at {np.interp(seen_at, times, distances):.1f} m, latency "
