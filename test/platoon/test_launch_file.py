@@ -261,12 +261,16 @@ def test_a_service_type_that_is_not_installed_exits_2_before_any_node(ros2_launc
     assert "process started" not in log
 
 
-@pytest.mark.parametrize("composed", [True, False])
-def test_the_installed_example_shows_a_stream_from_end_to_end(ros2_launch, composed):
+def installed_example(name):
     from ament_index_python import get_package_share_path
 
+    return get_package_share_path("platoon") / f"launch/{name}.launch.py"
+
+
+@pytest.mark.parametrize("composed", [True, False])
+def test_the_installed_example_shows_a_stream_from_end_to_end(ros2_launch, composed):
     pytest.importorskip("cv2")
-    file = get_package_share_path("platoon") / "launch/stream.launch.py"
+    file = installed_example("stream")
     settings = {
         "composed": composed,
         "slots": 990,
@@ -286,10 +290,8 @@ def test_gazebo_gives_the_digest_of_simulate(gazebo, ros2_launch):
 
 
 def test_the_installed_example_stops_a_platoon_in_gazebo(gazebo, ros2_launch):
-    from ament_index_python import get_package_share_path
-
     real_gazebo.require_bindings("transport")
-    file = get_package_share_path("platoon") / "launch/gazebo.launch.py"
+    file = installed_example("gazebo")
     log = ros2_launch(file, detector_on="leader").wait()
     assert re.search(r"latency 240 ms, brakes after 2[456]0 ms, 2\.\d\d m left", log)
     assert "detect: 36 answered, 0 skipped, 0 silent" in log
@@ -297,9 +299,7 @@ def test_the_installed_example_stops_a_platoon_in_gazebo(gazebo, ros2_launch):
 
 
 def test_the_installed_example_refuses_a_setting_that_its_nodes_rely_on(ros2_launch):
-    from ament_index_python import get_package_share_path
-
-    file = get_package_share_path("platoon") / "launch/gazebo.launch.py"
+    file = installed_example("gazebo")
     log = ros2_launch(file, namespace="mine").wait(status=1)
     assert "namespace: the example's nodes rely on its default" in log
     assert "process started" not in log
@@ -307,17 +307,13 @@ def test_the_installed_example_refuses_a_setting_that_its_nodes_rely_on(ros2_lau
 
 @pytest.mark.parametrize("example", ["stream", "gazebo"])
 def test_an_installed_example_refuses_a_misspelt_setting(ros2_launch, example):
-    from ament_index_python import get_package_share_path
-
-    file = get_package_share_path("platoon") / f"launch/{example}.launch.py"
+    file = installed_example(example)
     assert "did you mean 'seed'?" in ros2_launch(file, sede=2).wait(status=2)
 
 
 @pytest.mark.parametrize("role", ["composed", "detector"])
 def test_an_installed_example_exits_1_if_a_process_fails(ros2_launch, role):
-    from ament_index_python import get_package_share_path
-
-    file = get_package_share_path("platoon") / "launch/stream.launch.py"
+    file = installed_example("stream")
     run = ros2_launch(file, composed=True, slots=0)
     run.wait_for_log("a cone")
     os.kill(run.pid(role), signal.SIGKILL)
