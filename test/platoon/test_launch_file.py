@@ -196,7 +196,7 @@ def test_two_included_platoons_keep_apart_and_leave_the_parent_running(ros2_laun
 
 
 def test_remappings_and_parameters_of_a_group_outlive_a_restart(ros2_launch):
-    from platoon_msgs.msg import Outcome
+    from platoon_msgs.msg import Outcome, Telemetry
 
     Path("all.yaml").write_text("/**: {ros__parameters: {vehicles: 2, wheel_base: 2.7}}")
     Path("ours.yaml").write_text("scheduler: {ros__parameters: {arrival_rate: 30}}")
@@ -210,6 +210,9 @@ def test_remappings_and_parameters_of_a_group_outlive_a_restart(ros2_launch):
     with contextlib.closing(Probe(int(DOMAIN))) as probe:
         results = probe.collect(Outcome, f"{namespace}/results")
         probe.wait_until(lambda: results, "the remapped topic")
+        # A record that the monitor has missed while it was connecting would die with the channel.
+        telemetry = probe.collect(Telemetry, f"{namespace}/telemetry")
+        probe.wait_until(lambda: any(each.slot for each in telemetry), "the monitor")
     os.kill(run.pid("channel"), signal.SIGKILL)
     assert simulate(load_scenario(**settings, vehicles=2, arrival_rate=30)).digest in run.wait()
     assert "restarting channel" in run.log
