@@ -12,12 +12,12 @@ from platoon_core.mobility.gazebo import check_world
 from platoon_core.mobility.sources import open_source
 from platoon_core.radio.models import find_channel
 from platoon_core.results.run_folder import create_run_folder
+from platoon_core.scheduling.parameters import arguments_for
 from platoon_core.scheduling.policies import find_policy
-from platoon_core.scheduling.policies.parameters import arguments_for
 from platoon_core.settings.scenario import Scenario
 from platoon_core.support.errors import InputError, quoted
 from platoon_core.support.extras import require
-from platoon_core.tasks.pieces.placements import find_placement
+from platoon_core.tasks.pieces.placements import find_placement, make_placement
 from platoon_ros.environment import users_network, uses_our_profile
 from platoon_ros.interface_types import check_types
 
@@ -67,6 +67,12 @@ def _require_solvers() -> None:
         )
 
 
+def _check_placement(scenario: Scenario) -> None:
+    arguments_for(find_placement(scenario.placement), scenario, "placement")
+    if ":" not in scenario.placement:  # a user's constructor may be slow, and runs in its node
+        make_placement(scenario)
+
+
 def prepare(scenario: Scenario) -> None:
     require_ros()
     _check_network(scenario)
@@ -75,8 +81,8 @@ def prepare(scenario: Scenario) -> None:
         check_types(scenario)
     if "scheduler" in roles:
         _require_solvers()
-        arguments_for(find_policy(scenario.policy), scenario)
-        find_placement(scenario.placement)
+        arguments_for(find_policy(scenario.policy), scenario, "policy")
+        _check_placement(scenario)
     if "channel" in roles:
         find_channel(scenario.channel)
     if "mobility" in roles and scenario.mobility == "sumo":

@@ -12,6 +12,7 @@ from platoon_core.radio.air import Air
 from platoon_core.results.record import RunRecord
 from platoon_core.results.run_folder import create_run_folder
 from platoon_core.results.summary import Summary
+from platoon_core.scheduling.parameters import as_pairs
 from platoon_core.scheduling.policies import Policy, make_policy, naming
 from platoon_core.settings.scenario import Scenario
 from platoon_core.slot import Slot
@@ -106,7 +107,9 @@ def simulate(
         policy = make_policy(scenario, policy)
     if isinstance(policy, Placement):
         name = f"{type(policy).__module__}:{type(policy).__qualname__}"
-        scenario = dataclasses.replace(scenario, placement=name)
+        scenario = dataclasses.replace(
+            scenario, placement=name, placement_parameters=as_pairs(policy)
+        )
     elif policy is not None:
         if not callable(getattr(policy, "decide", None)) or isinstance(policy, type):
             raise InputError(f"policy: {quoted(policy)} is no platoon.Policy, nor a name of one")

@@ -20,6 +20,8 @@ from platoon_core.inputs.traces.trace import Profile, read_trace
 from platoon_core.mobility.gazebo import moving_models
 from platoon_core.mobility.sumo import fitting_vehicles
 from platoon_core.mobility.survey import a_platoon_in, survey
+from platoon_core.settings.advice import advice_on
+from platoon_core.settings.declaration import PerSecond
 from platoon_core.settings.groups.run import MAX_VEHICLES
 from platoon_core.settings.groups.streams import has_streams
 from platoon_core.settings.names import absolute_name
@@ -28,12 +30,6 @@ from platoon_core.support.errors import InputError, quoted, suggestion
 
 FORMAT_VERSION = 1
 _SHIPPED = Path(__file__).parent / "settings/scenarios"
-_DETAILS_OF = {
-    "server_y": "server_x",
-    "server_frequency": "server_x",
-    "service_cycles": "services",
-    "service_timeout": "services",
-}
 
 _log = logging.getLogger(__name__)
 
@@ -66,6 +62,7 @@ def load_scenario(scenario: Scenario | str | Path | None = None, **settings: obj
     given = _parse_entries(path, entries)
     given |= {name: _parse(name, value, Path()) for name, value in settings.items()}
     _warn_of_a_doubtful_comma(settings, given)
+    _warn_of_a_budget_for_other_slots(settings, given)
     try:
         return _resolve(gathered(given))
     except InputError as error:
@@ -150,27 +147,8 @@ def _resolve(given: dict[str, Any]) -> Scenario:
     if loaded.tasks:
         loaded = dataclasses.replace(loaded, tasks_origin=tasks_origin(loaded))
         _warn_of_late_tasks(loaded)
-    for columns, file in (("trace_columns", "trace"), ("task_columns", "tasks")):
-        if getattr(loaded, columns) and not getattr(loaded, file):
-            _log.warning("%s has no effect without %s:=FILE", columns, file)
-    if not loaded.cruises and loaded.speed != Scenario.speed:
-        source = (
-            "with gazebo_world" if loaded.gazebo_world else f"under mobility:={loaded.mobility}"
-        )
-        _log.warning("speed has no effect %s", source)
-    if loaded.mobility != "odometry" and loaded.spawned:
-        _log.warning("spawn_x, spawn_y and spawn_yaw have no effect without mobility:=odometry")
-    if loaded.mobility != "gazebo" and loaded.gazebo_gui:
-        _log.warning("gazebo_gui has no effect without mobility:=gazebo")
-    for name, needed in _DETAILS_OF.items():
-        if not getattr(loaded, needed) and getattr(loaded, name) != getattr(Scenario, name):
-            _log.warning("%s has no effect without %s", name, needed)
-    if loaded.drop_late and not (loaded.deadline or loaded.tasks):
-        _log.warning("drop_late has no effect without a deadline")
-    if not loaded.servers and loaded.placement.lower() == "server":
-        _log.warning("placement:=server is the same as local without server_x")
-    for name in loaded.unused_by_channel:
-        _log.warning("%s has no effect under channel:=%s", name, loaded.channel)
+    for warning in advice_on(loaded):
+        _log.warning("%s", warning)
     return loaded
 
 
@@ -190,6 +168,24 @@ def _warn_of_a_doubtful_comma(typed: Mapping[str, object], parsed: Mapping[str, 
             _log.warning(
                 "%s: %s is read as one decimal number; for two, write [%s]", name, text, text
             )
+
+
+def _warn_of_a_budget_for_other_slots(
+    typed: Mapping[str, object], parsed: Mapping[str, Any]
+) -> None:
+    """A budget in joules is for each slot, so a new `slot_duration` changes the power with it."""
+    duration = parsed.get("slot_duration", Scenario.slot_duration)
+    budgets = parsed.get("energy_budget", Scenario.energy_budget)
+    budget = budgets[0] if isinstance(budgets, tuple) and budgets else budgets or 0.0
+    chosen_together = "energy_budget" in (typed if "slot_duration" in typed else parsed)
+    if duration != Scenario.slot_duration and not (chosen_together or type(budget) is PerSecond):
+        _log.warning(
+            "energy_budget is by the slot, so with slot_duration at %g ms its %s are %.3g W. A "
+            "budget in watts, such as energy_budget:=0.1W, holds for any slot_duration",
+            duration * 1e3,
+            SETTINGS["energy_budget"].show_briefly(budget),
+            budget / duration,
+        )
 
 
 def _warn_of_late_tasks(scenario: Scenario) -> None:

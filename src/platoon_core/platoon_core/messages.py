@@ -123,6 +123,7 @@ class VehicleState(NamedTuple):
     task_bits: Sequence[int]
     task_id: Sequence[int]
     serving: Serving | None = None
+    hidden_bits: int = 0
 
 
 class ChannelEstimate(NamedTuple):

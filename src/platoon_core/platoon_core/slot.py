@@ -34,6 +34,8 @@ class Parameters:
     max_spectral_efficiency: float = 0.0  # zero for no limit
     half_duplex: bool = False
     max_receivers: int = 0  # zero for no limit
+    sic_residual: float = 0.0
+    least_rate: float = 0.0  # bit/s of a link in reach
 
     @classmethod
     def of(cls, scenario: Scenario) -> "Parameters":
@@ -53,6 +55,8 @@ class Parameters:
             scenario.max_spectral_efficiency,
             scenario.half_duplex,
             scenario.max_receivers,
+            scenario.sic_residual,
+            scenario.reach * scenario.bandwidth,
         )
 
     @functools.cached_property

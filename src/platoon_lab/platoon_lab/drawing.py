@@ -16,7 +16,6 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter, StrMethodFormatter
 
 from platoon_core.results.storage import as_cell
-from platoon_core.settings.groups.scheduling import POLICY_PREFIX
 from platoon_core.settings.scenario import SETTINGS
 from platoon_core.settings.units import from_si
 from platoon_core.tasks.tracker import STAGES
@@ -26,6 +25,7 @@ COLUMN_INCHES = 3.5
 COLOURS = ("#0072B2", "#D55E00", "#555555", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
 POLICY_NAMES = {"noma": "NOMA", "oma": "OMA", "local": "Local", "adaptive": "Adaptive"}
 PLACEMENT_NAMES = {"thrifty": "Thrifty", "random": "Random", "local": "Local", "server": "Server"}
+PLACEMENT_NAMES |= {"soonest": "Soonest"}
 _STAGE_COLOURS = ("#BBBBBB", "#E69F00", "#0072B2", "#009E73")
 # For users' policies: the rest of those, and some of Tol's.
 _OTHER_COLOURS = (*COLOURS[len(POLICY_NAMES) :], "#882255", "#332288", "#999933", "#AA4499")
@@ -121,7 +121,7 @@ def policy_name(policy: str) -> str:
 
 
 def setting_words(name: str) -> str:
-    return _SETTING_WORDS.get(name) or name.removeprefix(POLICY_PREFIX).replace("_", " ")
+    return _SETTING_WORDS.get(name) or name.rpartition(".")[2].replace("_", " ")
 
 
 def setting_axis(name: str, values: "pd.Series[float]") -> tuple[Quantity, "pd.Series[float]"]:

@@ -11,3 +11,7 @@ uint64[] task_bits    # [bit]
 uint64[] task_id      # the sender's own label; 0 for a Poisson task
 
 Serving[<=1] serving  # in a run with services or streams
+
+# [bit] The part of Q that the scheduler may not use yet: divisible tasks that are younger than
+# control_delay or, on a server, bits that are on the wire for server_delay.
+uint64 hidden_bits

@@ -34,7 +34,7 @@ from platoon_core.mobility.motion import Motion, knot_slots
 from platoon_core.settings.scenario import Scenario
 from platoon_core.support.arrays import Array
 
-_state_fields = attrgetter(*VehicleState._fields[:-1])
+_state_fields = attrgetter(*VehicleState._fields[: VehicleState._fields.index("serving")])
 _chunk_fields = attrgetter(*Chunk._fields)
 _command_fields = attrgetter(*Command._fields[:-1])  # the pieces travel beside them
 _outcome_fields = attrgetter(*Outcome._fields[:-1])
@@ -169,11 +169,13 @@ def from_time(stamp: Time) -> int:
 
 
 def _read_state(message: msg.VehicleState, services: int, programs: int) -> VehicleState:
-    state = VehicleState(*_state_fields(message))
+    state = VehicleState(*_state_fields(message))._replace(hidden_bits=message.hidden_bits)
     _same_length(len(state.task_bits), state.task_id)
     _amounts((state.energy_queue,))
     if not state.incarnation or 0 in state.task_bits:
         raise BadMessageError("an incarnation or a task's size of zero")
+    if state.hidden_bits > state.queue_bits:
+        raise BadMessageError("more bits are hidden than are queued")
     if not message.serving:
         return state
     return state._replace(

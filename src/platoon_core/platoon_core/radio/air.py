@@ -23,7 +23,7 @@ class Reception:
         self.stretch, self.slots = stretch, range(first, first + len(links.gain))
         self._gain, self._leak = locked(antennas * links.gain), links.self_interference
         self._noise = scenario.noise_density * from_decibels(scenario.noise_figure)
-        self._efficiency = scenario.link_efficiency
+        self._efficiency, self._residual = scenario.link_efficiency, scenario.sic_residual
         gains: Iterable[Iterable[Any]] = self._gain, repeat(None), repeat(None)
         if links.known is not None and links.unknown is not None:
             knowledge = Knowledge(locked(antennas * links.known), locked(antennas * links.unknown))
@@ -46,7 +46,13 @@ class Reception:
         for own in superposition.carriers(command.link_sender, command.orthogonal):
             band, powers = command.link_bandwidth[own.start], command.link_power[own]
             delivered += superposition.decode(
-                gains[own], powers, shannon_rates[own], errors[own], band, self._noise
+                gains[own],
+                powers,
+                shannon_rates[own],
+                errors[own],
+                band,
+                self._noise,
+                self._residual,
             )
         return delivered
 

@@ -29,13 +29,18 @@ def carriers(senders: Sequence[int], orthogonal: bool) -> Iterator[slice]:
 
 
 def layer_rates(
-    gains: Sequence[float], powers: Sequence[float], band: float, noise: float, margin: float
+    gains: Sequence[float],
+    powers: Sequence[float],
+    band: float,
+    noise: float,
+    margin: float,
+    residual: float = 0.0,
 ) -> list[float]:
     """Rates in bit/s of one carrier's layers, strongest first, at an outage target; eq. (11).
 
-    R_j = w log2(1 + p_j g_j / (g_j sum_{i<j} p_i + w N0 + c P))
+    R_j = w log2(1 + p_j g_j / (g_j (sum_{i<j} p_i + r sum_{i>j} p_i) + w N0 + c P))
 
-    `noise` is N0, and `margin` is c = ln(1/η) σ².
+    `noise` is N0, `margin` is c = ln(1/η) σ², and `residual` is r, which the paper lacks.
     """
     floor = band * noise + margin * sum(powers)
     if floor <= 0:
@@ -43,7 +48,8 @@ def layer_rates(
     rates, stronger, per_nat = [], 0.0, band / _LN2
     for layer, power in enumerate(powers):
         gain = gains[layer]
-        rates.append(per_nat * math.log1p(power * gain / (gain * stronger + floor)))
+        others = stronger + residual * sum(powers[layer + 1 :]) if residual else stronger
+        rates.append(per_nat * math.log1p(power * gain / (gain * others + floor)))
         stronger += power
     return rates
 
@@ -55,22 +61,25 @@ def decode(
     errors: Sequence[float],
     band: float,
     noise: float,
+    residual: float = 0.0,
 ) -> list[bool]:
     """Whether each receiver of a carrier, strongest first, gets its own layer; eq. (5).
 
-    Receiver n cancels every weaker layer j, weakest first, and then decodes its own. Each needs
+    Receiver n cancels every weaker layer j, weakest first, and then decodes its own. A share r,
+    the `residual`, of each cancelled layer stays. Each layer needs
 
-        p_j g_n / (g_n sum_{i<j} p_i + w N0 + |Δh_n|² P)  >=  2^(R_j/w) - 1.
+        p_j g_n / (g_n (sum_{i<j} p_i + r sum_{i>j} p_i) + w N0 + |Δh_n|² P)  >=  2^(R_j/w) - 1.
 
     So layer j tolerates a disturbance (w N0 + |Δh_n|² P) / g_n up to a limit of its own, and a
     receiver succeeds if it is within the limits of its layer and all the weaker ones.
     """
     stronger = [0.0, *itertools.accumulate(powers)]
     floor, total_power, tightest = band * noise, stronger[-1], math.inf
-    decoded = [False] * len(gains)
+    decoded, weaker = [False] * len(gains), 0.0
     for n in range(len(gains) - 1, -1, -1):
         if band and (needed_sinr := math.expm1(rates[n] * _LN2 / band)):
-            limit = powers[n] * _ROUNDING / needed_sinr - stronger[n]
+            limit = powers[n] * _ROUNDING / needed_sinr - stronger[n] - residual * weaker
             tightest = limit if limit < tightest else tightest
+        weaker += powers[n]
         decoded[n] = gains[n] > 0 and floor + errors[n] * total_power <= gains[n] * tightest
     return decoded

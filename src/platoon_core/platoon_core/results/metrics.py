@@ -36,15 +36,17 @@ class Metrics:
         self._tally = Tally(scenario)
         self._last: Outcome | None = None
         self._busy_slots = self._transmissions = self._delivered = self._abandoned_tasks = 0
-        self._latency = self._solve_time = self._first_time = self._last_time = 0.0
-        self._with_deadline = self._missed = 0
-        self._latencies: Counter[float] = Counter()
+        self._solve_time = self._first_time = self._last_time = 0.0
+        self._finished_tasks, self._timed = 0, _TimedTasks()
+        self._warm_up_slots = scenario.slots_in(scenario.warm_up)
 
     def add(self, command: Command, outcome: Outcome) -> Sequence[EndedTask]:
         """Count one slot, and return the tasks that ended in it. Slots come in order."""
         self._last_time = time.perf_counter()
         if self.recorded < _START_UP_SLOTS:
             self._first_time = self._last_time
+        if self.next_slot <= self._warm_up_slots <= command.slot:
+            self._end_warm_up()
         if command.slot > self.next_slot:
             self.gaps.append([self.next_slot, command.slot - 1])
         self.next_slot, self._last = command.slot + 1, outcome
@@ -66,23 +68,23 @@ class Metrics:
 
         ended = self._tracker.follow(command, outcome)
         for task in ended:
-            self._with_deadline += task.due_slot != NEVER
-            self._missed += task.missed
-            if task.abandoned:
-                self._abandoned_tasks += 1
-            else:
-                self._latency += task.latency
-                self._latencies[float(f"{task.latency:.3g}")] += 1  # three digits bound the count
+            self._abandoned_tasks += task.abandoned
+            self._finished_tasks += not task.abandoned
+            self._timed.add(task)
         return ended
 
     def summary(self) -> Summary:
-        last, slots, totals = self._last, max(self.recorded, 1), self._tally.totals()
-        elapsed = self._last_time - self._first_time
-        scenario, finished = self._scenario, self._latencies.total()
+        scenario, last, totals, timed = (
+            self._scenario,
+            self._last,
+            self._tally.totals(),
+            self._timed,
+        )
+        slots, elapsed = max(totals.slots, 1), self._last_time - self._first_time
         due_slots = self._tracker.open_due_slots()
         overdue = sum(due <= self.next_slot for due in due_slots)
         means = [spent / slots for spent in totals.vehicle_joules]
-        judged = self._with_deadline + overdue
+        clocks = zip(totals.clocks, scenario.by_host("max_frequency"), strict=True)
         return Summary(
             vehicles=self._scenario.vehicles,
             slots=self.next_slot,
@@ -97,11 +99,11 @@ class Metrics:
             computed_bits=last.total_computed_bits if last else 0,
             queued_bits=sum(last.outstanding_bits) if last else 0,
             abandoned_bits=last.total_abandoned_bits if last else 0,
-            finished_tasks=finished,
+            finished_tasks=self._finished_tasks,
             abandoned_tasks=self._abandoned_tasks,
             untracked_tasks=self._tracker.untracked,
-            latency_p50_seconds=self._latency_percentile(50),
-            latency_p99_seconds=self._latency_percentile(99),
+            latency_p50_seconds=timed.percentile(50),
+            latency_p99_seconds=timed.percentile(99),
             solver_fallbacks=self.origins[Origin.HANDED_OVER] + self.origins[Origin.FELL_BACK],
             local_fallbacks=self.origins[Origin.FELL_BACK],
             refused_decisions=self.origins[Origin.REFUSED],
@@ -110,23 +112,56 @@ class Metrics:
             mean_solve_seconds=self._solve_time / max(self._busy_slots, 1),
             slots_per_second=(self.recorded - _START_UP_SLOTS) / elapsed if elapsed else 0.0,
             digest=totals.digest,
-            mean_latency_seconds=self._latency / finished if finished else None,
+            mean_latency_seconds=timed.mean(),
             open_tasks=len(due_slots),
             budget_shares=list(map(_share, means, scenario.by_vehicle("energy_budget"))),
             absent_slots=list(self._absent_slots),
             settings=self._settings,
             retunings=list(self._retunings),
             servers=scenario.servers,
-            deadline_miss_rate=(self._missed + overdue) / judged if judged else None,
+            deadline_miss_rate=timed.miss_rate(overdue),
+            warm_up_slots=self._warm_up_slots,
+            server_energy_joules=totals.server_joules,
+            utilisation=[total / slots / most for total, most in clocks],
+            offered_load=self.overload.offered_load,
             **self._tracker.figures(),
         )
+
+    def _end_warm_up(self) -> None:
+        self._timed = _TimedTasks()
+        self._tally.end_warm_up()
+        self._tracker.end_warm_up()
 
     def _note_retuning(self, command: Command) -> None:
         self._tuning = command.policy, command.lyapunov_weight
         change = f"{command.policy} with V = {command.lyapunov_weight:g} from slot {command.slot}"
         self._retunings[_MOST_RETUNINGS - 1 :] = [change]
 
-    def _latency_percentile(self, percent: int) -> float | None:
+
+class _TimedTasks:
+    """The latencies and deadlines of the tasks that have ended since the warm-up."""
+
+    def __init__(self) -> None:
+        self._with_deadline = self._missed = 0
+        self._latency = 0.0
+        self._latencies: Counter[float] = Counter()
+
+    def add(self, task: EndedTask) -> None:
+        self._with_deadline += task.due_slot != NEVER
+        self._missed += task.missed
+        if not task.abandoned:
+            self._latency += task.latency
+            self._latencies[float(f"{task.latency:.3g}")] += 1  # three digits bound the count
+
+    def miss_rate(self, overdue: int) -> float | None:
+        """`overdue` tasks are still open, but have missed their deadlines already."""
+        judged = self._with_deadline + overdue
+        return (self._missed + overdue) / judged if judged else None
+
+    def mean(self) -> float | None:
+        return self._latency / self._latencies.total() if self._latencies else None
+
+    def percentile(self, percent: int) -> float | None:
         """By nearest rank: the least latency that this share of the tasks do not exceed."""
         seen, total = 0, self._latencies.total()
         for latency in sorted(self._latencies):

@@ -22,11 +22,8 @@ class OverloadWatch:
     """
 
     def __init__(self, scenario: Scenario) -> None:
-        most_bits = Parameters.of(scenario).full_clock_bits
-        capacity = float(most_bits.sum())
-        task_bits = (scenario.min_task_bits + scenario.max_task_bits) / 2
-        offered = sum(scenario.by_vehicle("arrival_rate")) * scenario.slot_duration * task_bits
-        self._beyond_capacity = offered > capacity
+        capacity = float(Parameters.of(scenario).full_clock_bits.sum())
+        self.offered_load = _offered_load(scenario, capacity)
         self._burst = max(50 * capacity, 2 * scenario.vehicles * scenario.max_task_bits)
         self._slots = self._rises = 0
         self._low = self._previous_low = math.inf
@@ -35,7 +32,7 @@ class OverloadWatch:
 
     @property
     def overloaded(self) -> bool:
-        return self._beyond_capacity or self._growing or self._grown_from_the_start()
+        return self.offered_load > 1 or self._growing or self._grown_from_the_start()
 
     def _grown_from_the_start(self) -> bool:
         """For a run too short to have the windows: the same test on its thirds."""
@@ -64,3 +61,13 @@ class OverloadWatch:
                 "your own load, or raise energy_budget or max_frequency",
                 backlog / 1e6,
             )
+
+
+def _offered_load(scenario: Scenario, bits_in_a_slot: float) -> float:
+    """The work that `arrival_rate` brings, over what all processors can do at full clock."""
+    task_bits = (scenario.min_task_bits + scenario.max_task_bits) / 2
+    bit_rates = np.multiply(scenario.by_vehicle("arrival_rate"), task_bits)
+    if scenario.pieces:  # a piece keeps its owner's cycles, and divisible bits take their host's
+        cycles = bit_rates @ scenario.by_vehicle("cycles_per_bit")
+        return float(cycles / sum(scenario.by_host("max_frequency")))
+    return float(bit_rates.sum() * scenario.slot_duration / bits_in_a_slot)

@@ -2,6 +2,7 @@
 
 import dataclasses
 import json
+import textwrap
 from dataclasses import dataclass, field
 
 from platoon_core.results import offloaded
@@ -17,7 +18,8 @@ _PACE_TOLERANCE = 0.05
 class Summary:
     """A run's results in a few figures.
 
-    Totals of bits cover the whole run. Everything else leaves out the slots in `gaps`.
+    Totals of bits cover the whole run. Everything else leaves out the slots in `gaps`. The means of
+    queues, energies, clocks and latencies, and the deadlines, also leave out `warm_up_slots`.
     """
 
     vehicles: int
@@ -65,6 +67,11 @@ class Summary:
     error: str = ""  # why the figures are not the policy's
     streams: dict[str, dict[str, float | None]] = field(default_factory=dict)
     senders_keep_time: bool = False  # those of calls and inputs were seen to follow the run's clock
+    warm_up_slots: int = 0
+    server_energy_joules: float = 0.0  # of all servers, in the whole run
+    utilisation: list[float] = field(default_factory=list)  # by host: mean over highest clock
+    offered_load: float | None = None  # the work of arrival_rate, over what all processors can do
+    pieces_taken_back: int = 0  # from a host that was out of reach or had gone
 
     def __post_init__(self) -> None:
         missed, decisions = self.local_fallbacks + self.refused_decisions, self.decisions
@@ -91,7 +98,7 @@ class Summary:
     def doubtful(self) -> bool:
         """Whether its figures should not be read as a policy's steady state."""
         missed = self.local_fallbacks + self.refused_decisions
-        return bool(missed or self.overloaded or self.left_much_undone)
+        return bool(missed or self.overloaded or self.left_much_undone or self.overspent)
 
     def to_json(self) -> str:
         return json.dumps(dataclasses.asdict(self))
@@ -105,6 +112,8 @@ class Summary:
             "longest queue": f"{self.mean_max_queue_bits / 1e3:.1f} kbit on average, "
             f"{self.mean_max_outstanding_bits / 1e3:.1f} kbit at the end of a slot",
             "energy": f"{self.mean_energy_joules * 1e3:.4g} mJ per vehicle and slot",
+            "servers": f"{self.server_energy_joules:.3g} J in all" * bool(self._server_shares),
+            "utilisation": self._utilisation(),
             "tasks": self._tasks(),
             "deadlines": f"{miss:.1%} missed"
             if (miss := self.deadline_miss_rate) is not None
@@ -147,7 +156,17 @@ class Summary:
             (handed_over, f"{handed_over} slots went from the fast solver to conic"),
             (self.local_fallbacks, f"{self.local_fallbacks} slots fell back to local computing"),
             (self.refused_decisions, f"{self.refused_decisions} decisions {refusal}"),
-            (self.overloaded, "the platoon is overloaded: its queues keep growing"),
+            (self.overloaded, self._overload()),
+            (self._lacks_offloading, self._no_offloading()),
+            (
+                self.pieces_taken_back,
+                f"{self.pieces_taken_back:,} pieces started again with their owners, since their "
+                "hosts were out of reach or had gone",
+            ),
+            (
+                0 < self.slots <= self.warm_up_slots,
+                "the run ended within its warm_up, so the means leave nothing out",
+            ),
             (self.left_much_undone, f"{self.open_tasks:,} unfinished tasks count in no latency"),
             (
                 abs(pace - 1) > _PACE_TOLERANCE and not self.senders_keep_time,
@@ -171,6 +190,47 @@ class Summary:
             *(text for each in self.streams.items() for text in offloaded.stream_warnings(*each)),
         ]
 
+    @property
+    def _server_shares(self) -> list[float]:
+        return self.utilisation[self.vehicles :]
+
+    @property
+    def _lacks_offloading(self) -> bool:
+        """Whether tasks were done, but the radio or the servers stayed idle unasked."""
+        local = (self.placement or self.policy).lower() == "local"
+        if local or len(self.utilisation) < 2 or not self.finished_tasks or self.error:
+            return False
+        return not (any(self._server_shares) if self.servers else self.transmissions)
+
+    def _no_offloading(self) -> str:
+        if self.servers:
+            return (
+                "no server computed anything. If one should have, it was never in reach: compare "
+                "server_x and server_y with the vehicles' positions"
+            )
+        return (
+            "nothing was offloaded. If something should have been, the links were too weak"
+            + ", or below reach" * bool(self.placement)
+        )
+
+    def _overload(self) -> str:
+        load = self.offered_load or 0
+        cause = f"its tasks need {load:.0%} of its processors"
+        text = f"the platoon is overloaded: {cause if load > 1 else 'its queues keep growing'}"
+        if self.placement and self.deadline_miss_rate and "triage" not in self.settings:
+            text += ". With triage:=true, tasks that can still be in time go first"
+        return text
+
+    def _utilisation(self) -> str:
+        groups = {"vehicles": self.utilisation[: self.vehicles], "servers": self._server_shares}
+        listed = {name: " ".join(f"{each:.0%}" for each in own) for name, own in groups.items()}
+        return textwrap.fill(
+            "; ".join(f"{name} {text}" for name, text in listed.items() if text),
+            width=100,
+            initial_indent=" " * 16,
+            subsequent_indent=" " * 16,
+        ).lstrip()
+
     def _overspending(self) -> str:
         worst = max(self.budget_shares, default=0)
         return (
@@ -187,7 +247,7 @@ class Summary:
 
     def _tasks(self) -> str:
         if self.latency_p50_seconds is None or self.latency_p99_seconds is None:
-            return "none finished"
+            return "none finished" + " after the warm-up" * bool(self.finished_tasks)
         mean = self.mean_latency_seconds
         return (
             f"{self.finished_tasks:,} finished; latency "

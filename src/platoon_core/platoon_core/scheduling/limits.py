@@ -157,7 +157,9 @@ def _check_rates(p: Parameters, schedule: Schedule, outage_target: float) -> Non
     carried: list[float] = []
     for links in superposition.carriers(schedule.link_sender, schedule.orthogonal):
         band = schedule.link_bandwidth[links.start]
-        carried += superposition.layer_rates(gains[links], powers[links], band, noise, margin)
+        carried += superposition.layer_rates(
+            gains[links], powers[links], band, noise, margin, p.sic_residual
+        )
         if cap and (total := sum(rates[links])) > cap * band * _SLACK:
             raise LimitError(
                 f"max_spectral_efficiency: vehicle {schedule.link_sender[links.start]} sends "

@@ -38,6 +38,7 @@ class Members(NamedTuple):
     task_bits: Sequence[Sequence[int]]
     task_id: Sequence[Sequence[int]]
     serving: Sequence[Serving | None]
+    hidden_bits: Sequence[int]
 
 
 class Plan(NamedTuple):
@@ -77,7 +78,7 @@ class Scheduler(abc.ABC):
     ) -> Command:
         """Decide a slot. A vehicle that has gone silent has None for a state."""
         members = taking_part(states, estimate)
-        _, incarnation, queue_bits, energy_queue, sizes, ids, _ = members
+        _, incarnation, queue_bits, energy_queue, sizes, ids, _, _ = members
         schedule, origin, solve_time, gap, pieces = self._plan(members, estimate, previous)
 
         task_vehicle, task_bits, task_id = [], [], []

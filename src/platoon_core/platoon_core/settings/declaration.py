@@ -1,10 +1,12 @@
 """How a setting is declared, and how a value for it is read and checked."""
 
+import contextlib
 import dataclasses
 import os
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from fractions import Fraction
 from typing import Any, Literal
 
 from platoon_core.settings.units import from_si, to_si
@@ -19,6 +21,14 @@ _FLAGS |= {"false": False, "no": False, "off": False, "0": False}
 _NOT_TEXT = re.compile(r"[\0\ud800-\udc7f\udd00-\udfff]")
 
 
+class PerSecond(float):
+    """A value that was given in its setting's `rate_unit`, until the slot's duration is known."""
+
+    def over(self, seconds: float) -> float:
+        # In fractions, so that 0.1 W for 1 ms is the very same number as 0.1 mJ.
+        return float(Fraction(repr(float(self))) * Fraction(repr(seconds)))
+
+
 @dataclass(frozen=True)
 class Setting:
     """One setting. Validation, ROS descriptors, launch arguments and docs all come from this."""
@@ -30,6 +40,7 @@ class Setting:
     bounds: tuple[float, float] | None = None
     choices: tuple[str, ...] = ()
     local: bool = False  # may differ between the hosts of one run, and never changes its result
+    rate_unit: str = ""  # in which an amount for each slot may be given by the second
 
     @property
     def default_text(self) -> str:
@@ -104,12 +115,21 @@ class Setting:
     def _number(self, value: object) -> float:
         if _is_list(value) and self.kind != "one or each":
             raise ValueError(f"{quoted(value)} is a list, but it takes one value")
-        number = to_si(value, self.unit)
+        number = self._quantity(value)
         if self.bounds and not self.bounds[0] <= number <= self.bounds[1]:
             in_decibels = "dB" in self.default_text and "db" not in str(value).lower()
             hint = f", or a level such as '{self.default_text}'" if in_decibels else ""
             raise ValueError(f"{quoted(value)} is out of range; it takes {self.allowed}{hint}")
         return number
+
+    def _quantity(self, value: object) -> float:
+        try:
+            return value if isinstance(value, PerSecond) else to_si(value, self.unit)
+        except ValueError:
+            if self.rate_unit:
+                with contextlib.suppress(ValueError):
+                    return PerSecond(to_si(value, self.rate_unit))
+            raise
 
     def _pairs(self, value: object) -> tuple[str, ...]:
         """A value's pairs as `name=value` texts, in the order of their names.

@@ -13,7 +13,7 @@ from platoon_core.settings.groups.operation import Graph, Output
 from platoon_core.settings.groups.positions import Positions
 from platoon_core.settings.groups.radio import Radio
 from platoon_core.settings.groups.run import Run
-from platoon_core.settings.groups.scheduling import POLICY_PREFIX, Scheduling
+from platoon_core.settings.groups.scheduling import Scheduling
 from platoon_core.settings.groups.services import Services
 from platoon_core.settings.groups.streams import STREAM_PREFIX, Streams, stream_value
 from platoon_core.settings.groups.workload import Workload
@@ -42,6 +42,8 @@ class Scenario(
         vehicles = self.by_vehicle(name)
         if name == "max_frequency":
             return vehicles + self.by_server("server_frequency")
+        if name == "energy_coefficient" and self.server_energy_coefficient:
+            return vehicles + self.by_server("server_energy_coefficient")
         own = {"arrival_rate": 0.0, "energy_budget": math.inf, "max_power": max(vehicles)}
         return vehicles + (own.get(name, statistics.fmean(vehicles)),) * self.servers
 
@@ -77,19 +79,27 @@ GROUPS = {
     for group in reversed(Scenario.__bases__)
 }
 
+# The settings that name a class with parameters of its own.
+DECIDERS = ("policy", "placement")
 # Settings whose names the user completes, such as policy.horizon: each prefix, and the declared
 # setting that holds all of its kind.
-FAMILIES = {POLICY_PREFIX: "policy_parameters", STREAM_PREFIX: "stream_parameters"}
+FAMILIES = {f"{name}.": f"{name}_parameters" for name in DECIDERS}
+FAMILIES[STREAM_PREFIX] = "stream_parameters"
 
 
 def is_of_a_family(name: str) -> bool:
     return name.startswith(tuple(FAMILIES))
 
 
+def decider_of(name: str) -> str:
+    """Whose parameter a setting is: `policy` for policy.horizon, and empty for most settings."""
+    return next((each for each in DECIDERS if name.startswith(f"{each}.")), "")
+
+
 def parse_setting(name: str, value: object) -> Any:
     """A setting's value in its own type, or an error that names the setting."""
-    if name.startswith(POLICY_PREFIX):
-        return value  # its policy knows its type
+    if decider_of(name):
+        return value  # its class knows its type
     if name.startswith(STREAM_PREFIX):
         return stream_value(name, value)
     return find_setting(name).parse(name, value)
@@ -105,8 +115,8 @@ def gathered(given: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def find_setting(name: str) -> Setting:
-    if name.startswith(POLICY_PREFIX):
-        return Setting("text", "", "One of the policy's own parameters.")
+    if decider := decider_of(name):
+        return Setting("text", "", f"One of the {decider}'s own parameters.")
     if name.startswith(STREAM_PREFIX):
         return Setting("text", "", "One of a stream's settings.")
     if name not in SETTINGS:

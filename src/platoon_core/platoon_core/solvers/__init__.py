@@ -2,13 +2,13 @@
 
 from platoon_core.settings.scenario import Scenario
 from platoon_core.solvers.base import Solver
-from platoon_core.solvers.choice import LinkChoice
+from platoon_core.solvers.residual import ResidualPlanner
 
 
 def make_solver(scenario: Scenario) -> Solver:
-    """The scenario's solver, behind the choice of links."""
+    """The scenario's solver, behind the planning for a residual and the choice of links."""
     hurried = scenario.solver == "fast" and scenario.time_budget > 0
-    return LinkChoice(_on_given_links(scenario), hurried)
+    return ResidualPlanner(_on_given_links(scenario), hurried)
 
 
 def _on_given_links(scenario: Scenario) -> Solver:

@@ -11,9 +11,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from platoon_core.slot import Decision
-from platoon_core.solvers.base import Solver
+from platoon_core.solvers.base import Answer, Solver, in_place_of
 from platoon_core.solvers.links import Links, keeps_limits, largest_links, limits_links
-from platoon_core.solvers.problem import Problem, link_costs, per_link
+from platoon_core.solvers.problem import Problem, has_ties, link_costs, per_link
 from platoon_core.support.arrays import Array
 
 # A choice this near the lower bound, in bits and as a share of it, ends the search.
@@ -28,12 +28,22 @@ class LinkChoice(Solver):
         self._solver, self._most_choices = solver, 1 if hurried else None
 
     def solve(self, problem: Problem) -> Decision:
-        if not limits_links(problem):
+        if not (limits_links(problem) or has_ties(problem)):
             return self._solver.solve(problem)
-        free, bound = self._solver.solve_with_cost(problem)
-        if keeps_limits(problem, free.rate):
-            return free
+        free = self._solver.solve_with_cost(problem)
+        if tied := self._by_the_rule(problem, free):
+            return tied
+        if keeps_limits(problem, free[0].rate):
+            return free[0]
+        best = in_place_of(problem, free, self._best_choice(problem, *free))
+        return self._by_the_rule(problem, best) or best[0]
 
+    def _by_the_rule(self, problem: Problem, answer: Answer) -> Decision | None:
+        """The decision that the rule for ties puts in an answer's place. It keeps both limits."""
+        settled = self._solver.settled(problem, *answer) if has_ties(problem) else None
+        return settled[0] if settled else None
+
+    def _best_choice(self, problem: Problem, free: Decision, bound: float) -> Answer:
         best, least = free, np.inf
         by_link = per_link(problem)
         choices = _by_profit(problem, free) if by_link else self._choices(problem, free.rate)
@@ -43,14 +53,9 @@ class LinkChoice(Solver):
             decision, value = self._solve_on(problem, links)
             if value < least:
                 best, least = decision, value
-            if least <= bound * (1 + math.copysign(_NEAR_SHARE, bound)) + _NEAR_BITS:
+            if is_near(least, bound):
                 break
-        # The solver's own gap holds only among the chosen links.
-        best.duality_gap = None
-        if free.duality_gap is not None:
-            best.duality_gap = max(free.duality_gap + (least - bound) * problem.weight, 0.0)
-        best.handed_over |= free.handed_over
-        return best
+        return best, least
 
     def _choices(self, problem: Problem, flow: Array) -> Iterator[Links]:
         """Sets of links that keep the limits, the likeliest first, given the rates without them."""
@@ -72,8 +77,13 @@ class LinkChoice(Solver):
     def _rerouted(self, problem: Problem, allowed: Links) -> Links:
         return _busiest(problem, self._solve_on(problem, allowed)[0].rate, allowed)
 
-    def _solve_on(self, problem: Problem, links: Links) -> tuple[Decision, float]:
+    def _solve_on(self, problem: Problem, links: Links) -> Answer:
         return self._solver.solve_with_cost(problem._replace(gain=problem.gain * links))
+
+
+def is_near(bits: float, bound: float) -> bool:
+    """Whether a cost is so near a lower bound that a search may end."""
+    return bits <= bound * (1 + math.copysign(_NEAR_SHARE, bound)) + _NEAR_BITS
 
 
 def _by_profit(problem: Problem, free: Decision) -> Iterator[Links]:

@@ -49,6 +49,7 @@ class Problem(NamedTuple):
     max_spectral_efficiency: float  # infinite for no limit
     half_duplex: bool
     max_receivers: int  # zero for no limit
+    sic_residual: float  # which only `ResidualPlanner` and `realise_links` allow for
     weight: float  # V, which turns bits back into the paper's objective
 
 
@@ -115,6 +116,7 @@ def _constants(p: Parameters, outage_target: float) -> tuple[Any, ...]:
         float(p.max_spectral_efficiency / p.link_efficiency or math.inf),
         bool(p.half_duplex),
         int(p.max_receivers),
+        float(p.sic_residual),
         float(p.lyapunov_weight),
     )
 
@@ -122,6 +124,11 @@ def _constants(p: Parameters, outage_target: float) -> tuple[Any, ...]:
 def per_link(problem: Problem) -> bool:
     """Whether it is the problem of `pose_links`."""
     return len(problem.backlog) > 0
+
+
+def has_ties(problem: Problem) -> bool:
+    """Whether a cap may leave it with many optima. Backlogs cannot be rerouted, so have none."""
+    return problem.max_spectral_efficiency < math.inf and not per_link(problem)
 
 
 def _own(values: Array) -> Array:

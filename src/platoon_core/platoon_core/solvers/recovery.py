@@ -10,13 +10,13 @@ import numpy as np
 
 from platoon_core.radio.superposition import strongest_first
 from platoon_core.slot import Decision
+from platoon_core.solvers.powers import layer_powers, total_power
 from platoon_core.solvers.problem import Problem, as_decision, per_link
 from platoon_core.solvers.scaling import Scaled
 from platoon_core.support.arrays import Array, Indices
 
 # Shares of the band lie on a binary grid, so that they add up without rounding.
 BAND_STEPS = 2.0**36
-_MOST_NATS = 200.0
 
 
 def recover(
@@ -62,7 +62,7 @@ def realise_links(
             width, planned = band[k, lead], planned_power[k, lead]
             _cut_to_cap(problem, carrier, width, wanted)
             _fit(problem, k, carrier, wanted, width, planned, spare, carried[k])
-            spare -= _layer_powers(problem, problem.gain[k], carrier, carried[k], width, power[k])
+            spare -= layer_powers(problem, problem.gain[k], carrier, carried[k], width, power[k])
         for n in receivers:
             band[k, n] = band[k, n] / problem.link_efficiency if carried[k, n] > 0 else 0.0
         if not problem.orthogonal:
@@ -106,7 +106,7 @@ def _fit(
     """
     gain, cap = problem.gain[sender], min(planned, spare)
     total = _round_down(carrier, wanted, 1.0, carried)
-    needed = _total_power(problem, gain, carrier, carried, band)
+    needed = total_power(problem, gain, carrier, carried, band)
     if needed <= cap:
         return
     extra_cost = problem.energy_price[sender] * problem.slot_duration * (min(needed, spare) - cap)
@@ -119,27 +119,11 @@ def _fit(
             break
         part = (fits + too_much) / 2
         _round_down(carrier, wanted, part, carried)
-        if _total_power(problem, gain, carrier, carried, band) > cap:
+        if total_power(problem, gain, carrier, carried, band) > cap:
             too_much = part
         else:
             fits = part
     _round_down(carrier, wanted, fits, carried)
-
-
-def _layer_powers(
-    problem: Problem, gain: Array, carrier: Indices, carried: Array, band: float, power: Array
-) -> float:
-    """Fill in one carrier's powers, and return their sum. This inverts eq. (11):
-
-    p_j = (2^(R_j/w) - 1) (sum_{i<j} p_i + (w N0 + c P) / g_j)
-    """
-    total = _total_power(problem, gain, carrier, carried, band)
-    floor, stronger = band * problem.noise_density + problem.error_margin * total, 0.0
-    for n in carrier:
-        nats = carried[n] / problem.slot_duration * math.log(2) / band
-        power[n] = math.expm1(nats) * (stronger + floor / gain[n])
-        stronger += power[n]
-    return stronger
 
 
 def _round_down(carrier: Indices, wanted: Array, part: float, carried: Array) -> float:
@@ -150,21 +134,6 @@ def _round_down(carrier: Indices, wanted: Array, part: float, carried: Array) ->
         carried[n] = np.floor(exact + 1e-6) - whole
         whole += carried[n]
     return whole
-
-
-def _total_power(
-    problem: Problem, gain: Array, carrier: Indices, carried: Array, band: float
-) -> float:
-    """P = w N0 F / (1 - c F), where F is the power needed against unit noise."""
-    unit_power = 0.0
-    for n in carrier:
-        nats = carried[n] / problem.slot_duration * math.log(2) / band
-        if nats > _MOST_NATS or unit_power > 1e100:
-            return math.inf
-        unit_power += math.expm1(nats) * (unit_power + 1 / gain[n])
-    if problem.error_margin * unit_power >= 1:
-        return math.inf
-    return band * problem.noise_density * unit_power / (1 - problem.error_margin * unit_power)
 
 
 def best_clocks(problem: Problem, rate: Array) -> Array:

@@ -62,6 +62,9 @@ class Tracker(abc.ABC):
     def follow(self, command: Command, outcome: Outcome) -> Sequence[EndedTask]:
         """Take one slot, and return the tasks that ended in it."""
 
+    def end_warm_up(self) -> None:  # noqa: B027 - not every tracker keeps means
+        """Begin its means anew. Its counts go on."""
+
     @abc.abstractmethod
     def open_due_slots(self) -> list[int]:
         """For each unfinished task, the first slot in which it is late."""

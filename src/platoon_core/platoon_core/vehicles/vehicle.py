@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from platoon_core.messages import Outcome, VehicleState
 from platoon_core.settings.scenario import Scenario
 from platoon_core.vehicles.arrivals import Arrivals, Task, TaskSchedule
+from platoon_core.vehicles.hidden import HiddenBits
 
 
 class Vehicle:
@@ -21,6 +22,7 @@ class Vehicle:
         self._incarnation = incarnation
         self._energy_budget = scenario.by_host("energy_budget")[index]
         self._arrivals = Arrivals(scenario, index, listed)
+        self._hidden = HiddenBits(scenario, index)
         self.state: VehicleState
         self._begin(0, 0, 0.0)
 
@@ -36,26 +38,41 @@ class Vehicle:
         k, state, joined, self.joined = self.index, self.state, self.joined, ()
         if outcome.incarnation[k] == self._incarnation and outcome.slot == state.slot:
             debt = state.energy_queue + outcome.energy[k] - self._energy_budget
+            if state.hidden_bits or self._hidden.wire_slots:
+                self._follow_hidden(outcome)
             self._begin(state.slot + 1, outcome.outstanding_bits[k], debt if debt > 0 else 0.0)
         else:
+            self._hidden.take(self._hidden.bits)
             self._begin(outcome.slot + 1, 0, state.energy_queue)
             self.join(joined)  # they were never counted
 
     def join(self, tasks: Sequence[Task]) -> None:
         """Add tasks from outside to the slot that has begun, before its state is reported."""
         if tasks:
-            self.joined, self.state = [*self.joined, *tasks], _with_tasks(self.state, tasks)
+            self.joined = [*self.joined, *tasks]
+            self._add(tasks)
+
+    def _follow_hidden(self, outcome: Outcome) -> None:
+        """A vehicle computes its oldest bits first, so hidden ones only when it has no others."""
+        hidden, received = self._hidden, outcome.received_bits[self.index]
+        hidden.take(hidden.bits - (outcome.outstanding_bits[self.index] - received))
+        if received and hidden.wire_slots:
+            hidden.add(outcome.slot + 1 + hidden.wire_slots, received)
+        hidden.show(outcome.slot + 1)
 
     def _begin(self, slot: int, left: int, energy_queue: float) -> None:
-        self.state = VehicleState(slot, self._incarnation, left, energy_queue, (), ())
+        life, hidden = self._incarnation, self._hidden.bits
+        self.state = VehicleState(slot, life, left, energy_queue, (), (), None, hidden)
         if tasks := self._arrivals.at(slot):
-            self.state = _with_tasks(self.state, tasks)
+            self._add(tasks)
 
-
-def _with_tasks(state: VehicleState, tasks: Sequence[Task]) -> VehicleState:
-    slot, incarnation, queue_bits, energy_queue, sizes, ids, serving = state
-    bits = [task.bits for task in tasks]
-    sizes, ids = (*sizes, *bits), (*ids, *[task.id for task in tasks])
-    return VehicleState(
-        slot, incarnation, queue_bits + sum(bits), energy_queue, sizes, ids, serving
-    )
+    def _add(self, tasks: Sequence[Task]) -> None:
+        state, hidden, sizes = self.state, self._hidden, [task.bits for task in tasks]
+        if hidden.task_slots:
+            hidden.add(state.slot + hidden.task_slots, sum(sizes))
+        self.state = state._replace(
+            queue_bits=state.queue_bits + sum(sizes),
+            task_bits=(*state.task_bits, *sizes),
+            task_id=(*state.task_id, *[task.id for task in tasks]),
+            hidden_bits=hidden.bits,
+        )

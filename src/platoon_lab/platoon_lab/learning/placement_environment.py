@@ -56,7 +56,9 @@ class PlacementEnv(Episodes[npt.ArrayLike]):
         self._relay, self._cost = _Relay(run), PlacementCost(run)
         self._placing: PlacementRound | None = None  # a rehearsal of the coming slot
         self._observation = np.zeros(run.hosts * HOST_FEATURES, np.float32)
-        return Engine(dataclasses.replace(run, placement="agent"), self._relay)
+        return Engine(
+            dataclasses.replace(run, placement="agent", placement_parameters=()), self._relay
+        )
 
     def _advance(self) -> Observation:
         """Run on to the next piece, and return its observation.

@@ -11,7 +11,7 @@ from platoon_lab import drawing
 from platoon_lab.paper.reproduce import redrawn
 from platoon_lab.study.figures import study_figures
 from platoon_lab.sweep.folder import FIGURES, LEADS, VERDICTS, read_sweep
-from platoon_lab.sweep.grid import varied_settings
+from platoon_lab.sweep.grid import NOT_COLUMNS, varied_settings
 from platoon_lab.sweep.plots import sweep_figures
 from platoon_lab.sweep.run import Results
 from platoon_lab.sweep.table import tabulate
@@ -34,9 +34,7 @@ def sweep_contents(folder: Path, save_figures: bool) -> dict[str, Any]:
         "seeds": table["seed"].nunique(),
         "varied": varied,
         "notes": notes[notes != ""].value_counts().head(_MOST_NOTES).to_dict(),
-        "settings": {
-            k: v for k, v in fixed.items() if k not in (*varied, "seed", "policy_parameters")
-        },
+        "settings": {k: v for k, v in fixed.items() if k not in (*varied, *NOT_COLUMNS)},
         "images": {name: drawing.data_address(figure) for name, (figure, _) in figures.items()},
     }
 

@@ -6,18 +6,20 @@ import logging
 import math
 import os
 import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from typing import Any
 
 from platoon_core.loading import load_scenario
 from platoon_core.mobility.gazebo import check_world
+from platoon_core.scheduling.parameters import arguments_for, given_parameters, takes
 from platoon_core.scheduling.policies import find_policy
-from platoon_core.scheduling.policies.parameters import arguments_for, given_parameters, takes
-from platoon_core.settings.groups.scheduling import POLICY_PREFIX
-from platoon_core.settings.scenario import Scenario, find_setting
+from platoon_core.settings.scenario import DECIDERS, Scenario, decider_of, find_setting
 from platoon_core.support.errors import InputError, quoted
+from platoon_core.tasks.pieces.placements import find_placement
 
 MAX_RUNS = 100_000
-_NOT_COLUMNS = ("seed", "policy_parameters")
+NOT_COLUMNS = ("seed", "policy_parameters", "placement_parameters")
+_FINDERS: dict[str, Callable[[str], type]] = {"policy": find_policy, "placement": find_placement}
 _DECIDE_THE_MODELS = ("gazebo_world", "vehicles", "vehicle_ids", "params_file")
 
 _log = logging.getLogger(__name__)
@@ -38,7 +40,9 @@ def expand(grid: Grid, scenario_file: str | None = None) -> list[Scenario]:
     if (count := math.prod(len(values) for values in grid.values())) > MAX_RUNS:
         raise InputError(f"the grid has {count:,} runs, over the limit of {MAX_RUNS:,}")
     points = (dict(zip(grid, values, strict=True)) for values in itertools.product(*grid.values()))
-    scenarios = _with_own_parameters(list(_load_each(points, scenario_file)))
+    scenarios = list(_load_each(points, scenario_file))
+    for decider in DECIDERS:
+        scenarios = _with_own_parameters(scenarios, decider)
     # A scenario file may name a run folder, which all runs would then write to.
     runs = list(dict.fromkeys(dataclasses.replace(each, output="") for each in scenarios))
     if any(each.services for each in runs):
@@ -52,17 +56,18 @@ def expand(grid: Grid, scenario_file: str | None = None) -> list[Scenario]:
 
 def varied_settings(scenarios: Sequence[Scenario]) -> list[str]:
     """The settings that differ among the scenarios, without the seed, and then such parameters of
-    their policies."""
-    names = [name for name in scenarios[0].shared_settings() if name not in _NOT_COLUMNS]
-    own = sorted({name for each in scenarios for name in given_parameters(each)})
-    names += [POLICY_PREFIX + name for name in own]
+    their policies and placements."""
+    names = [name for name in scenarios[0].shared_settings() if name not in NOT_COLUMNS]
+    for decider in DECIDERS:
+        own = {name for each in scenarios for name in given_parameters(each, decider)}
+        names += [f"{decider}.{name}" for name in sorted(own)]
     return [name for name in names if len({value_of(each, name) for each in scenarios}) > 1]
 
 
 def value_of(scenario: Scenario, name: str) -> object:
-    """A setting or a policy's parameter as one cell; None for a parameter that the policy lacks."""
-    if name.startswith(POLICY_PREFIX):
-        text = given_parameters(scenario).get(name.removeprefix(POLICY_PREFIX))
+    """A setting or a class's parameter as one cell; None for a parameter that the class lacks."""
+    if decider := decider_of(name):
+        text = given_parameters(scenario, decider).get(name.partition(".")[2])
         try:
             return text and float(text)
         except ValueError:
@@ -73,22 +78,24 @@ def value_of(scenario: Scenario, name: str) -> object:
     return value
 
 
-def _with_own_parameters(scenarios: Sequence[Scenario]) -> list[Scenario]:
-    """The scenarios, each with only the parameters that its policy has.
+def _with_own_parameters(scenarios: Sequence[Scenario], decider: str) -> list[Scenario]:
+    """The scenarios, each with only the parameters that its policy, or its placement, has.
 
-    So a baseline beside a policy with parameters is run once.
+    So a baseline beside a class with parameters is run once.
     """
-    classes = {name: find_policy(name) for name in {each.policy for each in scenarios}}
+    names = {getattr(each, decider) for each in scenarios}
+    classes = {name: _FINDERS[decider](name) for name in names}
     kept = []
     for each in scenarios:
-        own = (
+        kind = classes[getattr(each, decider)]
+        own = tuple(
             f"{name}={text}"
-            for name, text in given_parameters(each).items()
-            if takes(classes[each.policy], name)
-            or not any(takes(c, name) for c in classes.values())
+            for name, text in given_parameters(each, decider).items()
+            if takes(kind, name) or not any(takes(other, name) for other in classes.values())
         )
-        kept.append(dataclasses.replace(each, policy_parameters=tuple(own)))
-        arguments_for(classes[each.policy], kept[-1])  # refuses one that no policy has
+        changes: dict[str, Any] = {f"{decider}_parameters": own}
+        kept.append(dataclasses.replace(each, **changes))
+        arguments_for(kind, kept[-1], decider)  # refuses one that no class has
     return kept
 
 

@@ -19,7 +19,7 @@ _TIMES = ["mean_solve_seconds", "slots_per_second", "cpu_seconds"]
 # These repeat a setting, or say nothing about a run that finished in one process.
 _LEFT_OUT = {"vehicles", "slots", "policy", "complete", "gaps", "output_error", "format_version"}
 _LEFT_OUT |= {"settings", "retunings", "budget_shares", "absent_slots", "error"}
-_LEFT_OUT |= {"servers", "placement"}
+_LEFT_OUT |= {"servers", "placement", "warm_up_slots", "utilisation"}
 
 
 def tabulate(results: Results) -> pd.DataFrame:
@@ -46,6 +46,8 @@ def _figures(scenario: Scenario, summary: dict[str, Any]) -> dict[str, Any]:
         cells.pop("deadline_miss_rate", None)
     for stage, seconds in cells.pop("mean_stage_seconds", {}).items():
         cells[STAGE_COLUMNS[stage]] = seconds
+    for host, share in enumerate(summary.get("utilisation", ())):
+        cells[f"utilisation_{scenario.host_name(host)}"] = share
     if summary and isinstance(scenario.energy_budget, tuple):
         cells["highest_budget_share"] = max(summary["budget_shares"])
     return cells

@@ -5,7 +5,7 @@ from collections import deque
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from platoon_core.messages import Answer, PieceRow, Stage
+from platoon_core.messages import NEVER, Answer, PieceRow, Stage
 from platoon_core.settings.groups.services import (
     MAX_OPEN_BYTES,
     MAX_OPEN_CALLS,
@@ -155,6 +155,8 @@ class Owner:
             return "the run went on without this vehicle"
         if scenario.drop_late and slot >= row.due_slot:
             return "it is past its deadline"
+        if scenario.triage and row.due_slot != NEVER and row.attempts and not row.failed_hosts:
+            return "it can no longer meet its deadline"
         if slot == row.arrival_slot:
             return "this vehicle has too many open tasks"
         if failed := [k for k in range(scenario.hosts) if row.failed_hosts >> k & 1]:

@@ -4,10 +4,10 @@ import dataclasses
 import importlib.metadata
 import pkgutil
 
+from platoon_core.scheduling.parameters import arguments_for, as_pairs
 from platoon_core.scheduling.policies.adaptive import Adaptive
 from platoon_core.scheduling.policies.base import Policy
 from platoon_core.scheduling.policies.paper import Local, Noma, Oma
-from platoon_core.scheduling.policies.parameters import arguments_for, as_pairs
 from platoon_core.settings.scenario import Scenario
 from platoon_core.support.errors import InputError, quoted, suggestion
 from platoon_core.support.plugins import construct, load_class
@@ -47,10 +47,10 @@ def naming(scenario: Scenario, policy: Policy) -> Scenario:
     kind = type(policy)
     built_in = (name for name, each in _BUILT_IN.items() if each is kind)
     name = next(built_in, f"{kind.__module__}:{kind.__qualname__}")
-    pairs = as_pairs(kind, *getattr(policy, "_made_with", ((), {})))
-    return dataclasses.replace(scenario, policy=name, policy_parameters=tuple(pairs))
+    return dataclasses.replace(scenario, policy=name, policy_parameters=as_pairs(policy))
 
 
 def make_policy(scenario: Scenario, policy_class: type[Policy] | None = None) -> Policy:
     policy_class = policy_class or find_policy(scenario.policy)
-    return construct("policy", policy_class, scenario, **arguments_for(policy_class, scenario))
+    arguments = arguments_for(policy_class, scenario, "policy")
+    return construct("policy", policy_class, scenario, **arguments)

@@ -11,6 +11,8 @@ from platoon_core.support.errors import InputError, quoted
 MAX_SERVERS = 16
 MAX_PIECES = 16  # of a task
 MAX_OPEN_PIECES = 128  # of a vehicle; a task that would pass this is refused
+SERVER_DETAILS = ("server_y", "server_frequency", "server_delay", "server_energy_coefficient")
+_OF_PIECES = ("placement", "result_ratio", "drop_late", "triage", "reach")
 
 
 @dataclass(frozen=True)
@@ -28,6 +30,12 @@ class Servers(Run):
     server_frequency: tuple[float, ...] = setting(
         "numbers", "10 GHz", "Their clocks: one value, or one for each server.",
         unit="Hz", bounds=(1e3, 1e12))
+    server_delay: tuple[float, ...] = setting(
+        "numbers", "0 ms", "Delay each way on the wire between a server's mast and its processor, "
+        "as to a cloud: one value, or one for each server.", unit="s", bounds=(0, 10))
+    server_energy_coefficient: tuple[float, ...] = setting(
+        "numbers", "", "Their ξ: one value, or one for each server. Unless given, it is the mean "
+        "of the vehicles' energy_coefficient.", bounds=(1e-35, 1e-18))
     # fmt: on
 
     @property
@@ -46,6 +54,12 @@ class Servers(Run):
         values: tuple[float, ...] = getattr(self, name)
         return values * self.servers if len(values) == 1 else values
 
+    def wire_slots(self) -> list[tuple[int, int]]:
+        """[host] Slots from its antenna to its processor, and back. Their sum is what is rounded,
+        so that a round trip is within half a slot of twice `server_delay`."""
+        trips = [round(2 * each / self.slot_duration) for each in self.by_server("server_delay")]
+        return [(0, 0)] * self.vehicles + [(trip - trip // 2, trip // 2) for trip in trips]
+
     def _check(self) -> None:
         super()._check()
         if self.servers > MAX_SERVERS or self.hosts > MAX_VEHICLES:
@@ -53,8 +67,8 @@ class Servers(Run):
                 f"server_x: it has {self.servers}, but the limit is {MAX_SERVERS} servers, and "
                 f"{MAX_VEHICLES} with the vehicles"
             )
-        for name in ("server_y", "server_frequency"):
-            if (count := len(getattr(self, name))) not in (1, self.servers):
+        for name in SERVER_DETAILS:
+            if (count := len(getattr(self, name))) not in (0, 1, self.servers):
                 raise InputError(f"{name}: {count} values for the {self.servers} of server_x")
 
 
@@ -68,19 +82,29 @@ class Pieces(Scheduling):
         "integer", 0, "How many pieces a task is cut into, each of which stays whole; 0 for tasks "
         "that are divisible to the bit.", bounds=(0, MAX_PIECES))
     placement: str = setting(
-        "text", "thrifty", "Who chooses each piece's host: thrifty, local, random, server or "
-        "module:Class.")
+        "text", "thrifty", "Who chooses each piece's host: thrifty, soonest, local, random, "
+        "server or module:Class.")
     result_ratio: float = setting(
         "number", 0.1, "Bits of result that travel back for each bit of a piece.", bounds=(0, 100))
     drop_late: bool = setting("flag", False, "Drop a task at its deadline, and do not finish it.")
+    triage: bool = setting(
+        "flag", False, "Serve a task that can no longer meet its deadline only after those that "
+        "can. With drop_late, drop it at once.")
+    reach: float = setting(
+        "number", 0.5, "The bit/s/Hz that the links to and from a host must promise, for it to be "
+        "in reach of a piece's owner.", bounds=(1e-6, 1000))
+    placement_parameters: tuple[str, ...] = setting(
+        "pairs", "", "The placement's own parameters, as name=value. placement.NAME:=value sets "
+        "one.")
     # fmt: on
 
     def _check(self) -> None:
         super()._check()
         if not self.pieces:
-            for name in ("placement", "result_ratio", "drop_late"):
-                if getattr(self, name) != getattr(Pieces, name):
-                    raise InputError(f"{name}: it is for tasks that stay whole; add pieces:=1")
+            given = [name for name in _OF_PIECES if getattr(self, name) != getattr(Pieces, name)]
+            given += [f"placement.{pair.partition('=')[0]}" for pair in self.placement_parameters]
+            if given:
+                raise InputError(f"{given[0]}: it is for tasks that stay whole; add pieces:=1")
         elif self.policy.lower() not in ("noma", "oma"):
             raise InputError(
                 f"policy: {quoted(self.policy)} moves single bits, which whole pieces do not "

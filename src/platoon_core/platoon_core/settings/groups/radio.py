@@ -57,6 +57,9 @@ class Radio(Run):
     half_duplex: bool = setting("flag", False, "No vehicle sends and receives in one slot.")
     max_receivers: int = setting(
         "integer", 0, "Most receivers of one sender in a slot; 0 for no limit.", bounds=(0, 1000))
+    sic_residual: float = setting(
+        "number", 0, "Share of a cancelled layer's power that stays as interference, such as 0.01 "
+        "or -20 dB.", unit="ratio", bounds=(0, 1))
     # fmt: on
 
     def _check(self) -> None:

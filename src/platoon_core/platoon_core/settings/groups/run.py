@@ -1,6 +1,7 @@
 """What every other group builds on."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import KW_ONLY, dataclass
 
 from platoon_core.settings.declaration import setting
 from platoon_core.support.errors import InputError
@@ -24,12 +25,20 @@ class Run:
     slot_duration: float = setting(
         "number", "1 ms", "Length of a slot, τ.", unit="s", bounds=(1e-6, 1))
     seed: int = setting("integer", 0, "Seed of the tasks and the fading.", bounds=(0, 1e15))
+    _: KW_ONLY
+    warm_up: float = setting(
+        "number", 0, "Time at the start that the summary's means leave out. It is part of slots.",
+        unit="s", bounds=(0, 1e6))
     # fmt: on
 
     @property
     def end_slot(self) -> int:
         """The first slot that is not part of the run. Under `slots:=0` no run gets there."""
         return self.slots or _ENDLESS
+
+    def slots_in(self, seconds: float) -> int:
+        """A time in whole slots, rounded up."""
+        return math.ceil(round(seconds / self.slot_duration, 6))
 
     def by_vehicle(self, name: str) -> tuple[float, ...]:
         """A setting that has one value or one for each vehicle, as one for each."""
@@ -38,6 +47,11 @@ class Run:
 
     def _check(self) -> None:
         """Each group refuses the values that do not go together."""
+        if self.slots_in(self.warm_up) >= self.end_slot:
+            raise InputError(
+                f"warm_up: {self.warm_up:g} s leaves nothing of a run of "
+                f"{self.slots * self.slot_duration:g} s; raise slots"
+            )
 
     def _check_one_or_each(self, *names: str) -> None:
         for name in names:

@@ -1,12 +1,12 @@
 """Who decides each slot, and to what end."""
 
 from dataclasses import KW_ONLY, dataclass
+from typing import Any
 
-from platoon_core.settings.declaration import setting
+from platoon_core.settings.declaration import PerSecond, setting
 from platoon_core.settings.groups.run import OneOrEach, Run
 
 SOLVERS = ("fast", "conic", "sca")
-POLICY_PREFIX = "policy."  # before the name of one of a policy's own parameters
 
 
 @dataclass(frozen=True)
@@ -21,7 +21,8 @@ class Scheduling(Run):
         "number", 1e-8, "V: the weight of the longest queue against energy.", bounds=(0, 1))
     energy_budget: OneOrEach = setting(
         "one or each", "0.1 mJ", "Mean energy that a vehicle may spend in a slot, E₀: one value, "
-        "or one for each.", unit="J", bounds=(0, 1e3))
+        "or one for each. A value in watts, such as 0.1 W, is multiplied by slot_duration.",
+        unit="J", rate_unit="W", bounds=(0, 1e3))
     time_budget: float = setting(
         "number", 0, "Time after which fast returns its best decision so far; 0 for no limit. "
         "With a limit, runs are not reproducible.", unit="s", bounds=(0, 60))
@@ -32,8 +33,18 @@ class Scheduling(Run):
     _: KW_ONLY
     policy_parameters: tuple[str, ...] = setting(
         "pairs", "", "The policy's own parameters, as name=value. policy.NAME:=value sets one.")
+    control_delay: float = setting(
+        "number", 0, "Time until the scheduler hears of a divisible task, which its vehicle "
+        "computes alone meanwhile. A whole piece waits this long for its grant on each link.",
+        unit="s", bounds=(0, 10))
     # fmt: on
 
     def _check(self) -> None:
         super()._check()
         self._check_one_or_each("energy_budget")
+        object.__setattr__(self, "energy_budget", self._in_a_slot(self.energy_budget))
+
+    def _in_a_slot(self, budget: OneOrEach) -> Any:
+        if isinstance(budget, tuple):
+            return tuple(map(self._in_a_slot, budget))
+        return budget.over(self.slot_duration) if isinstance(budget, PerSecond) else budget

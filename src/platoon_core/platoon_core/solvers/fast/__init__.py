@@ -1,13 +1,16 @@
 """A primal-dual interior point of our own, compiled with numba. docs/solvers.md derives it."""
 
 import contextlib
+import functools
 import time
+from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
 from platoon_core.settings.scenario import Scenario
 from platoon_core.slot import Decision, Parameters, Slot
-from platoon_core.solvers.base import Solver
+from platoon_core.solvers.base import Answer, Solver
 from platoon_core.solvers.problem import Problem, as_decision, cheapest, cost, pose
 from platoon_core.support.arrays import read_only
 
@@ -19,22 +22,20 @@ class FastSolver(Solver):
     """
 
     def __init__(self, time_budget: float = 0.0) -> None:
-        from platoon_core.solvers.fast.compiled import compiled_solve
+        from platoon_core.solvers.fast.compiled import compiled_entry_points
         from platoon_core.solvers.fast.interior_point import Status
 
-        self._solve, self._stalled = compiled_solve(), Status.STALLED.value
-        self._time_budget = time_budget
+        self._solve, settle = compiled_entry_points()
+        self._settle = functools.partial(_call, settle)
+        self._stalled, self._time_budget = Status.STALLED.value, time_budget
         self._warm_up()
 
     def solve(self, problem: Problem) -> Decision:
         return self.solve_with_cost(problem)[0]
 
-    def solve_with_cost(self, problem: Problem) -> tuple[Decision, float]:
+    def solve_with_cost(self, problem: Problem) -> Answer:
         deadline = time.perf_counter() + self._time_budget if self._time_budget else 0.0
-        try:
-            power, rate, band, frequency, bits, gap, status = self._solve(problem, deadline)
-        except SystemError as error:  # numba's wrapping of what a signal raised, such as Ctrl-C
-            raise _first_cause(error) from None
+        power, rate, band, frequency, bits, gap, status = _call(self._solve, problem, deadline)
         decision = as_decision(problem, power, rate, band, frequency)
         decision.duality_gap = gap * problem.weight
         if status == self._stalled and not self._time_budget:
@@ -46,7 +47,16 @@ class FastSolver(Solver):
         """Load the compiled code now, so that the first busy slot is on time."""
         parameters = Parameters.of(Scenario(vehicles=2))
         gain = read_only(1e-6 * (1 - np.eye(2)))
-        self.solve(pose(Slot(parameters, read_only([1e5, 0]), read_only([0, 0]), gain)))
+        problem = pose(Slot(parameters, read_only([1e5, 0]), read_only([0, 0]), gain))
+        decision, band = self.solve(problem), np.ones(2)
+        self._settle(problem, decision.power, decision.rate, band, decision.frequency, 0.0)
+
+
+def _call(compiled: Callable[..., Any], *arguments: object) -> Any:
+    try:
+        return compiled(*arguments)
+    except SystemError as error:  # numba's wrapping of what a signal raised, such as Ctrl-C
+        raise _first_cause(error) from None
 
 
 def _first_cause(error: BaseException) -> BaseException:

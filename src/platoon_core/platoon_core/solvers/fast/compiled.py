@@ -16,7 +16,7 @@ from numba.core import caching
 from numba.extending import register_jitable
 
 from platoon_core.radio import superposition
-from platoon_core.solvers import problem, recovery, scaling
+from platoon_core.solvers import powers, problem, recovery, scaling, settling, ties
 from platoon_core.solvers.fast import (
     capacity,
     cholesky,
@@ -28,13 +28,16 @@ from platoon_core.solvers.fast import (
 )
 from platoon_core.support.cache import cache_folder
 
-_ALLOCATING = (superposition, problem, scaling, recovery, program, senders, interior_point)
+_SHARED = (superposition, problem, scaling, powers, recovery, ties, settling)
+_ALLOCATING = (*_SHARED, program, senders, interior_point)
 # These only loop over arrays that they are given, so they are inlined and count no references.
 _LOOPING = (capacity, cholesky, newton, step_rule)
+_ENTRY_POINTS: tuple[Callable[..., Any], ...] = (interior_point.solve, settling.settle)
 
 
 @functools.cache
-def compiled_solve() -> Callable[..., Any]:
+def compiled_entry_points() -> list[Callable[..., Any]]:
+    """`interior_point.solve` and `settling.settle`, which compile or load at their first call."""
     for module in (*_ALLOCATING, *_LOOPING):
         for _, function in inspect.getmembers(module, inspect.isfunction):
             if function.__module__ == module.__name__:
@@ -44,16 +47,15 @@ def compiled_solve() -> Callable[..., Any]:
 
     if not is_cached():
         print("platoon: compiling the fast solver, which takes about a minute", file=sys.stderr)
-    dispatcher: Any = numba.njit(error_model="numpy")(interior_point.solve)
-    if _cache_folder():
-        dispatcher._cache = _SharedCache(interior_point.solve)  # as `cache=True` sets numba's own
-    solve: Callable[..., Any] = dispatcher
-    return solve
+    dispatchers: list[Any] = [numba.njit(error_model="numpy")(each) for each in _ENTRY_POINTS]
+    for each in dispatchers if _cache_folder() else ():
+        each._cache = _SharedCache(each.py_func)  # as `cache=True` sets numba's own
+    return dispatchers
 
 
 def is_cached() -> bool:
     folder = _cache_folder()
-    return folder is not None and any(folder.rglob("*.nbc"))
+    return folder is not None and len(list(folder.rglob("*.nbc"))) >= len(_ENTRY_POINTS)
 
 
 @functools.cache
@@ -83,7 +85,7 @@ class _ContentLocator(caching._CacheLocator):
         return 0  # other sources have another folder
 
     def get_disambiguator(self) -> str:
-        return "0"  # the folder holds one function
+        return "0"  # the functions differ in their names
 
 
 class _SharedCache(caching.FunctionCache):

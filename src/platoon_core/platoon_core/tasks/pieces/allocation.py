@@ -7,7 +7,7 @@ from platoon_core.slot import Decision, Parameters, Slot
 from platoon_core.solvers.base import Solver
 from platoon_core.solvers.problem import pose_links
 from platoon_core.tasks.pieces.stages import Link
-from platoon_core.tasks.pieces.table import PieceTable
+from platoon_core.tasks.pieces.turns import Lines
 
 # The solver may stop this far short of a backlog. So it gets that much more, which goes as padding,
 # and a piece never waits another slot for its last few bits.
@@ -15,20 +15,20 @@ _PADDING_BITS, _PADDING_SHARE = 32, 1e-3
 _URGENCY = 2.0  # a bit of the most urgent piece's link is worth this much more than one
 
 
-def clocks(parameters: Parameters, energy_queue: Sequence[float], table: PieceTable) -> list[float]:
+def clocks(parameters: Parameters, energy_queue: Sequence[float], lines: Lines) -> list[float]:
     """[host] The clocks: as fast as pays, and no faster than finishes what each host holds."""
     frequency = [0.0] * len(energy_queue)
-    for host, cycles in table.backlogs.items():
+    for host, cycles in lines.backlogs.items():
         if isinstance(host, int):
             finishing = cycles / parameters.slot_duration
             frequency[host] = min(parameters.paying_clock(host, energy_queue[host]), finishing)
     return frequency
 
 
-def backlogs(table: PieceTable) -> dict[Link, int]:
+def backlogs(lines: Lines) -> dict[Link, int]:
     """The bits that wait for each link, with the link of the most urgent piece first."""
-    queues = [(queue, link) for link, queue in table.queues.items() if isinstance(link, tuple)]
-    return {link: table.backlogs[link] for _, link in sorted(queues)} if queues else {}
+    queues = [(queue, link) for link, queue in lines.queues.items() if isinstance(link, tuple)]
+    return {link: lines.backlogs[link] for _, link in sorted(queues)} if queues else {}
 
 
 def links(

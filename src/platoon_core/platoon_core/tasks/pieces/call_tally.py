@@ -37,6 +37,7 @@ class _Totals:
     abandoned: int = 0
     retries: int = 0
     out_of_order: int = 0
+    timed: int = 0  # the calls in the two sums, which begin after the warm-up
     latency: float = 0.0
     server_time: float = 0.0
 
@@ -56,6 +57,7 @@ class CallTally:
             totals.abandoned += 1
             return Fate.ABANDONED
         totals.answered += 1
+        totals.timed += 1
         totals.latency += round((slot + 1 - row.arrival_slot) * self._scenario.slot_duration, 9)
         totals.server_time += row.server_time
         caller = totals.callers[row.owner]
@@ -69,6 +71,10 @@ class CallTally:
         caller.last_end, caller.calls = slot, caller.calls + 1
         return Fate.ANSWERED
 
+    def end_warm_up(self) -> None:
+        for totals in self._totals.values():
+            totals.timed, totals.latency, totals.server_time = 0, 0.0, 0.0
+
     def by_service(self, table: Iterable[PieceRow]) -> dict[str, dict[str, float | None]]:
         still_open = Counter(row.service for row in table if row.stage < Stage.HOME)
         return {
@@ -78,9 +84,9 @@ class CallTally:
 
 
 def _figures(totals: _Totals, still_open: int) -> dict[str, float | None]:
-    count = totals.answered
+    count = totals.timed
     return {
-        "answered": count,
+        "answered": totals.answered,
         "abandoned": totals.abandoned,
         "open": still_open,
         "retries": totals.retries,

@@ -4,6 +4,7 @@ import functools
 import math
 from collections import deque
 from collections.abc import Callable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,39 +17,47 @@ from platoon_core.settings.scenario import Scenario
 from platoon_core.slot import Slot
 from platoon_core.support.arrays import Array, Flags, locked
 from platoon_core.tasks.pieces.dispatch import Dispatch
-from platoon_core.tasks.pieces.placements.base import REACH, Piece, Situation, links_in_reach
+from platoon_core.tasks.pieces.placements.base import Piece, Situation, links_in_reach
 from platoon_core.tasks.pieces.stages import dropped, placed, unplaced
 from platoon_core.tasks.pieces.table import EMPTY, PieceTable
+from platoon_core.tasks.pieces.turns import Turns
 from platoon_core.tasks.tracker import due_slot
 
 _PATIENCE = 0.05  # seconds without progress on a link, after which we ask whether it is in reach
 
 
+class Rules(NamedTuple):
+    """What all the rounds of a run go by."""
+
+    scenario: Scenario
+    details: TaskDetails
+    dispatch: Dispatch
+    turns: Turns
+
+
 class PlacementRound:
     """One slot's placing. While there is a `piece`, show it with the `situation`, and `place` it.
-    Then `table` is the slot's.
+    Then `final_table` gives the slot's.
 
     `observe` gives the slot as a policy would see it, which most rounds have no need of.
     """
 
     def __init__(
         self,
-        scenario: Scenario,
-        details: TaskDetails,
-        dispatch: Dispatch,
+        rules: Rules,
         observe: Callable[[], Slot],
         estimate: ChannelEstimate,
         members: Members,
         previous: Outcome | None,
     ) -> None:
         self.table, self.refused_tasks = EMPTY, 0
-        self._scenario, self._details, self._dispatch = scenario, details, dispatch
+        self._scenario, self._details, self._dispatch, self._turns = rules
         self._observe, self._estimate, self._now = observe, estimate, estimate.slot
-        self._lives = members.incarnation
+        self._lives, self._energy_queue = members.incarnation, members.energy_queue
         self._waiting: deque[PieceRow] = deque()
         self._inputs: list[PieceRow] = []  # of streams, without a host
-        if dispatch.programs:
-            dispatch.hear(members.serving)
+        if self._dispatch.programs:
+            self._dispatch.hear(members.serving)
         if previous:
             self._carry_over(previous)
         if any(members.task_bits):
@@ -78,17 +87,18 @@ class PlacementRound:
     def situation(self) -> Situation:
         hosts, sending = len(self._lives), Stage.SENDING
         cycles, backlog = np.zeros(hosts), np.zeros((hosts, hosts))
-        for station, queue in self.table.queues.items():
+        ahead = self._turns.hopeful(self.table, self._now, self._energy_queue)
+        for station, queue in ahead.queues.items():
             if isinstance(station, int):
-                cycles[station] += self.table.backlogs[station]
+                cycles[station] += ahead.backlogs[station]
             elif station:
-                backlog[station] = self.table.backlogs[station]
+                backlog[station] = ahead.backlogs[station]
                 cycles[station[1]] += sum([row.cycles for row in queue if row.stage == sending])
         clock, position = np.maximum(paying_clocks(self.slot), 1.0), self._estimate.position
         if position is None:
             position = np.full((hosts, 2), np.nan)
-        present, vehicles = self._hosts(), self._scenario.vehicles
-        return Situation(self.slot, vehicles, present, position, self._rate, clock, cycles, backlog)
+        by_host = self._hosts(), position, self._rate, clock, cycles, backlog
+        return Situation(self.slot, self._scenario.vehicles, *by_host, *self._turns.delays)
 
     def place(self, host: object) -> int:
         """Give the next piece a host, and return which. If this one cannot take it, that is its
@@ -105,12 +115,20 @@ class PlacementRound:
             self._dispatch.streams.note_host(row)
         return index
 
+    def final_table(self) -> PieceTable:
+        if self._scenario.triage and self._scenario.drop_late:
+            self._drop(self._hopeless(), Drop.BY_OWNER)
+        return self.table
+
+    def _hopeless(self) -> list[PieceRow]:
+        return self._turns.hopeless(self.table, self._now, self._energy_queue)
+
     @functools.cached_property
     def _rate(self) -> Array:
         return locked(Situation.rates_in(self.slot))
 
     def _reach(self, owner: int) -> Flags:
-        return links_in_reach(self._rate, owner, self._scenario.bandwidth)
+        return links_in_reach(self._rate, owner, self.slot.parameters.least_rate)
 
     def _hosts(self) -> Flags:
         """[host] Those that can take the next piece."""
@@ -137,7 +155,7 @@ class PlacementRound:
             self._take_back([r for r in self.table if r.host in gone and r.stage < Stage.HOME])
         for link, queue in self.table.queues.items():
             stalled = isinstance(link, tuple) and any(map(self._has_waited, queue))
-            if stalled and self._rate[link] < REACH * self._scenario.bandwidth:
+            if stalled and self._rate[link] < self.slot.parameters.least_rate:
                 self._take_back([row for row in queue if self._has_waited(row)])
         for row in self.table.queues.get(None, ()):
             if row.stage == Stage.UNPLACED:
@@ -145,7 +163,8 @@ class PlacementRound:
                 self._seek_host(row)
 
     def _has_waited(self, row: PieceRow) -> bool:
-        return (self._now - row.moved_slot) * self._scenario.slot_duration > _PATIENCE
+        since = row.moved_slot + self._turns.wait_before(row)
+        return (self._now - since) * self._scenario.slot_duration > _PATIENCE
 
     def _drop(self, rows: Sequence[PieceRow], drop: Drop) -> None:
         """Drop tasks, of which these are all the pieces."""
@@ -200,16 +219,26 @@ class PlacementRound:
             size, work, result = (_share(each, part, count) for each in (bits, cycles, result_bits))
             start = owner, Stage.UNPLACED, 0, now
             rows.append(PieceRow(*task, part, label, size, work, result, *start, service=service))
-        held = self.table.count_owned_by(owner) + sum(row.owner == owner for row in self._waiting)
         if serving and serving.task_refused[serial]:
             self._add(*dropped(rows, Drop.BY_OWNER))
-        elif held + count > MAX_OPEN_PIECES:
+        elif not self._makes_room(owner, count):
             self.refused_tasks += 1
             self._add(*dropped(rows, Drop.BY_OWNER))
         elif service:
             self._seek_host(rows[0])
         else:
             self._waiting += rows
+
+    def _makes_room(self, owner: int, count: int) -> bool:
+        """Whether an owner may open this many more pieces. Under triage, hopeless ones give way."""
+        held = self.table.count_owned_by(owner) + sum(row.owner == owner for row in self._waiting)
+        excess = held + count - MAX_OPEN_PIECES
+        if excess > 0 and self._scenario.triage:
+            own = [row for row in self._hopeless() if row.owner == owner]
+            if len(own) >= excess:
+                self._drop([row for row in own if row.task <= own[excess - 1].task], Drop.BY_OWNER)
+                return True
+        return excess <= 0
 
 
 def _share(total: float, part: int, count: int) -> int:

@@ -20,8 +20,9 @@ from platoon_core.tasks.pieces import allocation
 from platoon_core.tasks.pieces.dispatch import Dispatch
 from platoon_core.tasks.pieces.placements import Placement, make_placement
 from platoon_core.tasks.pieces.placements.base import Piece
-from platoon_core.tasks.pieces.placing import PlacementRound
+from platoon_core.tasks.pieces.placing import PlacementRound, Rules
 from platoon_core.tasks.pieces.table import EMPTY
+from platoon_core.tasks.pieces.turns import Turns
 
 
 class PieceScheduler(Scheduler):
@@ -32,8 +33,9 @@ class PieceScheduler(Scheduler):
             raise InputError("pieces: whole pieces take a Placement, and divisible tasks a Policy")
         super().__init__(scenario)
         self._placement = placement or make_placement(scenario)
-        self._solver, self._details = make_solver(scenario), TaskDetails(scenario)
-        self._dispatch = Dispatch(scenario)
+        self._solver = make_solver(scenario)
+        self._rules = Rules(scenario, TaskDetails(scenario), Dispatch(scenario), Turns(scenario))
+        self._warned_of_a_flag = False
 
     def placing(
         self,
@@ -48,17 +50,16 @@ class PieceScheduler(Scheduler):
         self, members: Members, estimate: ChannelEstimate, previous: Outcome | None
     ) -> PlacementRound:
         observe = functools.partial(self._slot, members, estimate)
-        return PlacementRound(
-            self.scenario, self._details, self._dispatch, observe, estimate, members, previous
-        )
+        return PlacementRound(self._rules, observe, estimate, members, previous)
 
     def _plan(self, members: Members, estimate: ChannelEstimate, previous: Outcome | None) -> Plan:
         if not (any(members.queue_bits) or (previous and previous.pieces)):
             return Plan(self._idle, pieces=EMPTY)
         started, placing = time.perf_counter(), self._round(members, estimate, previous)
         origin, schedule, gap = self._place_all(placing, estimate.slot), self._idle, 0.0
-        table = placing.table
-        if waiting := allocation.backlogs(table):
+        table = placing.final_table()
+        lines = self._rules.turns.lines(table, estimate.slot, members.energy_queue)
+        if waiting := allocation.backlogs(lines):
             orthogonal = self.scenario.policy.lower() == "oma"
             try:
                 schedule, decision = allocation.links(
@@ -69,7 +70,7 @@ class PieceScheduler(Scheduler):
             except (SolverError, LimitError) as error:
                 self._warn(f"slot {estimate.slot} falls back to local computing: {error}")
                 origin, gap = Origin.FELL_BACK, math.inf
-        clocks = allocation.clocks(self._parameters, members.energy_queue, table)
+        clocks = allocation.clocks(self._parameters, members.energy_queue, lines)
         return Plan(schedule.with_clocks(clocks), origin, time.perf_counter() - started, gap, table)
 
     def _place_all(self, placing: PlacementRound, now: int) -> int:
@@ -87,6 +88,13 @@ class PieceScheduler(Scheduler):
                 self._warn(f"slot {now} falls back to local computing: {cause}")
                 origin, host = Origin.FELL_BACK, piece.owner
             went_to = placing.place(host)
+            if isinstance(host, bool) and not self._warned_of_a_flag:
+                self._warned_of_a_flag = True
+                self._warn(
+                    f"slot {now}: placement:={self.scenario.placement} returned {host}, which "
+                    f"counts as host {int(host)}. A placement returns a host's index, such as "
+                    "piece.owner"
+                )
             if not _is(host, went_to):
                 self._warn(f"slot {now}: {self._overruled(piece, host, went_to)}")
                 origin = origin if origin == Origin.FELL_BACK else Origin.REFUSED

@@ -27,6 +27,8 @@ class _Totals:
     fates: Counter[Fate] = field(default_factory=Counter)
     retries: int = 0
     hand_overs: int = 0
+    # The rest begin after the warm-up.
+    timed: int = 0
     latency: int = 0
     longest_latency: int = 0
     age_integral: float = 0.0
@@ -65,9 +67,14 @@ class StreamTally:
             vehicle.host = row.host
         if fate == Fate.ANSWERED:
             vehicle.newest = row.arrival_slot
+            totals.timed += 1
             totals.latency += now - row.arrival_slot
             totals.longest_latency = max(totals.longest_latency, now - row.arrival_slot)
         return fate
+
+    def end_warm_up(self) -> None:
+        for number, old in self._totals.items():
+            self._totals[number] = _Totals(old.vehicles, old.fates, old.retries, old.hand_overs)
 
     def by_stream(self, table: Iterable[PieceRow], now: int) -> dict[str, dict[str, float | None]]:
         still_open = Counter(row.service for row in table)
@@ -81,15 +88,14 @@ class StreamTally:
             return round(slots / count * self._slot_duration, 9) if count else None
 
         totals = self._totals[stream.number]
-        answered = totals.fates[Fate.ANSWERED]
         ages = [now - each.newest for each in totals.vehicles.values() if each.newest is not None]
         return {
             **{fate.value: totals.fates[fate] for fate in Fate},
             "open": still_open,
             "retries": totals.retries,
             "hand_overs": totals.hand_overs,
-            "mean_latency_seconds": seconds(totals.latency, answered),
-            "max_latency_seconds": seconds(totals.longest_latency, bool(answered)),
+            "mean_latency_seconds": seconds(totals.latency, totals.timed),
+            "max_latency_seconds": seconds(totals.longest_latency, bool(totals.timed)),
             "mean_age_seconds": seconds(totals.age_integral, totals.aged_slots),
             "age_seconds": seconds(max(ages, default=0), bool(ages)),
         }

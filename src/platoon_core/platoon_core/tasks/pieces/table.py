@@ -6,7 +6,7 @@ It travels with each command and outcome, as the ledger does, so any survivor ca
 import bisect
 import functools
 import itertools
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from operator import attrgetter, countOf
 from typing import Any
 
@@ -63,25 +63,29 @@ class PieceTable(Sequence[PieceRow]):
                     table._take(row)
         return table
 
-    def after(self, slot: int, supplies: Iterable[Supply]) -> "PieceTable":
-        """The table after each station has served its queue from the front. A piece does one thing
-        in a slot, so none is computed in the slot in which its last bit arrives."""
+    def after(
+        self, slot: int, supplies: Iterable[Supply], lines: Mapping[Station | None, Queue]
+    ) -> "PieceTable":
+        """The table after each station has served its line from the front. A line is the station's
+        queue, or some of its pieces in any order. A piece does one thing in a slot, so none is
+        computed in the slot in which its last bit arrives."""
         table = self._copy()
         moving_on: list[PieceRow] = []
         for station, supply, succeeded in supplies:
             queue, backlog = table.queues.pop(station, ()), table.backlogs.pop(station, 0)
-            staying: Queue = ()
-            count = 0
-            while supply and count < len(queue):
-                piece, count = queue[count], count + 1
+            for piece in lines.get(station, ()):
+                if not supply:
+                    break
                 used = min(supply, usable(piece))
                 done, supply = used * succeeded, supply - used
                 row, backlog = served(piece, done, slot), backlog - done
+                place = 0 if piece is queue[0] else bisect.bisect_left(queue, piece)
                 if row.stage == piece.stage:
-                    staying += (row,)
+                    queue = (*queue[:place], row, *queue[place + 1 :])
                 else:
+                    queue = queue[:place] + queue[place + 1 :]
                     moving_on.append(row)
-            if queue := staying + queue[count:]:
+            if queue:
                 table.queues[station], table.backlogs[station] = queue, backlog
         return table.changed(added=moving_on) if moving_on else table
 

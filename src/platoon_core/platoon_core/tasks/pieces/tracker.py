@@ -2,7 +2,7 @@
 
 import operator
 import time
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from platoon_core.messages import Command, Outcome, PieceRow, Stage
@@ -25,7 +25,7 @@ class PieceTracker(Tracker):
         self._own_time = scenario.mobility != "odometry"
         self._call_ends: list[tuple[int, float]] = []  # slot and wall time, of the first and last
         self._table, self._next_slot = EMPTY, 0
-        self._slots_with_arrivals = self._finished = 0
+        self._slots_with_arrivals = self._finished = self._taken_back = 0
         self._latency, self._stage_slots = 0.0, [0, 0, 0]
 
     def follow(self, command: Command, outcome: Outcome) -> list[EndedTask]:
@@ -34,11 +34,17 @@ class PieceTracker(Tracker):
         ended = []
         for pieces in self._table.ended:
             ended.append(task := self._ended(pieces, outcome.slot))
+            self._taken_back += _count_taken_back(pieces)
             if task.stages and not task.abandoned:
                 self._finished += 1
                 self._latency += task.latency
                 self._stage_slots = list(map(operator.add, self._stage_slots, task.stages))
         return ended
+
+    def end_warm_up(self) -> None:
+        self._finished, self._latency, self._stage_slots = 0, 0.0, [0, 0, 0]
+        self._calls.end_warm_up()
+        self._streams.end_warm_up()
 
     def open_due_slots(self) -> list[int]:
         return [task.due_slot for task in {row.task for row in self._table.open_pieces()}]
@@ -47,6 +53,7 @@ class PieceTracker(Tracker):
         return {
             "decisions": self._slots_with_arrivals,
             "placement": self._placement,
+            "pieces_taken_back": self._taken_back + _count_taken_back(self._table.open_pieces()),
             "mean_stage_seconds": self._mean_stage_seconds(),
             "calls": self._calls.by_service(self._table.open_pieces()),
             "pace_during_calls": self._pace(),
@@ -90,3 +97,8 @@ class PieceTracker(Tracker):
         fate = (self._streams if self._streams.has(row) else self._calls).add(row, slot)
         response = (0, 0.0) if row.stage == Stage.DROPPED else (row.result_bits, row.server_time)
         return Call(self._programs[row.service], row.attempts, *response, fate.value)
+
+
+def _count_taken_back(pieces: Iterable[PieceRow]) -> int:
+    """Those that have started again with their owners. Calls and inputs count their own retries."""
+    return sum([row.attempts > 1 and not row.service for row in pieces])

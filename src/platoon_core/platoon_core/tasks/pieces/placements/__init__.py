@@ -1,15 +1,23 @@
 """Placements by name: ours, or any `module:Class`."""
 
+from platoon_core.scheduling.parameters import arguments_for
 from platoon_core.settings.scenario import Scenario
 from platoon_core.support.errors import InputError, quoted, suggestion
 from platoon_core.support.plugins import construct, load_class
 from platoon_core.tasks.pieces.placements.base import Placement
-from platoon_core.tasks.pieces.placements.ours import AtHome, NearestServer, Random, Thrifty
+from platoon_core.tasks.pieces.placements.ours import (
+    AtHome,
+    NearestServer,
+    Random,
+    Soonest,
+    Thrifty,
+)
 
 __all__ = ["Placement", "find_placement", "make_placement"]
 
 _BUILT_IN: dict[str, type[Placement]] = {
     "thrifty": Thrifty,
+    "soonest": Soonest,
     "local": AtHome,
     "random": Random,
     "server": NearestServer,
@@ -26,4 +34,5 @@ def find_placement(name: str) -> type[Placement]:
 
 
 def make_placement(scenario: Scenario) -> Placement:
-    return construct("placement", find_placement(scenario.placement), scenario)
+    kind = find_placement(scenario.placement)
+    return construct("placement", kind, scenario, **arguments_for(kind, scenario, "placement"))

@@ -6,18 +6,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from platoon_core.settings.scenario import Scenario
+from platoon_core.scheduling.parameters import Decider
 from platoon_core.slot import Slot
 from platoon_core.support.arrays import Array, Flags
 
-REACH = 0.5  # bit/s/Hz that a link must promise, both ways
 _LEAST_RATE = 1e-9  # keeps a time over a dead link finite, and huge
 _FOR_EVER = 1e30  # seconds
 
 
-def links_in_reach(rate: Array, owner: int, bandwidth: float) -> Flags:
+def links_in_reach(rate: Array, owner: int, least_rate: float) -> Flags:
     """[host] Those with a usable link to and from the owner, and the owner itself."""
-    reach: Flags = np.minimum(rate[owner], rate[:, owner]) >= REACH * bandwidth
+    reach: Flags = np.minimum(rate[owner], rate[:, owner]) >= least_rate
     reach[owner] = True
     return reach
 
@@ -46,6 +45,8 @@ class Situation:
     clock: Array  # [host] the highest that its energy queue allows now
     cycles: Array  # [host] placed there, and not yet computed
     backlog: Array  # [sender, receiver] bits that wait for a link
+    server_delay: Array | float = 0.0  # [host] each way, between its antenna and its processor
+    control_delay: float = 0.0  # the wait for a grant, on each link
 
     @classmethod
     def rates_in(cls, slot: Slot) -> Array:
@@ -59,7 +60,7 @@ class Situation:
 
     def in_reach(self, owner: int) -> Flags:
         """[host] Of those present, the owner and all with a usable link to and from it."""
-        return links_in_reach(self.rate, owner, self.slot.parameters.bandwidth) & self.present
+        return links_in_reach(self.rate, owner, self.slot.parameters.least_rate) & self.present
 
     def airtime(self, piece: Piece) -> tuple[Array, Array]:
         """[host] Seconds of the whole band to send the piece there, and to return its result."""
@@ -70,18 +71,19 @@ class Situation:
     def finish_time(self, piece: Piece) -> Array:
         """[host] Seconds until the result would be home, if all that is queued goes first."""
         (there, back), p = self.airtime(piece), self.slot.parameters
-        remote, usable = there > 0, np.maximum(self.rate, REACH * p.bandwidth)
-        arrival = remote * (np.add.reduce(self.backlog / usable, axis=None) + there)
+        remote, usable = there > 0, np.maximum(self.rate, p.least_rate)
+        delay = self.server_delay + self.control_delay  # each way
+        arrival = remote * (np.add.reduce(self.backlog / usable, axis=None) + there + delay)
         start = np.maximum(arrival, self.cycles / self.clock)
-        time = start + piece.cycles / self.clock + back + remote * p.slot_duration
+        time = start + piece.cycles / self.clock + back + remote * (p.slot_duration + delay)
         return np.where(self.present, time, _FOR_EVER)
 
 
-class Placement(abc.ABC):
-    """A rule that chooses the host of each whole piece, once, when its task arrives."""
+class Placement(Decider):
+    """A rule that chooses the host of each whole piece, once, when its task arrives.
 
-    def __init__(self, scenario: Scenario) -> None:
-        self.scenario = scenario
+    Keyword arguments of a subclass's constructor are its parameters, set as `placement.NAME:=`.
+    """
 
     @abc.abstractmethod
     def place(self, piece: Piece, situation: Situation) -> int:

@@ -1,26 +1,41 @@
-"""Our placement, and three baselines."""
+"""Our placement, and four baselines."""
 
 import math
 
 import numpy as np
 
+from platoon_core.settings.scenario import Scenario
+from platoon_core.support.errors import InputError
 from platoon_core.support.randomness import Purpose, generator
 from platoon_core.tasks.pieces.placements.base import Piece, Placement, Situation
-
-# What a second of the shared band, and of a host's processor, costs those who come later.
-_BAND_WEIGHT, _PROCESSOR_WEIGHT = 1.0, 0.5
-_ENERGY_WEIGHT = 1.0
-_SAFETY = 0.75  # of the deadline, beyond which an estimate counts as a risk
-_RISK_WEIGHT = 4.0
 
 
 class Thrifty(Placement):
     """Our placement, which weighs time against the cost to others.
 
-    It takes the host with the least sum of: the time until the result is home, more steeply near
-    the deadline; the band and the processor time that the piece takes from others; and its energy,
-    at the price of the energy queues.
+    It takes the host with the least sum of: the time until the result is home, and `risk_weight`
+    times what of that is beyond the share `safety` of the deadline; the band and the processor time
+    that the piece takes from others; and its energy, at the price of the energy queues.
     """
+
+    def __init__(
+        self,
+        scenario: Scenario,
+        *,
+        band_weight: float = 1.0,
+        processor_weight: float = 0.5,
+        energy_weight: float = 1.0,
+        risk_weight: float = 4.0,
+        safety: float = 0.75,
+    ) -> None:
+        super().__init__(scenario)
+        self._band_weight = _weight("band_weight", band_weight)
+        self._processor_weight = _weight("processor_weight", processor_weight)
+        self._energy_weight = _weight("energy_weight", energy_weight)
+        self._risk_weight = _weight("risk_weight", risk_weight)
+        if not 0 < safety <= 1:
+            raise InputError(f"placement.safety: {safety:g} is not above 0 and at most 1")
+        self._safety = safety
 
     def place(self, piece: Piece, situation: Situation) -> int:
         p, energy_queue = situation.slot.parameters, situation.slot.energy_queue
@@ -32,12 +47,35 @@ class Thrifty(Placement):
         energy = debt / max(p.lyapunov_weight, 1e-30) / piece.bits * computing[piece.owner]
         cost = (
             finish
-            + _RISK_WEIGHT * np.maximum(finish - _SAFETY * piece.deadline, 0)
-            + _BAND_WEIGHT * (there + back)
-            + _PROCESSOR_WEIGHT * computing
-            + _ENERGY_WEIGHT * energy
+            + self._risk_weight * np.maximum(finish - self._safety * piece.deadline, 0)
+            + self._band_weight * (there + back)
+            + self._processor_weight * computing
+            + self._energy_weight * energy
         )
         return int(np.where(situation.in_reach(piece.owner), cost, math.inf).argmin())
+
+
+def _weight(name: str, value: float) -> float:
+    if not 0 <= value <= 1e6:
+        raise InputError(f"placement.{name}: {value:g} is out of range; it takes 0 to 1e+06")
+    return value
+
+
+class Soonest(Placement):
+    """The placement that takes the host from which the result would be home first.
+
+    With `late_at_home`, a piece stays with its owner if even that host would be too late.
+    """
+
+    def __init__(self, scenario: Scenario, *, late_at_home: bool = False) -> None:
+        super().__init__(scenario)
+        self._late_at_home = late_at_home
+
+    def place(self, piece: Piece, situation: Situation) -> int:
+        finish = situation.finish_time(piece)
+        if self._late_at_home and finish.min() > piece.deadline and situation.present[piece.owner]:
+            return piece.owner
+        return int(finish.argmin())
 
 
 class AtHome(Placement):
