@@ -9,6 +9,7 @@ from pathlib import Path
 PARTS = (
     "solvers",
     "link_choice",
+    "residual",
     "engine",
     "against_release",
     "layouts",

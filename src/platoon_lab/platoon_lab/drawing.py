@@ -3,6 +3,7 @@
 import base64
 import contextlib
 import io
+import math
 import zlib
 from collections.abc import Iterator, Mapping
 from pathlib import Path
@@ -69,6 +70,7 @@ class Quantity(NamedTuple):
     label: str
     factor: float = 1.0
     logarithmic: bool = False
+    most: float = math.inf  # on its axis; an interval over few seeds can reach far beyond
 
 
 METRICS = {
@@ -77,7 +79,7 @@ METRICS = {
     "mean_energy_joules": Quantity("Energy per vehicle and slot (mJ)", 1e3),
     "mean_latency_seconds": Quantity("Mean latency (ms)", 1e3),
     "latency_p99_seconds": Quantity("Latency, 99th percentile (ms)", 1e3),
-    "deadline_miss_rate": Quantity("Deadlines missed (%)", 100),
+    "deadline_miss_rate": Quantity("Deadlines missed (%)", 100, most=100),
     "highest_budget_share": Quantity("Highest energy, of a vehicle's budget (%)", 100),
 }
 
@@ -92,6 +94,19 @@ def panels(count: int = 1, height: float = 2.6) -> tuple[Figure, list[Axes]]:
     """A figure and its panels, which stand side by side and are a column wide each."""
     figure = Figure(figsize=(COLUMN_INCHES * count, height))
     return figure, list(figure.subplots(1, count, squeeze=False)[0])
+
+
+def panel_grid(count: int, height: float, columns: int = 3) -> tuple[Figure, list[Axes]]:
+    """A figure and its panels, which have the same axes. `height` is that of one row."""
+    rows = math.ceil(count / columns)
+    columns = math.ceil(count / rows)
+    figure = Figure(figsize=(COLUMN_INCHES * min(columns, 2), height + 2.4 * (rows - 1)))
+    grid = list(figure.subplots(rows, columns, squeeze=False, sharex=True, sharey=True).flat)
+    for spare in grid[count:]:
+        spare.remove()
+    for axes in grid[:count]:
+        axes.tick_params(labelbottom=True)
+    return figure, grid[:count]
 
 
 def line_style(index: int) -> dict[str, Any]:
@@ -200,11 +215,16 @@ def plain_logarithmic_ticks(axis: Axis) -> None:
     axis.set_minor_formatter(NullFormatter())
 
 
-def add_legend(figure: Figure, columns: int = 4) -> None:
-    """Put a legend above the panels, where it hides no data. The first panel names the lines."""
-    handles, labels = figure.axes[0].get_legend_handles_labels()
-    if not labels:
+def add_legend(figure: Figure, columns: int = 4, of_all: bool = False) -> None:
+    """Put a legend above the panels, where it hides no data. The first panel names the lines,
+    or with `of_all` every panel does."""
+    named: dict[str, Any] = {}
+    for axes in figure.axes if of_all else figure.axes[:1]:
+        for handle, label in zip(*axes.get_legend_handles_labels(), strict=True):
+            named.setdefault(label, handle)
+    if not named:
         return
+    handles, labels = list(named.values()), list(named)
     legend = figure.legend(handles, labels, loc="upper center", ncols=columns, columnspacing=1.2)
     # What loc="outside ..." does from Matplotlib 3.7 on. Ubuntu 24.04 has 3.6.
     below_legend = legend.get_window_extent().y0 / figure.bbox.height

@@ -1,5 +1,6 @@
 """What is wrong with the part of a recording that a run covers, found before the run starts."""
 
+import logging
 import shlex
 from collections.abc import Iterable
 from pathlib import Path
@@ -12,8 +13,12 @@ from platoon_core.inputs.traces.samples import Tracks
 from platoon_core.mobility.motion import knot_slots
 from platoon_core.mobility.recorded import Recorded
 from platoon_core.mobility.sense import SenseCheck
+from platoon_core.settings.names import server_name
 from platoon_core.settings.scenario import Scenario
 from platoon_core.support.errors import InputError
+
+_log = logging.getLogger(__name__)
+_FAR_METRES = 5e3
 
 
 def survey(scenario: Scenario, tracks: Tracks) -> None:
@@ -37,6 +42,33 @@ def survey(scenario: Scenario, tracks: Tracks) -> None:
     for time in sorted(since - start for since, _ in present.values())[:2]:
         here, there = platoon.at(time).position, platoon.at(time + seconds).position
         check.refuse_nonsense(time, seconds, here, there)
+    if scenario.servers:
+        _survey_servers(scenario, tracks, present)
+
+
+def _survey_servers(
+    scenario: Scenario, tracks: Tracks, stays: dict[str, tuple[float, float]]
+) -> None:
+    """Say where the platoon is, in the frame of `server_x`, if the user can hardly know."""
+    places = []
+    for name, (since, until) in stays.items():
+        times, positions = tracks.by_name[name]
+        moments = [since, *times[(since < times) & (times < until)], until]
+        places.append(np.transpose([np.interp(moments, times, axis) for axis in positions.T]))
+    path, route = Path(scenario.trace), np.vstack(places)
+    start = "the platoon starts at x = {:.0f} m, y = {:.0f} m".format(*route[0].round() + 0)
+    if tracks.unit_hints.geographic:
+        frame = "server_x and server_y count metres east and north from the file's first position"
+        _log.info("%s: %s; %s", path, frame, start)
+    for index, server in enumerate(
+        zip(scenario.server_x, scenario.by_server("server_y"), strict=True)
+    ):
+        if (nearest := np.hypot(*(route - server).T).min()) > _FAR_METRES:
+            warn_once(
+                path,
+                f"server_x and server_y: {server_name(index)} is never nearer than "
+                f"{nearest / 1e3:,.0f} km to a vehicle; {start}",
+            )
 
 
 def a_platoon_in(tracks: Tracks, since: float, vehicles: int) -> str:

@@ -98,7 +98,7 @@ class Summary:
     def doubtful(self) -> bool:
         """Whether its figures should not be read as a policy's steady state."""
         missed = self.local_fallbacks + self.refused_decisions
-        return bool(missed or self.overloaded or self.left_much_undone or self.overspent)
+        return bool(missed or self.overloaded or self.left_much_undone)
 
     def to_json(self) -> str:
         return json.dumps(dataclasses.asdict(self))

@@ -14,16 +14,24 @@ _ACROSS = {
     "cap": Quantity("Cap (bit/s/Hz)"),
     "trucks": Quantity("Trucks"),
 }
+_IMPERFECTIONS = {
+    "sic_residual": Quantity("Residual (%)", 100, logarithmic=True),
+    "control_delay": Quantity("Control delay (ms)", 1e3),
+}
 
 
 @drawing.house_style()
 def study_figures(leads: pd.DataFrame) -> dict[str, Drawn]:
-    on_ladder = leads["experiment"] == "ladder"
-    return {"lead_by_limit": _ladder(leads[on_ladder]), "lead_map": _map(leads[~on_ladder])}
+    figures = {"lead_by_limit": _ladder(leads[leads["experiment"] == "ladder"])}
+    for name, across in {"lead_map": _ACROSS, "lead_by_imperfection": _IMPERFECTIONS}.items():
+        own = leads[leads["experiment"].isin(across)]
+        if len(own):  # a stored study may lack some
+            figures[name] = _map(own, across)
+    return figures
 
 
 def _ladder(steps: pd.DataFrame) -> Drawn:
-    figure = Figure(figsize=(2 * drawing.COLUMN_INCHES, 2.6))
+    figure = Figure(figsize=(2 * drawing.COLUMN_INCHES, 3))
     lead, queue = figure.subplots(1, 2, sharey=True)
     rows = np.arange(len(steps))
     lead.barh(rows, steps["mean"], xerr=steps["high"] - steps["mean"], color="#999999")
@@ -40,10 +48,10 @@ def _ladder(steps: pd.DataFrame) -> Drawn:
     return figure, steps
 
 
-def _map(leads: pd.DataFrame) -> Drawn:
+def _map(leads: pd.DataFrame, across: dict[str, Quantity]) -> Drawn:
     figure = Figure(figsize=(2 * drawing.COLUMN_INCHES, 2.4))
-    panels = figure.subplots(1, len(_ACROSS), sharey=True)
-    for axes, (experiment, x) in zip(panels, _ACROSS.items(), strict=True):
+    panels = figure.subplots(1, len(across), sharey=True)
+    for axes, (experiment, x) in zip(panels, across.items(), strict=True):
         y = Quantity(_LEAD if axes is panels[0] else "")
         own = leads[leads["experiment"] == experiment]
         for variant, (series, line) in enumerate(own.groupby("series", sort=False)):

@@ -45,4 +45,6 @@ def study(
 
 
 def _pair(point: Point, seed: int) -> list[Scenario]:
-    return [dataclasses.replace(point.scenario, policy=each, seed=seed) for each in _POLICIES]
+    noma = dataclasses.replace(point.scenario, policy="noma", seed=seed)
+    # OMA cancels nothing, so one run of it serves every residual.
+    return [noma, dataclasses.replace(noma, policy="oma", sic_residual=0.0)]

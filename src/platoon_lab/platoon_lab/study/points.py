@@ -20,6 +20,11 @@ LADDER = {
     "Two receivers": ("max_receivers",),
     "The highway's channel": ("channel", "carrier_frequency", "csi_delay"),
 }
+# Two more steps, which are no part of the scenario `highway`.
+BEYOND: dict[str, dict[str, Any]] = {
+    "A residual of 1%": {"sic_residual": 0.01},
+    "A control delay of 5 ms": {"control_delay": 5e-3},
+}
 RADIOS: dict[str, dict[str, Any]] = {
     "A car's radio": {},
     "Full duplex, any receivers, and no cap unless it is varied": {
@@ -34,12 +39,17 @@ AXES = {
     "cap": (2.2, 4.4, 6, 8, 12),  # bit/s/Hz
     "trucks": (0, 1, 3),
 }
+# These are mapped in the paper's world too, where there is a lead for them to take.
+IMPERFECTIONS = {
+    "sic_residual": (1e-6, 1e-4, 1e-3, 1e-2, 1e-1),
+    "control_delay": (0, 1e-3, 2e-3, 5e-3, 10e-3, 20e-3),
+}
 
 
 class Point(NamedTuple):
     """One scenario of the study, and its place in the figures."""
 
-    experiment: str  # "ladder", or one of AXES
+    experiment: str  # "ladder", or one of AXES or IMPERFECTIONS
     series: str
     value: float
     scenario: Scenario
@@ -51,17 +61,32 @@ def points(base: Scenario) -> Iterator[Point]:
     `base` is in the paper's world, and has all that the study does not vary.
     """
     highway, scenario = load_scenario("highway"), base
-    for name in (name for names in (*LADDER.values(), ["trucks"]) for name in names):
+    for name in (
+        name for names in (*LADDER.values(), ["trucks", *IMPERFECTIONS]) for name in names
+    ):
         if getattr(base, name) != getattr(Scenario, name):
             raise InputError(f"{name}: the study sets it; try other values with `platoon sweep`")
     for step, (name, settings) in enumerate(LADDER.items()):
         scenario = dataclasses.replace(scenario, **{k: getattr(highway, k) for k in settings})
         yield Point("ladder", name, step, scenario)
+    yield from _beyond(scenario)
     for axis, values in AXES.items():
         for series, radio in RADIOS.items():
             for value in values:
                 changes = radio | _settings(axis, value, scenario)
                 yield Point(axis, series, value, dataclasses.replace(scenario, **changes))
+    worlds = {next(iter(RADIOS)): scenario, next(iter(LADDER)): base}
+    for axis, values in IMPERFECTIONS.items():
+        for series, world in worlds.items():
+            for value in values:
+                changes = {axis: value}
+                yield Point(axis, series, value, dataclasses.replace(world, **changes))
+
+
+def _beyond(scenario: Scenario) -> Iterator[Point]:
+    for step, (name, settings) in enumerate(BEYOND.items(), len(LADDER)):
+        scenario = dataclasses.replace(scenario, **settings)
+        yield Point("ladder", name, step, scenario)
 
 
 def _settings(axis: str, value: float, highway: Scenario) -> dict[str, Any]:

@@ -2,6 +2,7 @@
 
 import ast
 import contextlib
+import functools
 import hashlib
 import importlib.util
 import json
@@ -24,28 +25,55 @@ _OURS = ("platoon", "platoon_core")
 
 def name_runs(scenarios: Sequence[Scenario]) -> dict[str, Scenario]:
     """The scenarios, each under a hash of its settings, its files, its classes and the model."""
-    core = Path(platoon_core.__file__).parent
-    model = _digest(sorted([*core.rglob("*.py"), *core.rglob("*.sdf*")]))
     worlds = {each.gazebo_world for each in scenarios} - {""}
     included = {world: _digest(included_files(world)) for world in worlds}
-    code = {
-        (policy, placement, channel): _digest(
-            _sources(find_policy(policy), find_placement(placement), find_channel(channel))
-        )
-        for policy, placement, channel in {(s.policy, s.placement, s.channel) for s in scenarios}
-    }
+    one_of_each = {_class_names(each): each for each in scenarios}
+    code = {names: _code_digests(modules_of(each)) for names, each in one_of_each.items()}
     files = {paths: _digest(paths) for paths in set(map(_files, scenarios))}
     named = {}
     for each in scenarios:
         inputs = [
             each.shared_settings(),
             files[_files(each)],
-            code[each.policy, each.placement, each.channel],
-            model,
+            code[_class_names(each)],
+            _model_digest(),
             included.get(each.gazebo_world),
         ]
         named[hashlib.sha256(json.dumps(inputs).encode()).hexdigest()[:20]] = each
     return named
+
+
+def modules_of(scenario: Scenario) -> dict[str, Path]:
+    """The modules behind a scenario's policy, placement and channel, apart from the model's."""
+    policy, placement, channel = _class_names(scenario)
+    return _sources(find_policy(policy), find_placement(placement), find_channel(channel))
+
+
+def is_editable(module: str, file: Path) -> bool:
+    """Whether a module is the user's own, and so may be imported again after an edit."""
+    return is_users_file(str(file)) and not module.startswith(("platoon_lab", "__main__"))
+
+
+def _class_names(scenario: Scenario) -> tuple[str, str, str]:
+    return scenario.policy, scenario.placement, scenario.channel
+
+
+def _code_digests(modules: dict[str, Path]) -> list[str]:
+    return [
+        _digest([file]) if is_editable(name, file) else _first_digest(file)
+        for name, file in sorted(modules.items())
+    ]
+
+
+@functools.cache
+def _first_digest(*files: Path) -> str:
+    """That of code which a process imports only once, whatever becomes of its files later."""
+    return _digest(files)
+
+
+def _model_digest() -> str:
+    core = Path(platoon_core.__file__).parent
+    return _first_digest(*sorted([*core.rglob("*.py"), *core.rglob("*.sdf*")]))
 
 
 def _files(scenario: Scenario) -> tuple[Path, ...]:
@@ -53,7 +81,7 @@ def _files(scenario: Scenario) -> tuple[Path, ...]:
     return tuple(Path(path) for path in paths if path)
 
 
-def _sources(*classes: type) -> list[Path]:
+def _sources(*classes: type) -> dict[str, Path]:
     """The files that define these classes and their bases, and the user's that those import.
 
     The user's are those outside any library, and those of the classes' own packages.
@@ -65,7 +93,7 @@ def _sources(*classes: type) -> list[Path]:
         if (name := waiting.pop()) not in files:
             files[name] = file = _file_of(name, packages)
             waiting += _imports(name, file) if file else []
-    return sorted({file for file in files.values() if file})
+    return {name: file for name, file in files.items() if file}
 
 
 def _file_of(module: str, packages: set[str]) -> Path | None:

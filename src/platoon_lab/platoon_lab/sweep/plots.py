@@ -10,9 +10,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 
 from platoon_core.results.summary import Summary
-from platoon_core.settings.scenario import SETTINGS
+from platoon_core.settings.scenario import DECIDERS, SETTINGS, decider_of
 from platoon_lab import drawing
 from platoon_lab.drawing import METRICS, Drawn, Quantity
 from platoon_lab.intervals import over_seeds
@@ -23,7 +24,7 @@ from platoon_lab.sweep.table import STAGE_COLUMNS, tabulate
 _MOST_LABELS = 24  # more cannot be read, and the data is beside the figure
 _ENERGY, _BUDGET_SHARE = "mean_energy_joules", "highest_budget_share"
 _LIST_WIDTH = 24  # characters in a line of a label
-_CLASSES = ("policy", "placement")
+_MOST_PANELS = 9
 
 
 @drawing.house_style()
@@ -34,9 +35,10 @@ def sweep_figures(results: Results) -> dict[str, Drawn]:
 class _Plots:
     """Draws a sweep's figures.
 
-    The numeric setting with the most values goes across; the others make a series each.
+    The numeric setting with the most values goes across. One more setting has a panel for each of
+    its values. The policies, the placements and any further settings make the lines.
 
-    A run that failed counts in no mean, and its series says so.
+    A run that failed counts in no mean, and its line's name says so.
     """
 
     def __init__(self, results: Results) -> None:
@@ -51,20 +53,32 @@ class _Plots:
             placement=[each.placement for each in results],
             budget=list(map(statistics.mean, budgets)),
         )
-        table["doubtful"] = [
-            not each.error and Summary(**each.summary).doubtful for each in results.values()
-        ]
-        for name in _CLASSES:
+        summaries = [None if each.error else Summary(**each.summary) for each in results.values()]
+        table["doubtful"] = [bool(each and each.doubtful) for each in summaries]
+        table["over budget"] = [bool(each and each.overspent) for each in summaries]
+        for name in DECIDERS:
             table[f"{name}_name"] = _names(table[name])
         numeric = [name for name in self._varied if table[name].dtype.kind in "if"]
         self._across = max(numeric, key=lambda name: table[name].nunique(), default=None)
-        others = [name for name in self._varied if name != self._across]
+        # A budget in watts differs with the slots' duration, and is no variant of its own.
+        self._budget_goes_across = self._across == "energy_budget" or (
+            "energy_budget" in self._varied
+            and self._across == "slot_duration"
+            and table.groupby("slot_duration")["budget"].nunique().max() == 1
+        )
+        across = self._across, "energy_budget" * self._budget_goes_across
+        others = [name for name in self._varied if name not in across]
+        by_panel = _panel_setting(table, others) if self._across else []
+        by_line = [name for name in others if name not in by_panel]
         if self._across:  # a policy that lacks the parameter is a level line
             values = sorted(table[self._across].dropna().unique())
             table[self._across] = [values if pd.isna(v) else v for v in table[self._across]]
             table = table.explode(self._across).astype({self._across: float})
+        rows = table.to_dict("records")
         table = table.assign(
-            series=[_label(row, others or [self._rival]) for row in table.to_dict("records")]
+            series=[_label(row, others or [self._rival]) for row in rows],
+            line=[_label(row, by_line or [self._rival]) for row in rows],
+            panel=[_label(row, by_panel) for row in rows],
         )
         self._table = table.astype(dict.fromkeys(others, object)).fillna(dict.fromkeys(others, ""))
         self._styles = _styles(table, self._rival)
@@ -77,7 +91,7 @@ class _Plots:
             yield metric, self._figure(good, metric, quantity, self._table)
             if (paired := self._differences(good, metric)) is not None:
                 differences, baseline = paired
-                label = Quantity(f"{quantity.label},\nminus that of {baseline}", quantity.factor)
+                label = quantity._replace(label=f"{quantity.label},\nminus that of {baseline}")
                 yield f"{metric}_difference", self._figure(differences, metric, label, None)
         if set(STAGE_COLUMNS.values()) <= set(good) and (drawn := self._stages(good)):
             yield "mean_stage_seconds", drawn
@@ -124,37 +138,56 @@ class _Plots:
         `all_runs` has the failed ones too, and is None for a figure of differences.
         """
         means = over_seeds(runs, ["series", *self._varied], metric)
-        shown = list((runs if all_runs is None else all_runs)["series"].unique())
-        rows = min(len(shown), _MOST_LABELS)
-        height = 2.6 + 0.15 * rows if self._across else 0.8 + 0.35 * rows
-        figure, (axes,) = drawing.panels(height=height)
+        shown = (runs if all_runs is None else all_runs).drop_duplicates("series")
         if self._across:
-            self._draw_lines(axes, means, shown, quantity)
-            if len(shown) <= _MOST_LABELS:
-                drawing.add_legend(figure, columns=1)
+            figure, panels = self._line_panels(means, shown, quantity)
         else:
-            self._draw_bars(axes, means, shown, quantity)
-        if all_runs is None:
-            (axes.axhline if self._across else axes.axvline)(0, color="black", linewidth=0.6)
-        elif metric == _ENERGY:
-            self._draw_budget(axes)
-        elif metric == _BUDGET_SHARE:
-            (axes.axhline if self._across else axes.axvline)(100, color="black", linewidth=0.7)
-        if all_runs is not None and self._across:
-            axes.set_ylim(bottom=max(axes.get_ylim()[0], 0))  # a wide interval can reach below zero
+            figure, panels = drawing.panels(height=0.8 + 0.35 * min(len(shown), _MOST_LABELS))
+            self._draw_bars(panels[0], means, list(shown["series"]), quantity)
+        for axes in panels:
+            mark = axes.axhline if self._across else axes.axvline
+            if all_runs is None:
+                mark(0, color="black", linewidth=0.6)
+            elif metric == _ENERGY:
+                self._draw_budget(axes)
+            elif metric == _BUDGET_SHARE:
+                mark(100, color="black", linewidth=0.7)
+        axes, least = panels[0], -quantity.most if all_runs is None else 0
+        low, high = axes.get_ylim() if self._across else axes.get_xlim()
+        (axes.set_ylim if self._across else axes.set_xlim)(
+            max(low, least), min(high, quantity.most)
+        )
         return figure, means.drop(columns="series")
 
-    def _draw_lines(self, axes: Axes, means: pd.DataFrame, shown: list[str], y: Quantity) -> None:
-        x, _ = self._axis(self._table)
-        for series in shown:
-            line, style = means[means["series"] == series], self._styles[series]
-            line = line.assign(across=self._axis(line)[1])
-            drawing.draw_band(axes, line, "across", x, y, label=self._named(series), **style)
-            if len(failed := self._axis(self._failed(series))[1].unique()):
-                along_the_top: Any = {"transform": axes.get_xaxis_transform(), "clip_on": False}
-                axes.plot(
-                    failed, np.ones(len(failed)), "x", color=style["color"], ms=7, **along_the_top
-                )
+    def _line_panels(
+        self, means: pd.DataFrame, shown: pd.DataFrame, y: Quantity
+    ) -> tuple[Figure, list[Axes]]:
+        """`shown` has a row for each series, with the names of its line and its panel."""
+        groups, lines = shown.groupby("panel", sort=False), shown["line"].nunique()
+        columns = 2 if len(groups) > 1 else 1
+        height = 2.6 + 0.15 * min(lines, _MOST_LABELS) / columns
+        figure, panels = drawing.panel_grid(len(groups), height)
+        for axes, (title, own) in zip(panels, groups, strict=True):
+            for series, line in zip(own["series"], own["line"], strict=True):
+                self._draw_line(axes, means[means["series"] == series], series, line, y)
+            axes.set_title(str(title))
+            if not axes.get_subplotspec().is_first_col():  # type: ignore[union-attr]
+                axes.set_ylabel("")
+        if lines <= _MOST_LABELS:
+            drawing.add_legend(figure, columns, of_all=True)
+        return figure, panels
+
+    def _draw_line(
+        self, axes: Axes, means: pd.DataFrame, series: str, line: str, y: Quantity
+    ) -> None:
+        x, style = self._axis(self._table)[0], self._styles[line]
+        means = means.assign(across=self._axis(means)[1])
+        drawing.draw_band(axes, means, "across", x, y, label=self._named(line), **style)
+        if len(failed := self._axis(self._failed(series))[1].unique()):
+            along_the_top: Any = {"transform": axes.get_xaxis_transform(), "clip_on": False}
+            axes.plot(
+                failed, np.ones(len(failed)), "x", color=style["color"], ms=7, **along_the_top
+            )
 
     def _draw_bars(self, axes: Axes, means: pd.DataFrame, shown: list[str], x: Quantity) -> None:
         means = means.drop_duplicates("series").set_index("series").reindex(shown)
@@ -175,7 +208,7 @@ class _Plots:
             for budget in budgets.unique():
                 axes.axvline(budget * METRICS[_ENERGY].factor, color="black", linewidth=0.7)
             axes.set_xlabel(f"{axes.get_xlabel()};\nthe line is the {self._budget}")
-        elif self._across == "energy_budget":
+        elif self._budget_goes_across:
             drawing.draw_budget(axes, np.unique(self._axis(self._table)[1]), np.unique(budgets))
         else:
             across = self._axis(self._table)[1]
@@ -188,12 +221,19 @@ class _Plots:
     def _failed(self, series: str) -> pd.DataFrame:
         return self._table[(self._table["series"] == series) & (self._table["error"] != "")]
 
-    def _named(self, series: str) -> str:
-        rows = self._table[self._table["series"] == series]
+    def _named(self, line: str) -> str:
+        rows = self._table[self._table["line"] == line]
         runs = rows[~rows.index.duplicated()]  # a level line repeats its runs
-        counts = {"runs failed, ×": (runs["error"] != "").sum(), "doubtful": runs["doubtful"].sum()}
+        counts = {"runs failed, ×": (runs["error"] != "").sum()}
+        counts |= {trouble: runs[trouble].sum() for trouble in ("doubtful", "over budget")}
         notes = [f"{count} of {len(runs)} {what}" for what, count in counts.items() if count]
-        return f"{series} ({'; '.join(notes)})" if notes else series
+        return f"{line} ({'; '.join(notes)})" if notes else line
+
+
+def _panel_setting(table: pd.DataFrame, names: list[str]) -> list[str]:
+    """Of these settings, the one that gets a panel for each value; or none."""
+    of_the_world = (name for name in names if name not in DECIDERS and not decider_of(name))
+    return [name for name in of_the_world if table[name].nunique() <= _MOST_PANELS][:1]
 
 
 def _names(policies: "pd.Series[str]") -> list[str]:
@@ -206,8 +246,8 @@ def _names(policies: "pd.Series[str]") -> list[str]:
 def _styles(table: pd.DataFrame, rival: str) -> dict[str, dict[str, Any]]:
     variants: Counter[str] = Counter()
     styles = {}
-    for series, policy in table.groupby("series", sort=False)[rival].first().items():
-        styles[str(series)] = drawing.policy_style(policy, variants[policy])
+    for line, policy in table.groupby("line", sort=False)[rival].first().items():
+        styles[str(line)] = drawing.policy_style(policy, variants[policy])
         variants[policy] += 1
     return styles
 
@@ -215,7 +255,7 @@ def _styles(table: pd.DataFrame, rival: str) -> dict[str, dict[str, Any]]:
 def _label(row: dict[Any, Any], names: list[str]) -> str:
     def describe(name: str) -> str:
         value, declared = row[name], SETTINGS.get(name)
-        if name in _CLASSES:
+        if name in DECIDERS:
             return str(row[f"{name}_name"])
         if name == "vehicles":
             return f"{value:g} vehicles"

@@ -3,7 +3,6 @@
 import dataclasses
 import logging
 import logging.handlers
-import threading
 import time
 from dataclasses import dataclass, field
 from typing import Any
@@ -13,8 +12,6 @@ from platoon_core.settings.scenario import Scenario
 from platoon_core.support.errors import PlatoonError, located
 
 _CHECKPOINTS = 100
-# Solvers and SUMO keep state in their process, and a Dask worker may have several threads.
-_ONE_AT_A_TIME = threading.Lock()
 
 
 @dataclass(frozen=True)
@@ -34,16 +31,15 @@ Results = dict[Scenario, RunResult]
 def run_scenario(scenario: Scenario) -> RunResult:
     logger, log = logging.getLogger("platoon_core"), logging.handlers.BufferingHandler(1000)
     log.setLevel(logging.WARNING)
-    with _ONE_AT_A_TIME:
-        logger.addHandler(log)
-        try:
-            result = _simulate(scenario)
-        except PlatoonError as error:
-            return RunResult(error=str(error))
-        except (Exception, SystemExit) as error:  # noqa: BLE001 - the other runs go on
-            return RunResult(error=located(error))
-        finally:
-            logger.removeHandler(log)
+    logger.addHandler(log)
+    try:
+        result = _simulate(scenario)
+    except PlatoonError as error:
+        return RunResult(error=str(error))
+    except (Exception, SystemExit) as error:  # noqa: BLE001 - the other runs go on
+        return RunResult(error=located(error))
+    finally:
+        logger.removeHandler(log)
     warnings = [record.getMessage() for record in log.buffer]
     if failure := result.summary["error"]:
         first = next((text for text in warnings if text.startswith("slot ")), "")

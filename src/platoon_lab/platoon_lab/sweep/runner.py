@@ -11,9 +11,10 @@ from platoon_core.support.errors import PlatoonError
 from platoon_lab.sweep.folder import TABLE, SweepFolder
 from platoon_lab.sweep.grid import value_of, varied_settings
 from platoon_lab.sweep.identity import name_runs
+from platoon_lab.sweep.remote_run import run_as_named
 from platoon_lab.sweep.run import Results, RunResult, run_scenario
 from platoon_lab.sweep.table import warnings_of, write_tables
-from platoon_lab.sweep.workers import Workers
+from platoon_lab.sweep.workers import Finished, Workers
 
 _log = logging.getLogger(__name__)
 _MOST_WARNINGS = 5
@@ -33,7 +34,7 @@ def run_sweep(
     missing = {key: scenario for key, scenario in runs.items() if key not in done}
     with (
         contextlib.closing(Progress(len(runs), "run", len(done))) as progress,
-        contextlib.closing(workers.run(run_scenario, missing)) as finished,
+        contextlib.closing(_start(workers, missing)) as finished,
     ):
         try:
             for key, result in finished:
@@ -47,6 +48,12 @@ def run_sweep(
     write_tables(results, output)
     _report_trouble(results)
     return results, len(runs) - len(missing)
+
+
+def _start(workers: Workers, runs: dict[str, Scenario]) -> Finished[RunResult]:
+    if workers.dask_address:
+        return workers.run(run_as_named, {name: (name, each) for name, each in runs.items()})
+    return workers.run(run_scenario, runs)
 
 
 def run_all(

@@ -27,8 +27,7 @@ _SMALL_PLATOON = 16  # up to here, one solve with everyone is quick
 def _only_guides_the_choice(problem: Problem, scaled: Scaled) -> bool:
     """Whether this is a large platoon under a cap, whose senders will keep only a few links.
 
-    Elsewhere the program must stay whole. Among its many optima the iteration finds one that
-    spreads the bits over all receivers, and that shortens later queues.
+    Elsewhere the program stays whole, since it is small or its senders may use every link.
     """
     large = len(scaled.queue) > _SMALL_PLATOON
     return large and problem.max_receivers > 0 and scaled.max_nats < np.inf
