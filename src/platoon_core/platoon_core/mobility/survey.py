@@ -17,7 +17,6 @@ from platoon_core.settings.names import server_name
 from platoon_core.settings.scenario import Scenario
 from platoon_core.support.errors import InputError
 
-_log = logging.getLogger(__name__)
 _FAR_METRES = 5e3
 
 
@@ -59,7 +58,7 @@ def _survey_servers(
     start = "the platoon starts at x = {:.0f} m, y = {:.0f} m".format(*route[0].round() + 0)
     if tracks.unit_hints.geographic:
         frame = "server_x and server_y count metres east and north from the file's first position"
-        _log.info("%s: %s; %s", path, frame, start)
+        warn_once(path, f"{path}: {frame}; {start}", logging.INFO)
     for index, server in enumerate(
         zip(scenario.server_x, scenario.by_server("server_y"), strict=True)
     ):

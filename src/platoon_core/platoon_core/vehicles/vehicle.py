@@ -1,11 +1,15 @@
 """One vehicle, or a roadside server: its task queue and its virtual energy queue."""
 
+import functools
 from collections.abc import Sequence
 
 from platoon_core.messages import Outcome, VehicleState
 from platoon_core.settings.scenario import Scenario
 from platoon_core.vehicles.arrivals import Arrivals, Task, TaskSchedule
 from platoon_core.vehicles.hidden import HiddenBits
+
+# What `VehicleState._make` does, in a third of the time. Every host needs one in every slot.
+_new_state = functools.partial(tuple.__new__, VehicleState)
 
 
 class Vehicle:
@@ -61,8 +65,8 @@ class Vehicle:
         hidden.show(outcome.slot + 1)
 
     def _begin(self, slot: int, left: int, energy_queue: float) -> None:
-        life, hidden = self._incarnation, self._hidden.bits
-        self.state = VehicleState(slot, life, left, energy_queue, (), (), None, hidden)
+        fields = slot, self._incarnation, left, energy_queue, (), (), None, self._hidden.bits
+        self.state = _new_state(fields)
         if tasks := self._arrivals.at(slot):
             self._add(tasks)
 

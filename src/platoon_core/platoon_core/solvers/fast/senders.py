@@ -37,13 +37,13 @@ def likely_senders(problem: Problem, scaled: Scaled) -> Senders:
     """Those who start in the program, who are never nobody.
 
     In a large platoon they have at least the mean queue. Where the solve only guides the choice of
-    links, they also stand above the level which the longest queue can get down to.
+    links, they instead stand above the level which the longest queue can get down to.
     """
     if len(scaled.queue) <= _SMALL_PLATOON or per_link(problem):  # which has no λ
         return np.ones(len(scaled.queue), np.bool_)
     least = scaled.queue.mean()
     if _only_guides_the_choice(problem, scaled):
-        least = max(least, scaled.queue_floor)
+        least = _floor(problem, scaled) or least
     linked = np.array([row.any() for row in scaled.snr])
     likely: Senders = linked & (scaled.queue >= min(least, scaled.queue[linked].max()))
     return likely
@@ -52,21 +52,32 @@ def likely_senders(problem: Problem, scaled: Scaled) -> Senders:
 def drop_needless_links(problem: Problem, scaled: Scaled, senders: Senders) -> None:
     """Take out of `scaled` the senders' links that cannot lower the optimum.
 
-    Under a cap, a short queue is roomy: it stays below the longest, whatever it receives. Bits for
-    any weaker receiver could as well go to a roomy one, for less power. A sender keeps as many
-    roomy receivers as it may use.
+    A cap bounds what all senders together can move. A short queue has room for what leaves it below
+    the longest. Once a sender's strongest listeners have room for all that moves, bits for a weaker
+    one could as well go to them, for less power. It keeps that room for each receiver it may use.
     """
     if not _only_guides_the_choice(problem, scaled):
         return
-    roomy = scaled.queue + scaled.max_nats <= scaled.queue_floor
-    roomy &= problem.queue_price == problem.queue_price.min()
+    most_moved = (1 - problem.outage_target) * scaled.max_nats
+    room = np.minimum(np.maximum(_floor(problem, scaled) - scaled.queue, 0.0) / most_moved, 1.0)
+    room *= problem.queue_price == problem.queue_price.min()
     for k in range(len(senders)):
-        if senders[k] and roomy.any():
-            stronger = 0
+        if senders[k] and room.any():
+            stronger = 0.0
             for n in strongest_first(scaled.snr[k]):
                 if stronger >= problem.max_receivers:
                     scaled.snr[k, n] = 0.0
-                stronger += roomy[n]
+                stronger += room[n]
+
+
+def _floor(problem: Problem, scaled: Scaled) -> float:
+    """The least that the longest queue can be under a cap, as the long ones share one band."""
+    least_left = scaled.queue - scaled.max_work
+    floor, held = scaled.queue_floor, -(1 - problem.outage_target) * scaled.max_nats
+    for count, k in enumerate(strongest_first(least_left)):
+        held += least_left[k]
+        floor = max(floor, held / (count + 1))
+    return floor
 
 
 def profits(problem: Problem, scaled: Scaled, senders: Senders, prices: Array) -> Array:

@@ -118,9 +118,11 @@ class BitTracker(Tracker):
                 if task := self._open.get(serial):
                     task.hosts.add(host)
                     task.remaining -= bits
-                    task.home_slot = max(task.home_slot, command.slot + self._return_slots[host])
+                    if wire := self._return_slots[host]:
+                        task.home_slot = max(task.home_slot, command.slot + wire)
                     if not task.remaining:
-                        heapq.heappush(self._returning, (task.home_slot, host, serial))
+                        home_slot = max(task.home_slot, command.slot)
+                        heapq.heappush(self._returning, (home_slot, host, serial))
 
     def _move(self, command: Command, outcome: Outcome) -> None:
         # Take everything before putting any, since bits cannot be forwarded as they arrive.

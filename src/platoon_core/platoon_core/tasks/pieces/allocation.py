@@ -7,7 +7,7 @@ from platoon_core.slot import Decision, Parameters, Slot
 from platoon_core.solvers.base import Solver
 from platoon_core.solvers.problem import pose_links
 from platoon_core.tasks.pieces.stages import Link
-from platoon_core.tasks.pieces.turns import Lines
+from platoon_core.tasks.pieces.table import Lines
 
 # The solver may stop this far short of a backlog. So it gets that much more, which goes as padding,
 # and a piece never waits another slot for its last few bits.

@@ -27,7 +27,7 @@ class WholeTasks(TaskKind):
         table = PieceTable.of(command.pieces)
         if table.queues:
             lines = self._turns.lines(table, command.slot, command.energy_queue)
-            table = table.after(command.slot, self._supplies(command, delivered), lines.queues)
+            table = table.after(command.slot, self._supplies(command, delivered), lines)
         none = [0] * len(command.queue_bits)
         computed, outstanding, given_up = list(none), list(command.queue_bits), 0
         for task in table.ended:

@@ -6,7 +6,7 @@ It travels with each command and outcome, as the ledger does, so any survivor ca
 import bisect
 import functools
 import itertools
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from operator import attrgetter, countOf
 from typing import Any
 
@@ -20,7 +20,17 @@ _due_slot, _owner = attrgetter("due_slot"), attrgetter("owner")
 _task = attrgetter(*TaskKey._fields)
 
 
-class PieceTable(Sequence[PieceRow]):
+class Lines:
+    """The pieces that wait for each station, in the order in which it serves them."""
+
+    def __init__(
+        self, queues: dict[Station | None, Queue], backlogs: dict[Station | None, int]
+    ) -> None:
+        self.queues = queues  # none is empty; under None are the pieces that wait for no station
+        self.backlogs = backlogs  # of each queue: the bits or cycles that it has yet to serve
+
+
+class PieceTable(Lines, Sequence[PieceRow]):
     """The rows of `Pieces.msg`, grouped so that a slot visits only those that it changes.
 
     A table never changes, since commands and outcomes that are kept hold theirs.
@@ -32,8 +42,7 @@ class PieceTable(Sequence[PieceRow]):
         backlogs: dict[Station | None, int],
         ended: list[Queue],
     ) -> None:
-        self.queues = queues  # none is empty; under None are the pieces that wait for no station
-        self.backlogs = backlogs  # of each queue: the bits or cycles that it has yet to serve
+        self.queues, self.backlogs = queues, backlogs
         self.ended = ended  # tasks whose pieces are all home or dropped, which are in no queue
 
     @staticmethod
@@ -63,9 +72,7 @@ class PieceTable(Sequence[PieceRow]):
                     table._take(row)
         return table
 
-    def after(
-        self, slot: int, supplies: Iterable[Supply], lines: Mapping[Station | None, Queue]
-    ) -> "PieceTable":
+    def after(self, slot: int, supplies: Iterable[Supply], lines: Lines) -> "PieceTable":
         """The table after each station has served its line from the front. A line is the station's
         queue, or some of its pieces in any order. A piece does one thing in a slot, so none is
         computed in the slot in which its last bit arrives."""
@@ -73,18 +80,18 @@ class PieceTable(Sequence[PieceRow]):
         moving_on: list[PieceRow] = []
         for station, supply, succeeded in supplies:
             queue, backlog = table.queues.pop(station, ()), table.backlogs.pop(station, 0)
-            for piece in lines.get(station, ()):
+            for piece in lines.queues.get(station, ()):
                 if not supply:
                     break
                 used = min(supply, usable(piece))
                 done, supply = used * succeeded, supply - used
                 row, backlog = served(piece, done, slot), backlog - done
                 place = 0 if piece is queue[0] else bisect.bisect_left(queue, piece)
-                if row.stage == piece.stage:
-                    queue = (*queue[:place], row, *queue[place + 1 :])
-                else:
+                if row.stage != piece.stage:
                     queue = queue[:place] + queue[place + 1 :]
                     moving_on.append(row)
+                else:
+                    queue = queue[:place] + (row,) + queue[place + 1 :]  # noqa: RUF005 - quicker
             if queue:
                 table.queues[station], table.backlogs[station] = queue, backlog
         return table.changed(added=moving_on) if moving_on else table

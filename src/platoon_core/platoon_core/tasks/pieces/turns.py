@@ -7,23 +7,15 @@ import bisect
 import math
 from collections.abc import Sequence
 from operator import attrgetter
-from typing import NamedTuple
 
 from platoon_core.messages import NEVER, PieceRow, Stage, TaskKey
 from platoon_core.settings.scenario import Scenario
 from platoon_core.slot import Parameters
 from platoon_core.support.arrays import read_only
 from platoon_core.tasks.pieces.stages import Station
-from platoon_core.tasks.pieces.table import PieceTable, Queue
+from platoon_core.tasks.pieces.table import Lines, PieceTable, Queue
 
 _due_slot, _left = attrgetter("due_slot"), attrgetter("left")
-
-
-class Lines(NamedTuple):
-    """Queues and their backlogs as a table has them, but in the order of service."""
-
-    queues: dict[Station | None, Queue]
-    backlogs: dict[Station | None, int]
 
 
 class Turns:
@@ -47,7 +39,7 @@ class Turns:
         """The ready pieces. Hopeless ones come last on a processor, and get the band only in a
         slot in which no other piece wants it."""
         if not (self._delayed or self._triage):
-            return Lines(table.queues, table.backlogs)
+            return table
         queues = {station: queue for station, queue in table.queues.items() if station is not None}
         if self._delayed:
             queues = {
@@ -61,7 +53,7 @@ class Turns:
     def hopeful(self, table: PieceTable, slot: int, energy_queue: Sequence[float]) -> Lines:
         """The pieces, ready or not, that a new one may have to wait for."""
         if not self._triage:
-            return Lines(table.queues, table.backlogs)
+            return table
         doomed = self._doomed(table, slot, energy_queue)
         queues = {key: queue for key, queue in table.queues.items() if key is not None}
         return _lines({key: _sorted_out(queue, slot, doomed)[0] for key, queue in queues.items()})
