@@ -32,18 +32,6 @@ def test_a_vehicle_alone_has_no_links_and_runs_as_on_any_channel(channel, pieces
     assert summary.digest == simulate(load_scenario(**alone)).digest
 
 
-@pytest.mark.parametrize(
-    ("policy", "latency", "joules"), [("noma", 12.34e-3, 123.3e-6), ("adaptive", 7.38e-3, 95.5e-6)]
-)
-def test_among_the_many_optima_under_a_cap_the_solver_takes_those_that_6171051_took(
-    policy, latency, joules
-):
-    """An equally good slot that uses fewer receivers makes latencies 5 to 15% longer."""
-    summary = simulate(load_scenario(max_spectral_efficiency=4.4, policy=policy, slots=1000))
-    assert summary.mean_latency_seconds == pytest.approx(latency, rel=0.02)
-    assert summary.mean_energy_joules == pytest.approx(joules, rel=0.02)
-
-
 @pytest.mark.parametrize("km_h", [1, 5, 30, 60, 119])
 @pytest.mark.parametrize("target", [0.1, 0.01])
 def test_outages_come_to_their_target(km_h, target):

@@ -11,6 +11,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import platoon
+from lone_task import FREE, one_task
 from platoon import Scenario, load_scenario, simulate
 from platoon_core.engine import Engine
 from platoon_core.messages import Stage
@@ -18,15 +19,6 @@ from platoon_core.settings.groups.offloading import MAX_OPEN_PIECES
 from platoon_core.support.errors import InputError
 from platoon_core.tasks.pieces.table import PieceTable
 from platoon_core.vehicles.arrivals import Arrivals
-
-FREE = {"energy_budget": 1000}
-
-
-def one_task(row, header="time,vehicle,size", **changes):
-    Path("tasks.csv").write_text(f"{header}\n{row}\n")
-    given = {"vehicles": 2, "slots": 200, "arrival_rate": 0, "tasks": "tasks.csv", **FREE}
-    summary = simulate(load_scenario(output="run", overwrite=True, **given | changes))
-    return summary, pd.read_csv("run/tasks.csv")
 
 
 @pytest.mark.parametrize("load", [0.3, 0.5, 0.7])
@@ -70,6 +62,9 @@ def assert_is_grouped_as_its_rows_are(table):
     world=st.sampled_from(["highway", None]),
     arrival_rate=st.sampled_from([15, 80]),
     drop_late=st.booleans(),
+    triage=st.booleans(),
+    control_delay=st.sampled_from([0, 0.003]),
+    server_delay=st.sampled_from([0, 0.0025]),
 )
 def test_every_piece_is_computed_once_whole_and_only_after_it_has_arrived(world, **chosen):
     fleet = {"vehicles": 3, "max_frequency": "5e8,1e9,3e9", "server_x": 40, "deadline": 0.03}

@@ -14,19 +14,22 @@ from platoon_lab.study.points import points
 
 def test_the_ladder_goes_from_the_paper_s_world_to_the_highway():
     ladder = [point.scenario for point in points(Scenario()) if point.experiment == "ladder"]
-    assert (ladder[0], ladder[-1]) == (Scenario(), load_scenario("highway"))
+    assert (ladder[0], ladder[-3]) == (Scenario(), load_scenario("highway"))
+    assert ladder[-1] == load_scenario("highway", sic_residual=0.01, control_delay="5 ms")
     assert len(set(ladder)) == len(ladder)
 
 
 def test_the_map_s_points_are_what_their_axes_say():
     on_the_map = [point for point in points(Scenario()) if point.experiment != "ladder"]
-    assert {point.experiment for point in on_the_map} == {"spacing", "power", "cap", "trucks"}
+    assert len({point.experiment for point in on_the_map}) == 6
     for experiment, _, value, scenario in on_the_map:
         found = {
             "spacing": platoon_spacing(scenario.speed, scenario),
             "power": 10 * math.log10(scenario.max_power / 1e-3),  # dBm
             "cap": scenario.max_spectral_efficiency,
             "trucks": len(scenario.truck_indices()),
+            "sic_residual": scenario.sic_residual,
+            "control_delay": scenario.control_delay,
         }
         assert found[experiment] == pytest.approx(value)
 
@@ -40,11 +43,11 @@ def test_a_lead_is_that_of_its_runs_and_the_study_can_be_drawn_again(capsys):
         scenario = load_scenario("highway", seed=seed, **small)
         noma, oma = (simulate(dataclasses.replace(scenario, policy=p)) for p in ("noma", "oma"))
         leads.append(100 - 100 * noma.mean_max_outstanding_bits / oma.mean_max_outstanding_bits)
-    last = pd.read_csv("study/leads.csv").query("experiment == 'ladder'").iloc[-1]
+    last = pd.read_csv("study/leads.csv").query("experiment == 'ladder'").iloc[-3]
     assert last["mean"] == pytest.approx(sum(leads) / 2, rel=1e-4)
     assert "The highway's channel" in capsys.readouterr().out
     assert run_verb("report", "study") == 0
-    assert Path("study/report.html").read_text().count("<img") == 2
+    assert Path("study/report.html").read_text().count("<img") == 3
 
 
 def test_a_setting_that_the_study_varies_is_refused():

@@ -17,7 +17,7 @@ import lab_support
 import platoon
 from lab_support import SCRIPT_FOLDER, run_verb, wait_until
 from platoon_core.support.errors import InputError
-from platoon_lab.sweep import workers
+from platoon_lab.sweep import identity, workers
 
 GRID = ("policy:=lab_support:Scripted,noma", "seed:=0..3", "vehicles:=3", "slots:=200")
 
@@ -73,21 +73,55 @@ def test_all_cores_give_the_same_though_a_worker_is_killed(on_one_core, script, 
     assert table_text(tmp_path / "out") == table_text(on_one_core)
 
 
-def test_dask_gives_the_same_though_a_worker_is_killed(on_one_core, script, no_plots, tmp_path):
-    (script / "die_once_1").touch()
-    with LocalCluster(
-        n_workers=2,
+def cluster_of(workers, folder):
+    return LocalCluster(
+        n_workers=workers,
         threads_per_worker=1,
         host="127.0.0.1",
         dashboard_address="127.0.0.1:0",
         worker_dashboard_address="127.0.0.1:0",
         scheduler_kwargs={"dashboard": False},
-        local_directory=str(tmp_path),
-    ) as cluster:
+        local_directory=str(folder),
+    )
+
+
+def test_dask_gives_the_same_though_a_worker_is_killed(on_one_core, script, no_plots, tmp_path):
+    (script / "die_once_1").touch()
+    with cluster_of(2, tmp_path) as cluster:
         address = cluster.scheduler_address
         assert run_verb("sweep", *GRID, "--dask", address, "--output", tmp_path / "out") == 0
     assert started(script).count(1) == 2
     assert table_text(tmp_path / "out") == table_text(on_one_core)
+
+
+THROTTLED = """
+import platoon
+from dask_helper import SHARE
+
+class Throttled(platoon.Policy):
+    def decide(self, slot):
+        return platoon.feasible_decision(slot, {} * SHARE * slot.parameters.full_clock_bits)
+"""
+
+
+def test_dask_s_workers_run_the_code_as_it_is_now_or_fail(no_plots, tmp_path, monkeypatch):
+    monkeypatch.syspath_prepend(tmp_path)
+    words = "sweep", "policy:=dask_edited:Throttled", "slots:=100", "arrival_rate:=1000"
+
+    def sweep(factor, share):
+        Path("dask_edited.py").write_text(THROTTLED.format(factor))
+        Path("dask_helper.py").write_text(f"SHARE = {share}")
+        status = run_verb(*words, "--dask", cluster.scheduler_address, "--overwrite")
+        return status, pd.read_csv("sweep/table.csv").iloc[0]
+
+    with cluster_of(1, tmp_path / "dask") as cluster:
+        for factor, share in ((1.0, 1.0), (0.5, 1.0), (0.5, 0.4)):
+            _, row = sweep(factor, share)
+            assert row.utilisation_vehicle_0 == pytest.approx(factor * share, rel=0.05)
+        monkeypatch.setattr(identity, "_model_digest", lambda: "a newer Platoon")
+        status, row = sweep(1.0, 1.0)
+    assert status == 1
+    assert "its Dask worker has another version" in row.error
 
 
 def test_an_absent_dask_scheduler_is_named(tmp_path, monkeypatch):

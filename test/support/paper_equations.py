@@ -13,7 +13,8 @@ def carried_rates(slot, decision):
         band, total = decision.bandwidth[:, None], power.sum(axis=1, keepdims=True)
         own, other = gain[:, :, None], gain[:, None, :]
         stronger = (other > own) | ((other == own) & np.tri(slot.vehicles, k=-1, dtype=bool))
-        interference = gain * (stronger * power[:, None, :]).sum(axis=2)
+        weaker = ~stronger & ~np.eye(slot.vehicles, dtype=bool)
+        interference = gain * ((stronger + p.sic_residual * weaker) * power[:, None, :]).sum(axis=2)
     floor = interference + band * p.noise_density * 10 ** (p.noise_figure / 10) + margin * total
     return p.link_efficiency * band * np.log1p(power * gain / np.maximum(floor, 1e-300)) / np.log(2)
 

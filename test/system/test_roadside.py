@@ -35,6 +35,25 @@ def test_the_pieces_outlive_those_who_carry_them(up, probe, role):
     assert "restarting it" in run.log
 
 
+@pytest.mark.parametrize(
+    ("role", "kind"),
+    [("scheduler", {"pieces": 0}), ("channel", {"triage": True, "placement.safety": 0.5})],
+    ids=["divisible", "whole"],
+)
+def test_delays_and_a_residual_outlive_a_restart(up, probe, role, kind):
+    real = {"control_delay": 0.003, "server_delay": 0.002, "sic_residual": 0.01, "warm_up": 0.05}
+    settings = SMALL | real | kind | {"slots": 500, "real_time_factor": 0.2, "deadline": 0.02}
+    run = up(**settings)
+    victim = run.node(role)
+    assert probe.wait_for_slot(100) < 400
+    victim.kill()
+    summary, alone = run.wait(), simulate(load_scenario(**settings))
+    assert "restarting it" in run.log
+    for key in ("digest", "mean_latency_seconds", "deadline_miss_rate", "utilisation"):
+        assert summary[key] == getattr(alone, key)
+    assert alone.server_energy_joules
+
+
 @pytest.mark.parametrize("role", ["server_0", "vehicle_1"])
 def test_a_host_that_dies_loses_no_task_whose_owner_lives(up, probe, tmp_path, role):
     # Vehicle 0 is too slow for its tasks, so the others always hold some.

@@ -112,7 +112,7 @@ class Summary:
             "longest queue": f"{self.mean_max_queue_bits / 1e3:.1f} kbit on average, "
             f"{self.mean_max_outstanding_bits / 1e3:.1f} kbit at the end of a slot",
             "energy": f"{self.mean_energy_joules * 1e3:.4g} mJ per vehicle and slot",
-            "servers": f"{self.server_energy_joules:.3g} J in all" * bool(self._server_shares),
+            "servers": f"{self.server_energy_joules:.3g} J in all" * bool(self.server_utilisation),
             "utilisation": self._utilisation(),
             "tasks": self._tasks(),
             "deadlines": f"{miss:.1%} missed"
@@ -191,7 +191,8 @@ class Summary:
         ]
 
     @property
-    def _server_shares(self) -> list[float]:
+    def server_utilisation(self) -> list[float]:
+        """Empty without servers, and in a stored summary that lacks the servers' figures."""
         return self.utilisation[self.vehicles :]
 
     @property
@@ -200,7 +201,7 @@ class Summary:
         local = (self.placement or self.policy).lower() == "local"
         if local or len(self.utilisation) < 2 or not self.finished_tasks or self.error:
             return False
-        return not (any(self._server_shares) if self.servers else self.transmissions)
+        return not (any(self.server_utilisation) if self.servers else self.transmissions)
 
     def _no_offloading(self) -> str:
         if self.servers:
@@ -222,7 +223,7 @@ class Summary:
         return text
 
     def _utilisation(self) -> str:
-        groups = {"vehicles": self.utilisation[: self.vehicles], "servers": self._server_shares}
+        groups = {"vehicles": self.utilisation[: self.vehicles], "servers": self.server_utilisation}
         listed = {name: " ".join(f"{each:.0%}" for each in own) for name, own in groups.items()}
         return textwrap.fill(
             "; ".join(f"{name} {text}" for name, text in listed.items() if text),

@@ -20,6 +20,9 @@ def advice_on(scenario: Scenario) -> Iterator[str]:
     for name, needed in _DETAILS_OF.items():
         if not getattr(scenario, needed) and _is_changed(scenario, name):
             yield f"{name} has no effect without {needed}" + ":=FILE" * (needed in _FILES)
+    for delay in set(scenario.by_server("server_delay")):
+        if delay and not round(2 * delay / scenario.slot_duration):
+            yield f"server_delay has no effect at {delay * 1e3:g} ms, since delays are whole slots"
     yield from _on_positions(scenario)
     yield from _on_the_radio(scenario)
     if scenario.pieces:

@@ -40,9 +40,14 @@ _ROWS: dict[str, Callable[[Summary], str]] = {
     "Vehicles": lambda s: f"{s.vehicles}",
     "Servers": lambda s: f"{s.servers or ''}",
     "Slots": lambda s: f"{s.slots:,}",
+    "… of warm-up, which the means leave out": lambda s: f"{s.warm_up_slots or ''}",
     "Mean longest queue (kbit)": lambda s: f"{s.mean_max_queue_bits / 1e3:,.1f}",
     "… at the end of a slot (kbit)": lambda s: f"{s.mean_max_outstanding_bits / 1e3:,.1f}",
     "Energy per vehicle and slot (mJ)": lambda s: f"{s.mean_energy_joules * 1e3:.4g}",
+    "Servers' energy, in all (J)": lambda s: (
+        f"{s.server_energy_joules:.4g}" * bool(s.server_utilisation)
+    ),
+    "Utilisation, by host (%)": lambda s: " ".join(f"{100 * each:.0f}" for each in s.utilisation),
     "Tasks finished": lambda s: f"{s.finished_tasks:,}",
     "Tasks abandoned": lambda s: f"{s.abandoned_tasks:,}" if s.abandoned_tasks else "",
     "Deadlines missed (%)": lambda s: (

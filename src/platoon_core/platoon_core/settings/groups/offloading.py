@@ -68,7 +68,7 @@ class Servers(Run):
                 f"{MAX_VEHICLES} with the vehicles"
             )
         for name in SERVER_DETAILS:
-            if (count := len(getattr(self, name))) not in (0, 1, self.servers):
+            if (count := len(getattr(self, name))) not in (1, self.servers) and count:
                 raise InputError(f"{name}: {count} values for the {self.servers} of server_x")
 
 

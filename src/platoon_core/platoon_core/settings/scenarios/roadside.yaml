@@ -1,4 +1,5 @@
-# A mixed fleet with whole tasks and deadlines, which passes roadside servers on the highway's radio.
+# A mixed fleet with whole tasks and deadlines, and roadside servers, on the highway's radio.
+# In the default 3 s it drives 75 m, towards the first server. With slots:=50000 it passes all three.
 format_version: 1
 vehicles: 6
 speed: 90 km/h

@@ -1,0 +1,100 @@
+"""A scheduler that hears late, and servers at the end of a wire."""
+
+import pandas as pd
+import pytest
+
+import platoon
+from lone_task import one_task
+from platoon import load_scenario, simulate
+from platoon_core.engine import Engine
+
+STEADY = {"max_spectral_efficiency": 2, "csi_error_variance": 0, "fading": False}  # 40 Mbit/s
+TASK = "0.003,0,820000"
+BESIDE_A_SERVER = {"vehicles": 1, "server_x": 30, "slots": 400, **STEADY}
+
+
+def latency(**settings):
+    return one_task(TASK, **BESIDE_A_SERVER | settings)[0].mean_latency_seconds
+
+
+def test_a_policy_hears_of_a_task_late_and_of_what_is_left_of_it():
+    seen = []
+
+    class Watching(platoon.Policy):
+        def decide(self, slot):
+            seen.append((slot.index, slot.queue[0]))
+            return platoon.feasible_decision(slot, slot.queue)
+
+    summary, _ = one_task(TASK, control_delay="5 ms")
+    scenario = load_scenario("run/scenario.yaml")
+    watched = simulate(scenario, Watching(scenario))
+    assert seen[0] == (8, 820_000 - 5 * 25_000)
+    assert watched.decisions == len(seen)
+    assert pd.read_csv("run/links.csv").slot.min() == 8
+    assert summary.computed_bits == 820_000
+
+
+@pytest.mark.parametrize("world", ["highway", None])
+@pytest.mark.parametrize(("policy", "delay"), [("local", 0.005), ("noma", 0.1), ("adaptive", 0.1)])
+def test_a_vehicle_that_gets_no_help_runs_as_under_local(world, policy, delay):
+    local = simulate(load_scenario(world, policy="local", slots=600))
+    late = simulate(load_scenario(world, policy=policy, control_delay=delay, slots=600))
+    assert (late.digest, late.mean_latency_seconds) == (local.digest, local.mean_latency_seconds)
+
+
+@pytest.mark.parametrize("delay", [0.002, 0.06])  # the second is longer than a link's patience
+def test_a_piece_waits_for_its_grant_on_each_link_and_at_home_for_none(delay):
+    remote, home = {"pieces": 1, "placement": "server"}, {"pieces": 1, "placement": "local"}
+    assert latency(control_delay=delay, **remote) == pytest.approx(latency(**remote) + 2 * delay)
+    assert latency(control_delay=delay, **home) == latency(**home)
+
+
+@pytest.mark.parametrize("delay", [0.0004, 0.0021, 0.0025, 0.01, 0.08])
+@pytest.mark.parametrize(
+    "kind", [{"pieces": 1, "placement": "server"}, {"max_frequency": 1e6}], ids=["whole", "bits"]
+)
+def test_a_server_s_delay_counts_each_way(kind, delay):
+    added = latency(server_delay=delay, **kind) - latency(**kind)
+    assert added == pytest.approx(2 * delay, abs=0.00051)
+
+
+@pytest.mark.parametrize("placement", ["thrifty", "soonest"])
+@pytest.mark.parametrize(
+    ("settings", "host"),
+    [
+        ({"server_delay": [0, 0.005]}, "server_0"),
+        ({"server_delay": [0.005, 0]}, "server_1"),
+        ({"server_delay": 0.1}, "vehicle_0"),
+        ({"control_delay": 0.1}, "vehicle_0"),
+    ],
+)
+def test_a_placement_takes_delays_into_account(placement, settings, host):
+    world = BESIDE_A_SERVER | {"server_x": [30, 30], "max_frequency": 2e8}
+    _, tasks = one_task(TASK, pieces=1, placement=placement, **world, **settings)
+    assert tasks.hosts[0] == host
+
+
+def test_bits_that_went_down_a_wire_are_computed_at_its_end():
+    settings = {"server_x": 50, "server_frequency": 2e8, "vehicles": 3, "arrival_rate": 40}
+    senders = []
+    for delay in (0, 0.004):
+        simulate(load_scenario(server_delay=delay, slots=400, output=f"run{delay}", **settings))
+        senders.append(set(pd.read_csv(f"run{delay}/links.csv").sender))
+    assert senders == [{0, 1, 2, 3}, {0, 1, 2}]
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_every_divisible_task_ends_and_no_hidden_bit_is_sent(seed):
+    delays = {"control_delay": 0.004, "server_delay": [0.003, 0], "server_x": [20, 60]}
+    scenario = load_scenario("highway", vehicles=4, arrival_rate=20, seed=seed, **delays)
+    arrived = 0
+    with Engine(scenario) as engine:
+        while engine.slot < 400 or engine.record.summary().open_tasks:
+            shown = engine.observe().queue
+            command, outcome = engine.step()
+            arrived += len(command.task_bits)
+            assert all(outcome.sent_bits <= shown)
+            assert command.computed_bits[4] <= shown[4]
+            assert not engine.finished
+    summary = engine.record.summary()
+    assert (summary.finished_tasks, summary.queued_bits) == (arrived, 0)

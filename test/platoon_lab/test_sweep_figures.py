@@ -1,0 +1,48 @@
+"""A sweep's figures can be read, and do not hide what is doubtful."""
+
+import pandas as pd
+
+from lab_support import run_verb
+from platoon_lab.sweep.grid import expand, parse_grid
+from platoon_lab.sweep.plots import sweep_figures
+from platoon_lab.sweep.run import run_scenario
+
+
+def figure_of(metric, **settings):
+    scenarios = expand(parse_grid({name: str(value) for name, value in settings.items()}))
+    return sweep_figures({each: run_scenario(each) for each in scenarios})[metric][0]
+
+
+def legend_of(figure):
+    return [text.get_text() for text in figure.legends[0].get_texts()]
+
+
+def test_load_against_deadline_has_a_panel_for_each_deadline_and_stops_at_100_percent():
+    grid = {"arrival_rate": "10,30,50", "deadline": "25 ms,40 ms", "placement": "thrifty,local"}
+    small = {"seed": "0,1", "slots": 150, "vehicles": 2, "pieces": 1, "energy_budget": 1}
+    figure = figure_of("deadline_miss_rate", **grid, **small)
+    assert [axes.get_title() for axes in figure.axes] == ["deadline 0.025 s", "deadline 0.04 s"]
+    assert [name.split(" (")[0] for name in legend_of(figure)] == ["Thrifty", "Local"]
+    assert [axes.get_ylim() for axes in figure.axes] == [(0, 100)] * 2
+
+
+def test_runs_that_overspend_are_marked():
+    figure = figure_of("mean_latency_seconds", pieces=1, arrival_rate="0,12", slots=600)
+    assert "1 of 2 over budget" in legend_of(figure)[0]
+
+
+def test_a_budget_in_watts_is_one_line_across_the_lengths_of_slot():
+    grid = {"slot_duration": "1 ms,2 ms,4 ms", "energy_budget": "10 W", "slots": 100}
+    figure = figure_of("mean_energy_joules", **grid)
+    assert (len(figure.axes), legend_of(figure)) == (1, ["NOMA"])
+    assert list(figure.axes[0].lines[-1].get_ydata()) == [10, 20, 40]
+
+
+def test_a_placement_s_parameter_is_swept_and_a_baseline_without_it_runs_once(monkeypatch):
+    monkeypatch.setattr("platoon_lab.sweep.plots.sweep_figures", lambda *_: {})
+    grid = "placement:=thrifty,soonest", "placement.band_weight:=1,1000", "slots:=200"
+    assert run_verb("sweep", "scenario:=roadside", *grid, "--jobs", 1) == 0
+    table = pd.read_csv("sweep/table.csv").fillna("")
+    assert table["placement.band_weight"].tolist() == [1, 1000, ""]
+    assert (table.utilisation_server_0 > 0).tolist() == [True, False, True]
+    assert (table.server_energy_joules > 0).tolist() == [True, False, True]

@@ -1,0 +1,16 @@
+"""A run with only the tasks that a test lists."""
+
+from pathlib import Path
+
+import pandas as pd
+
+from platoon import load_scenario, simulate
+
+FREE = {"energy_budget": 1000}
+
+
+def one_task(row, header="time,vehicle,size", **changes):
+    Path("tasks.csv").write_text(f"{header}\n{row}\n")
+    given = {"vehicles": 2, "slots": 200, "arrival_rate": 0, "tasks": "tasks.csv", **FREE}
+    summary = simulate(load_scenario(output="run", overwrite=True, **given | changes))
+    return summary, pd.read_csv("run/tasks.csv")
