@@ -42,7 +42,7 @@ def test_a_placement_s_parameter_is_swept_and_a_baseline_without_it_runs_once(mo
     monkeypatch.setattr("platoon_lab.sweep.plots.sweep_figures", lambda *_: {})
     grid = "placement:=thrifty,soonest", "placement.band_weight:=1,1000", "slots:=200"
     assert run_verb("sweep", "scenario:=roadside", *grid, "--jobs", 1) == 0
-    table = pd.read_csv("sweep/table.csv").fillna("")
-    assert table["placement.band_weight"].tolist() == [1, 1000, ""]
+    table = pd.read_csv("sweep/table.csv")
+    assert table["placement.band_weight"].fillna(-1).tolist() == [1, 1000, -1]
     assert (table.utilisation_server_0 > 0).tolist() == [True, False, True]
     assert (table.server_energy_joules > 0).tolist() == [True, False, True]

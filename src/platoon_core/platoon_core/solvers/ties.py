@@ -5,6 +5,9 @@ it. But the choice matters to later slots. So each sender, the largest first, ke
 shares it anew. Of the splits that cost about as little as its cheapest, it takes the one that
 leaves the most level queues, which is the least sum of their squares.
 
+A split is priced at the power that OMA needs for it, under NOMA too. At its own lower price NOMA
+would afford more splits, and would gain a lead that grows with our idea of a tie.
+
 Plain loops, which `fast` compiles and the other solvers call as they are.
 """
 
@@ -71,7 +74,7 @@ def _split(
     The splits are these: among its strongest listener, its two strongest and so on, it fills up
     the shortest queue, or as many of the shortest as it may send to.
     """
-    gain, success = problem.gain[sender], 1 - problem.outage_target
+    gain, success, band = problem.gain[sender], 1 - problem.outage_target, share * problem.bandwidth
     listeners = strongest_first(gain)
     count = 0
     for n in listeners:
@@ -87,9 +90,12 @@ def _split(
             if place >= receivers:
                 continue  # the split of a shorter reach
             level = _fill_up(shortest[:receivers], load, total[sender], success, splits[row])
-            watts = _watts(problem, gain, listeners[: reach + 1], splits[row], share)
-            if level <= ceiling and watts <= problem.max_power[sender]:
-                costs[row] = problem.energy_price[sender] * watts * problem.slot_duration
+            apart = watts = _watts_apart(problem, gain, listeners[: reach + 1], splits[row], band)
+            if not problem.orthogonal:
+                watts = total_power(problem, gain, listeners[: reach + 1], splits[row], band)
+            if level <= ceiling and watts <= problem.max_power[sender] and apart < math.inf:
+                joules = max(watts, apart) * problem.slot_duration  # a residual makes NOMA dearer
+                costs[row] = problem.energy_price[sender] * joules
                 for n in shortest[:receivers]:
                     squares[row] += splits[row, n] * (level + load[n])
 
@@ -126,11 +132,10 @@ def _fill_up(shortest: Indices, load: Array, total: float, success: float, bits:
     return level
 
 
-def _watts(problem: Problem, gain: Array, listeners: Indices, bits: Array, share: float) -> float:
-    """The power for a split. Under OMA its links share the sender's band as they do its bits."""
-    band = share * problem.bandwidth
-    if not problem.orthogonal:
-        return total_power(problem, gain, listeners, bits, band)
+def _watts_apart(
+    problem: Problem, gain: Array, listeners: Indices, bits: Array, band: float
+) -> float:
+    """The power for a split under OMA, whose links share the sender's band as they do its bits."""
     watts, band_per_bit = 0.0, band / bits.sum()
     for place, n in enumerate(listeners):
         if bits[n] > 0:

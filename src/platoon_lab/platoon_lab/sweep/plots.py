@@ -66,7 +66,7 @@ class _Plots:
             and self._across == "slot_duration"
             and table.groupby("slot_duration")["budget"].nunique().max() == 1
         )
-        across = self._across, "energy_budget" * self._budget_goes_across
+        across = self._across, "energy_budget" if self._budget_goes_across else None
         others = [name for name in self._varied if name not in across]
         by_panel = _panel_setting(table, others) if self._across else []
         by_line = [name for name in others if name not in by_panel]
