@@ -35,7 +35,7 @@ def percent_above_the_best(slot: Slot) -> float:
 def measure() -> dict[str, float]:
     figures = {}
     for name in ("highway", None):
-        for residual in (0.001, 0.01, 0.1):
+        for residual in (1e-6, 0.001, 0.01, 0.1):
             excess = list(map(percent_above_the_best, busy_slots(name, residual)))
             values = np.percentile(excess, [50, 95, 100])
             for statistic, value in zip(("median", "p95", "worst"), values, strict=True):

@@ -25,11 +25,12 @@ COLUMN_INCHES = 3.5
 # Okabe and Ito's colours, which people with any common colour blindness can tell apart.
 COLOURS = ("#0072B2", "#D55E00", "#555555", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
 POLICY_NAMES = {"noma": "NOMA", "oma": "OMA", "local": "Local", "adaptive": "Adaptive"}
-PLACEMENT_NAMES = {"thrifty": "Thrifty", "random": "Random", "local": "Local", "server": "Server"}
-PLACEMENT_NAMES |= {"soonest": "Soonest"}
+PLACEMENT_NAMES = {
+    name: name.title() for name in ("thrifty", "random", "local", "server", "soonest")
+}
 _STAGE_COLOURS = ("#BBBBBB", "#E69F00", "#0072B2", "#009E73")
 # For users' policies: the rest of those, and some of Tol's.
-_OTHER_COLOURS = (*COLOURS[len(POLICY_NAMES) :], "#882255", "#332288", "#999933", "#AA4499")
+_OTHER_COLOURS = ("#117733", *COLOURS[len(PLACEMENT_NAMES) :], "#882255", "#332288", "#999933", "#AA4499")
 _MARKERS = ("o", "s", "^", "D", "v", "P")
 _DASHES = ("-", "--", ":", "-.")
 _SETTING_WORDS = {

@@ -50,7 +50,7 @@ def _ladder(steps: pd.DataFrame) -> Drawn:
 
 def _map(leads: pd.DataFrame, across: dict[str, Quantity]) -> Drawn:
     figure = Figure(figsize=(2 * drawing.COLUMN_INCHES, 2.4))
-    panels = figure.subplots(1, len(across), sharey=True)
+    panels = figure.subplots(1, len(across), sharey=across is _ACROSS)
     for axes, (experiment, x) in zip(panels, across.items(), strict=True):
         y = Quantity(_LEAD if axes is panels[0] else "")
         own = leads[leads["experiment"] == experiment]
