@@ -34,6 +34,18 @@ def test_a_policy_hears_of_a_task_late_and_of_what_is_left_of_it():
     assert summary.computed_bits == 820_000
 
 
+def test_a_hidden_task_is_not_what_its_vehicle_sends():
+    class SendsAll(platoon.Policy):
+        def decide(self, slot):
+            return platoon.feasible_decision(slot, [0, slot.queue[1]], [[0, slot.queue[0]], [0, 0]])
+
+    one_task("0,0,200000\n0.005,0,20000", control_delay="5 ms")
+    scenario = load_scenario("run/scenario.yaml", output="sent")
+    simulate(scenario, SendsAll(scenario))
+    small = pd.read_csv("sent/tasks.csv").set_index("bits").loc[20_000]
+    assert (small.hosts, small.latency) == ("vehicle_0", 0.001)
+
+
 @pytest.mark.parametrize("world", ["highway", None])
 @pytest.mark.parametrize(("policy", "delay"), [("local", 0.005), ("noma", 0.1), ("adaptive", 0.1)])
 def test_a_vehicle_that_gets_no_help_runs_as_under_local(world, policy, delay):

@@ -147,6 +147,12 @@ def test_roadside_passes_its_servers_only_in_a_long_run(slots, servers_used):
         ({"sic_residual": 0.1, "vehicles": 2}, "sic_residual has no effect with two hosts"),
         ({"server_delay": 0.01}, "server_delay has no effect without server_x"),
         ({"server_delay": 1e-4, "server_x": 0}, "server_delay has no effect at 0.1 ms"),
+        (
+            {"server_delay": 0.02, "server_x": 0, "deadline": 0.04},
+            "any task that goes there is late",
+        ),
+        ({"control_delay": 5}, "control_delay: 5 s is longer than the run"),
+        ({"pieces": 1, "placement.safety": 1}, "placement.safety has no effect without a deadline"),
         ({"server_energy_coefficient": 1e-28}, "coefficient has no effect without server_x"),
     ],
 )

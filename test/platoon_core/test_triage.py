@@ -49,6 +49,13 @@ def test_a_hopeless_piece_delays_nobody_and_is_still_finished(placement):
     assert unsorted.set_index("bits").latency[500_000] > alone.latency[0]
 
 
+def test_a_hopeless_piece_that_gets_no_band_goes_home():
+    rules = {"pieces": 1, "placement": "server", "server_x": 30, "triage": True, **STEADY}
+    summary, tasks = one_task("0,1,500000,0.005\n0,0,5000000,1", HEADER, **rules)
+    assert tasks.hosts.tolist() == ["vehicle_1", "server_0"]
+    assert (tasks.latency[0], summary.pieces_taken_back) == (pytest.approx(0.051 + 0.02), 1)
+
+
 def test_hopeless_tasks_give_way_when_a_vehicle_has_too_many():
     flood = AT_110_PERCENT | {"arrival_rate": 500, "slots": 1500}
     summary = simulate(load_scenario(triage=True, **flood))

@@ -135,15 +135,15 @@ def test_a_policy_s_parameter_is_swept_against_a_baseline_within_each_seed():
 
 def test_figures_have_units_a_budget_line_and_one_colour_for_a_policy():
     run_verb("sweep", "policy:=oma,local", "speed:=30 km/h,60 km/h", "max_power:=1,2,3", *WORDS)
-    axes = sweep_figures(read_sweep(Path("sweep")))["mean_energy_joules"][0].axes[0]
+    axes, faster = sweep_figures(read_sweep(Path("sweep")))["mean_energy_joules"][0].axes
+    assert (axes.get_title(), faster.get_title()) == ("speed 30 km/h", "speed 60 km/h")
     assert axes.get_xlabel() == "Highest power (dBm)"
     *lines, budget = axes.lines
     assert list(budget.get_ydata()) == pytest.approx([0.1, 0.1])
-    colours = {line.get_label(): to_hex(line.get_color()) for line in lines}
+    oma, local = (to_hex(line.get_color()) for line in lines)
     simulate(load_scenario(**SMALL, policy="local", output="run"))
     in_report = figures.queues({"run": read_run(Path("run"))}).axes[0].lines[0].get_color()
-    assert colours["Local, speed 30 km/h"] == colours["Local, speed 60 km/h"] == to_hex(in_report)
-    assert colours["OMA, speed 30 km/h"] != to_hex(in_report)
+    assert local == to_hex(faster.lines[1].get_color()) == to_hex(in_report) != oma
 
 
 def test_the_summary_shows_what_was_understood():
@@ -182,7 +182,7 @@ def test_what_spoils_the_figures_is_warned_of(settings, warning):
 def test_an_overloaded_series_is_marked_as_doubtful():
     run_verb("sweep", "policy:=local", "arrival_rate:=5,200", "vehicles:=2", "slots:=100")
     figure, _ = sweep_figures(read_sweep(Path("sweep")))["mean_latency_seconds"]
-    assert figure.legends[0].texts[0].get_text() == "Local (1 of 2 doubtful)"
+    assert figure.legends[0].texts[0].get_text() == "Local (1 of 2 doubtful; 1 of 2 over budget)"
 
 
 def test_a_policy_that_exits_or_was_made_for_another_scenario_is_named(caplog):

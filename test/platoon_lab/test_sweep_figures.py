@@ -1,8 +1,10 @@
 """A sweep's figures can be read, and do not hide what is doubtful."""
 
 import pandas as pd
+import pytest
 
 from lab_support import run_verb
+from platoon_core.support.errors import InputError
 from platoon_lab.sweep.grid import expand, parse_grid
 from platoon_lab.sweep.plots import sweep_figures
 from platoon_lab.sweep.run import run_scenario
@@ -46,3 +48,8 @@ def test_a_placement_s_parameter_is_swept_and_a_baseline_without_it_runs_once(mo
     assert table["placement.band_weight"].fillna(-1).tolist() == [1, 1000, -1]
     assert (table.utilisation_server_0 > 0).tolist() == [True, False, True]
     assert (table.server_energy_joules > 0).tolist() == [True, False, True]
+
+
+def test_a_placement_s_parameter_out_of_range_stops_the_sweep_before_it_starts():
+    with pytest.raises(InputError, match=r"placement\.safety: 7 is not"):
+        expand({"placement.safety": [0.5, 7]}, "roadside")

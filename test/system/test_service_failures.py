@@ -79,6 +79,21 @@ def test_a_late_answer_is_not_taken_for_the_next_call_s(up, probe, serve):
     assert not future.done()
 
 
+def test_a_call_crosses_a_wire_and_one_that_cannot_be_in_time_is_dropped_at_once(up, probe, serve):
+    serve("server_0")
+    cloud = {"server_x": 0, "speed": 1, "server_delay": 0.01, "control_delay": 0.002}
+    rules = {"deadline": 0.05, "triage": True, "drop_late": True, "max_spectral_efficiency": 2}
+    run = up(**RUN | cloud | rules)
+    done = ended_tasks(probe)
+    probe.wait_for_offers("server_0")
+    assert_answered(probe, offload(probe))
+    offload(probe, size=400_000)  # too long on the link
+    probe.wait_for_log(run, "call 2 is abandoned: it can no longer meet its deadline")
+    probe.wait_until(lambda: len(done) == 2, "both ends")
+    assert done[0].latency >= 2 * (0.01 + 0.002)
+    assert done[1].latency == pytest.approx(0.001)
+
+
 def test_a_call_waits_for_a_server_that_appears_and_a_roadside_one_will_do(up, probe, serve):
     run = up(**RUN, server_x=0, speed=1, service_timeout=FOR_EVER)
     call = offload(probe)

@@ -17,7 +17,7 @@ from platoon_core.scheduling.policies import find_policy
 from platoon_core.settings.scenario import Scenario
 from platoon_core.support.errors import InputError, quoted
 from platoon_core.support.extras import require
-from platoon_core.tasks.pieces.placements import find_placement, make_placement
+from platoon_core.tasks.pieces.placements import check_placement
 from platoon_ros.environment import users_network, uses_our_profile
 from platoon_ros.interface_types import check_types
 
@@ -67,12 +67,6 @@ def _require_solvers() -> None:
         )
 
 
-def _check_placement(scenario: Scenario) -> None:
-    arguments_for(find_placement(scenario.placement), scenario, "placement")
-    if ":" not in scenario.placement:  # a user's constructor may be slow, and runs in its node
-        make_placement(scenario)
-
-
 def prepare(scenario: Scenario) -> None:
     require_ros()
     _check_network(scenario)
@@ -82,7 +76,7 @@ def prepare(scenario: Scenario) -> None:
     if "scheduler" in roles:
         _require_solvers()
         arguments_for(find_policy(scenario.policy), scenario, "policy")
-        _check_placement(scenario)
+        check_placement(scenario)
     if "channel" in roles:
         find_channel(scenario.channel)
     if "mobility" in roles and scenario.mobility == "sumo":

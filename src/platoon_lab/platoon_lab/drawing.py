@@ -30,7 +30,14 @@ PLACEMENT_NAMES = {
 }
 _STAGE_COLOURS = ("#BBBBBB", "#E69F00", "#0072B2", "#009E73")
 # For users' policies: the rest of those, and some of Tol's.
-_OTHER_COLOURS = ("#117733", *COLOURS[len(PLACEMENT_NAMES) :], "#882255", "#332288", "#999933", "#AA4499")
+_OTHER_COLOURS = (
+    "#117733",
+    *COLOURS[len(PLACEMENT_NAMES) :],
+    "#882255",
+    "#332288",
+    "#999933",
+    "#AA4499",
+)
 _MARKERS = ("o", "s", "^", "D", "v", "P")
 _DASHES = ("-", "--", ":", "-.")
 _SETTING_WORDS = {

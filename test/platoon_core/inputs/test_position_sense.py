@@ -70,8 +70,9 @@ def test_two_cars_side_by_side_on_one_axis_only_warn(caplog):
 
 
 def test_a_sound_drive_gets_no_word(caplog):
-    simulate(load(text(drive()), slot_duration=0.01))
-    simulate(load("time,speed\n0,0\n1,32\n", slot_duration=0.01))  # its tail leaps back
+    long_slots = {"slot_duration": 0.01, "energy_budget": "0.1 W"}
+    simulate(load(text(drive()), **long_slots))
+    simulate(load("time,speed\n0,0\n1,32\n", **long_slots))  # its tail leaps back
     assert not caplog.text
 
 

@@ -123,7 +123,7 @@ class Metrics:
             warm_up_slots=self._warm_up_slots,
             server_energy_joules=totals.server_joules,
             utilisation=[total / slots / most for total, most in clocks],
-            offered_load=self.overload.offered_load,
+            offered_load=self.overload.offered_load or None,
             **self._tracker.figures(),
         )
 

@@ -71,7 +71,7 @@ class Summary:
     server_energy_joules: float = 0.0  # of all servers, in the whole run
     utilisation: list[float] = field(default_factory=list)  # by host: mean over highest clock
     offered_load: float | None = None  # the work of arrival_rate, over what all processors can do
-    pieces_taken_back: int = 0  # from a host that was out of reach or had gone
+    pieces_taken_back: int = 0  # by their owners, to be computed at home
 
     def __post_init__(self) -> None:
         missed, decisions = self.local_fallbacks + self.refused_decisions, self.decisions
@@ -161,7 +161,9 @@ class Summary:
             (
                 self.pieces_taken_back,
                 f"{self.pieces_taken_back:,} pieces started again with their owners, since their "
-                "hosts were out of reach or had gone",
+                "hosts were out of reach or had gone"
+                + ", or they were late and got no band"
+                * ("triage" in self.settings),
             ),
             (
                 0 < self.slots <= self.warm_up_slots,
@@ -206,12 +208,13 @@ class Summary:
     def _no_offloading(self) -> str:
         if self.servers:
             return (
-                "no server computed anything. If one should have, it was never in reach: compare "
-                "server_x and server_y with the vehicles' positions"
+                "no server computed anything. If one should have, compare server_x and server_y "
+                "with the vehicles' positions: it may never have been in reach"
             )
         return (
             "nothing was offloaded. If something should have been, the links were too weak"
             + ", or below reach" * bool(self.placement)
+            + ", or control_delay too long" * ("control_delay" in self.settings)
         )
 
     def _overload(self) -> str:

@@ -12,6 +12,7 @@ _DETAILS_OF = dict.fromkeys(SERVER_DETAILS, "server_x") | {
     "trace_columns": "trace",
     "task_columns": "tasks",
 }
+_ON_DEADLINES = ("late_at_home", "safety", "risk_weight")
 _FILES = ("trace", "tasks")
 
 
@@ -20,9 +21,7 @@ def advice_on(scenario: Scenario) -> Iterator[str]:
     for name, needed in _DETAILS_OF.items():
         if not getattr(scenario, needed) and _is_changed(scenario, name):
             yield f"{name} has no effect without {needed}" + ":=FILE" * (needed in _FILES)
-    for delay in set(scenario.by_server("server_delay")):
-        if delay and not round(2 * delay / scenario.slot_duration):
-            yield f"server_delay has no effect at {delay * 1e3:g} ms, since delays are whole slots"
+    yield from _on_delays(scenario)
     yield from _on_positions(scenario)
     yield from _on_the_radio(scenario)
     if scenario.pieces:
@@ -31,6 +30,18 @@ def advice_on(scenario: Scenario) -> Iterator[str]:
 
 def _is_changed(scenario: Scenario, name: str) -> bool:
     return bool(getattr(scenario, name) != getattr(Scenario, name))
+
+
+def _on_delays(scenario: Scenario) -> Iterator[str]:
+    for delay in sorted(set(scenario.by_server("server_delay")) - {0}):
+        if not round(2 * delay / scenario.slot_duration):
+            yield f"server_delay has no effect at {delay * 1e3:g} ms, since delays are whole slots"
+        elif 0 < scenario.deadline <= 2 * delay:
+            yield f"server_delay: at {delay:g} s each way, any task that goes there is late"
+    longest = {"control_delay": scenario.control_delay, "server_delay": max(scenario.server_delay)}
+    for name, delay in longest.items():
+        if scenario.slots_in(delay) >= scenario.end_slot:
+            yield f"{name}: {delay:g} s is longer than the run. A bare number is in seconds"
 
 
 def _on_positions(scenario: Scenario) -> Iterator[str]:
@@ -67,8 +78,12 @@ def _why_nothing_is_cancelled(scenario: Scenario) -> str:
 
 
 def _on_pieces(scenario: Scenario) -> Iterator[str]:
-    for name in ("drop_late", "triage"):
-        if getattr(scenario, name) and not (scenario.deadline or scenario.tasks):
+    if not (scenario.deadline or scenario.tasks):
+        names = [name for name in ("drop_late", "triage") if getattr(scenario, name)]
+        if ":" not in scenario.placement:  # one of ours
+            own = (pair.partition("=")[0] for pair in scenario.placement_parameters)
+            names += [f"placement.{name}" for name in own if name in _ON_DEADLINES]
+        for name in names:
             yield f"{name} has no effect without a deadline"
     if not scenario.servers and scenario.placement.lower() == "server":
         yield "placement:=server is the same as local without server_x"

@@ -15,7 +15,7 @@ from platoon_core.scheduling.parameters import arguments_for, given_parameters, 
 from platoon_core.scheduling.policies import find_policy
 from platoon_core.settings.scenario import DECIDERS, Scenario, decider_of, find_setting
 from platoon_core.support.errors import InputError, quoted
-from platoon_core.tasks.pieces.placements import find_placement
+from platoon_core.tasks.pieces.placements import check_placement, find_placement
 
 MAX_RUNS = 100_000
 NOT_COLUMNS = ("seed", "policy_parameters", "placement_parameters")
@@ -43,6 +43,8 @@ def expand(grid: Grid, scenario_file: str | None = None) -> list[Scenario]:
     scenarios = list(_load_each(points, scenario_file))
     for decider in DECIDERS:
         scenarios = _with_own_parameters(scenarios, decider)
+    for each in {(s.placement, s.placement_parameters): s for s in scenarios}.values():
+        check_placement(each)
     # A scenario file may name a run folder, which all runs would then write to.
     runs = list(dict.fromkeys(dataclasses.replace(each, output="") for each in scenarios))
     if any(each.services for each in runs):
@@ -114,7 +116,8 @@ def _values(name: str, text: str) -> list[object]:
     if not all(items):
         raise InputError(f"{name}: {quoted(text)} has an empty value")
     if declared.kind in ("numbers", "names") and len(items) > 1 and "[" not in text:
-        fleet = f"for one run with a value for each vehicle, write [{text}]"
+        each = "server" if name.startswith("server_") else "vehicle"
+        fleet = f"for one run with a value for each {each}, write [{text}]"
         if len(set(items)) < len(items):
             raise InputError(f"{name}: {quoted(text)} would sweep a value twice; {fleet}")
         _log.warning("%s: these are %d values to sweep; %s", name, len(items), fleet)

@@ -5,7 +5,7 @@ from collections import deque
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from platoon_core.messages import NEVER, Answer, PieceRow, Stage
+from platoon_core.messages import Answer, PieceRow, Stage
 from platoon_core.settings.groups.services import (
     MAX_OPEN_BYTES,
     MAX_OPEN_CALLS,
@@ -26,6 +26,7 @@ class _Call:
     task: Task
     respond: Respond
     counted: bool = False  # the table of pieces has shown it
+    seeking: bool = False  # it had no host when the table last showed it
     returning: PieceRow | None = None  # the attempt whose response we have asked for
     response: bytes | None = None
     unobtainable: bool = False
@@ -78,7 +79,7 @@ class Owner:
                 if row.stage == Stage.UNPLACED and slot == row.moved_slot + _SLOTS_TO_PLACE:
                     self._tell(call.task, "wait", "waits for a server, which counts in its latency")
             elif row or call.counted:
-                self._abandon(call, self._why_dropped(row, slot))
+                self._abandon(call, self._why_dropped(call, row, slot))
 
     def failures(self) -> list[Answer]:
         lost = (call.returning for call in self._calls.values() if call.unobtainable)
@@ -110,7 +111,7 @@ class Owner:
         return None
 
     def _advance(self, call: _Call, row: PieceRow) -> None:
-        call.counted = True
+        call.counted, call.seeking = True, row.stage == Stage.UNPLACED
         if call.returning and (
             row.attempts != call.returning.attempts or row.stage < Stage.RETURNING
         ):
@@ -149,13 +150,13 @@ class Owner:
     def _tell(self, task: Task, kind: str, news: str) -> None:
         self._complain(self._adapters[task.service].entry, kind, f"call {task.id} {news}")
 
-    def _why_dropped(self, row: PieceRow | None, slot: int) -> str:
+    def _why_dropped(self, call: _Call, row: PieceRow | None, slot: int) -> str:
         scenario = self._scenario
         if not row:
             return "the run went on without this vehicle"
         if scenario.drop_late and slot >= row.due_slot:
             return "it is past its deadline"
-        if scenario.triage and row.due_slot != NEVER and row.attempts and not row.failed_hosts:
+        if scenario.triage and row.attempts and not (row.failed_hosts or call.seeking):
             return "it can no longer meet its deadline"
         if slot == row.arrival_slot:
             return "this vehicle has too many open tasks"

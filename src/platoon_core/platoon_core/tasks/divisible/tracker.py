@@ -51,11 +51,18 @@ class _Queue:
             held = self.parts[serial]
             if held > bits:
                 self.parts[serial] = held - bits
-                return [*taken, (serial, bits)]
+                taken.append((serial, bits))
+                break
             del self.parts[heapq.heappop(self._oldest)]
             taken.append((serial, held))
             bits -= held
-        return taken + self.hidden.take(bits) if bits else taken
+        return taken
+
+    def compute(self, bits: int, kept: int) -> list[Part]:
+        """Take the bits that it computes, of the `kept` that it has not sent. Hidden ones cannot
+        have been sent, and are computed last."""
+        shown = min(bits, kept - self.hidden.bits)
+        return self.take(shown) + self.hidden.take(bits - shown)
 
     def show(self, slot: int) -> None:
         for part in self.hidden.show(slot):
@@ -93,7 +100,7 @@ class BitTracker(Tracker):
         ended = self._abandon(command) if command.incarnation != self._incarnation else []
         if any(command.queue_bits):
             self._admit(command)
-            self._compute(command)
+            self._compute(command, outcome)
             self._move(command, outcome)
         while self._returning and self._returning[0][0] <= command.slot:
             if (serial := heapq.heappop(self._returning)[-1]) in self._open:
@@ -112,9 +119,14 @@ class BitTracker(Tracker):
                 queue.show(command.slot)
         self._busy_slots += not self._delayed or any(queue.parts for queue in self._queues)
 
-    def _compute(self, command: Command) -> None:
+    def _compute(self, command: Command, outcome: Outcome) -> None:
         for host, computed in enumerate(command.computed_bits):
-            for serial, bits in self._queues[host].take(computed) if computed else ():
+            queue, parts = self._queues[host], []
+            if queue.hidden.bits:
+                parts = queue.compute(computed, command.queue_bits[host] - outcome.sent_bits[host])
+            elif computed:
+                parts = queue.take(computed)
+            for serial, bits in parts:
                 if task := self._open.get(serial):
                     task.hosts.add(host)
                     task.remaining -= bits

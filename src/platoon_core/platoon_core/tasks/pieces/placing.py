@@ -157,10 +157,21 @@ class PlacementRound:
             stalled = isinstance(link, tuple) and any(map(self._has_waited, queue))
             if stalled and self._rate[link] < self.slot.parameters.least_rate:
                 self._take_back([row for row in queue if self._has_waited(row)])
+        if self._scenario.triage and not self._scenario.drop_late:
+            self._take_back_the_starved()
         for row in self.table.queues.get(None, ()):
             if row.stage == Stage.UNPLACED:
                 self.table = self.table.changed([row])
                 self._seek_host(row)
+
+    def _take_back_the_starved(self) -> None:
+        """Hopeless pieces that get no band go home, where a processor may well be idle."""
+        links = (
+            queue for station, queue in self.table.queues.items() if isinstance(station, tuple)
+        )
+        sending = (row for queue in links for row in queue if row.stage == Stage.SENDING)
+        if starved := {row for row in sending if self._has_waited(row) and not row.service}:
+            self._take_back([row for row in self._hopeless() if row in starved])
 
     def _has_waited(self, row: PieceRow) -> bool:
         since = row.moved_slot + self._turns.wait_before(row)

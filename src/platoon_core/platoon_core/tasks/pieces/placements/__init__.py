@@ -13,7 +13,7 @@ from platoon_core.tasks.pieces.placements.ours import (
     Thrifty,
 )
 
-__all__ = ["Placement", "find_placement", "make_placement"]
+__all__ = ["Placement", "check_placement", "find_placement", "make_placement"]
 
 _BUILT_IN: dict[str, type[Placement]] = {
     "thrifty": Thrifty,
@@ -31,6 +31,13 @@ def find_placement(name: str) -> type[Placement]:
             + suggestion(name, _BUILT_IN)
         )
     return _BUILT_IN.get(name.lower()) or load_class("placement", name, Placement)
+
+
+def check_placement(scenario: Scenario) -> None:
+    """Refuse bad parameters before a run starts. A user's class is not made: that may be slow."""
+    arguments_for(find_placement(scenario.placement), scenario, "placement")
+    if scenario.placement.lower() in _BUILT_IN:
+        make_placement(scenario)
 
 
 def make_placement(scenario: Scenario) -> Placement:
