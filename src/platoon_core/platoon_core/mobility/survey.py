@@ -55,13 +55,12 @@ def _survey_servers(
         moments = [since, *times[(since < times) & (times < until)], until]
         places.append(np.transpose([np.interp(moments, times, axis) for axis in positions.T]))
     path, route = Path(scenario.trace), np.vstack(places)
-    start = "the platoon starts at x = {:.0f} m, y = {:.0f} m".format(*route[0].round() + 0)
+    start = "the platoon starts at x = {} m, y = {} m".format(*map(round, route[0].tolist()))
     if tracks.unit_hints.geographic:
         frame = "server_x and server_y count metres east and north from the file's first position"
         warn_once(path, f"{path}: {frame}; {start}", logging.INFO)
-    for index, server in enumerate(
-        zip(scenario.server_x, scenario.by_server("server_y"), strict=True)
-    ):
+    servers = zip(scenario.server_x, scenario.by_server("server_y"), strict=True)
+    for index, server in enumerate(servers):
         if (nearest := np.hypot(*(route - server).T).min()) > _FAR_METRES:
             warn_once(
                 path,

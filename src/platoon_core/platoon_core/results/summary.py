@@ -158,13 +158,7 @@ class Summary:
             (self.refused_decisions, f"{self.refused_decisions} decisions {refusal}"),
             (self.overloaded, self._overload()),
             (self._lacks_offloading, self._no_offloading()),
-            (
-                self.pieces_taken_back,
-                f"{self.pieces_taken_back:,} pieces started again with their owners, since their "
-                "hosts were out of reach or had gone"
-                + ", or they were late and got no band"
-                * ("triage" in self.settings),
-            ),
+            (self.pieces_taken_back, self._taking_back()),
             (
                 0 < self.slots <= self.warm_up_slots,
                 "the run ended within its warm_up, so the means leave nothing out",
@@ -216,6 +210,12 @@ class Summary:
             + ", or below reach" * bool(self.placement)
             + ", or control_delay too long" * ("control_delay" in self.settings)
         )
+
+    def _taking_back(self) -> str:
+        cause = "their hosts were out of reach or had gone"
+        if "triage" in self.settings:
+            cause += ", or they were late and got no band"
+        return f"{self.pieces_taken_back:,} pieces started again with their owners, since {cause}"
 
     def _overload(self) -> str:
         load = self.offered_load or 0

@@ -166,9 +166,7 @@ class PlacementRound:
 
     def _take_back_the_starved(self) -> None:
         """Hopeless pieces that get no band go home, where a processor may well be idle."""
-        links = (
-            queue for station, queue in self.table.queues.items() if isinstance(station, tuple)
-        )
+        links = (queue for key, queue in self.table.queues.items() if isinstance(key, tuple))
         sending = (row for queue in links for row in queue if row.stage == Stage.SENDING)
         if starved := {row for row in sending if self._has_waited(row) and not row.service}:
             self._take_back([row for row in self._hopeless() if row in starved])
