@@ -53,10 +53,11 @@ def test_the_summary_has_the_servers_energy_and_each_host_s_utilisation():
 def test_links_that_can_never_be_in_reach_are_named_and_reach_can_be_lowered(caplog):
     scenario = load_scenario(FOG, outage_probability=0.2, slots=2000)
     assert "at most 0.48 bit/s/Hz, and reach asks for 0.5" in caplog.text
-    assert "nothing was offloaded" in str(simulate(scenario))
-    lowered = simulate(load_scenario(scenario, reach=0.3))
-    assert lowered.transmissions
-    assert "offloaded" not in str(lowered)
+    assert not simulate(scenario).transmissions
+    assert "the best link promised 0.48 bit/s/Hz" in caplog.text
+    caplog.clear()
+    assert simulate(load_scenario(scenario, reach=0.3)).transmissions
+    assert not caplog.text
 
 
 def drive(header, first, second):

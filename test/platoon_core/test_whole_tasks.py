@@ -86,6 +86,10 @@ def test_every_piece_is_computed_once_whole_and_only_after_it_has_arrived(world,
                     if old.host != old.owner
                     else (Stage.COMPUTING, old.cycles)
                 )
+                if chosen["triage"] and old.attempts > 1 and old.moved_slot == command.slot:
+                    # It got no band, and starts again at home.
+                    assert before.pop((old.task, old.part)).stage == Stage.SENDING
+                    assert old.host == old.owner
                 assert old == before.get(
                     (old.task, old.part), old._replace(stage=start[0], left=start[1])
                 )

@@ -87,7 +87,7 @@ def test_a_call_crosses_a_wire_and_one_that_cannot_be_in_time_is_dropped_at_once
     done = ended_tasks(probe)
     probe.wait_for_offers("server_0")
     assert_answered(probe, offload(probe))
-    offload(probe, size=400_000)  # too long on the link
+    offload(probe, "calibrate", size=400_000)  # a request that takes 80 ms to send
     probe.wait_for_log(run, "call 2 is abandoned: it can no longer meet its deadline")
     probe.wait_until(lambda: len(done) == 2, "both ends")
     assert done[0].latency >= 2 * (0.01 + 0.002)

@@ -157,7 +157,11 @@ class Summary:
             (self.local_fallbacks, f"{self.local_fallbacks} slots fell back to local computing"),
             (self.refused_decisions, f"{self.refused_decisions} decisions {refusal}"),
             (self.overloaded, self._overload()),
-            (self._lacks_offloading, self._no_offloading()),
+            (
+                self._has_idle_servers,
+                "no server computed anything. If one should have, compare server_x and server_y "
+                "with the vehicles' positions: it may never have been in reach",
+            ),
             (self.pieces_taken_back, self._taking_back()),
             (
                 0 < self.slots <= self.warm_up_slots,
@@ -192,24 +196,11 @@ class Summary:
         return self.utilisation[self.vehicles :]
 
     @property
-    def _lacks_offloading(self) -> bool:
-        """Whether tasks were done, but the radio or the servers stayed idle unasked."""
+    def _has_idle_servers(self) -> bool:
+        """Whether tasks were done, but none by a server, though the user did not ask for that."""
         local = (self.placement or self.policy).lower() == "local"
-        if local or len(self.utilisation) < 2 or not self.finished_tasks or self.error:
-            return False
-        return not (any(self.server_utilisation) if self.servers else self.transmissions)
-
-    def _no_offloading(self) -> str:
-        if self.servers:
-            return (
-                "no server computed anything. If one should have, compare server_x and server_y "
-                "with the vehicles' positions: it may never have been in reach"
-            )
-        return (
-            "nothing was offloaded. If something should have been, the links were too weak"
-            + ", or below reach" * bool(self.placement)
-            + ", or control_delay too long" * ("control_delay" in self.settings)
-        )
+        idle = self.server_utilisation and not any(self.server_utilisation)
+        return bool(idle and self.finished_tasks and not (local or self.error))
 
     def _taking_back(self) -> str:
         cause = "their hosts were out of reach or had gone"

@@ -21,6 +21,7 @@ from platoon_core.tasks.pieces.dispatch import Dispatch
 from platoon_core.tasks.pieces.placements import Placement, make_placement
 from platoon_core.tasks.pieces.placements.base import Piece
 from platoon_core.tasks.pieces.placing import PlacementRound, Rules
+from platoon_core.tasks.pieces.reach_watch import ReachWatch
 from platoon_core.tasks.pieces.table import EMPTY
 from platoon_core.tasks.pieces.turns import Turns
 
@@ -35,7 +36,7 @@ class PieceScheduler(Scheduler):
         self._placement = placement or make_placement(scenario)
         self._solver = make_solver(scenario)
         self._rules = Rules(scenario, TaskDetails(scenario), Dispatch(scenario), Turns(scenario))
-        self._warned_of_a_flag = False
+        self._reach_watch, self._warned_of_a_flag = ReachWatch(scenario), False
 
     def placing(
         self,
@@ -81,8 +82,9 @@ class PieceScheduler(Scheduler):
                 f"at slot {now} a task is refused: its vehicle has {MAX_OPEN_PIECES} open pieces"
             )
         while piece := placing.piece:
+            self._reach_watch.see(piece, situation := placing.situation)
             try:
-                host = self._placement.place(piece, placing.situation)
+                host = self._placement.place(piece, situation)
             except (Exception, SystemExit) as error:  # noqa: BLE001 - a user's may raise anything
                 cause = located(error, inspect.getfile(self._placement.place))
                 self._warn(f"slot {now} falls back to local computing: {cause}")
