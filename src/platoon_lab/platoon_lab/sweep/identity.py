@@ -66,14 +66,15 @@ def _code_digests(modules: dict[str, Path]) -> list[str]:
 
 
 @functools.cache
-def _first_digest(*files: Path) -> str:
-    """That of code which a process imports only once, whatever becomes of its files later."""
-    return _digest(files)
+def _first_digest(file: Path) -> str:
+    """That of code which a process imports only once, whatever becomes of its file later."""
+    return _digest([file])
 
 
+@functools.cache
 def _model_digest() -> str:
     core = Path(platoon_core.__file__).parent
-    return _first_digest(*sorted([*core.rglob("*.py"), *core.rglob("*.sdf*")]))
+    return _digest(sorted([*core.rglob("*.py"), *core.rglob("*.sdf*")]))
 
 
 def _files(scenario: Scenario) -> tuple[Path, ...]:
