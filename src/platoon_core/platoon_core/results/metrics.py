@@ -74,12 +74,8 @@ class Metrics:
         return ended
 
     def summary(self) -> Summary:
-        scenario, last, totals, timed = (
-            self._scenario,
-            self._last,
-            self._tally.totals(),
-            self._timed,
-        )
+        scenario, last, timed = self._scenario, self._last, self._timed
+        totals = self._tally.totals()
         slots, elapsed = max(totals.slots, 1), self._last_time - self._first_time
         due_slots = self._tracker.open_due_slots()
         overdue = sum(due <= self.next_slot for due in due_slots)

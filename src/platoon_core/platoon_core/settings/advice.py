@@ -33,8 +33,9 @@ def _is_changed(scenario: Scenario, name: str) -> bool:
 
 
 def _on_delays(scenario: Scenario) -> Iterator[str]:
-    for delay in sorted(set(scenario.by_server("server_delay")) - {0}):
-        if not round(2 * delay / scenario.slot_duration):
+    wires = scenario.wire_slots()[scenario.vehicles :]
+    for delay, wire in sorted(set(zip(scenario.by_server("server_delay"), wires, strict=True))):
+        if delay and not any(wire):
             yield f"server_delay has no effect at {delay * 1e3:g} ms, since delays are whole slots"
         elif 0 < scenario.deadline <= 2 * delay:
             yield f"server_delay: at {delay:g} s each way, any task that goes there is late"

@@ -1,6 +1,7 @@
 """Where NOMA is compared with OMA: on the way from the paper's world, and around the highway."""
 
 import dataclasses
+import itertools
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
@@ -61,9 +62,7 @@ def points(base: Scenario) -> Iterator[Point]:
     `base` is in the paper's world, and has all that the study does not vary.
     """
     highway, scenario = load_scenario("highway"), base
-    for name in (
-        name for names in (*LADDER.values(), ["trucks", *IMPERFECTIONS]) for name in names
-    ):
+    for name in itertools.chain(*LADDER.values(), ["trucks"], IMPERFECTIONS):
         if getattr(base, name) != getattr(Scenario, name):
             raise InputError(f"{name}: the study sets it; try other values with `platoon sweep`")
     for step, (name, settings) in enumerate(LADDER.items()):
