@@ -4,11 +4,10 @@ import pandas as pd
 import pytest
 
 import platoon
-from lone_task import one_task
+from lone_task import STEADY, one_task
 from platoon import load_scenario, simulate
 from platoon_core.engine import Engine
 
-STEADY = {"max_spectral_efficiency": 2, "csi_error_variance": 0, "fading": False}  # 40 Mbit/s
 TASK = "0.003,0,820000"
 BESIDE_A_SERVER = {"vehicles": 1, "server_x": 30, "slots": 400, **STEADY}
 

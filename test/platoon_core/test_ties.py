@@ -46,6 +46,6 @@ def test_both_solvers_leave_the_same_queues_in_nearly_every_slot(policy):
 
 
 @pytest.mark.parametrize("policy", ["noma", "adaptive"])
-def test_a_large_platoon_s_smaller_program_still_has_the_optimum(policy):
+def test_a_large_platoon_s_smaller_program_needs_no_fallback(policy):
     summary = simulate(load_scenario("highway", vehicles=20, slots=300, policy=policy))
     assert summary.solver_fallbacks == summary.refused_decisions == 0

@@ -3,12 +3,11 @@
 import pytest
 
 import platoon
-from lone_task import one_task
+from lone_task import STEADY, one_task
 from platoon import load_scenario, simulate
 from platoon_core.support.errors import InputError
 
 HEADER = "time,vehicle,size,deadline"
-STEADY = {"max_spectral_efficiency": 2, "csi_error_variance": 0, "fading": False}  # 40 Mbit/s
 AT_110_PERCENT = {
     **{"vehicles": 1, "pieces": 1, "min_task_bits": 5e5, "max_task_bits": 5e5, "energy_budget": 1},
     **{"arrival_rate": 55, "arrivals": "periodic", "deadline": 0.04},

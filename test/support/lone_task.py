@@ -7,6 +7,7 @@ import pandas as pd
 from platoon import load_scenario, simulate
 
 FREE = {"energy_budget": 1000}
+STEADY = {"max_spectral_efficiency": 2, "csi_error_variance": 0, "fading": False}  # 40 Mbit/s
 
 
 def one_task(row, header="time,vehicle,size", **changes):
