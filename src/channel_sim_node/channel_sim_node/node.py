@@ -20,6 +20,9 @@ from platoon_core.tasks import kind_of
 from platoon_ros import topics
 from platoon_ros.bus import Bus
 from platoon_ros.member import Member
+from platoon_ros.node import PULSE_SECONDS
+
+_SECONDS_BEFORE_SAYING = 4.0  # longer than the scheduler needs to miss a channel that has died
 
 
 class ChannelNode(Member):
@@ -32,6 +35,7 @@ class ChannelNode(Member):
         self._slot: int | None = None  # whose command comes next; unknown after a start
         self._motions: dict[int, Motion] = {}
         self._held_up = False
+        self._seconds_outside = 0.0
         self._records: deque[SlotRecord] = deque(maxlen=2 * RECORD_WINDOW)
         self._send_estimate = self.sender(ChannelEstimate, topics.ESTIMATE)
         self._send_outcome = self.sender(Outcome, topics.OUTCOME)
@@ -48,20 +52,34 @@ class ChannelNode(Member):
     def repeat(self, slot: int) -> None:
         # The scheduler may be one slot ahead of us. Any more, and it is we who are out of date.
         if self._slot is None or slot > self._slot + bool(self.last_outcome):
+            if not self._is_admitted():
+                return
             self._slot, self.last_outcome = slot, None
         self._open(self._slot)
 
     def waiting_for(self) -> str:
         return "mobility" if self._held_up else ""
 
+    def pulse(self) -> None:
+        super().pulse()
+        if self._slot is None and self.status and not self._is_admitted():
+            self._seconds_outside += PULSE_SECONDS
+            if self._seconds_outside > _SECONDS_BEFORE_SAYING:
+                self.say_waiting("the run's other channel to leave; two nodes claim channel")
+
+    def _is_admitted(self) -> bool:
+        """Whether the scheduler follows us. Two channels would each hold only some records."""
+        admitted = self.incarnation, msg.RunStatus.ANY_CHANNEL
+        return self.status is not None and self.status.channel in admitted
+
     def _on_command(self, command: Command) -> None:
-        if self.last_outcome and command.slot != self._slot:
-            if command.slot == self.last_outcome.slot:  # somebody has missed its outcome
-                self._open(command.slot + 1)
+        if self._slot is None or command.slot not in (self._slot - 1, self._slot):
+            return  # a run is joined only in `repeat`
+        if self.last_outcome and command.slot < self._slot:  # somebody has missed its outcome
+            self._open(self._slot)
             return
         first = command.slot - command.slot % self._knot_slots
         if first not in self._motions:  # after a restart; the scheduler will send it again
-            self._slot = command.slot if self._slot is None else self._slot
             self._request_motions(Request([first], command.slot))
             return
         delivered = self._air.reception(command.slot, self._motions[first]).decode(command)
@@ -116,6 +134,6 @@ class ChannelNode(Member):
             if slot in kept:
                 self._send_record(kept[slot])
         # The latest slot's command may still come again, and with it the record.
-        settled = self.status.slot - 1 if self.status else 0
+        settled = self.status.slot - 1 if self.status and self._is_admitted() else 0
         if gone := [slot for slot in request.slots if slot not in kept and slot < settled]:
             self._send_gone(Request(gone))

@@ -10,3 +10,4 @@ Controls controls          # the latest that the node has heard
 Outcome[<=1] last_outcome  # likewise
 string waiting_for         # what holds this node up, in words; empty if nothing does
 Pieces last_pieces         # those of last_outcome, if tasks are whole
+uint64 incarnation         # random; tells two nodes of one name apart

@@ -13,3 +13,7 @@ uint8 phase
 uint64 slot  # the next to be decided
 Controls controls
 string[] waiting_for  # these nodes are asked to send their last messages again
+
+uint64 ANY_CHANNEL=0
+uint64 NO_CHANNEL=1
+uint64 channel  # the incarnation of the one channel node that may join the run

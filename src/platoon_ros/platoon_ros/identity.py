@@ -38,4 +38,4 @@ class Identity:
 
 
 def new_incarnation() -> int:
-    return secrets.randbits(62) + 1
+    return secrets.randbits(62) + 2  # in messages, 0 and 1 have meanings of their own

@@ -45,6 +45,7 @@ class Member(RunNode):
                 run=self.identity.fingerprint,
                 scenario=self.identity.text,
                 node=self.role,
+                incarnation=self.incarnation,
                 leaving=self.done,
                 controls=self._controls,
                 last_outcome=[self.codec.write(last)] if last else [],
@@ -66,7 +67,7 @@ class Member(RunNode):
         if status.run != self.identity.fingerprint:
             if self.status:
                 return  # a stranger, which will find our scheduler and leave
-            self.beat()
+            self.pulse_before_leaving(self.beat)
             raise InputError(
                 f"{self.role} will not run: the scheduler was given another scenario; "
                 f"{self.identity.difference(status.scenario)}. If another run is using the "

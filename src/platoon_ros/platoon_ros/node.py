@@ -16,7 +16,7 @@ from platoon_core.settings.names import absolute_name
 from platoon_core.support.errors import PlatoonError
 from platoon_ros import topics, wire
 from platoon_ros.bus import Bus
-from platoon_ros.identity import Identity
+from platoon_ros.identity import Identity, new_incarnation
 from platoon_ros.loopback import sending_on_loopback
 from platoon_ros.parameters import declare_scenario
 
@@ -41,7 +41,7 @@ class RunNode(Node):
         for subscription in list(self.subscriptions):
             self.destroy_subscription(subscription)
         self.scenario = declare_scenario(self, changeable)
-        self.identity = Identity(self.scenario)
+        self.identity, self.incarnation = Identity(self.scenario), new_incarnation()
         self.codec = wire.Codec(self.scenario, self.identity.fingerprint)
         self.done = False
         self.exit_status = 0
@@ -134,6 +134,13 @@ class RunNode(Node):
 
         self._pulse_thread = threading.Thread(target=repeat, daemon=True)
         self._pulse_thread.start()
+
+    def pulse_before_leaving(self, pulse: Callable[[], None]) -> None:
+        """Do nothing but call `pulse`, for as long as a node that we have just heard may need to
+        hear us. Otherwise that node would wait for us for ever, and never learn why we left."""
+        for _ in range(round(2 * topics.DISCOVERY_SECONDS / PULSE_SECONDS)):
+            pulse()
+            time.sleep(PULSE_SECONDS)
 
     def close(self) -> None:
         """Release what the node holds. It is called once, however the process ends."""

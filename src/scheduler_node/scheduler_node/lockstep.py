@@ -16,7 +16,7 @@ from platoon_core.messages import (
 )
 from platoon_core.settings.scenario import Scenario
 from scheduler_node.roster import Roster
-from scheduler_node.watchdog import Watchdog
+from scheduler_node.watchdog import STALE_SECONDS, Watchdog
 
 
 class LockStep:
@@ -34,6 +34,8 @@ class LockStep:
         self._scenario, self._log = scenario, log
         self._vehicles = [scenario.host_name(k) for k in range(scenario.hosts)]
         self._excuses = dict.fromkeys(("channel", "mobility", "monitor", *self._vehicles), "")
+        self._followed: dict[str, int] = {}  # by node, the incarnation that has its part
+        self._may_have_rival_until = 0.0
 
     @property
     def slot(self) -> int:
@@ -43,6 +45,16 @@ class LockStep:
     @property
     def ending(self) -> bool:
         return self.slot >= self._scenario.end_slot
+
+    @property
+    def may_have_rival(self) -> bool:
+        """Whether a run that we took up has moved so lately that another scheduler may lead it."""
+        return self.watchdog.now < self._may_have_rival_until
+
+    @property
+    def admitted_channel(self) -> int | None:
+        """The incarnation of the channel that may join the run, if any may."""
+        return None if self.may_have_rival else self._followed.get("channel")
 
     def take_state(self, vehicle: int, state: VehicleState) -> bool:
         was_expected = self.roster.expects(vehicle)
@@ -66,17 +78,26 @@ class LockStep:
             if self.sent:
                 raise BadMessageError(f"slot {outcome.slot} has had no command")
             self._log.info(f"taking up a run at slot {outcome.slot + 1}")
+            self._may_have_rival_until = self.watchdog.now + STALE_SECONDS
             self._begin(outcome.slot + 1, outcome.incarnation)
         self.outcome = outcome
         return True
 
-    def hear(self, node: str, leaving: bool, waiting_for: str) -> None:
+    def hear(self, node: str, incarnation: int, leaving: bool, waiting_for: str) -> bool:
+        """Take a heartbeat, unless a living node has that part. Returns whether it was taken."""
         if node not in self._excuses:
             raise BadMessageError("there is no such node")
+        # Between two vehicles of one name the roster decides, from their states.
+        if node not in self._vehicles and incarnation != self._followed.get(node):
+            if self.watchdog.is_live(node):
+                return False
+            self._followed[node] = incarnation
+            self.watchdog.remind_now()
         self.watchdog.hear_heartbeat(node, leaving)
         self._excuses[node] = waiting_for
         if waiting_for and node in self._vehicles:
             self.watchdog.excuse(self._vehicles.index(node))
+        return True
 
     def note_command(self, command: Command) -> None:
         self.sent = command

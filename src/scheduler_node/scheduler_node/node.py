@@ -16,7 +16,7 @@ from platoon_core.support.errors import InputError
 from platoon_core.tasks import kind_of
 from platoon_ros import topics
 from platoon_ros.bus import Bus
-from platoon_ros.identity import KEEP_RUNS_APART, new_incarnation
+from platoon_ros.identity import KEEP_RUNS_APART
 from platoon_ros.node import RunNode
 from scheduler_node.controls import CHANGEABLE, Controls
 from scheduler_node.lockstep import LockStep
@@ -32,7 +32,7 @@ class SchedulerNode(RunNode):
 
     def __init__(self, bus: Bus, **options: Any) -> None:
         super().__init__("scheduler", bus, CHANGEABLE, **options)
-        self._born, self._incarnation = time.monotonic(), new_incarnation()
+        self._born = time.monotonic()
         self._step = step = LockStep(self.scenario, self.get_logger())
         self._finished_at: float | None = None
 
@@ -75,12 +75,13 @@ class SchedulerNode(RunNode):
             complaint = f"{beat.node[:40]} was given another scenario; {difference}"
             if step.outcome:
                 raise BadMessageError(complaint)
-            self._publish_status()
+            self.pulse_before_leaving(self._publish_status)
             raise InputError(
                 f"the run will not start: {complaint}. If another run is using the namespace, "
                 f"{KEEP_RUNS_APART}"
             )
-        step.hear(beat.node, beat.leaving, beat.waiting_for)
+        if not step.hear(beat.node, beat.incarnation, beat.leaving, beat.waiting_for):
+            return
         self._controls.restore(beat.controls)
         if beat.last_outcome and not step.sent:
             step.take_outcome(self.codec.with_pieces(beat.last_outcome[0], beat.last_pieces))
@@ -91,14 +92,15 @@ class SchedulerNode(RunNode):
     def _on_status(self, other: msg.RunStatus) -> None:
         # The younger one leaves. Our own earlier life stopped talking long before we began.
         older = other.uptime > time.monotonic() - self._born
-        if other.incarnation != self._incarnation and older:
+        if other.incarnation != self.incarnation and older:
             raise InputError(
                 f"another run is using the namespace {self.get_namespace()}; {KEEP_RUNS_APART}"
             )
 
     def _try_to_decide(self) -> None:
         step, roster = self._step, self._step.roster
-        if roster.missing or step.ending or self._controls.holding or step.awaited():
+        held = self._controls.holding or step.may_have_rival
+        if roster.missing or step.ending or held or step.awaited():
             return
         for vehicle in roster.discard_inconsistent(step.outcome):
             self.refuse(self._state_topic(vehicle), "its queue does not add up")
@@ -147,15 +149,17 @@ class SchedulerNode(RunNode):
 
     def _publish_status(self, waiting_for: list[str] | None = None) -> None:
         phase = msg.RunStatus.RUNNING if self._step.outcome else msg.RunStatus.STARTING
+        channel = self._step.admitted_channel
         self._status.publish(
             msg.RunStatus(
                 run=self.identity.fingerprint,
                 scenario=self.identity.text,
-                incarnation=self._incarnation,
+                incarnation=self.incarnation,
                 uptime=time.monotonic() - self._born,
                 phase=phase if self._finished_at is None else msg.RunStatus.FINISHED,
                 slot=self._step.slot,
                 controls=self._controls.message(),
                 waiting_for=waiting_for or [],
+                channel=msg.RunStatus.NO_CHANNEL if channel is None else channel,
             )
         )

@@ -5,7 +5,7 @@ from platoon_core.support.errors import PlatoonError
 
 TICK = 0.02  # seconds
 _LONGEST_REMINDER_GAP = 0.25
-_STALE_SECONDS = 1.5  # six heartbeats
+STALE_SECONDS = 1.5  # six heartbeats
 # A vehicle that answers but does not advance, or that a restarted scheduler has yet to find, is
 # probably waiting for DDS to match its topics. It gets this many timeouts.
 _DISCOVERY_TIMEOUTS = 8
@@ -60,13 +60,16 @@ class Watchdog:
         return self.now - self._heard.get(node, 0.0)
 
     def is_stale(self, node: str) -> bool:
-        return self.silence(node) > _STALE_SECONDS
+        return self.silence(node) > STALE_SECONDS
 
     def is_live(self, node: str) -> bool:
         return self.knows(node) and not self.is_stale(node)
 
     def all_left(self) -> bool:
         return self._left >= self._heard.keys()
+
+    def remind_now(self) -> None:
+        self._remind_at = self.now
 
     def take_reminder(self) -> bool:
         """Whether a reminder is due. They grow rarer as a stall lasts."""

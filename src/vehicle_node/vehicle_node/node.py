@@ -13,7 +13,6 @@ from platoon_core.vehicles.arrivals import Task
 from platoon_core.vehicles.vehicle import Vehicle
 from platoon_ros import topics, wire
 from platoon_ros.bus import Bus
-from platoon_ros.identity import new_incarnation
 from platoon_ros.member import Member
 from vehicle_node.inbox import Inbox
 from vehicle_node.offload.adapter import Adapter
@@ -41,7 +40,7 @@ class VehicleNode(Member):
             raise InputError(f"a vehicle's namespace must end in one of {hosts[0]} to {hosts[-1]}")
         index = hosts.index(self.role)
         listed = tasks_of(self.scenario, index)
-        self._vehicle = Vehicle(self.scenario, index, listed, new_incarnation())
+        self._vehicle = Vehicle(self.scenario, index, listed, self.incarnation)
         self._inbox = Inbox(self.scenario)
         self._begun_slot = self._reported_slot = -1
         self._rival_slots = 0
