@@ -9,6 +9,7 @@
   <exec_depend>platoon_core</exec_depend>
   <exec_depend>platoon_msgs</exec_depend>
   <exec_depend>platoon_ros</exec_depend>
+  <exec_depend>rcl_interfaces</exec_depend>
   <exec_depend>rclpy</exec_depend>
   <exec_depend>rosgraph_msgs</exec_depend>
 

@@ -75,7 +75,8 @@ class Servers:
 
     @property
     def arrivals(self):
-        return [int(line) for line in self._printed.read_text().split()]
+        lines = self._printed.read_text().splitlines()  # Fast DDS prints its errors here too
+        return [int(line) for line in lines if line.isdigit()]
 
     def close(self):
         self.process.kill()

@@ -1,7 +1,6 @@
 """A ROS service of any type as bytes: our proxy for it, and our client of the user's server."""
 
 import functools
-import math
 import time
 import warnings
 from collections import deque
@@ -13,8 +12,11 @@ from rclpy.qos import QoSProfile
 from rclpy.serialization import deserialize_message, serialize_message
 
 from platoon_core.settings.groups.services import MAX_OPEN_CALLS
+from platoon_ros.node import RunNode
+from platoon_ros.survey import by_node
 from platoon_ros.topics import DISCOVERY_SECONDS
 from vehicle_node.offload.adapter import Receive
+from vehicle_node.offload.handshake import Handshake
 
 # With the usual depth of 10, DDS would drop most of a burst before we could refuse any by name.
 _BURST = QoSProfile(depth=2 * MAX_OPEN_CALLS)
@@ -64,23 +66,26 @@ class ServiceProxy:
 class UserServer:
     """The user's server on this host, as a `Program`."""
 
-    def __init__(self, node: Node, kind: Any, name: str) -> None:
+    def __init__(self, node: RunNode, kind: Any, name: str) -> None:
         self._kind, self._client = kind, node.create_client(kind, name)
         self.name: str = node.resolve_service_name(name)
-        self._log = node.get_logger()
+        self._node = node
         self._pending: Any = None
-        self._found_at = math.inf
+        self._found, self._handshake = False, Handshake(node, self._find_its_node)
         self._searching_until = time.monotonic() + 2 * DISCOVERY_SECONDS
 
     def is_coming(self) -> bool:
-        return self._found_at < math.inf or time.monotonic() < self._searching_until
+        return self._found or time.monotonic() < self._searching_until
 
     def is_there(self) -> bool:
-        now, ready = time.monotonic(), self._client.service_is_ready()
-        if ready != (self._found_at < math.inf):
-            self._log.info(f"{'found' if ready else 'lost'} the server {self.name}")
-            self._found_at = now if ready else math.inf
-        return now - self._found_at >= DISCOVERY_SECONDS
+        found = self._client.service_is_ready()
+        if found != self._found:
+            self._node.get_logger().info(f"{'found' if found else 'lost'} the server {self.name}")
+            self._found = found
+            self._handshake.begin()
+        if found:
+            self._handshake.advance()
+        return self._handshake.is_done
 
     def call(self, request: bytes, on_response: Callable[[bytes, float], None]) -> None:
         message = _from_bytes(request, self._kind.Request)
@@ -98,6 +103,10 @@ class UserServer:
         if self._pending:
             self._client.remove_pending_request(self._pending)
         self._pending = None
+
+    def _find_its_node(self) -> str | None:
+        servers = by_node(self._node, self._node.get_service_names_and_types_by_node)
+        return next((each.node for each in servers if each.name == self.name), None)
 
 
 def _from_bytes(payload: bytes, kind: Any) -> Any:

@@ -9,11 +9,13 @@ from rclpy.duration import Duration
 from rclpy.qos import ReliabilityPolicy
 
 from platoon_core.settings.groups.streams import Stream
+from platoon_core.settings.names import absolute_name
 from platoon_ros import topics
 from platoon_ros.interface_types import message_type
 from platoon_ros.member import Member
 from platoon_ros.shared_memory import segment_bytes
 from platoon_ros.survey import nearest_topic
+from vehicle_node.offload.handshake import Handshake
 from vehicle_node.offload.streams.inlet import Inlet
 from vehicle_node.offload.streams.payload import Input, Payload
 
@@ -52,8 +54,9 @@ class UserNode:
             for index, topic in enumerate(stream.outputs)
         ]
         self._publishers: set[bytes] = set()
+        self._newest_publishers: set[bytes] = set()
         self._subscribers = 0
-        self._settled_at = 0.0
+        self._handshake = Handshake(node, self._find_newest_publisher)
         self._wanted_at: float | None = None
         self._fed_life = 0
         self._absence, self._described_at = "", -_FRESH_SECONDS
@@ -64,13 +67,13 @@ class UserNode:
         return bool(self._subscribers and self.live_outputs)
 
     def is_ready(self) -> bool:
-        return self.is_there and time.monotonic() >= self._settled_at
+        return self.is_there and self._handshake.is_done
 
     def is_coming(self) -> bool:
         now = time.monotonic()
         self._wanted_at = self._wanted_at or now
         if self.is_there:
-            return now < self._settled_at
+            return not self._handshake.is_done
         return not self.life and now - self._wanted_at < STARTING_SECONDS
 
     def look(self) -> None:
@@ -82,11 +85,14 @@ class UserNode:
         self.live_outputs = [k for k, inlet in enumerate(self._outputs) if inlet.publishers]
         subscribers, self._subscribers = self._subscribers, self._inputs[0].get_subscription_count()
         # DDS lists a killed node for a while, so its successor shows only as new publishers.
+        self._newest_publishers = self._publishers - before or self._newest_publishers
         if self.is_there and (not was_there or self._publishers - before):
             self.life += 1
-            self._settled_at = time.monotonic() + topics.DISCOVERY_SECONDS
+            self._handshake.begin()
         elif self._subscribers > subscribers and not self.is_ready():
-            self._settled_at = time.monotonic() + topics.DISCOVERY_SECONDS  # its input came later
+            self._handshake.begin()  # its input came later
+        if self.is_there:
+            self._handshake.advance()
 
     def has_room_for(self, given: Input) -> bool:
         others, room = sum(self._unanswered.values()), segment_bytes()
@@ -126,6 +132,14 @@ class UserNode:
 
     def missing_outputs(self) -> list[str]:
         return [self._describe_missing(inlet) for inlet in self._outputs if not inlet.publishers]
+
+    def _find_newest_publisher(self) -> str | None:
+        for inlet in self._outputs:
+            for each in self._node.get_publishers_info_by_topic(inlet.name):
+                is_named = each.node_namespace.startswith("/")  # the graph may lag behind DDS
+                if is_named and bytes(each.endpoint_gid) in self._newest_publishers:
+                    return absolute_name(each.node_namespace, each.node_name)
+        return None
 
     def _describe_missing(self, inlet: Inlet) -> str:
         nearest = nearest_topic(self._node, [inlet.name], inlet.topic.full_type, published=True)
