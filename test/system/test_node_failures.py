@@ -4,6 +4,7 @@ import re
 
 import pandas as pd
 import pytest
+from platoon_msgs import msg
 
 from graph import assert_ledger_is_exact
 from platoon import load_scenario, simulate
@@ -33,6 +34,32 @@ def test_the_run_goes_on_from_the_same_slot_after_a_crash(up, probe, roles):
     assert run.log.count("restarting it") == len(victims)
     assert_ledger_is_exact(summary)
     assert summary["digest"] == simulate(load_scenario(**RUN)).digest
+
+
+@pytest.mark.parametrize("tasks", [{}, {"pieces": 2}], ids=["divisible", "whole"])
+def test_a_new_channel_gets_the_last_outcome_back_through_a_new_scheduler(up, probe, tasks):
+    """The old channel may have died before that outcome had reached every vehicle."""
+    run = up(**RUN, **tasks)
+    victims = run.node("scheduler"), run.node("channel")
+    beats = probe.collect(msg.Heartbeat, "/heartbeat")
+    probe.wait_for_slot(20)
+    probe.trigger("pause")
+
+    def last_beat(node):
+        return next((beat for beat in reversed(beats) if beat.node == node), msg.Heartbeat())
+
+    probe.wait_until(lambda: last_beat("vehicle_0").controls.paused, "the pause to spread")
+    old = probe.wait_until(lambda: last_beat("channel").incarnation, "the channel")
+    for victim in victims:
+        victim.kill()
+
+    def has_it_back():
+        new, vehicle = last_beat("channel"), last_beat("vehicle_0")
+        same = (new.last_outcome, new.last_pieces) == (vehicle.last_outcome, vehicle.last_pieces)
+        return new.incarnation != old and new.last_outcome and same
+
+    probe.wait_until(has_it_back, "the outcome")
+    assert last_beat("channel").last_outcome[0].slot >= 19
 
 
 def test_a_restarted_scheduler_keeps_the_changes_made_to_it(up, probe):

@@ -50,12 +50,10 @@ class ChannelNode(Member):
         self._relay = Relay(self) if self.scenario.services else None
 
     def repeat(self, slot: int) -> None:
-        # The scheduler may be one slot ahead of us. Any more, and it is we who are out of date.
-        if self._slot is None or slot > self._slot + bool(self.last_outcome):
-            if not self._is_admitted():
-                return
-            self._slot, self.last_outcome = slot, None
-        self._open(self._slot)
+        if self.status and self._is_admitted():
+            self._catch_up(self.status)
+        if self._slot is not None:
+            self._open(self._slot)
 
     def waiting_for(self) -> str:
         return "mobility" if self._held_up else ""
@@ -72,9 +70,17 @@ class ChannelNode(Member):
         admitted = self.incarnation, msg.RunStatus.ANY_CHANNEL
         return self.status is not None and self.status.channel in admitted
 
+    def _catch_up(self, status: msg.RunStatus) -> None:
+        # The scheduler may be one slot ahead of us. Any more, and it is we who are out of date.
+        if self._slot is None or status.slot > self._slot + bool(self.last_outcome):
+            self._slot, self.last_outcome = status.slot, None
+        if status.last_outcome and status.slot >= self._slot:
+            self.last_outcome = self.codec.with_pieces(status.last_outcome[0], status.last_pieces)
+            self._slot = self.last_outcome.slot + 1
+
     def _on_command(self, command: Command) -> None:
         if self._slot is None or command.slot not in (self._slot - 1, self._slot):
-            return  # a run is joined only in `repeat`
+            return  # a run is joined only in `_catch_up`
         if self.last_outcome and command.slot < self._slot:  # somebody has missed its outcome
             self._open(self._slot)
             return

@@ -17,3 +17,7 @@ string[] waiting_for  # these nodes are asked to send their last messages again
 uint64 ANY_CHANNEL=0
 uint64 NO_CHANNEL=1
 uint64 channel  # the incarnation of the one channel node that may join the run
+
+# From a restarted scheduler that waits, for a restarted channel to send again.
+Outcome[<=1] last_outcome
+Pieces last_pieces  # those of last_outcome, if tasks are whole

@@ -14,7 +14,7 @@ from platoon_msgs import msg
 from platoon_core.messages import BadMessageError, ChannelEstimate, Command, Outcome, VehicleState
 from platoon_core.support.errors import InputError
 from platoon_core.tasks import kind_of
-from platoon_ros import topics
+from platoon_ros import topics, wire
 from platoon_ros.bus import Bus
 from platoon_ros.identity import KEEP_RUNS_APART
 from platoon_ros.node import RunNode
@@ -150,6 +150,8 @@ class SchedulerNode(RunNode):
     def _publish_status(self, waiting_for: list[str] | None = None) -> None:
         phase = msg.RunStatus.RUNNING if self._step.outcome else msg.RunStatus.STARTING
         channel = self._step.admitted_channel
+        # Without a command to repeat, only this can help a vehicle that has missed the outcome.
+        last = self._step.outcome if waiting_for and not self._step.sent else None
         self._status.publish(
             msg.RunStatus(
                 run=self.identity.fingerprint,
@@ -161,5 +163,7 @@ class SchedulerNode(RunNode):
                 controls=self._controls.message(),
                 waiting_for=waiting_for or [],
                 channel=msg.RunStatus.NO_CHANNEL if channel is None else channel,
+                last_outcome=[self.codec.write(last)] if last else [],
+                last_pieces=wire.write_pieces(last.pieces if last else None),
             )
         )
