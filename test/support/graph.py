@@ -15,6 +15,9 @@ import psutil
 
 PLATOON = [sys.executable, "-m", "platoon"]
 PATIENCE = 120  # seconds; reached only by a test that fails
+# For Popen. Linux shares a busy processor among sessions, and each of our nodes has its own. A
+# user's node that stayed in pytest's session would starve.
+FAIR_SHARE = {"start_new_session": True}
 
 
 def words(settings):

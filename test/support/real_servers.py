@@ -25,6 +25,8 @@ from rclpy.executors import ExternalShutdownException
 from sensor_msgs.srv import SetCameraInfo
 from std_srvs.srv import Empty
 
+from graph import FAIR_SHARE
+
 TYPES = {"ping": Empty, "calibrate": SetCameraInfo, "load_map": LoadMap}
 SERVICES = (
     "ping:std_srvs/srv/Empty,calibrate:sensor_msgs/srv/SetCameraInfo,load_map:nav_msgs/srv/LoadMap"
@@ -71,6 +73,7 @@ class Servers:
                 [*prefix, sys.executable, __file__, namespace, str(seconds), str(hang_at)],
                 env={**os.environ, "ROS_DOMAIN_ID": str(domain)},
                 stdout=printed,
+                **FAIR_SHARE,
             )
 
     @property

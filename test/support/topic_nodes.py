@@ -22,6 +22,8 @@ from rclpy.parameter import Parameter
 from rclpy.qos import DurabilityPolicy, QoSProfile, qos_profile_sensor_data
 from sensor_msgs.msg import CameraInfo, Image
 
+from graph import FAIR_SHARE
+
 IMAGE, INFO = "image:sensor_msgs/msg/Image", "camera_info:sensor_msgs/msg/CameraInfo"
 DETECTIONS = "detections:geometry_msgs/msg/PoseArray"
 FULL_HD = 1920 * 1080 * 3  # bytes
@@ -123,6 +125,7 @@ def start(domain, kind, namespace, environment=None, prefix=(), **options):
     return subprocess.Popen(
         [*prefix, sys.executable, __file__, kind, namespace, *words],
         env={**os.environ, "ROS_DOMAIN_ID": str(domain), **(environment or {})},
+        **FAIR_SHARE,
     )
 
 

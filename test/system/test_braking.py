@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 from sensor_msgs.msg import Image
 
-from graph import PATIENCE
+from graph import FAIR_SHARE, PATIENCE
 
 Detect = pytest.importorskip("detector_msgs.srv").Detect
 EXAMPLES = Path(__file__).parents[2] / "examples"
@@ -20,7 +20,9 @@ EXAMPLES = Path(__file__).parents[2] / "examples"
 def stops(domain, figure):
     environment = {**os.environ, "ROS_DOMAIN_ID": str(domain), "PYTHONPATH": str(EXAMPLES)}
     command = [sys.executable, "-m", "braking", figure]
-    printed = subprocess.check_output(command, env=environment, text=True, timeout=2 * PATIENCE)
+    printed = subprocess.check_output(
+        command, env=environment, text=True, timeout=2 * PATIENCE, **FAIR_SHARE
+    )
     return [(int(ms) / 1e3, float(m)) for ms, m in re.findall(r"(\d+) ms, (\S+) m left", printed)]
 
 

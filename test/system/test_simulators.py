@@ -15,7 +15,7 @@ from platoon_msgs import msg
 from rclpy.qos import DurabilityPolicy, QoSProfile, qos_profile_sensor_data
 from rosgraph_msgs.msg import Clock
 
-from graph import PATIENCE, assert_ledger_is_exact
+from graph import FAIR_SHARE, PATIENCE, assert_ledger_is_exact
 from platoon_ros.wire import from_time, to_time
 
 FOLLOW = {"mobility": "odometry", "odometry_topic": "/car{number}/odom", "vehicles": 3, "slots": 0}
@@ -168,6 +168,7 @@ def test_the_highway_example_s_tasks_join_500_slots_apart(up, domain, pace):
         env={**os.environ, "ROS_DOMAIN_ID": str(domain)},
         text=True,
         timeout=PATIENCE,
+        **FAIR_SHARE,
     )
     assert [int(slot) for slot in re.findall(r"at slot (\d+)", printed)] == [*range(0, 3000, 500)]
     run.interrupt()
