@@ -6,7 +6,7 @@ from platoon_msgs import msg
 
 from platoon_core.messages import Outcome
 from platoon_core.support.errors import InputError, PlatoonError
-from platoon_ros import topics, wire
+from platoon_ros import topics
 from platoon_ros.bus import Bus
 from platoon_ros.identity import KEEP_RUNS_APART
 from platoon_ros.node import PULSE_SECONDS, RunNode
@@ -39,7 +39,6 @@ class Member(RunNode):
         return ""
 
     def beat(self, **details: Any) -> None:
-        last = self.last_outcome
         self._heartbeat.publish(
             msg.Heartbeat(
                 run=self.identity.fingerprint,
@@ -48,9 +47,8 @@ class Member(RunNode):
                 incarnation=self.incarnation,
                 leaving=self.done,
                 controls=self._controls,
-                last_outcome=[self.codec.write(last)] if last else [],
-                last_pieces=wire.write_pieces(last.pieces if last else None),
                 waiting_for=self.waiting_for(),
+                **self.codec.last_outcome_fields(self.last_outcome),
                 **details,
             )
         )

@@ -97,6 +97,13 @@ class Codec:
             return value
         return value._replace(pieces=_read_pieces(pieces, self._vehicles, self._programs))
 
+    def last_outcome_fields(self, outcome: Outcome | None) -> dict[str, Any]:
+        """The two fields in which a heartbeat or a status carries an outcome, or none."""
+        return {
+            "last_outcome": [self.write(outcome)] if outcome else [],
+            "last_pieces": write_pieces(outcome.pieces if outcome else None),
+        }
+
     def write(self, value: Any) -> Any:
         kind = type(value)
         last, message = self._last.get(kind, (None, None))

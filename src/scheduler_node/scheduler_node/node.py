@@ -14,7 +14,7 @@ from platoon_msgs import msg
 from platoon_core.messages import BadMessageError, ChannelEstimate, Command, Outcome, VehicleState
 from platoon_core.support.errors import InputError
 from platoon_core.tasks import kind_of
-from platoon_ros import topics, wire
+from platoon_ros import topics
 from platoon_ros.bus import Bus
 from platoon_ros.identity import KEEP_RUNS_APART
 from platoon_ros.node import RunNode
@@ -163,7 +163,6 @@ class SchedulerNode(RunNode):
                 controls=self._controls.message(),
                 waiting_for=waiting_for or [],
                 channel=msg.RunStatus.NO_CHANNEL if channel is None else channel,
-                last_outcome=[self.codec.write(last)] if last else [],
-                last_pieces=wire.write_pieces(last.pieces if last else None),
+                **self.codec.last_outcome_fields(last),
             )
         )

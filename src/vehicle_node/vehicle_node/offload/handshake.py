@@ -16,7 +16,7 @@ from rclpy.node import Node
 
 from platoon_ros.topics import DISCOVERY_SECONDS
 
-LONGEST_SECONDS = 10.0  # after which a node that does not answer is tried all the same
+_LONGEST_SECONDS = 10.0  # after which a node that does not answer is tried all the same
 _SECONDS_BETWEEN_TRIES = 0.5
 
 
@@ -44,7 +44,7 @@ class Handshake:
         """Call it a few times a second, from `begin` on."""
         now = time.monotonic()
         waited = now - self._began_at
-        if self.is_done or waited > LONGEST_SECONDS or any(each.done() for each in self._answers):
+        if self.is_done or waited > _LONGEST_SECONDS or any(each.done() for each in self._answers):
             self.is_done = True
         elif now - self._tried_at >= _SECONDS_BETWEEN_TRIES:
             if not self._client:

@@ -6,7 +6,6 @@ from platoon_core.messages import PieceRow, StreamCounts, Verdict
 from platoon_core.settings.groups.streams import Topic
 from platoon_core.vehicles.arrivals import Task
 from platoon_ros import topics
-from platoon_ros.identity import new_incarnation
 from platoon_ros.member import Member
 from platoon_ros.node import PULSE_SECONDS
 from vehicle_node.offload.complaints import Complain
@@ -29,7 +28,7 @@ class Relays:
         self._relays = [
             StreamRelay(node, stream, origin, complain, on_news, self._chain) for stream in streams
         ]
-        self._index, self._incarnation = index, new_incarnation()
+        self._index, self._incarnation = index, node.incarnation
         self._sent_counts: dict[int, StreamCounts] = {}
         if streams:
             self._send_counts = node.sender(StreamCounts, f"{node.role}/{topics.STREAM_COUNTS}")
