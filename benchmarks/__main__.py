@@ -72,6 +72,7 @@ TARGETS = {
     **{
         f"{kind} trace: time for ten times the size": ("<=", 11) for kind in ("wide", "long", "fcd")
     },
+    "task list: peak memory, 400,000 rows / the 14 used": ("<=", 1.2),
     "simulate with Gazebo / both alone": ("<=", 1.1),
     "starts that finished, of 20": (">=", 20),
     "clean Ctrl-Cs, of 20": (">=", 20),

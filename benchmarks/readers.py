@@ -1,5 +1,7 @@
-"""How the time to read a trace grows with its size. Ten times the rows should take ten times."""
+"""How the time to read a trace grows with its size, and a run's memory with its task list."""
 
+import subprocess
+import sys
 import tempfile
 import time
 from collections.abc import Callable
@@ -10,6 +12,13 @@ from platoon_core.inputs.traces.trace import parse_trace
 _USUAL_STEPS = 750  # 75 s at 10 Hz, as in an OpenACC file
 _CARS = range(1, 9)
 _REPEATS = 3
+_LISTED_TASKS, _USED_TASKS = 400_000, 14
+_RUN = """
+import re, sys, platoon
+scenario = platoon.load_scenario(tasks=sys.argv[1], slots=200, arrival_rate=0, policy="local")
+finished = platoon.simulate(scenario).finished_tasks
+print(finished, re.search(r"VmHWM:\\s*(\\d+)", open("/proc/self/status").read())[1])
+"""
 
 
 def _x(step: int, car: int) -> str:
@@ -37,7 +46,8 @@ def _fcd(steps: int) -> list[str]:
 
 def _seconds_to_read(path: Path) -> float:
     started = time.process_time()
-    parse_trace(path, path.read_bytes(), max_gap=2)
+    with path.open("rb") as file:
+        parse_trace(path, file, max_gap=2)
     return time.process_time() - started
 
 
@@ -49,10 +59,27 @@ def _growth(folder: Path, lines: Callable[[int], list[str]]) -> float:
     return min(pair[1] for pair in pairs) / min(pair[0] for pair in pairs)
 
 
+def _peak_megabytes(path: Path, tasks: int) -> float:
+    """Of a process that runs the first 200 ms of a task list, without the solver's own memory."""
+    with path.open("w") as file:
+        file.write("time,vehicle,size,deadline\n")
+        file.writelines(f"{n * 0.015:.3f},{n % 8},{12_000 + n % 977},0.05\n" for n in range(tasks))
+    done = subprocess.run([sys.executable, "-c", _RUN, path], capture_output=True, check=True)
+    finished, kilobytes = map(int, done.stdout.split())
+    assert finished == _USED_TASKS
+    return kilobytes / 1024
+
+
 def measure() -> dict[str, float]:
-    """For each layout, the time for ten times the usual size over the time for the usual size."""
     with tempfile.TemporaryDirectory() as folder:
-        return {
+        growths = {
             f"{layout} trace: time for ten times the size": _growth(Path(folder), lines)
             for layout, lines in (("wide", _wide), ("long", _long), ("fcd", _fcd))
         }
+        whole, used = (
+            _peak_megabytes(Path(folder, "tasks"), tasks) for tasks in (_LISTED_TASKS, _USED_TASKS)
+        )
+    return growths | {
+        "task list: peak MB with 400,000 rows": whole,
+        "task list: peak memory, 400,000 rows / the 14 used": whole / used,
+    }

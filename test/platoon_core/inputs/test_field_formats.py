@@ -39,10 +39,11 @@ def names_in(content):
         "DEMO.TXT\tA schedule\nTest Time, secs\tTarget Speed, mph",
         "A schedule\nTest Time, secs   Vehicle Speed, mph",
         "Time (s) Speed (mph)",
+        'DEMO.TXT\tA schedule\n"Test Time, secs Target Speed, mph"\t',
     ],
 )
 def test_epa_cycles(header):
-    rows = text([[0, 0], [1, 2.5], [2, 10]], "," if '"' in header else "\t")
+    rows = text([[0, 0], [1, 2.5], [2, 10]], "," if '","' in header else "\t")
     profile = read_trace(write(Path("cycle"), f"{header}\n{rows}"), 2)
     assert (profile.times.tolist(), profile.speeds.tolist()) == ([0, 1, 2], [0, 1.1176, 4.4704])
 
@@ -67,6 +68,50 @@ def test_ngsim_whose_times_were_made_seconds():
     content = f"{NGSIM_HEADER}\n" + text([[*row[:3], row[3] / 1e3, *row[4:]] for row in NGSIM])
     found = positions(content, **offered(refusal(content), "trace_columns"))
     assert found == pytest.approx(AT_ONE_SECOND)
+
+
+@pytest.mark.parametrize("header", [f"{NGSIM_HEADER}{',other' * 16}\n", ""], ids=["csv", "text"])
+def test_ngsim_at_peachtree_has_milliseconds_of_ten_digits(header):
+    rows = [[*row[:3], row[3] - 1_108_840_000_000, *row[4:], *[0] * 16] for row in NGSIM]
+    content = header + text(rows, "," if header else " ")
+    assert (load(content).slots, positions(content)) == (2000, pytest.approx(AT_ONE_SECOND))
+
+
+BAG_HEADER = "rosbagTimestamp,secs,nsecs,frame_id,child_frame_id,position,x,y,z,linear,x,y,z"
+BAG_ROWS = [
+    [int((7 + t) * 1e9), 7 + int(t), int(t % 1 * 1e9), "odom", car, "", x, y, 0, "", 9, 0, 0]
+    for t, car, x, y in LONG[1:]
+]
+
+
+@pytest.mark.parametrize("named", ["", "vehicle=5", "vehicle=5,y=8", "x=7"])
+def test_repeated_headings_take_one_message(named):
+    content = f"{BAG_HEADER}\n{text(BAG_ROWS)}"
+    settings = offered(refusal(content, trace_columns=named), "trace_columns")
+    assert {"x=7", "y=8"} <= set(settings["trace_columns"].split(","))
+    assert positions(content, 1.25, **settings) == pytest.approx(positions(text(LONG), 1.25))
+
+
+@pytest.mark.parametrize("between", "/_-")
+def test_odometry_whose_date_runs_on_into_its_time(between):
+    rows = [[f"1970/01/01{between}02:00:{t:09.6f}", *rest] for t, *rest in LONG[1:]]
+    content = f"time,.child_frame_id,.pose.pose.position.x,.pose.pose.position.y\n{text(rows)}"
+    found = positions(content, **offered(refusal(content), "trace_columns"))
+    assert found == pytest.approx(AT_ONE_SECOND)
+
+
+@pytest.mark.parametrize("other", ["Zoë\xa0B", "Zoë  B", "Zoe\u0308 B", "Zoë B\u200b"])
+def test_a_name_that_looks_the_same_is_the_same_vehicle(other):
+    content = f"time,car,x,y\n0,{other},0,0\n1,Zoë B,20,0\n2,Zoë B,40,0\n"
+    assert names_in(content) == ["Zoë B"]
+    assert positions(content, 0.5, vehicle_ids=other).tolist() == [[10, 0]]
+
+
+def test_fcd_keeps_names_that_differ_in_case_and_reads_clock_times():
+    content = fcd([[], *([t, name, t, 0] for t in (0, 2) for name in "aA")])
+    content = content.replace('time="0"', 'time="23:59:59.00"')
+    tracks = read_trace(write(Path("drive"), content.replace('time="2"', 'time="1:00:00:01"')), 2)
+    assert (list(tracks.by_name), tracks.duration) == (["a", "A"], 2)
 
 
 def test_a_named_column_of_ngsim_keeps_its_feet():

@@ -115,6 +115,12 @@ def test_a_wrong_naming(columns, cause):
     assert cause in refusal(text(FOREIGN), trace_columns=columns)
 
 
+def test_advice_for_one_coordinate_keeps_the_other():
+    content = text([["time", "car", "Ost", "north_pos"], *LONG[1:]])
+    settings = offered(refusal(content, trace_columns="x=Ost"), "trace_columns")
+    assert positions(content, **settings) == pytest.approx(AT_ONE_SECOND)
+
+
 def test_frames_need_their_rate():
     content = text([["frame", *LONG[0][1:]], *LONG[1:]])
     assert "frames are not seconds" in refusal(content, trace_columns="time=frame")

@@ -38,6 +38,17 @@ def test_a_params_file_gives_each_run_its_own_sections(namespace, seed, workload
     assert caplog.text.count("line 3: 'vehicels' is left to other nodes; did you mean") == 1
 
 
+@pytest.mark.parametrize("wildcard_last", [True, False])
+def test_a_nodes_own_section_wins_and_says_so_where_ros_would_differ(wildcard_last, caplog):
+    own = "/scheduler: {ros__parameters: {seed: 1, slots: 50}}"
+    wildcard = "/**: {ros__parameters: {seed: 2, slots: 50}}"
+    sections = [own, wildcard] if wildcard_last else [wildcard, own]
+    assert load_scenario(params_file=written("\n".join(sections))).seed == 1
+    said = [message for message in caplog.messages if "ROS would let" in message]
+    assert len(said) == wildcard_last
+    assert all("line 2: ROS would let this seed win" in each and "line 1." in each for each in said)
+
+
 def test_what_param_dump_wrote_is_a_scenario():
     scenario = Scenario(vehicles=3, namespace="lane", cycles_per_bit=(1, 2, 3), policy="oma")
     extra = {"start_type_description_service": True, "qos_overrides": {"/clock": {"depth": 1}}}

@@ -1,15 +1,12 @@
-"""A file is parsed once, for a sweep's runs and for a run's processes, and never goes stale."""
+"""A file is parsed once for a sweep's runs, and its reading never goes stale."""
 
 import os
-import pickle
 import subprocess
 import sys
 from pathlib import Path
 
-import numpy as np
 import pytest
 
-from platoon_core.inputs.cache import MOST_KEPT, STORED_FROM_BYTES
 from platoon_core.inputs.task_lists.task_list import listed_tasks
 from platoon_core.inputs.traces.trace import read_trace
 from platoon_core.loading import load_scenario
@@ -17,21 +14,18 @@ from platoon_core.support.cache import cache_folder
 from saved_forms import LONG, text, write
 
 TASKS = "time,vehicle,size,priority\n0,0,{},1\n"
-LARGE = TASKS + "# a comment\n" * (STORED_FROM_BYTES // 10)
+LARGE = TASKS + "# a comment\n" * 10_000
 VEHICLE = """
-import cProfile, pstats
 from platoon_core.inputs.task_lists.task_list import tasks_of
 from platoon_core.settings.scenario import Scenario
-with cProfile.Profile() as profile:
-    tasks = tasks_of(Scenario(tasks=PATH), 0)
-print(tasks[0][0].bits, "parse_tasks" in pstats.Stats(profile).get_stats_profile().func_profiles)
+print(tasks_of(Scenario(tasks=PATH), 0)[0][0].bits)
 """
 
 
 @pytest.fixture(autouse=True)
-def store(tmp_path, monkeypatch):
+def cache(tmp_path, monkeypatch):
     monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "cache"))
-    return tmp_path / "cache/platoon/parsed"
+    return tmp_path / "cache/platoon"
 
 
 def in_another_process(program, path):
@@ -73,12 +67,9 @@ def test_other_columns_are_another_reading():
     assert swapped.tolist() == plain[:, ::-1].tolist()
 
 
-def test_a_vehicles_process_takes_the_starters_reading_until_the_file_changes(tmp_path):
+def test_a_vehicles_process_does_not_repeat_the_starters_warnings(tmp_path):
     path = write(tmp_path / "tasks", LARGE.format(16))
-    load_scenario(tasks=path)
-    assert in_another_process(VEHICLE, path) == ("16 False", "")
-    edit_unseen(path, LARGE.format(24))
-    assert in_another_process(VEHICLE, path) == ("24 True", "")
+    assert in_another_process(VEHICLE, path) == ("16", "")
 
 
 def test_the_next_command_warns_again(tmp_path):
@@ -88,64 +79,20 @@ def test_the_next_command_warns_again(tmp_path):
     assert in_another_process(command, path)[1].count("ignoring 'priority'") == 1
 
 
-def test_a_store_that_is_cut_short_costs_only_time(tmp_path, store):
-    path = write(tmp_path / "tasks", LARGE.format(16))
-    load_scenario(tasks=path)
-    (stored,) = store.iterdir()
-    write(stored, stored.read_bytes()[:100])
-    assert in_another_process(VEHICLE, path) == ("16 True", "")
-
-
-class Planted:
-    def __reduce__(self):
-        return open, ("planted", "w")
-
-
-@pytest.mark.parametrize("form", ["pickle", "array of objects", "unknown class"])
-def test_nothing_in_the_store_is_ever_run(tmp_path, store, form):
-    path = write(tmp_path / "tasks", LARGE.format(16))
-    load_scenario(tasks=path)
-    (stored,) = store.iterdir()
-    with stored.open("wb") as file:
-        if form == "pickle":
-            pickle.dump(Planted(), file)
-        elif form == "array of objects":
-            np.savez(file, np.array([Planted()]))
-        else:
-            np.savez(file, np.frombuffer(b'["open", "planted", "w"]', np.uint8))
-    assert in_another_process(VEHICLE, path) == ("16 True", "")
-    assert not Path("planted").exists()
-
-
-@pytest.mark.parametrize(
-    "content", [text(LONG), "time,speed\n0,10\n60,12\n"], ids=["long", "speed"]
-)
-def test_a_stored_trace_equals_the_parsed_one(tmp_path, content):
-    path = write(tmp_path / "drive", content + "# a comment\n" * (STORED_FROM_BYTES // 10))
-    program = (
-        "import pathlib; from platoon_core.inputs.traces import trace\n"
-        "def parse_trace(): raise SystemExit('parsed again')\n"
-        "trace.parse_trace = parse_trace\n"
-        "print(trace.read_trace(pathlib.Path(PATH), 2.0))"
-    )
-    parsed = read_trace(path, 2.0)
-    assert in_another_process(program, path) == (str(parsed), "")
+def test_no_reading_is_kept_on_disk_where_another_could_be_planted(tmp_path, cache):
+    trace = write(tmp_path / "drive", text(LONG) + "# a comment\n" * 10_000)
+    load_scenario(trace=trace, tasks=write(tmp_path / "tasks", LARGE.format(16)))
+    assert not cache.exists()
 
 
 @pytest.mark.parametrize("mode", [0o777, 0o770, 0o755])
-def test_a_cache_that_others_can_reach_is_not_used(tmp_path, store, monkeypatch, caplog, mode):
-    """It holds compiled code too."""
+def test_a_cache_that_others_can_reach_is_not_used(tmp_path, cache, monkeypatch, caplog, mode):
+    """It holds compiled code."""
     monkeypatch.setattr("tempfile.tempdir", str(tmp_path))
-    assert cache_folder() == store.parent
-    store.parent.chmod(mode)
+    assert cache_folder() == cache
+    cache.chmod(mode)
     fallback = cache_folder()
     assert (fallback.parent, fallback.stat().st_mode & 0o777) == (tmp_path, 0o700)
-    assert f"not using the cache {store.parent}" in caplog.text
+    assert f"not using the cache {cache}" in caplog.text
     fallback.chmod(mode)
     assert cache_folder() is None
-
-
-def test_the_store_stays_small(store):
-    for size in range(1, MOST_KEPT + 3):
-        load_scenario(tasks=write(Path("tasks"), LARGE.format(size)))
-    assert len(list(store.iterdir())) == MOST_KEPT

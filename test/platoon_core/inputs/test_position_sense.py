@@ -63,6 +63,69 @@ def test_a_lost_fix_is_warned_of_once(caplog):
     assert caplog.text.count("vehicle 1 moves at") == caplog.text.count("km apart") == 1
 
 
+def gps(speed_title=None):
+    rows = drive(in_degrees, 45, ["time", "car", "lon", "lat"])
+    return [[*row, 20 if n else speed_title] for n, row in enumerate(rows)] if speed_title else rows
+
+
+def gaps(places):
+    return np.hypot(*np.diff(places, axis=0).T)
+
+
+@pytest.mark.parametrize("fix", [(0, 0), (121.5, 31.2), (12, 45), (181, 91)])
+def test_a_wrong_first_fix_does_not_bend_the_map(fix):
+    rows = gps()
+    rows[1][2:] = fix
+    assert gaps(positions(text(rows), start_time=1)) == pytest.approx([30, 30], abs=0.01)
+
+
+def test_zero_zero_is_no_fix(caplog):
+    rows = gps()
+    rows[1][2:] = rows[8][2:] = 0, 0
+    for time in (0, 2):
+        assert gaps(positions(text(rows), time)) == pytest.approx([30, 30], abs=0.01)
+    assert "line 2: skipping 0, 0 as no fix" in caplog.text
+
+
+def test_a_simulator_may_start_at_zero_zero(caplog):
+    rows = drive(lambda metres: (metres - 90) / 111319.5, 0, ["time", "car", "lon", "lat"])
+    assert positions(text(rows), 0)[:, 0] == pytest.approx([0, -30, -60], abs=0.01)
+    assert not caplog.text
+
+
+def test_a_long_drive_keeps_its_origin_and_warns_of_the_earths_curve(caplog):
+    rows = [[1800 * n, car, 7, 45 + n / 2 - car / 1e3] for n in range(17) for car in (0, 1)]
+    content = text([["time", "car", "lon", "lat"], *rows])
+    assert positions(content, 0)[0].tolist() == [0, 0]
+    assert "too short" not in caplog.text
+    load(content, start_time=1800 * 15 - 10)
+    assert "up to 0.9% too short" in caplog.text
+
+
+@pytest.mark.parametrize(("unit", "per_second"), [("ms", 1e3), ("us", 1e6), ("ns", 1e9)])
+@pytest.mark.parametrize("title", ["speed_ms", "Velocity (m/s)"])
+def test_speeds_show_a_wrong_unit_of_time(caplog, title, unit, per_second):
+    header, *rows = gps(title)
+    content = text([header, *([time * per_second, *rest] for time, *rest in rows)])
+    load(content)
+    (message,) = (each for each in caplog.messages if "its speeds average 20" in each)
+    assert f"time=time ({unit})" in message
+    caplog.clear()
+    assert load(content, **offered(message, "trace_columns")).slots == 3000
+    assert not caplog.text
+
+
+def test_speeds_show_feet_in_a_wide_table(caplog):
+    load("time,speed1,x1,y1\n0,20,0,0\n1,20,65.6,0\n")
+    assert "its speeds average 20, but its positions move at 65.6 m/s" in caplog.text
+
+
+@pytest.mark.parametrize("speed", [20, 72, 44.7, 0, ""], ids=["m/s", "km/h", "mph", "0", "blank"])
+def test_speeds_in_any_usual_unit_get_no_word(caplog, speed):
+    load(text([[*row, speed if n else "speed"] for n, row in enumerate(drive())]))
+    assert not caplog.text
+
+
 def test_two_cars_side_by_side_on_one_axis_only_warn(caplog):
     content = "time,x1,x2,x3\n0,60,30,30\n1,80,50,55\n"
     assert simulate(load(content, slots=20)).complete

@@ -64,7 +64,8 @@ def test_times_within_the_run_count_from_zero(tasks, time):
 
 def test_moving_the_origin_is_said(tasks, caplog):
     content = "time,vehicle,size\n430,0,8\n"
-    assert list(tasks(content, tasks_origin="zero")[0]) == [430_000]
+    assert list(tasks(content, tasks_origin="zero", slots=430_001)[0]) == [430_000]
+    assert not tasks(content, tasks_origin="zero")[0]
     assert caplog.messages[0].endswith("the run ends before 1 of its tasks; see slots")
     assert len(caplog.messages) == 1
     assert list(tasks(content)[0]) == [0]
@@ -100,6 +101,40 @@ def test_the_limit_of_tasks_in_a_slot(tasks):
     assert len(tasks(full)[0][0]) == MAX_TASKS_PER_SLOT
     with pytest.raises(InputError, match="line 102: over 100 tasks"):
         tasks(full + "0,0,8\n")
+
+
+PER_BIT = "Job,Created,Size (kbit),{},Due,SrcName\na,0,150,400,0.03,0\nb,0.01,50,800,0.03,1\n"
+WHOLE = {"pieces": 1, "placement": "local", "arrival_rate": 0, "energy_budget": 1, "slots": 100}
+
+
+@pytest.mark.parametrize(
+    ("title", "named"), [("CyclesPerBit", ""), ("cycles/bit", ""), ("Load", ",cycles_per_bit=Load")]
+)
+def test_cycles_for_each_bit(tmp_path, title, named):
+    """At 1 GHz the two tasks take 60 and 40 ms."""
+    path = write(tmp_path / "tasks.csv", PER_BIT.format(title))
+    columns = f"time=Created,vehicle=SrcName,deadline=Due{named}"
+    summary = simulate(load_scenario(tasks=path, task_columns=columns, **WHOLE))
+    assert (summary.mean_latency_seconds, summary.deadline_miss_rate) == (pytest.approx(0.05), 1)
+
+
+def test_cycles_for_each_bit_are_not_quietly_taken_for_a_tasks(tasks, caplog):
+    tasks(PER_BIT.format("Workload"), task_columns="time=Created,vehicle=SrcName")
+    assert "ignoring 'Workload'; task_columns can name a task's cycles, or its cycles_per_bit" in (
+        caplog.text
+    )
+    tasks(PER_BIT.format("CyclesPerBit"), task_columns="time=2,vehicle=6,cycles=CyclesPerBit")
+    assert "only 800 cycles at most; if they are for each bit, give the role" in caplog.text
+
+
+def test_a_tasks_own_cycles_win_over_those_for_each_bit(tasks):
+    content = "time,vehicle,size,cycles,cycles_per_bit\n0,0,80,7e6,5\n0,0,80,,5\n0,0,80,,\n"
+    assert [task.cycles for task in tasks(content)[0][0]] == [7e6, 400, None]
+
+
+def test_a_no_break_space_makes_no_other_vehicle(tasks):
+    content = "time,vehicle,size\n0,red van,8\n0,red\xa0van,8\n"
+    assert len(tasks(content, vehicle_ids="a,red van,c")[1][0]) == 2
 
 
 def test_a_run_computes_the_listed_bits(tmp_path):

@@ -1,13 +1,10 @@
 """Files that users have and that we do not read, each with its way out."""
 
-import contextlib
-import gzip
 import os
 import re
-import zlib
 from pathlib import Path
 
-from platoon_core.inputs.text import file_error
+from platoon_core.inputs.text import file_error, head, opened, unzipped
 
 _TO_TABLE = "save it as a CSV table of time, vehicle, x and y (or lat and lon)"
 _FROM_GPS = (
@@ -49,7 +46,6 @@ _BY_XML_ROOT = {
     "fcd-export": "SUMO's --fcd-output; give it as trace:=FILE",
     **dict.fromkeys(_CONFIGURATIONS, "a SUMO configuration; give it as sumo_config:=FILE"),
 }
-_HEAD_BYTES = 2**16
 
 
 def refuse_bag_folder(path: Path) -> None:
@@ -57,31 +53,26 @@ def refuse_bag_folder(path: Path) -> None:
         raise file_error(path, None, _BAG)
 
 
-def refuse_other_formats(path: Path, data: bytes) -> None:
-    """Raise an `InputError` if a trace or a task list is in a known format that we cannot read."""
-    head = data[:_HEAD_BYTES].removeprefix(b"\xef\xbb\xbf")
+def refuse_other_formats(path: Path, start: bytes) -> None:
+    """Raise an `InputError` if a trace or a task list starts as a format that we cannot read."""
     for signature, cause in _BY_SIGNATURE.items():
-        if re.search(signature, head):
+        if re.search(signature, start.removeprefix(b"\xef\xbb\xbf")):
             raise file_error(path, None, cause)
-    _refuse_xml(path, head, but=("fcd-export",))
+    _refuse_xml(path, start, but=("fcd-export",))
 
 
 def refuse_all_but_configurations(path: Path) -> None:
-    """Raise an `InputError` for an XML file that we know is no SUMO configuration.
-
-    SUMO would take it for a list of unknown options. It reports an unreadable file itself.
-    """
-    opener = gzip.open if path.suffix == ".gz" else open
-    with contextlib.suppress(OSError, EOFError, zlib.error), opener(path, "rb") as file:
-        _refuse_xml(path, file.read(_HEAD_BYTES), but=_CONFIGURATIONS)
+    """Raise an `InputError` for other XML of SUMO's, which it would take for unknown options."""
+    with opened(path) as file:
+        _refuse_xml(path, head(unzipped(path, file)), but=_CONFIGURATIONS)
 
 
 def is_xml(data: bytes) -> bool:
     return data[:200].lstrip(b"\xef\xbb\xbf\xff\xfe\0 \t\r\n").startswith(b"<")
 
 
-def _refuse_xml(path: Path, head: bytes, but: tuple[str, ...]) -> None:
-    markup = re.sub(r"(?s)<!--.*?(-->|\Z)", "", head.replace(b"\0", b"").decode("latin-1"))
-    root = re.search(r"<([A-Za-z][-\w]*)", markup) if is_xml(head) else None
+def _refuse_xml(path: Path, start: bytes, but: tuple[str, ...]) -> None:
+    markup = re.sub(r"(?s)<!--.*?(-->|\Z)", "", start.replace(b"\0", b"").decode("latin-1"))
+    root = re.search(r"<([A-Za-z][-\w]*)", markup) if is_xml(start) else None
     if root and root[1] in _BY_XML_ROOT and root[1] not in but:
         raise file_error(path, 1, _BY_XML_ROOT[root[1]])

@@ -5,6 +5,7 @@ from pathlib import Path
 import numpy as np
 
 from platoon_core.inputs.cache import warn_once
+from platoon_core.inputs.text import as_seen
 from platoon_core.inputs.traces.samples import DECIMALS, Track, Tracks
 from platoon_core.mobility.motion import Snapshot
 from platoon_core.mobility.sense import Advice
@@ -12,17 +13,20 @@ from platoon_core.settings.scenario import Scenario
 from platoon_core.support.arrays import Array
 from platoon_core.support.errors import InputError, quoted, suggestion
 
+_EARTH_RADIUS = 6.371e6
+_FLAT_ENOUGH = 300e3  # metres from a map's origin, where distances are 0.1% short
+
 
 def _chosen_names(scenario: Scenario, tracks: Tracks) -> list[str]:
     """The recording's vehicles that form the platoon."""
-    names = list(tracks.by_name)
-    for name in scenario.vehicle_ids:
+    names, ids = list(tracks.by_name), list(map(as_seen, scenario.vehicle_ids))
+    for name in ids:
         if name not in names:
             hint = suggestion(name, names) or f"; it has {quoted(names)}"
             raise InputError(f"vehicle_ids: {scenario.trace} has no vehicle {quoted(name)}{hint}")
     if scenario.vehicles > len(names):
         raise InputError(f"vehicles: {scenario.trace} has only {len(names)}")
-    return list(scenario.vehicle_ids or names[: scenario.vehicles])
+    return ids or names[: scenario.vehicles]
 
 
 def _advice(scenario: Scenario, tracks: Tracks) -> Advice:
@@ -36,6 +40,20 @@ def _advice(scenario: Scenario, tracks: Tracks) -> Advice:
     )
 
 
+def _warn_of_the_earths_curve(scenario: Scenario, tracks: Tracks, names: list[str]) -> None:
+    """Latitudes and longitudes were put on one plane, which fits the earth only near its origin."""
+    middle = scenario.start_time + scenario.slots * scenario.slot_duration / 2
+    parts = [tracks.by_name[name] for name in names]
+    used = np.vstack([places[times.searchsorted(middle) :][:1] for times, places in parts])
+    if len(used) and (away := float(np.median(np.hypot(*used.T)))) > _FLAT_ENOUGH:
+        short = 1 - np.sqrt(max(1 - (away / _EARTH_RADIUS) ** 2, 0))
+        warn_once(
+            Path(scenario.trace),
+            f"{scenario.trace}: this run is {away / 1e3:,.0f} km from the drive's first position, "
+            f"so its distances are up to {short:.1%} too short; give a file of only this part",
+        )
+
+
 class Recorded:
     """A `Source` of positions from a recording.
 
@@ -46,9 +64,7 @@ class Recorded:
     def __init__(self, scenario: Scenario, tracks: Tracks) -> None:
         self._start, self._duration = scenario.start_time, tracks.duration
         self.advice = _advice(scenario, tracks)
-        self.spans: dict[
-            str, tuple[float, float]
-        ] = {}  # of each one's presence, in the file's time
+        self.spans: dict[str, tuple[float, float]] = {}  # of presence, in the file's time
         self._cars = []
         steps = np.concatenate([np.diff(track.times) for track in tracks.by_name.values()])
         usual_step = float(np.median(steps)) if len(steps) else 0.0
@@ -59,6 +75,8 @@ class Recorded:
                 warn_once(Path(scenario.trace), message)
             self.spans[name] = car.first, car.last
             self._cars.append(car)
+        if tracks.unit_hints.geographic:
+            _warn_of_the_earths_curve(scenario, tracks, list(self.spans))
 
     def at(self, time: float) -> Snapshot:
         time = min(round(time + self._start, 9), self._duration)

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from platoon_core.inputs.traces.trace import Profile, read_trace
+from platoon_core.inputs.traces.trace import Profile, check_rows, read_trace
 from platoon_core.mobility.motion import Source
 from platoon_core.mobility.recorded import Recorded
 from platoon_core.mobility.spacing import Cruise, SpeedProfile
@@ -15,6 +15,7 @@ def open_source(scenario: Scenario) -> Source:
         return Cruise(scenario)
     if scenario.mobility == "trace":
         trace = read_trace(Path(scenario.trace), scenario.max_gap, scenario.trace_columns)
+        check_rows(trace, scenario, scenario.vehicle_ids, scenario.vehicles)
         if isinstance(trace, Profile):
             return SpeedProfile(scenario, trace.times, trace.speeds)
         return Recorded(scenario, trace)

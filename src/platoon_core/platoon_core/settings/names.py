@@ -2,6 +2,8 @@
 
 import re
 
+VIEW = "view"  # what `status` and `heartbeat` call the live view
+
 
 def absolute_name(namespace: str, inner: str = "") -> str:
     """A namespace, or a name within it, with one slash before each part."""

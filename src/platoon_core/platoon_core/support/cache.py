@@ -1,4 +1,4 @@
-"""The folder for compiled code and parsed files, which all of a user's installations share."""
+"""The folder for compiled code, which all of a user's installations share."""
 
 import contextlib
 import functools

@@ -70,7 +70,7 @@ def settings_in(path: Path, sections: Sequence[Section], *namespaces: str) -> di
 
     A run has one scenario, so a setting for any of its nodes is for all of them.
 
-    As in ROS, a node's own section wins over a wildcard's. Then a later namespace wins.
+    A node's own section wins over a wildcard's, unlike in ROS. Then a later namespace wins.
     """
     ranked: dict[tuple[bool, int], dict[str, Entry]] = {}
     for section in sections:
@@ -91,7 +91,13 @@ def settings_in(path: Path, sections: Sequence[Section], *namespaces: str) -> di
             if earlier.value != entry.value and not section.is_shared and name != "use_sim_time":
                 cause = f"{name} differs from line {earlier.line}, but all nodes share it"
                 raise file_error(path, entry.line, cause)
-    return {name: entry for rank in sorted(ranked) for name, entry in ranked[rank].items()}
+    won = {name: entry for rank in sorted(ranked) for name, entry in ranked[rank].items()}
+    for name, entry in ranked.get((False, len(namespaces) - 1), {}).items():
+        if entry.line > won[name].line and entry.value != won[name].value:
+            cause = f"ROS would let this {name} win, as the later; we take the node's own, from"
+            way_out = f"line {won[name].line}. Put the wildcard's section first, and both agree"
+            _log.warning("%s", file_error(path, entry.line, f"{cause} {way_out}"))
+    return won
 
 
 def _is_ours(path: Path, section: Section, key: yaml.Node) -> bool:

@@ -1,22 +1,11 @@
 """Which column plays which role: as the user says, else by its heading, else by its dialect."""
 
-from collections.abc import Mapping, Sequence
-from pathlib import Path
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from platoon_core.inputs.tables.dialects import dialects_of
-from platoon_core.inputs.tables.headings import (
-    PLACES,
-    WAYS_TO_PLACE,
-    Key,
-    factor_to_si,
-    squashed,
-    understand,
-    unit_in,
-    unit_of,
-)
+from platoon_core.inputs.tables.headings import PLACES, Key, squashed, understand, unit_in, unit_of
 from platoon_core.inputs.tables.naming import Naming, locate, split_unit
-from platoon_core.inputs.text import warn
 from platoon_core.support.errors import quoted, suggestion
 
 _MOST_LISTED = 40
@@ -28,7 +17,7 @@ class Column(NamedTuple):
     place: int  # in a row, from 0
     unit: str
     typed_unit: bool = False  # by the user, so that nothing in the file overrides it
-    rival: int | None = None  # another column that claims the role
+    rival: int | None = None  # a later column that claims the role
     assumption: str = ""
 
 
@@ -54,30 +43,6 @@ def find_columns(titles: Sequence[str], naming: Naming) -> dict[Key, Column]:
     return kept | named
 
 
-def shared_units(
-    path: Path, naming: Naming, sources: Mapping[Key, str], units: Mapping[Key, str]
-) -> dict[Key, str]:
-    """The unit to take for each coordinate that states none, from the one that the others state."""
-    shared: dict[Key, str] = {}
-    for way in WAYS_TO_PLACE:
-        keys = [key for key in sources if key[0] in way]
-        bare = [key for key in keys if not units[key]]
-        stated = {factor_to_si(way[0], units[key]): units[key] for key in keys if units[key]}
-        if not bare or len(stated) != 1 or None in stated:
-            continue
-        (unit,) = stated.values()
-        if 1 in stated:
-            shared |= dict.fromkeys(bare, unit)
-            continue
-        # Kilometres along a road commonly come with metres across it.
-        taken, other = ("m", unit) if unit == "km" else (unit, "deg" if "latitude" in way else "m")
-        shared |= dict.fromkeys(bare, taken)
-        typed = naming.argument({key: f"{sources[key]} ({units[key] or other})" for key in keys})
-        without = f"no unit for {listed([sources[key] for key in bare])} beside positions in {unit}"
-        warn(f"{path}: {without}, so read in {taken}; if that is wrong, give {typed}")
-    return shared
-
-
 def listed(titles: Sequence[str]) -> str:
     shown = [quoted(title) for title in titles if title]
     return ", ".join(shown[:_MOST_LISTED]) + (", …" if shown[_MOST_LISTED:] else "")
@@ -90,8 +55,8 @@ def _by_heading(titles: Sequence[str]) -> dict[Key, Column]:
     for place, heading in headings.items():
         key = heading.role, heading.car
         if not (heading.vague and key in plain):
-            rival = columns[key].place if key in columns else None
-            columns[key] = Column(place, heading.unit, rival=rival)
+            first = columns.get(key)
+            columns[key] = first._replace(rival=place) if first else Column(place, heading.unit)
     return columns
 
 

@@ -3,16 +3,16 @@
 import contextlib
 import datetime
 import re
-from collections.abc import Sequence
 
 import numpy as np
 
+from platoon_core.inputs.tables.table import Table
 from platoon_core.support.arrays import Array
 from platoon_core.support.errors import quoted
 
 _DATE = r"(\d{1,4})[-/.](\d{1,2})[-/.](\d{1,4})"
 _CLOCK = r"(\d{1,2}):(\d\d)(?::(\d\d(?:[.,]\d+)?))?\s?([ap]m)?\s?(z|utc|[-+]\d\d:?\d\d)?"
-_MOMENT = re.compile(rf"(?:{_DATE}(?:[t\s,]+|$))?(?:{_CLOCK})?", re.IGNORECASE | re.ASCII)
+_MOMENT = re.compile(rf"(?:{_DATE}(?:[-t\s,/_]+|$))?(?:{_CLOCK})?", re.IGNORECASE | re.ASCII)
 _MONTHS = "jan feb mar apr may jun jul aug sep oct nov dec"
 _MONTH = rf"(?P<month>{_MONTHS.replace(' ', '|')})[a-z]{{0,6}}"
 _WITH_MONTH_NAME = [
@@ -21,45 +21,38 @@ _WITH_MONTH_NAME = [
 ]
 
 
-class DateError(ValueError):
-    """A cell that cannot be read as a date or a time of day, and its row."""
-
-    def __init__(self, row: int, cause: str) -> None:
-        super().__init__(cause)
-        self.row = row
-
-
 def has_date(cell: str) -> bool:
     return bool(re.match(_DATE, _in_digits(cell)))
 
 
-def to_seconds(cells: Sequence[str]) -> Array:
-    """A column of dates or times of day, as seconds.
+def to_seconds(table: Table, cells: list[str], model: str) -> Array:
+    """A column of dates or times of day in the form of `model`, as seconds; NaN for a faulty cell.
 
     Dates count from the earliest, and times of day from midnight.
 
     Whether the day or the month comes first is settled by the dates, or does not matter.
     """
-    dated = has_date(cells[0])
-    for row, cell in enumerate(cells):
-        if has_date(cell) != dated:
-            raise DateError(row, f"{quoted(cell)} is not in the form of {quoted(cells[0])}")
-    readings: list[Array] = []
-    errors = []
-    for day_first in (True, False):
-        try:
-            seconds = np.array([_seconds(row, cell, day_first) for row, cell in enumerate(cells)])
-        except DateError as error:
-            errors.append(error)
-        else:
-            readings.append(np.round(seconds - dated * seconds.min(), 6))
-    if not readings:
-        raise max(errors, key=lambda error: error.row)
-    differ = readings[0] != readings[-1]
+    dated = has_date(model)
+    tried = {way: np.array([_seconds(c, way, dated) for c in cells]) for way in table.day_first}
+    fewest = min(np.isnan(each).sum() for each in tried.values())
+    table.day_first = [way for way, each in tried.items() if np.isnan(each).sum() == fewest]
+    readings = [tried[way] for way in table.day_first]
+    readings = [np.round(each - dated * np.fmin.reduce(each), 6) for each in readings]
+    differ = np.nan_to_num(readings[0]) != np.nan_to_num(readings[-1])
     if differ.any() and not any("." in cell[:3] for cell in cells):  # 1.2.2024 is day first
         row = int(differ.argmax())
-        raise DateError(row, f"{quoted(cells[row])} may be day or month first; write 2024-12-31")
+        raise table.error(row, f"{quoted(cells[row])} may be day or month first; write 2024-12-31")
+    for row in np.flatnonzero(np.isnan(readings[0])).tolist():
+        table.reject(row, _cause(cells[row], model) if cells[row] else "no time")
     return readings[0]
+
+
+def _cause(cell: str, model: str) -> str:
+    if has_date(cell) != has_date(model):
+        return f"{quoted(cell)} is not in the form of {quoted(model)}"
+    if (clock := re.fullmatch(_CLOCK, cell, re.IGNORECASE)) and not clock[3]:
+        return f"{quoted(cell)} may be hours or minutes first; write 0:01:30"
+    return f"{quoted(cell)} is not a date or a time of day"
 
 
 def _in_digits(cell: str) -> str:
@@ -71,15 +64,14 @@ def _in_digits(cell: str) -> str:
     return cell
 
 
-def _seconds(row: int, cell: str, day_first: bool) -> float:
+def _seconds(cell: str, day_first: bool, dated: bool) -> float:
     if match := _MOMENT.fullmatch(_in_digits(cell)):
         first, second, third, hour, minute, seconds, half, zone = match.groups()
-        if hour and not first and not seconds:
-            raise DateError(row, f"{quoted(cell)} may be hours or minutes first; write 0:01:30")
-        with contextlib.suppress(ValueError):
-            days = _days(first, second, third, day_first) if first else 0
-            return 86400.0 * days + _time_of_day(hour, minute, seconds, half) - _offset(zone)
-    raise DateError(row, f"{quoted(cell)} is not a date or a time of day")
+        if bool(first) == dated and (first or seconds):
+            with contextlib.suppress(ValueError):
+                days = _days(first, second, third, day_first) if first else 0
+                return 86400.0 * days + _time_of_day(hour, minute, seconds, half) - _offset(zone)
+    return np.nan
 
 
 def _days(first: str, second: str, third: str, day_first: bool) -> int:

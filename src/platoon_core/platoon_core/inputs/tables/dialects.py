@@ -54,9 +54,9 @@ def dialects_of(titles: Sequence[str]) -> list[Dialect]:
 def implied_header(row: Sequence[str]) -> list[str] | None:
     """NGSIM's header if this row is from one of its text files, which have none; else None.
 
-    Their rows begin with three counts and a time of 2004 to 2007.
+    Their rows begin with three counts and a time of 2004 to 2007 (Peachtree's has ten digits).
     """
-    if len(row) in _NGSIM_WIDTHS and re.fullmatch(r"(\d+ ){3}11\d{11}", " ".join(row[:4])):
+    if len(row) in _NGSIM_WIDTHS and re.fullmatch(r"(\d+ ){3}11\d{8}(\d{3})?", " ".join(row[:4])):
         known = _NGSIM_HEADER.split()
         return known + [f"column {number + 1}" for number in range(len(known), len(row))]
     return None

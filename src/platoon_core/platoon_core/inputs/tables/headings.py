@@ -11,6 +11,7 @@ Key = tuple[str, int | None]  # a column's role, and its car in a wide table
 
 WAYS_TO_PLACE = (("x", "y"), ("longitude", "latitude"), ("position",))  # the first found wins
 PLACES = tuple(role for way in WAYS_TO_PLACE for role in way)
+DETAILS = ("deadline", "cycles", "cycles_per_bit", "result_size")  # that a task may have
 
 _NAMES = {
     "time": "time t timestamp secs seconds cycsecs elapsed elapsedtime datetime timesteptime "
@@ -26,6 +27,7 @@ _NAMES = {
     "size": "size tasksize taskbits",
     "deadline": "deadline",
     "cycles": "cycles cpucycles",
+    "cycles_per_bit": "cyclesperbit cpucyclesperbit cyclesbit",
     "result_size": "resultsize",
 }
 _ROLES = {name: role for role, names in _NAMES.items() for name in names.split()}
@@ -54,6 +56,7 @@ _UNITS: dict[str, dict[str, float]] = {
 }
 _UNITS["deadline"] = {"s": 1, "secs": 1, "seconds": 1, **FACTORS["s"]}
 _UNITS["cycles"] = {"cycles": 1, "kcycles": 1e3, "mcycles": 1e6, "gcycles": 1e9}
+_UNITS["cycles_per_bit"] = {"cycles/bit": 1, "cycles/byte": 1 / 8}
 _UNITS["result_size"] = _UNITS["size"]
 _BRACKETED = re.compile(r"(.*?)\s*[(\[](.*)[)\]]")
 _NUMBERED = re.compile(r"([a-z]+)(\d{1,9})|(?:car|vehicle|veh|v)(\d{1,9})([a-z]+)")

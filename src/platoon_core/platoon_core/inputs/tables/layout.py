@@ -33,8 +33,7 @@ class Layout(NamedTuple):
     above: str = ""  # the titles and comments before it
 
 
-def layout_of_text(lines: list[str], naming: Naming) -> Layout | None:
-    top = lines[:TOP_ROWS]
+def layout_of_text(top: list[str], naming: Naming) -> Layout | None:
     found = _find({each: [_split(line, each) for line in top] for each in _DELIMITERS}, naming)
     return found and found._replace(above="\n".join(top[: found.start]))
 
@@ -144,7 +143,7 @@ def _titles(cells: Cells, delimiter: str, fewest: int, most: int) -> Cells | Non
     """
     readings = [_trimmed(cells)]
     if delimiter in ("\t", " "):
-        line = " ".join(cells).lstrip("#% ")
+        line = " ".join(cells).lstrip("#% ").rstrip()
         readings += [_END_OF_UNIT.sub("\\1\t", line).split("\t"), line.split()]
     return next((titles for titles in readings if max(fewest, 2) <= len(titles) <= most), None)
 

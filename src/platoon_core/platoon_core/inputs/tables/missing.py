@@ -1,7 +1,7 @@
 """The refusal of a table that lacks a role: the headings seen, and the argument to type."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
 from platoon_core.inputs.tables.columns import listed
 from platoon_core.inputs.tables.headings import Key, unit_of, words
@@ -9,10 +9,11 @@ from platoon_core.inputs.tables.naming import role_name
 from platoon_core.inputs.tables.table import Table
 from platoon_core.support.errors import InputError
 
+_SENDERS = "veh|car|agent|track|object|actor|node|device|user|src|source"
 # For each role, the likeliest pattern first.
 _PATTERNS = {
     "time": (r"time|stamp", r"arriv|release|submit|epoch|clock|\bts?\b", r"frame|step|sec|date"),
-    "vehicle": (r"(veh|car|agent|track|object|actor|node|device|user)\w* ?(id|name|no)", r"^id$"),
+    "vehicle": (rf"({_SENDERS})\w* ?(id|name|no)", r"^id$|child frame"),
     "x": (r"\bx\b|east", r"^x|x$"),
     "y": (r"\by\b|north|lateral", r"^y|(pos|coord|loc|^p)y$"),
     "longitude": (r"\blo?ng?\b|longitude",),
@@ -35,7 +36,7 @@ def likely_title(table: Table, role: str) -> str | None:
     return None
 
 
-def require(table: Table, roles: Iterable[str], without_vehicle: str = "") -> None:
+def require(table: Table, roles: Sequence[str], without_vehicle: str = "") -> None:
     """Raise an `InputError` if the table has no column for one of these roles.
 
     `without_vehicle` says what else to do if no column names the vehicle.
@@ -43,7 +44,8 @@ def require(table: Table, roles: Iterable[str], without_vehicle: str = "") -> No
     dated = ["time"] if table.has("date") else []
     if keys := [(role, None) for role in roles if not table.has(role) and role not in dated]:
         cause = f"no column for {' or '.join(map(role_name, keys))}"
-        raise lacking(table, keys, cause, without_vehicle if ("vehicle", None) in keys else "")
+        otherwise = without_vehicle if ("vehicle", None) in keys else ""
+        raise lacking(table, [*keys, *table.doubled(roles)], cause, otherwise)
 
 
 def lacking(table: Table, keys: Sequence[Key], cause: str, otherwise: str = "") -> InputError:

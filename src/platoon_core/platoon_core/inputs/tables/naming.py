@@ -4,12 +4,12 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from platoon_core.inputs.tables.headings import PLACES, Key, squashed, understand
+from platoon_core.inputs.tables.headings import DETAILS, PLACES, Key, squashed, understand, way_of
 from platoon_core.support.errors import InputError, quoted
 
 _ROLES = {
     "trace_columns": ("time", "date", "vehicle", "speed", *PLACES),
-    "task_columns": ("time", "date", "vehicle", "size", "deadline", "cycles", "result_size"),
+    "task_columns": ("time", "date", "vehicle", "size", *DETAILS),
 }
 _SHORT = {"latitude": "lat", "longitude": "lon"}
 _BEFORE_A_ROLE = re.compile(r"[,;](?=\s*\w+\s*=)")  # other commas belong to a heading
@@ -47,9 +47,10 @@ class Naming:
         return [source for source in sources if not _NUMBER.fullmatch(split_unit(source)[0])]
 
     def argument(self, changes: Mapping[Key, str]) -> str:
-        """What to type for this naming with some changes. New positions replace all old ones."""
-        moved = any(role in PLACES for role, _ in changes)
-        kept = {key: text for key, text in self.sources.items() if not (moved and key[0] in PLACES)}
+        """What to type for this naming with some changes, less other ways to place vehicles."""
+        moved = {role for changed, _ in changes if changed in PLACES for role in way_of(changed)}
+        stale = set(PLACES) - moved if moved else set()
+        kept = {key: text for key, text in self.sources.items() if key[0] not in stale}
         pairs = (f"{role_name(key)}={source}" for key, source in {**kept, **changes}.items())
         return f'{self.setting}:="{",".join(pairs)}"'
 

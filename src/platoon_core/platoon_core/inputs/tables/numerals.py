@@ -1,8 +1,11 @@
 """Numbers in a table's cells, with a decimal point or a decimal comma."""
 
-import math
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from platoon_core.support.arrays import Array
 
 BLANKS = {"", "nan", "na", "n/a", "#n/a", "null", "none", "-"}
 
@@ -18,31 +21,37 @@ class Numerals:
     A table has one decimal mark: that of the first number that shows it, as 1,500 does not.
     """
 
-    def __init__(self, cells: Iterable[str], delimiter: str) -> None:
-        self._delimiter = delimiter
-        shown = (mark for cell in cells if not cell.isdigit() and (mark := _mark_shown(cell)))
-        self._mark = next(shown, "." if delimiter in ("", ",", " ") else None)
+    def __init__(self, delimiter: str) -> None:
+        self._delimiter, self._shown = delimiter, ""
+        self._mark = "." if delimiter in ("", ",", " ") else None
 
-    def value(self, cell: str) -> float:
-        """The number in a cell, or NaN for a blank.
+    def look_at(self, cells: Iterable[str]) -> None:
+        marks = (mark for cell in cells if not cell.isdigit() and (mark := _mark_shown(cell)))
+        self._shown = self._shown or next(marks, "")
+        self._mark = self._shown or self._mark
 
-        A `ValueError` completes a sentence about the cell.
-        """
+    def values(self, cells: Sequence[str]) -> tuple[Array, dict[int, str]]:
+        """The numbers, with NaN where there is none; and by its row, what is wrong with a cell."""
+        plains = map(self._plain, cells)
+        values = np.array([float(each) if _NUMBER.fullmatch(each) else np.nan for each in plains])
+        values[np.abs(values) >= _LARGEST] = np.nan
+        rows = np.flatnonzero(np.isnan(values)).tolist()
+        return values, {row: _cause(cells[row]) for row in rows if cells[row].lower() not in BLANKS}
+
+    def _plain(self, cell: str) -> str:
         plain = _ungrouped(cell)
         if self._mark == ",":
-            plain = plain.replace(".", "?").replace(",", ".")
-        elif self._mark is None and _GROUPED_OR_DECIMAL.fullmatch(plain):
+            return plain.replace(".", "?").replace(",", ".")
+        if self._mark is None and _GROUPED_OR_DECIMAL.fullmatch(plain):
             # Semicolons come with decimal commas, but nothing says what else is meant.
-            plain = plain.replace(",", ".") if self._delimiter == ";" and "," in plain else ""
-        if _NUMBER.fullmatch(plain) and abs(value := float(plain)) < _LARGEST:
-            return value
-        if cell.lower() in BLANKS:
-            return math.nan
-        if re.fullmatch(r"[-+]?\d+([.,\s']\d+)+", cell):
-            raise ValueError(
-                "is ambiguous; use one decimal mark throughout, and no thousands separator"
-            )
-        raise ValueError("is not a number, or is too large")
+            return plain.replace(",", ".") if self._delimiter == ";" and "," in plain else ""
+        return plain
+
+
+def _cause(cell: str) -> str:
+    if re.fullmatch(r"[-+]?\d+([.,\s']\d+)+", cell):
+        return "is ambiguous; use one decimal mark throughout, and no thousands separator"
+    return "is not a number, or is too large"
 
 
 def _mark_shown(cell: str) -> str | None:
@@ -62,8 +71,6 @@ def _ungrouped(cell: str) -> str:
     """
     cell = cell.replace("\N{MINUS SIGN}", "-")
     grouped = _GROUPED.fullmatch(cell)
-    return (
-        cell.replace(grouped[1], "")
-        if grouped and not _GROUPED_OR_DECIMAL.fullmatch(cell)
-        else cell
-    )
+    if grouped and not _GROUPED_OR_DECIMAL.fullmatch(cell):
+        return cell.replace(grouped[1], "")
+    return cell

@@ -1,13 +1,12 @@
 """What a table was read as, and what in it may say otherwise."""
 
-import logging
 import re
 
 from platoon_core.inputs.tables.columns import listed
 from platoon_core.inputs.tables.headings import known_units, unit_in, words
 from platoon_core.inputs.tables.naming import role_name
 from platoon_core.inputs.tables.table import ASSUMED, Table
-from platoon_core.inputs.text import warn
+from platoon_core.inputs.text import log, warn
 from platoon_core.support.errors import quoted
 
 _MOST_SHOWN = 12
@@ -28,7 +27,7 @@ def report_reading(table: Table) -> None:
         ]
         read = ", ".join(parts[:_MOST_SHOWN]) + (", …" if parts[_MOST_SHOWN:] else "")
         rest = f"; not read: {listed(unread)}" if unread else ""
-        warn(f"{table.path}: read {read}{rest}; see {table.naming.setting}", logging.INFO)
+        log.info(f"{table.path}: read {read}{rest}; see {table.naming.setting}")
     measured = [key for key, unit in table.read.items() if unit]
     if titles := [title for title in unread if re.search(r"\bunits?\b", words(title))]:
         key = next((key for key in measured if key[0] != "time"), measured[0])
@@ -37,7 +36,6 @@ def report_reading(table: Table) -> None:
     mentioned = dict.fromkeys(map(unit_in, _MENTION.findall("\n".join(table.comments))))
     for unit in mentioned:
         if meant := next((key for key in assumed if known_units(key[0]).get(unit, 1) != 1), None):
-            way_out = (
-                f"if it is the unit of {role_name(meant)}, give {table.with_unit(meant, unit)}"
-            )
+            typed = table.with_unit(meant, unit)
+            way_out = f"if it is the unit of {role_name(meant)}, give {typed}"
             warn(f"{table.path}: ignoring {quoted(unit)} in a title or comment; {way_out}")

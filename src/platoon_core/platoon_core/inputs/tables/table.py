@@ -1,15 +1,16 @@
 """A table as people save it, with its columns found by meaning and its numbers in SI units."""
 
 import itertools
+import math
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 
-import numpy as np
-
-from platoon_core.inputs.tables.columns import Column, find_columns, listed, shared_units
+from platoon_core.inputs.faults import Fault, first_of
+from platoon_core.inputs.tables.columns import Column, find_columns, listed
 from platoon_core.inputs.tables.headings import (
     PLACES,
+    WAYS_TO_PLACE,
     Key,
     factor_to_si,
     known_units,
@@ -18,25 +19,33 @@ from platoon_core.inputs.tables.headings import (
 )
 from platoon_core.inputs.tables.naming import Naming
 from platoon_core.inputs.tables.numerals import BLANKS, Numerals
-from platoon_core.inputs.tables.rows import Row, read_rows
-from platoon_core.inputs.text import file_error, warn
+from platoon_core.inputs.tables.rows import Source
+from platoon_core.inputs.text import as_seen, file_error, warn
 from platoon_core.support.arrays import Array
 from platoon_core.support.errors import InputError, quoted
 
 ASSUMED = ", assumed"
 
-# Columns that play no role, but tell which rows are vehicles, and their order.
-_DETAIL = re.compile(r"(?:vehicle_|person_)?(lane|edge|type)|(frame)[_ ]?id", re.IGNORECASE)
+# Columns that play no role, but tell which rows are vehicles, their order, or if units are right.
+_DETAILS = {
+    **{name: f"(vehicle_|person_)?{name}" for name in ("lane", "edge", "type")},
+    "frame": "frame[_ ]?id",
+    "nanoseconds": r"(.*\W)?(nsecs?|nanosec)",
+    "speedometer": r"(vehicle|gps|v)?[_ ]?(speed|vel|velocity)1?( ?[(\[].*|[_ ]?k?m[_/p]?[sh])?",
+}
 
 
 class Table:
-    """A table from a user's file, whose columns are asked for by role and read in SI units."""
+    """A table from a user's file, whose columns are asked for by role and read in SI units.
 
-    def __init__(self, path: Path, data: bytes, naming: Naming) -> None:
+    It starts with `rows` rows at most. What is wrong with a single row goes into `faults`.
+    """
+
+    def __init__(self, path: Path, source: Source, naming: Naming, rows: float = math.inf) -> None:
         self.path, self.naming = path, naming
-        rows, layout = read_rows(path, data, naming)
+        self._rows, layout = source
         self._delimiter, self._headed = layout.delimiter, layout.headed
-        self.header_line, first = next(rows)
+        self.header_line, first = next(self._rows)
         self.first_row = [cell.strip() for cell in first]
         self.titles = layout.titles or (self.first_row if layout.headed else [""] * len(first))
         try:
@@ -44,18 +53,26 @@ class Table:
         except ValueError as error:
             raise self.error(None, str(error)) from None
         self._places = {key: column.place for key, column in self._columns.items()}
-        for place, title in enumerate(self.titles):
-            if detail := _DETAIL.fullmatch(title):
-                self._places.setdefault(((detail[1] or detail[2]).lower(), None), place)
+        for (place, title), name in itertools.product(enumerate(self.titles), _DETAILS):
+            if re.fullmatch(_DETAILS[name], title, re.IGNORECASE):
+                self._places.setdefault((name, None), place)
+        self.count = 0  # of the rows so far, kept or not
         self.lines: list[int] = []
+        self.ordinals: list[int] = []  # the kept rows' places among all, from 1
+        self.faults: list[Fault] = []
+        self.day_first = [True, False]  # the orders that the dates so far allow
         self.comments = [layout.above]
         self.read: dict[Key, str] = {}  # the columns asked for so far, and their numbers' units
         self._sample: list[str] = []
         self._cells: dict[Key, list[str]] = {key: [] for key in self._places}
-        self._collect(rows if layout.headed else itertools.chain([(self.header_line, first)], rows))
-        self._share_units()
-        numeric = (cells for (role, _), cells in self._cells.items() if known_units(role))
-        self._numerals = Numerals((cell for cells in numeric for cell in cells), self._delimiter)
+        self._numerals = Numerals(self._delimiter)
+        if not layout.headed:
+            self._rows = itertools.chain([(self.header_line, first)], self._rows)
+        self.read_on(rows)
+        if not self.lines:
+            raise self.too_little("a header, but no rows")
+        for way in WAYS_TO_PLACE:
+            self._share_units(way)
         assumed = (column.assumption for column in self._columns.values() if column.unit)
         if assumption := next(filter(None, assumed), ""):
             warn(f"{path}: {assumption}; {naming.setting} can give other units")
@@ -72,6 +89,10 @@ class Table:
         """The cars that have a position in a wide table."""
         return sorted({car for role, car in self._columns if car is not None and role in PLACES})
 
+    def doubled(self, roles: Sequence[str]) -> list[Key]:
+        """Those of these roles' keys that several columns claim."""
+        return [k for k, each in self._columns.items() if k[0] in roles and each.rival is not None]
+
     def unused_titles(self) -> list[str]:
         used = {column.place for column in self._columns.values()}
         return [title for place, title in enumerate(self.titles) if title and place not in used]
@@ -79,10 +100,8 @@ class Table:
     def unread_titles(self) -> list[str]:
         """The titles of the unread columns, even those whose role the layout has no use for."""
         read = {column.place for key, column in self._columns.items() if key in self.read}
-        titles = (title or f"column {place + 1}" for place, title in enumerate(self.titles))
-        return [
-            title for place, title in enumerate(titles) if place not in read and place < self.width
-        ]
+        unread = (place for place in range(self.width) if place not in read)
+        return [self.titles[place] or f"column {place + 1}" for place in unread]
 
     def spare_numbers(self) -> list[str]:
         """The columns that mean nothing to us and begin with a number, as sources."""
@@ -103,32 +122,62 @@ class Table:
         """An error at a row of data, or at the header."""
         return file_error(self.path, self.header_line if row is None else self.lines[row], cause)
 
+    def too_little(self, cause: str) -> InputError:
+        """The error for a table with too little in it, which its faults may explain."""
+        line = self.lines[0] if self.lines else self.header_line
+        return first_of(self.path, self.faults or [Fault(line, cause)])
+
+    def reject(self, row: int, cause: str, car: int | None = None) -> None:
+        self.faults.append(Fault(self.lines[row], cause, "" if car is None else str(car)))
+
+    def read_on(self, rows: float) -> bool:
+        """Add up to so many rows, and tell whether there were any."""
+        needed = max((column.place + 1 for column in self._columns.values()), default=0)
+        width, header = max(self.width, needed), self.first_row if self._headed else None
+        before = len(self.lines)
+        for line, raw in self._rows:
+            cells = list(map(str.strip, raw))
+            if _is_decoration(cells) or (header and cells[:width] == header[:width]):
+                if cells and cells[0].startswith("#"):
+                    self.comments.append(" ".join(cells))
+            elif any(cells[width:]) or (len(cells) < needed and self._delimiter):
+                self.count += 1
+                self.faults.append(Fault(line, self._raggedness(len(cells), width)))
+            else:
+                self._add(line, cells + [""] * (width - len(cells)))
+            if len(self.lines) >= before + rows:
+                break
+        if self.naming.only_vehicle:
+            self._cells["vehicle", None] = [self.naming.only_vehicle] * len(self.lines)
+        numeric = (cells[before:] for (role, _), cells in self._cells.items() if known_units(role))
+        self._numerals.look_at(itertools.chain.from_iterable(numeric))
+        return len(self.lines) > before
+
     def keep(self, wanted: Sequence[bool]) -> None:
         """Keep the wanted rows, and forget the others."""
-        if not any(wanted):
-            raise self.error(0, "no row is a vehicle's")
         self.lines = list(itertools.compress(self.lines, wanted))
+        self.ordinals = list(itertools.compress(self.ordinals, wanted))
         self._cells = {k: list(itertools.compress(v, wanted)) for k, v in self._cells.items()}
 
     def cells(self, key: Key) -> list[str]:
         column = self._columns.get(key)
         if column and column.rival is not None:
-            both = listed([self.titles[column.rival], self.titles[column.place]])
-            choice = self.naming.argument({key: self._source_at(column.rival)})
+            both = listed([self.titles[column.place], self.titles[column.rival]])
+            choice = self.naming.argument({k: self.source(k) for k in self.doubled(way_of(key[0]))})
             raise self.error(None, f"two columns give {key[0]}: {both}; choose, as in {choice}")
         if column:
             self.read.setdefault(key, "")
         return self._cells[key]
 
     def detail(self, name: str) -> list[str]:
-        """The cells of `lane`, `edge`, `type` or `frame`; none if there is no such column."""
+        """The cells of one of `_DETAILS`; none if there is no such column."""
         return self._cells.get((name, None), [])
 
-    def texts(self, role: str) -> list[str]:
-        cells = self.cells((role, None))
-        if "" in cells:
-            raise self.error(cells.index(""), f"no {role}")
-        return cells
+    def vehicles(self) -> list[str]:
+        """Each row's vehicle, which is empty in a faulty row."""
+        cells = self.cells(("vehicle", None))
+        seen = {cell: as_seen(cell) for cell in set(cells)}
+        return [seen[cell] for cell in cells]
 
     def column(self, role: str) -> Column:
         return self._columns[role, None]
@@ -142,18 +191,35 @@ class Table:
         return factor
 
     def numbers(self, role: str, car: int | None = None) -> Array:
-        """A column in SI units, with NaN for a blank cell."""
+        """A column in SI units, with NaN for a blank or faulty cell."""
         key = role, car
         cells, factor = self.cells(key), self.factor(key)
-        values: Array = np.array([self._number(key, row, cell) for row, cell in enumerate(cells)])
         self.read[key] = self._columns[key].unit or f"{next(iter(known_units(role)))}{ASSUMED}"
+        values, causes = self._numerals.values(cells)
+        for row, cause in causes.items():
+            self.reject(row, f"{self._title(key)}: {quoted(cells[row])} {cause}", car)
         return values * factor
 
-    def _share_units(self) -> None:
-        units = {key: "" if each.assumption else each.unit for key, each in self._columns.items()}
-        sources = {key: self.source(key) for key in units}
-        for key, unit in shared_units(self.path, self.naming, sources, units).items():
-            self._columns[key] = self._columns[key]._replace(unit=unit, assumption="")
+    def detail_numbers(self, name: str) -> Array:
+        return self._numerals.values(self.detail(name))[0]
+
+    def _share_units(self, way: tuple[str, ...]) -> None:
+        """Give each coordinate that states no unit the one that the others state."""
+        own = {key: each for key, each in self._columns.items() if key[0] in way}
+        units = {key: "" if each.assumption else each.unit for key, each in own.items()}
+        bare = [key for key, unit in units.items() if not unit]
+        stated = {factor_to_si(way[0], unit): unit for unit in units.values() if unit}
+        if not bare or len(stated) != 1 or None in stated:
+            return
+        (unit,) = stated.values()
+        # Kilometres along a road commonly come with metres across it.
+        taken, other = ("m", unit) if unit == "km" else (unit, "deg" if "latitude" in way else "m")
+        self._columns |= {key: own[key]._replace(unit=taken, assumption="") for key in bare}
+        if 1 not in stated:
+            others = {key: f"{self.source(key)} ({units[key] or other})" for key in own}
+            cause = f"no unit for {listed(list(map(self.source, bare)))} beside positions in {unit}"
+            way_out = f"if that is wrong, give {self.naming.argument(others)}"
+            warn(f"{self.path}: {cause}, so read in {taken}; {way_out}")
 
     def _source_at(self, place: int) -> str:
         title = self.titles[place]
@@ -164,36 +230,24 @@ class Table:
         place = self._columns[key].place
         return quoted(self.titles[place]) if self.titles[place] else f"column {place + 1}"
 
-    def _collect(self, rows: Iterator[Row]) -> None:
-        needed = max((column.place + 1 for column in self._columns.values()), default=0)
-        width, header = max(self.width, needed), self.first_row if self._headed else None
-        measure = "header's" if self._headed else "first row's"
-        for line, raw in rows:
-            cells = [cell.strip() for cell in raw]
-            if _is_decoration(cells) or (header and cells[:width] == header[:width]):
-                if cells and cells[0].startswith("#"):
-                    self.comments.append(" ".join(cells))
-                continue
-            if any(cells[width:]):
-                hint = "; decimal commas need semicolons" if self._delimiter == "," else ""
-                raise file_error(self.path, line, f"more cells than the {measure} {width}{hint}")
-            if len(cells) < needed and self._delimiter:
-                cause = f"{len(cells)} cells of the {measure} {width}; is the file cut short?"
-                if self._delimiter == " " and not self.lines:
-                    cause += (
-                        f" If headings hold spaces, number the columns in {self.naming.setting}"
-                    )
-                raise file_error(self.path, line, cause)
-            cells += [""] * (width - len(cells))
-            if self.lines or not self._take_units(cells):
-                self.lines.append(line)
-                self._sample = self._sample or cells
-                for key, place in self._places.items():
-                    self._cells[key].append(cells[place])
-        if not self.lines:
-            raise self.error(None, "a header, but no rows")
-        if self.naming.only_vehicle:
-            self._cells["vehicle", None] = [self.naming.only_vehicle] * len(self.lines)
+    def _add(self, line: int, cells: list[str]) -> None:
+        if self._sample or not self._take_units(cells):
+            self.count += 1
+            self.lines.append(line)
+            self.ordinals.append(self.count)
+            self._sample = self._sample or cells
+            for key, place in self._places.items():
+                self._cells[key].append(cells[place])
+
+    def _raggedness(self, cells: int, width: int) -> str:
+        measure = f"the header's {width}" if self._headed else f"the first row's {width}"
+        if cells > width:
+            hint = "; decimal commas need semicolons" if self._delimiter == "," else ""
+            return f"more cells than {measure}{hint}"
+        cause = f"{cells} cells of {measure}; is the file cut short?"
+        if self._delimiter == " " and not self.lines:
+            cause += f" If headings hold spaces, number the columns in {self.naming.setting}"
+        return cause
 
     def _take_units(self, cells: list[str]) -> bool:
         """Use a row of units under the header, if this is one."""
@@ -205,12 +259,6 @@ class Table:
             if units[key] not in BLANKS and not column.typed_unit:
                 self._columns[key] = column._replace(unit=units[key], assumption="")
         return True
-
-    def _number(self, key: Key, row: int, cell: str) -> float:
-        try:
-            return self._numerals.value(cell)
-        except ValueError as error:
-            raise self.error(row, f"{self._title(key)}: {quoted(cell)} {error}") from None
 
 
 def _is_decoration(cells: list[str]) -> bool:

@@ -11,13 +11,15 @@ from pathlib import Path
 import numpy as np
 
 from platoon_core.inputs.cache import parse_once, warn_once
+from platoon_core.inputs.faults import Fault, first_of, refuse_used
 from platoon_core.inputs.tables.columns import listed
-from platoon_core.inputs.tables.naming import Naming
-from platoon_core.inputs.task_lists.task_table import DETAILS, TaskTable, parse_tasks
+from platoon_core.inputs.task_lists.task_table import TaskTable, parse_tasks
+from platoon_core.inputs.text import as_seen
 from platoon_core.inputs.traces.trace import Profile, read_trace
 from platoon_core.settings.groups.run import MAX_VEHICLES
 from platoon_core.settings.groups.workload import MAX_TASKS_PER_SLOT
 from platoon_core.settings.scenario import Scenario
+from platoon_core.support.arrays import Array
 from platoon_core.support.errors import InputError, quoted
 from platoon_core.vehicles.arrivals import Task, TaskSchedule, joining_slot
 
@@ -27,19 +29,26 @@ _INDEX = re.compile(r"(?:(?:vehicle|veh|car)[-_ ]?)?(\d{1,9})(?:[.,]0+)?")
 
 
 def listed_tasks(scenario: Scenario) -> list[TaskSchedule]:
-    """Each vehicle's tasks from the scenario's table; none if it has no table."""
+    """Each vehicle's tasks within the run, from the scenario's table; none if it has no table."""
     if not scenario.tasks:
         return [{}] * scenario.vehicles
     table, names = _table(scenario), _platoon(scenario)
-    schedules = list(_schedules(table, _essence(scenario, tasks_origin(scenario)), names))
-    for role, cause in table.unreadable.items():
-        if scenario.pieces or (role == "deadline" and scenario.deadline):
-            raise InputError(cause)
-        warn_once(table.path, f"{cause}; so that column is ignored")
+    path, run = table.path, _essence(scenario)
+    refuse_used(path, table.faults, _used(table, run, table.faults))
+    for role, faults in table.doubts.items():
+        used = _used(table, run, faults)
+        if used and not (scenario.pieces or (role == "deadline" and scenario.deadline)):
+            warn_once(path, f"{first_of(path, used)}; so that column is ignored")
+        else:
+            refuse_used(path, faults, used)
+    schedules = [_schedule(table, run, names, vehicle) for vehicle in range(run.vehicles)]
     if not scenario.pieces and (unused := [role for role in table.details if role != "deadline"]):
-        warn_once(table.path, f"{table.path}: ignoring {' and '.join(unused)}, without pieces:=1")
-    if not (table.vehicle_kind or scenario.vehicle_ids) and set(table.rows_of) <= set(names):
-        _warn_of_names_read_as_indices(table, scenario, names)
+        warn_once(path, f"{path}: ignoring {' and '.join(unused)}, without pieces:=1")
+    _warn_of_doubtful_names(table, run, names)
+    if early := (table.times < _span(table, run)[0]).sum():
+        warn_once(path, f"{path}: the run starts after {early} of its tasks; see tasks_origin")
+    if late := table.count - early - sum(sum(map(len, each.values())) for each in schedules):
+        warn_once(path, f"{path}: the run ends before {late} of its tasks; see slots")
     return schedules
 
 
@@ -47,9 +56,11 @@ def tasks_of(scenario: Scenario, vehicle: int) -> TaskSchedule:
     """One vehicle's listed tasks, without the warnings that loading the scenario has given."""
     if not scenario.tasks or vehicle >= scenario.vehicles:
         return {}
-    table = _table(scenario, quiet=True)
-    names = _platoon(scenario) if table.vehicle_kind == "id" else scenario.vehicle_ids
-    return _schedule(table, _essence(scenario, _origin(table, scenario)), names, vehicle)
+    table, run = _table(scenario, quiet=True), _essence(scenario)
+    if used := _used(table, run, table.faults):
+        raise first_of(table.path, used)
+    names = _platoon(scenario, quiet=True) if table.vehicle_kind == "id" else scenario.vehicle_ids
+    return _schedule(table, run, names, vehicle)
 
 
 class TaskDetails:
@@ -77,80 +88,74 @@ class TaskDetails:
 
 def tasks_origin(scenario: Scenario) -> str:
     """Where the task list's times count from: `zero` or `first`, also if the setting is `auto`."""
+    if scenario.tasks_origin != "auto":
+        return scenario.tasks_origin
     table = _table(scenario)
-    if scenario.tasks_origin == "auto" and _begins_outside(table, scenario):
-        warn_once(
-            table.path,
-            f"{table.path}: its first task, at {table.times.min():g} s, is outside the run, so its "
-            "times count from that task; tasks_origin:=zero keeps them as they are",
-        )
-    return _origin(table, scenario)
+    if not 0 <= table.first < scenario.end_slot * scenario.slot_duration:
+        cause = f"its first task, at {table.first:g} s, is outside the run, so its times count from"
+        way_out = "that task; tasks_origin:=zero keeps them as they are"
+        warn_once(table.path, f"{table.path}: {cause} {way_out}")
+        return "first"
+    return "first" if table.dated else "zero"
 
 
 def _table(scenario: Scenario, quiet: bool = False) -> TaskTable:
-    path, records = Path(scenario.tasks), (TaskTable, Naming)
-    return parse_once(parse_tasks, records, path, scenario.task_columns, quiet=quiet)
+    path, seconds = Path(scenario.tasks), scenario.end_slot * scenario.slot_duration
+    return parse_once(parse_tasks, path, scenario.task_columns, seconds, quiet=quiet)
 
 
-def _platoon(scenario: Scenario) -> Names:
+def _platoon(scenario: Scenario, quiet: bool = False) -> Names:
     """The vehicles' names, leader first; none if neither vehicle_ids nor a trace gives any."""
     if scenario.vehicle_ids or not scenario.trace:
         return scenario.vehicle_ids
-    trace = read_trace(Path(scenario.trace), scenario.max_gap, scenario.trace_columns, quiet=True)
+    trace = read_trace(Path(scenario.trace), scenario.max_gap, scenario.trace_columns, quiet)
     return () if isinstance(trace, Profile) else tuple(trace.by_name)[: scenario.vehicles]
 
 
-def _origin(table: TaskTable, scenario: Scenario) -> str:
-    if scenario.tasks_origin != "auto":
-        return scenario.tasks_origin
-    return "first" if table.dated or _begins_outside(table, scenario) else "zero"
-
-
-def _begins_outside(table: TaskTable, scenario: Scenario) -> bool:
-    return not 0 <= table.times.min() < scenario.end_slot * scenario.slot_duration
-
-
-def _essence(scenario: Scenario, origin: str) -> Scenario:
+def _essence(scenario: Scenario) -> Scenario:
     """A scenario with only what a schedule depends on, so that a sweep's runs share theirs."""
-    kept = {name: getattr(scenario, name) for name in ("vehicles", "vehicle_ids", "slot_duration")}
-    return Scenario(**kept, tasks_origin=origin, arrival_rate=0)
+    kept = {k: getattr(scenario, k) for k in ("vehicles", "vehicle_ids", "slots", "slot_duration")}
+    return Scenario(**kept, tasks_origin=tasks_origin(scenario), arrival_rate=0)
 
 
-@functools.lru_cache(maxsize=2)
-def _schedules(table: TaskTable, scenario: Scenario, names: Names) -> tuple[TaskSchedule, ...]:
-    return tuple(_schedule(table, scenario, names, vehicle) for vehicle in range(scenario.vehicles))
+def _span(table: TaskTable, run: Scenario) -> tuple[float, float]:
+    """The table's times at which the run starts and ends."""
+    start = table.first if run.tasks_origin == "first" else 0.0
+    return start, start + run.end_slot * run.slot_duration
 
 
-def _schedule(table: TaskTable, scenario: Scenario, names: Names, vehicle: int) -> TaskSchedule:
-    own = [
-        rows
-        for name, rows in table.rows_of.items()
-        if _index(table, scenario, names, name) == vehicle
-    ]
-    rows = np.sort(np.concatenate(own)) if own else np.empty(0, dtype=int)
-    times = table.times[rows] - (table.times.min() if scenario.tasks_origin == "first" else 0.0)
+def _used(table: TaskTable, run: Scenario, faults: list[Fault]) -> list[Fault]:
+    return [fault for fault in faults if fault.meets(*_span(table, run))]
+
+
+@functools.lru_cache(maxsize=MAX_VEHICLES)
+def _schedule(table: TaskTable, run: Scenario, names: Names, vehicle: int) -> TaskSchedule:
+    start, end = _span(table, run)
+    within, own = (start <= table.times) & (table.times <= end), np.zeros(len(table.times), bool)
+    for name, rows in table.rows_of.items():
+        own[rows] = within[rows].any() and _index(table, run, names, name) == vehicle
+    ignored = [role for role, faults in table.doubts.items() if _used(table, run, faults)]
+    details = {role: values for role, values in table.details.items() if role not in ignored}
     schedule: dict[int, list[Task]] = {}
-    for row, time, bits in zip(
-        rows.tolist(), times.tolist(), table.bits[rows].tolist(), strict=True
-    ):
-        if time < 0:
-            raise table.error(row, "a negative time; tasks_origin:=first counts from the first")
-        tasks = schedule.setdefault(joining_slot(time, scenario), [])
-        deadline, cycles, result_bits = (_detail(table, role, row) for role in DETAILS)
-        tasks.append(Task(bits, row + 1, deadline, cycles, result_bits))
-        if len(tasks) > MAX_TASKS_PER_SLOT:
-            raise table.error(row, f"over {MAX_TASKS_PER_SLOT} tasks for a vehicle in one slot")
+    for row in np.flatnonzero(own & within).tolist():
+        if (slot := joining_slot(float(table.times[row]) - start, run)) < run.end_slot:
+            schedule.setdefault(slot, []).append(_task(table, details, row))
+            if len(schedule[slot]) > MAX_TASKS_PER_SLOT:
+                raise table.error(row, f"over {MAX_TASKS_PER_SLOT} tasks for a vehicle in one slot")
     return schedule
 
 
-def _detail(table: TaskTable, role: str, row: int) -> float | None:
-    value = table.details[role][row] if role in table.details else np.nan
-    return None if np.isnan(value) else float(value)
+def _task(table: TaskTable, details: dict[str, Array], row: int) -> Task:
+    given = {role: float(each[row]) for role, each in details.items() if not np.isnan(each[row])}
+    bits, per_bit = int(table.bits[row]), given.get("cycles_per_bit")
+    cycles = given.get("cycles", per_bit and per_bit * bits)
+    return Task(bits, int(table.ids[row]), given.get("deadline"), cycles, given.get("result_size"))
 
 
 def _index(table: TaskTable, scenario: Scenario, names: Names, name: str) -> int:
     """The vehicle that a name in the table means. A trace's names count only under `(id)`."""
-    ids, row = names if table.vehicle_kind == "id" else scenario.vehicle_ids, table.rows_of[name][0]
+    ids = list(map(as_seen, names if table.vehicle_kind == "id" else scenario.vehicle_ids))
+    row = table.rows_of[name][0]
     match = _INDEX.fullmatch(name.lower()) if table.vehicle_kind != "id" else None
     index = int(match[1]) if match and int(match[1]) < scenario.vehicles else None
     if name in ids and table.vehicle_kind != "index":
@@ -166,36 +171,36 @@ def _index(table: TaskTable, scenario: Scenario, names: Names, name: str) -> int
     return index
 
 
-def _warn_of_names_read_as_indices(table: TaskTable, scenario: Scenario, names: Names) -> None:
+def _warn_of_doubtful_names(table: TaskTable, run: Scenario, names: Names) -> None:
+    """Warn of the first name that fits no vehicle but comes after the run, or may mean another."""
+    may_be_ids = not (table.vehicle_kind or run.vehicle_ids) and set(table.rows_of) <= set(names)
     for name in table.rows_of:
-        index = _index(table, scenario, names, name)
-        if (other := names[index]) != name:
-            read = f"{quoted(name)} is read as index {index}, the trace's {quoted(other)}"
+        try:
+            index = _index(table, run, names, name)
+        except InputError as error:
+            return warn_once(table.path, f"{error}; this run does not use that row")
+        if may_be_ids and names[index] != name:
+            read = f"{quoted(name)} is read as index {index}, the trace's {quoted(names[index])}"
             clash = f"{read}, though the trace has a vehicle {quoted(name)}"
-            warn_once(table.path, f"{table.path}: {clash}; {_say_which(table)}")
-            return
+            return warn_once(table.path, f"{table.path}: {clash}; {_say_which(table)}")
+    return None
 
 
 def _say_which(table: TaskTable) -> str:
-    if not table.vehicle_source:
+    if not table.as_ids:
         return "write vehicle=always vehicle_N, with its index"
-    return f"say which with {_as_ids(table)}, or (index)"
-
-
-def _as_ids(table: TaskTable) -> str:
-    return table.naming.argument({("vehicle", None): f"{table.vehicle_source} (id)"})
+    return f"say which with {table.as_ids}, or (index)"
 
 
 def _way_out(table: TaskTable, names: Names) -> str:
-    if not table.vehicle_source:
+    if not table.as_ids:
         return ""
-    to_one = table.naming.argument({("vehicle", None): "always 0"})
     if len(table.rows_of) > MAX_VEHICLES:
-        return f". The table names {len(table.rows_of)}; {to_one} gives all tasks to one vehicle"
+        return f". The table names too many; {table.to_one} gives all tasks to one vehicle"
     ids = ",".join(sorted(table.rows_of, key=lambda name: (len(name), name)))
-    way = f'Name all of the platoon, leader first, as in vehicle_ids:="{ids}" {_as_ids(table)}'
+    way = f'Name all of the platoon, leader first, as in vehicle_ids:="{ids}" {table.as_ids}'
     if set(table.rows_of) <= set(names):
-        way = f"The platoon is {listed(names)}; match these names with {_as_ids(table)}"
+        way = f"The platoon is {listed(names)}; match these names with {table.as_ids}"
     elif names:
         way = f"The platoon is {listed(names)}; choose another with vehicle_ids"
-    return f". {way}, or give all tasks to one vehicle with {to_one}"
+    return f". {way}, or give all tasks to one vehicle with {table.to_one}"

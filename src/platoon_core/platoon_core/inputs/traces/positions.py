@@ -8,38 +8,69 @@ from platoon_core.inputs.tables.missing import lacking, likely_title
 from platoon_core.inputs.tables.table import Table
 from platoon_core.inputs.tables.times import read_times
 from platoon_core.inputs.text import warn
-from platoon_core.inputs.traces.samples import Samples, check_increasing
+from platoon_core.inputs.traces.samples import Samples, Tracks, sort_into_tracks
 from platoon_core.support.arrays import Array
 from platoon_core.support.errors import InputError, quoted
 
 
-def read_wide(table: Table) -> Samples:
+def read_positions(table: Table, typed: bool = True) -> Tracks:
+    """Names that people have `typed` are in doubt if they differ only in case."""
+    samples = _wide(table) if table.cars() else _long(table, typed)
+    tracks = sort_into_tracks(table, samples)
+    _warn_of_one_coordinate(table, samples.keys)
+    _compare_speeds(table, tracks)
+    return tracks
+
+
+def _wide(table: Table) -> Samples:
     cars, times = table.cars(), read_times(table)[0]
-    check_increasing(table.path, table.lines, times)
     keys = [_place_keys(table, car) for car in cars]
     if len({each[0][0] == "longitude" for each in keys}) > 1:
         raise table.error(None, "some cars are in metres and some in degrees")
     names = [str(car) for car in cars for _ in times]
     places = np.vstack([_places(table, each) for each in keys])
-    sources = {key: table.source(key) for each in keys for key in each}
-    _warn_of_one_coordinate(table, sources)
-    return Samples(table.lines * len(cars), names, np.tile(times, len(cars)), places, sources)
+    lines, columns = table.lines * len(cars), [key for each in keys for key in each]
+    return Samples(lines, names, np.tile(times, len(cars)), places, columns)
 
 
-def read_long(table: Table) -> Samples:
+def _long(table: Table, typed: bool) -> Samples:
     keys = _place_keys(table, None)
-    table.keep(_rows_of_vehicles(table, keys))
-    places, names = _places(table, keys), table.texts("vehicle")
+    # SUMO also writes a row for a step with an empty road, and for each pedestrian.
+    rows, walkers = zip(table.vehicles(), *map(table.cells, keys), strict=True), _pedestrians(table)
+    table.keep([any(row) and row[0] not in walkers for row in rows])
+    if not table.lines:
+        raise table.too_little("no row is a vehicle's")
+    places, names = _places(table, keys), table.vehicles()
     spellings: dict[str, str] = {}
     for row, name in enumerate(names):
-        if (first := spellings.setdefault(name.casefold(), name)) != name:
-            raise table.error(row, f"{quoted(name)} may or may not be the vehicle {quoted(first)}")
+        if not name:
+            table.reject(row, "no vehicle")
+        elif (first := spellings.setdefault(name.casefold() if typed else name, name)) != name:
+            table.reject(row, f"{quoted(name)} may or may not be the vehicle {quoted(first)}")
+            names[row] = ""
     counts = table.detail("frame")
     counted = counts and all(count.isdecimal() and len(count) < 16 for count in counts)
     frames = np.array(list(map(float, counts))) if counted else None
-    sources = {key: table.source(key) for key in keys}
-    _warn_of_one_coordinate(table, sources)
-    return Samples(table.lines, names, read_times(table)[0], places, sources, frames)
+    times, owners = read_times(table)[0], dict(zip(table.lines, names, strict=True))
+    table.faults = [fault._replace(vehicle=owners.get(fault.line, "")) for fault in table.faults]
+    return Samples(table.lines, names, times, places, keys, frames)
+
+
+def _compare_speeds(table: Table, tracks: Tracks) -> None:
+    """Warn if a column of speeds, in any usual unit, belies the positions and their times."""
+    stated = np.abs(table.detail_numbers("speedometer"))
+    steps = np.vstack([np.diff(np.column_stack(each), axis=0) for each in tracks.by_name.values()])
+    if not (len(steps) and (stated > 1).any() and (mean := np.nanmean(stated)) > 1):
+        return
+    driven = np.hypot(*steps[:, 1:].T).mean() / np.median(steps[:, 0])
+    if not 0.4 * driven < mean < 5 * driven:
+        way_out = f"name the unit of the times or the positions in {table.naming.setting}"
+        factor = table.factor(("time", None)) if table.has("time") else 0
+        for unit, seconds in (("s", 1), ("ms", 1e-3), ("us", 1e-6), ("ns", 1e-9)):
+            if 0.4 * driven * factor < mean * seconds < 5 * driven * factor:
+                way_out = f"for times in {unit}, give {table.with_unit(('time', None), unit)}"
+        found = f"its speeds average {mean:.3g}, but its positions move at {driven:.3g} m/s"
+        warn(f"{table.path}: {found}; {way_out}")
 
 
 def roles_needed(table: Table) -> list[str]:
@@ -70,8 +101,9 @@ def _place_keys(table: Table, car: int | None) -> list[Key]:
     raise _no_positions(table, car)
 
 
-def _warn_of_one_coordinate(table: Table, sources: dict[Key, str]) -> None:
+def _warn_of_one_coordinate(table: Table, keys: list[Key]) -> None:
     """Warn if other columns put in doubt that a lone coordinate is the distance along the road."""
+    sources = {key: table.source(key) for key in keys}
     roles, spare = {role for role, _ in sources}, table.spare_numbers()
     alone = f"{table.path}: {listed(list(sources.values()))} alone is the distance along the road"
     if roles == {"x"} and len(spare) >= len(sources):
@@ -99,16 +131,6 @@ def _places(table: Table, keys: list[Key]) -> Array:
     return np.column_stack([*columns, np.zeros_like(columns[0])][:2])
 
 
-def _rows_of_vehicles(table: Table, keys: list[Key]) -> list[bool]:
-    """Whether each row is a vehicle's.
-
-    SUMO also writes a row for a step with an empty road, and for each pedestrian.
-    """
-    names, walkers = table.cells(("vehicle", None)), _pedestrians(table)
-    rows = zip(names, *map(table.cells, keys), strict=True)
-    return [any(row) and row[0] not in walkers for row in rows]
-
-
 def _pedestrians(table: Table) -> set[str]:
     """The names of the pedestrians in a table of SUMO's.
 
@@ -116,7 +138,7 @@ def _pedestrians(table: Table) -> set[str]:
     """
 
     def having(detail: str, value: str = "") -> set[str]:
-        rows = zip(table.cells(("vehicle", None)), table.detail(detail), strict=False)
+        rows = zip(table.vehicles(), table.detail(detail), strict=False)
         return {name for name, cell in rows if (cell == value if value else cell)}
 
     in_lanes = having("lane")  # nobody, in a mesoscopic simulation

@@ -1,16 +1,16 @@
 """Positions as a file lists them, and their sorting into one track for each vehicle."""
 
-from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
+from platoon_core.inputs.faults import Fault, timed
 from platoon_core.inputs.tables.headings import Key
-from platoon_core.inputs.tables.naming import Naming
-from platoon_core.inputs.text import file_error
+from platoon_core.inputs.tables.table import Table
+from platoon_core.inputs.text import warn
 from platoon_core.inputs.traces.geodesy import east_north
-from platoon_core.inputs.traces.ordering import rows_in_order, vehicles_in_order
-from platoon_core.inputs.traces.unit_hints import UnitHints
+from platoon_core.inputs.traces.ordering import Rows, rows_in_order, vehicles_in_order
+from platoon_core.inputs.traces.unit_hints import UnitHints, hints_for
 from platoon_core.support.arrays import Array
 from platoon_core.support.errors import quoted
 
@@ -25,7 +25,7 @@ class Samples(NamedTuple):
     names: list[str]
     times: Array
     places: Array  # [sample, 2]; NaN where the file is blank
-    sources: dict[Key, str]  # the columns of the places, as trace_columns would name them
+    keys: list[Key]  # the columns of the places
     frames: Array | None = None  # a counter beside the clock
 
 
@@ -42,44 +42,50 @@ class Tracks(NamedTuple):
     by_name: dict[str, Track]  # leader first
     duration: float
     unit_hints: UnitHints
+    faults: list[Fault]
 
 
-def sort_into_tracks(path: Path, samples: Samples, naming: Naming) -> Tracks:
-    unit_hints = UnitHints(naming, samples.sources)
-    times = np.round(samples.times - samples.times.min(), DECIMALS)
-    places = np.round(_in_metres(path, samples, unit_hints), DECIMALS)
+def sort_into_tracks(table: Table, samples: Samples) -> Tracks:
+    hints, lines, faults = hints_for(table, samples.keys), samples.lines, table.faults
+    times = np.round(samples.times - np.fmin.reduce(samples.times), DECIMALS)
+    places = _in_metres(table, samples, hints) if hints.geographic else samples.places
+    places = np.round(places, DECIMALS)
     listed: dict[str, list[int]] = {}
     for row, name in enumerate(samples.names):
         listed.setdefault(name, []).append(row)
-    known = np.isfinite(places.sum(axis=1))
+    known = np.isfinite(places.sum(axis=1) + times)
+    known[listed.pop("", [])] = False
     if not known.any():
-        raise file_error(path, samples.lines[0], "no positions; their cells are all blank")
+        raise table.too_little("no positions; their cells are all blank")
     rows_of = {name: np.array(listed[name]) for name in vehicles_in_order(list(listed))}
+    rows_of = {name: rows[~np.isnan(times[rows])] for name, rows in rows_of.items()}
     tracks = {}
     for name, rows in rows_in_order(rows_of, times, places, samples.frames).items():
         repeated = (np.diff(times[rows]) == 0) & (np.diff(places[rows], axis=0) == 0).all(axis=1)
-        rows = rows[np.append(True, ~repeated)]
-        lines = [samples.lines[row] for row in rows.tolist()]
-        check_increasing(path, lines, times[rows], f" for vehicle {quoted(name)}")
+        rows = np.delete(rows, np.flatnonzero(repeated) + 1)
+        rows = rows[in_step([lines[row] for row in rows.tolist()], times[rows], faults, name)]
         tracks[name] = Track(times[rows[known[rows]]], places[rows[known[rows]]])
-    return Tracks(tracks, float(times.max()), unit_hints)
+    return Tracks(tracks, float(np.nanmax(times)), hints, timed(faults, lines, times, samples=True))
 
 
-def check_increasing(path: Path, lines: list[int], times: Array, whose: str = "") -> None:
-    steps = np.diff(times)
-    if (steps <= 0).any():
-        row = int((steps <= 0).argmax())
-        fault = "time runs backwards" if steps[row] < 0 else "the same time comes twice"
-        raise file_error(path, lines[row + 1], f"{fault}{whose}, after line {lines[row]}")
+def in_step(lines: list[int], times: Array, faults: list[Fault], vehicle: str = "") -> Rows:
+    """The rows whose time is later than all before it. The others are added to `faults`."""
+    latest = np.fmax.accumulate(np.append(-np.inf, times))
+    whose = f" for vehicle {quoted(vehicle)}" if vehicle else ""
+    for row in np.flatnonzero(times <= latest[:-1]).tolist():
+        fault = "time runs backwards" if times[row] < latest[row] else "the same time comes twice"
+        after = lines[latest.searchsorted(latest[row]) - 1]
+        faults.append(Fault(lines[row], f"{fault}{whose}, after line {after}", vehicle))
+    return np.flatnonzero(times > latest[:-1])
 
 
-def _in_metres(path: Path, samples: Samples, unit_hints: UnitHints) -> Array:
-    if not unit_hints.geographic:
-        return samples.places
+def _in_metres(table: Table, samples: Samples, hints: UnitHints) -> Array:
     outside = (np.abs(samples.places) > (360, 90)).any(axis=1)
-    if outside.any():
-        cause = (
-            f"latitude or longitude out of range; they are in degrees. {unit_hints.if_too_large}"
-        )
-        raise file_error(path, samples.lines[int(outside.argmax())], cause)
-    return east_north(samples.places)
+    cause = f"latitude or longitude out of range; they are in degrees. {hints.if_too_large}"
+    for row in np.flatnonzero(outside):
+        table.faults.append(Fault(samples.lines[row], cause, samples.names[row]))
+    # A simulator may well start at 0, 0, but then its vehicles stay near there.
+    no_fix = (samples.places == 0).all(axis=1) & (np.abs(samples.places) > 1).any()
+    if no_fix.any():
+        warn(f"{table.path}, line {samples.lines[no_fix.argmax()]}: skipping 0, 0 as no fix")
+    return east_north(np.where((outside | no_fix)[:, None], np.nan, samples.places))

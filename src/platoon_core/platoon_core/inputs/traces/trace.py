@@ -1,28 +1,25 @@
 """A recorded drive: one speed profile, a wide or a long table of positions, or SUMO's FCD."""
 
+from collections.abc import Sequence
 from pathlib import Path
-from typing import NamedTuple
+from typing import BinaryIO, NamedTuple
 
 import numpy as np
 
 from platoon_core.inputs.cache import parse_once
+from platoon_core.inputs.faults import Fault, refuse_used, timed
 from platoon_core.inputs.formats import is_xml, refuse_bag_folder, refuse_other_formats
 from platoon_core.inputs.tables.missing import likely_title, require
-from platoon_core.inputs.tables.naming import Naming, parse_naming
+from platoon_core.inputs.tables.naming import parse_naming
 from platoon_core.inputs.tables.read_report import report_reading
+from platoon_core.inputs.tables.rows import read_rows
 from platoon_core.inputs.tables.table import Table
 from platoon_core.inputs.tables.times import read_times
-from platoon_core.inputs.text import decode, unzipped
+from platoon_core.inputs.text import as_seen, head
 from platoon_core.inputs.traces.fcd import read_fcd
-from platoon_core.inputs.traces.positions import read_long, read_wide, roles_needed
-from platoon_core.inputs.traces.samples import (
-    DECIMALS,
-    Track,
-    Tracks,
-    check_increasing,
-    sort_into_tracks,
-)
-from platoon_core.inputs.traces.unit_hints import UnitHints
+from platoon_core.inputs.traces.positions import read_positions, roles_needed
+from platoon_core.inputs.traces.samples import DECIMALS, Tracks, in_step
+from platoon_core.settings.scenario import Scenario
 from platoon_core.support.arrays import Array
 
 _FASTEST = 200.0  # m/s
@@ -34,6 +31,7 @@ class Profile(NamedTuple):
     times: Array
     speeds: Array
     duration: float
+    faults: list[Fault]
 
 
 def read_trace(
@@ -44,25 +42,27 @@ def read_trace(
     Times count from the file's earliest. `max_gap` is the longest blank in a speed profile.
     """
     refuse_bag_folder(path)
-    records = Profile, Tracks, Track, UnitHints, Naming
-    return parse_once(parse_trace, records, path, max_gap, columns, quiet=quiet)
+    return parse_once(parse_trace, path, max_gap, columns, quiet=quiet)
 
 
-def parse_trace(path: Path, data: bytes, max_gap: float, columns: str = "") -> Profile | Tracks:
-    naming, data = parse_naming("trace_columns", columns), unzipped(path, data)
-    refuse_other_formats(path, data)
-    if is_xml(data):
-        return sort_into_tracks(path, read_fcd(path, decode(path, data), naming), naming)
-    table = Table(path, data, naming)
+def check_rows(trace: Profile | Tracks, run: Scenario, ids: Sequence[str], count: int) -> None:
+    """Refuse a run that would use a faulty row, of these vehicles or else of the first `count`."""
+    names = {"", *map(as_seen, ids or list(getattr(trace, "by_name", ()))[:count])}
+    end = run.start_time + run.end_slot * run.slot_duration
+    own = (fault for fault in trace.faults if fault.vehicle in names)
+    refuse_used(Path(run.trace), trace.faults, [f for f in own if f.meets(run.start_time, end)])
+
+
+def parse_trace(path: Path, file: BinaryIO, max_gap: float, columns: str = "") -> Profile | Tracks:
+    naming = parse_naming("trace_columns", columns)
+    refuse_other_formats(path, head(file))
+    if is_xml(head(file)):
+        return read_positions(read_fcd(path, file, naming), typed=False)
+    table = Table(path, read_rows(path, file, naming), naming)
     if not (table.has("vehicle") and (table.has("time") or table.has("date"))):
         _require_a_layout(table)
-    trace: Profile | Tracks
-    if table.cars():
-        trace = sort_into_tracks(path, read_wide(table), naming)
-    elif table.has("vehicle"):
-        trace = sort_into_tracks(path, read_long(table), naming)
-    else:
-        trace = _profile(table, max_gap)
+    has_positions = table.cars() or table.has("vehicle")
+    trace = read_positions(table) if has_positions else _profile(table, max_gap)
     report_reading(table)
     return trace
 
@@ -82,24 +82,24 @@ def _require_a_layout(table: Table) -> None:
 
 def _rises(table: Table) -> bool:
     """Whether the times could be those of one vehicle."""
-    return bool((np.diff(read_times(table)[0]) > 0).all())
+    return not (np.diff(read_times(table)[0]) <= 0).any()
 
 
 def _profile(table: Table, max_gap: float) -> Profile:
     times, speeds = read_times(table)[0], np.round(table.numbers("speed"), DECIMALS)
-    times = np.round(times - times[0], DECIMALS)
-    check_increasing(table.path, table.lines, times)
-    if (wrong := (speeds < 0) | (speeds > _FASTEST)).any():
-        row = int(wrong.argmax())
+    times = np.round(times - times[np.isfinite(times).argmax()], DECIMALS)
+    unit = f"; a unit is given as in {table.with_unit(('speed', None), 'km/h')}"
+    for row in np.flatnonzero((speeds < 0) | (speeds > _FASTEST)).tolist():
         cause = f"a speed of {speeds[row]:g} m/s is outside 0 to {_FASTEST:g}"
-        unit = f"; a unit is given as in {table.with_unit(('speed', None), 'km/h')}"
-        raise table.error(row, cause + (unit if speeds[row] > 0 else ""))
-    known = np.flatnonzero(~np.isnan(speeds))
+        table.reject(row, cause + (unit if speeds[row] > 0 else ""))
+    rows = in_step(table.lines, times, table.faults)
+    known = rows[(speeds[rows] >= 0) & (speeds[rows] <= _FASTEST)]
     if len(known) < 2:
-        raise table.error(0, "a speed profile needs two speeds or more")
-    edges = np.concatenate([[0], known, [len(times) - 1]])
-    blank = np.diff(np.concatenate([[-1], known, [len(times)]])) > 1
-    if (long := blank & (np.diff(times[edges]).round(DECIMALS) > max_gap)).any():
-        row = int(edges[long.argmax()]) + bool(long.argmax())
-        raise table.error(row, f"no speed for longer than max_gap ({max_gap:g} s)")
-    return Profile(times, np.interp(times, times[known], speeds[known]), float(times[-1]))
+        raise table.too_little("a speed profile needs two speeds or more")
+    blank = np.setdiff1d(rows, known)
+    edges, place = times[[rows[0], *known, rows[-1]]], known.searchsorted(blank)
+    for row in blank[np.diff(edges).round(DECIMALS)[place] > max_gap].tolist():
+        table.reject(row, f"no speed for longer than max_gap ({max_gap:g} s)")
+    filled = np.interp(times[rows], times[known], speeds[known])
+    faults = timed(table.faults, table.lines, times, samples=True)
+    return Profile(times[rows], filled, float(times[rows[-1]]), faults)

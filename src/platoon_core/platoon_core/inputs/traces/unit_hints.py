@@ -1,44 +1,32 @@
 """What to type if a recording's positions turn out to be in another unit."""
 
-from collections.abc import Mapping
 from typing import NamedTuple
 
 from platoon_core.inputs.tables.headings import Key
-from platoon_core.inputs.tables.naming import Naming
+from platoon_core.inputs.tables.table import Table
 
 
 class UnitHints(NamedTuple):
     """Advice on what to type if a recording's positions turn out to be in another unit."""
 
-    naming: Naming
-    sources: Mapping[Key, str]  # the columns that the positions were read from
+    geographic: bool
+    if_too_small: str
+    if_too_large: str
 
-    @property
-    def geographic(self) -> bool:
-        return any(role == "longitude" for role, _ in self.sources)
 
-    @property
-    def if_too_small(self) -> str:
-        if self.geographic:
-            return f"If the file is in radians, give {self._argument('rad')}"
-        in_km = f"another unit goes in brackets, as in {self._argument('km')}"
-        if not any(role == "y" for role, _ in self.sources):
-            return f"The file was read in metres; {in_km}"
-        in_degrees = self._argument("deg", x="longitude", y="latitude")
-        return f"If the file is in degrees, give {in_degrees}; {in_km}"
+def hints_for(table: Table, keys: list[Key]) -> UnitHints:
+    def argument(unit: str, **new_roles: str) -> str:
+        typed = {(new_roles.get(k[0], k[0]), k[1]): f"{table.source(k)} ({unit})" for k in keys}
+        return table.naming.argument(typed)
 
-    @property
-    def if_too_large(self) -> str:
-        if self.geographic:
-            in_metres = self._argument("m", longitude="x", latitude="y")
-            scaled = f"if in scaled degrees, the scale, as in {self._argument('1e-7 deg')}"
-            return f"If the file is in metres, give {in_metres}; {scaled}"
-        return f"If the file is in another unit, name it, as in {self._argument('mm')}"
-
-    def _argument(self, unit: str, **new_roles: str) -> str:
-        return self.naming.argument(
-            {
-                (new_roles.get(role, role), car): f"{source} ({unit})"
-                for (role, car), source in self.sources.items()
-            }
-        )
+    if keys[0][0] == "longitude":
+        in_metres = f"If the file is in metres, give {argument('m', longitude='x', latitude='y')}"
+        large = f"{in_metres}; if in scaled degrees, the scale, as in {argument('1e-7 deg')}"
+        return UnitHints(True, f"If the file is in radians, give {argument('rad')}", large)
+    small = "The file was read in metres"
+    if any(role == "y" for role, _ in keys):
+        small = f"If the file is in degrees, give {argument('deg', x='longitude', y='latitude')}"
+    small += f"; another unit goes in brackets, as in {argument('km')}"
+    return UnitHints(
+        False, small, f"If the file is in another unit, name it, as in {argument('mm')}"
+    )

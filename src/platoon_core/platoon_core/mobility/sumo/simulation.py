@@ -87,7 +87,7 @@ class Simulation:
 
 
 class Attached(Simulation):
-    """A SUMO that the user started on this host."""
+    """A SUMO that the user started on this computer."""
 
     def __init__(self, port: int) -> None:
         import traci

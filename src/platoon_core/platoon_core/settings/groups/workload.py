@@ -33,7 +33,7 @@ class Workload(Run):
         "numbers", 1e-27, "ξ, in J s²/cycle³: one value, or one for each vehicle.",
         bounds=(1e-35, 1e-18))
     max_frequency: OneOrEach = setting(
-        "one or each", "1 GHz", "Highest processor clock: one value, or one for each vehicle.",
+        "one or each", "1 GHz", "Highest processor frequency: one value, or one for each.",
         unit="Hz", bounds=(1e3, 1e12))
     _: KW_ONLY
     task_columns: str = setting(
