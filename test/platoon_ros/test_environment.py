@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 
 from platoon import Scenario, graph
+from platoon_core.support.distribution import Distribution
 
 RANGE = "ROS_AUTOMATIC_DISCOVERY_RANGE"
 PROFILE = "FASTRTPS_DEFAULT_PROFILES_FILE"
@@ -51,3 +52,9 @@ def test_a_crowd_raises_cyclone_s_limit_and_keeps_the_user_s_settings(monkeypatc
     ours, theirs = graph.environment(Scenario(vehicles=29))["CYCLONEDDS_URI"].split(",")
     assert "<MaxAutoParticipantIndex>100<" in ours
     assert theirs == "file:///theirs.xml"
+
+
+@pytest.mark.parametrize(("reach", "only"), [("LOCALHOST", "1"), ("SUBNET", "0")])
+def test_humble_alone_gets_its_own_variable_for_loopback(reach, only):
+    assert Distribution(3).discovery_variables(reach)["ROS_LOCALHOST_ONLY"] == only
+    assert Distribution(7).discovery_variables(reach) == {RANGE: reach}

@@ -15,6 +15,7 @@ import psutil
 
 PLATOON = [sys.executable, "-m", "platoon"]
 PATIENCE = 120  # seconds; reached only by a test that fails
+_SECONDS_TO_ANSWER = 5
 # For Popen. Linux shares a busy processor among sessions, and each of our nodes has its own. A
 # user's node that stayed in pytest's session would starve.
 FAIR_SHARE = {"start_new_session": True}
@@ -183,7 +184,17 @@ class Probe:
     def count_calls(self, host):
         from platoon_msgs.srv import CountCalls
 
-        return self.call(CountCalls, f"/{host}/calls", CountCalls.Request())
+        # DDS drops the answer to a client that the node has yet to discover, so we ask again.
+        asked, ask_at = [], 0.0
+
+        def answer():
+            nonlocal ask_at
+            if time.monotonic() > ask_at:
+                asked.append(self.call_async(CountCalls, f"/{host}/calls", CountCalls.Request()))
+                ask_at = time.monotonic() + _SECONDS_TO_ANSWER
+            return next((future.result() for future in asked if future.done()), None)
+
+        return self.wait_until(answer, f"the answer of /{host}/calls")
 
     def wait_for_offers(self, host, count=3):
         self.wait_until(lambda: len(self.count_calls(host).offered) == count, f"{host}'s offers")

@@ -5,7 +5,7 @@ import errno
 import os
 import shutil
 from pathlib import Path
-from typing import Any
+from typing import Any, Final
 
 import numpy as np
 import platoon_msgs
@@ -14,6 +14,7 @@ from rosbags.typesys import Stores, get_types_from_msg, get_typestore
 
 from platoon_core.results.run_folder import BAG
 
+_VERSION: Final = 8  # Humble cannot open version 9, and later distributions open both
 # A bag only opens once its index is written, so we stop while there is room for that.
 _RESERVED_BYTES = 8 * 2**20
 _BYTES_BETWEEN_CHECKS = 2**19
@@ -30,7 +31,7 @@ class Bag:
             self._types.register(get_types_from_msg(path.read_text(encoding="utf-8"), name))
         restarted = (run_folder / BAG).exists()
         location = run_folder / (f"{BAG}_from_{first_slot}_{os.getpid()}" if restarted else BAG)
-        self._writer = Writer(location, version=9, storage_plugin=StoragePlugin.MCAP)
+        self._writer = Writer(location, version=_VERSION, storage_plugin=StoragePlugin.MCAP)
         self._writer.open()
         self._connections: dict[str, Any] = {}
         self._unchecked_bytes = _BYTES_BETWEEN_CHECKS

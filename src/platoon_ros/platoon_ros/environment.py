@@ -4,15 +4,15 @@ import ctypes
 import os
 import signal
 import sys
+from collections.abc import Sequence
 from pathlib import Path
 
+from platoon_core.support.distribution import INSTALLED, NEWER_PROFILE, OLDER_PROFILE
 from platoon_ros import shared_memory
-from platoon_ros.shared_memory import LOOPBACK_PROFILE, large_profile
+from platoon_ros.shared_memory import LOOPBACK_PROFILE, PROFILE, large_profile, profile_in_force
 
 _CHOSEN = "PLATOON_DISCOVERY_RANGE"  # a starter's choice, which its nodes do not question
 _RANGE = "ROS_AUTOMATIC_DISCOVERY_RANGE"
-# Jazzy's Fast DDS reads its profile from the first of these, and later ones prefer the second.
-_PROFILE, _NEWER_PROFILE = shared_memory.PROFILE, "FASTDDS_DEFAULT_PROFILES_FILE"
 _PROFILES_IN_THE_FOLDER = "DEFAULT_FASTRTPS_PROFILES.xml", "DEFAULT_FASTDDS_PROFILES.xml"
 _CROWD = 24  # processes, of the 32 that DDS looks for; that leaves room for the user's own tools
 # Cyclone reads a list of settings, so the user's own can follow ours.
@@ -26,12 +26,17 @@ _PR_SET_PDEATHSIG = 1
 
 
 def node_environment(
-    discovery: str = "auto", processes: int = 1, mebibytes: int | None = None
+    discovery: str = "auto",
+    processes: int = 1,
+    mebibytes: int | None = None,
+    udp_topics: Sequence[str] = (),
 ) -> dict[str, str]:
     """The variables to set, so that DDS stays on loopback unless the user chose otherwise.
 
     `mebibytes` is the shared memory for large messages; by default, as much as is in force.
+    `udp_topics` are kept out of that memory.
     """
+    keep_profile = mebibytes is None and uses_our_profile()
     mebibytes = shared_memory.mebibytes_in_force() if mebibytes is None else mebibytes
     reach = discovery.upper()
     if discovery == "auto":
@@ -40,15 +45,23 @@ def node_environment(
             reach = "LOCALHOST"  # sourcing ROS sets SUBNET, so it was not the user's choice
     # Our matrices are small, and a pool of BLAS threads in every process only costs memory.
     threads = os.environ.get("OPENBLAS_NUM_THREADS", "1")
-    variables = {_RANGE: reach, _CHOSEN: reach, "OPENBLAS_NUM_THREADS": threads}
+    variables = {**INSTALLED.discovery_variables(reach), _CHOSEN: reach}
+    variables["OPENBLAS_NUM_THREADS"] = threads
     if reach == "LOCALHOST" and not users_network():
-        variables[_PROFILE] = (
-            large_profile(mebibytes, loopback=True) if mebibytes else LOOPBACK_PROFILE
-        )
+        if keep_profile:
+            variables[PROFILE] = profile_in_force()
+        elif mebibytes:
+            variables[PROFILE] = large_profile(mebibytes, loopback=True, udp_topics=udp_topics)
+        else:
+            variables[PROFILE] = LOOPBACK_PROFILE
     elif mebibytes and not _users_profile():
-        variables[_PROFILE] = large_profile(mebibytes, loopback=False)
-    elif os.getenv(_NEWER_PROFILE):
-        variables[_PROFILE] = os.getenv(_PROFILE) or os.environ[_NEWER_PROFILE]
+        variables[PROFILE] = large_profile(mebibytes, loopback=False)
+    elif profile_in_force():
+        variables[PROFILE] = profile_in_force()
+    older = os.getenv(OLDER_PROFILE, "")
+    superseded = older == variables.get(PROFILE) or shared_memory.is_ours(older)
+    if PROFILE == NEWER_PROFILE and superseded:
+        variables[OLDER_PROFILE] = ""  # or ROS would warn, and load both
     crowded = processes > _CROWD
     if reach == "LOCALHOST" and crowded and "ParticipantIndex" not in os.getenv(_CYCLONE, ""):
         variables[_CYCLONE] = ",".join(filter(None, [_MORE_PARTICIPANTS, os.getenv(_CYCLONE)]))
@@ -62,14 +75,14 @@ def users_network() -> str:
 
 
 def _users_profile() -> str:
-    given = filter(os.getenv, (_PROFILE, _NEWER_PROFILE))
+    given = filter(os.getenv, (OLDER_PROFILE, NEWER_PROFILE))
     found = [name for name in given if not shared_memory.is_ours(os.environ[name])]
     return next(iter([*found, *filter(os.path.exists, _PROFILES_IN_THE_FOLDER)]), "")
 
 
 def uses_our_profile() -> bool:
     """Whether one of our profiles for loopback is in force."""
-    profile = os.getenv(_PROFILE, "")
+    profile = profile_in_force()
     return shared_memory.is_ours(profile) and profile.endswith("_loopback.xml")
 
 

@@ -33,7 +33,7 @@ class ServiceProxy:
 
     def __init__(self, node: Node, kind: Any, name: str, receive: Receive) -> None:
         service = node.create_service(kind, name, lambda request, _: request, qos_profile=_BURST)
-        self._kind, self._name, self._log = kind, service.service_name, node.get_logger()
+        self._kind, self._name, self._log = kind, node.resolve_service_name(name), node.get_logger()
         self._send = service.send_response
         self._unsent: deque[tuple[bytes, Any, float]] = deque()
         service.send_response = lambda request, header: receive(

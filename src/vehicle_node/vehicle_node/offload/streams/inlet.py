@@ -3,13 +3,17 @@
 from collections.abc import Callable
 from typing import Any
 
-from rclpy.event_handler import SubscriptionEventCallbacks
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 
 from platoon_core.settings.groups.streams import Topic
 from platoon_ros.interface_types import begins_with_header, message_type
 from platoon_ros.node import RunNode
 from vehicle_node.offload.streams.payload import Payload, with_stamp
+
+try:
+    from rclpy.event_handler import SubscriptionEventCallbacks
+except ImportError:  # Humble
+    from rclpy.qos_event import SubscriptionEventCallbacks  # type: ignore[no-redef, unused-ignore]
 
 _DEPTH = 32  # unread messages that DDS keeps, of any size
 
