@@ -8,7 +8,7 @@ import pytest
 from scipy.spatial.transform import Rotation
 
 from mobility_node.following import Following
-from mobility_node.frames import Frames, Point
+from mobility_node.frames import Frames, Point, own_namespaces
 from mobility_node.simulator_time import SimulatorTime
 from mobility_node.track import KEPT_SAMPLES
 from platoon import Scenario
@@ -38,6 +38,61 @@ def test_a_chain_of_transforms_agrees_with_scipy():
         expected = expected if child == "map" else turn.apply(expected) + shift
     placed = frames.place(0, Point("/odom", tuple(place)))
     assert (placed.frame, placed.place) == ("map", pytest.approx(expected))
+
+
+@pytest.mark.parametrize("start", ["odom", "world", "site"])
+def test_the_worlds_frame_may_be_on_another_branch(start):
+    random, frames = np.random.default_rng(1), Frames(ODOMETRY)
+    poses = {"world": np.eye(4)}
+    for parent, child in (("world", "odom"), ("world", "site"), ("site", "map")):
+        shift, turn = random.normal(size=3), Rotation.from_quat(random.normal(size=4))
+        frames.learn(parent, child, tuple(shift), tuple(turn.as_quat()))
+        poses[child] = poses[parent] @ np.block([[turn.as_matrix(), shift[:, None]], [0, 0, 0, 1]])
+    expected = np.linalg.solve(poses["map"], poses[start] @ (1, 2, 3, 1))[:3]
+    placed = frames.place(0, Point(start, (1, 2, 3)))
+    assert (placed.frame, placed.place) == ("map", pytest.approx(expected))
+    assert frames.place(0, Point("elsewhere", (1, 2, 3)))[:2] == ("elsewhere", (1, 2, 3))
+
+
+def in_frames_named_odom(scenario=ODOMETRY):
+    platoon = Following(scenario, logging.getLogger())
+    for time in (0, 10 * MS):
+        platoon.hear_clock(time, 0.0)
+        for vehicle in range(2):
+            platoon.hear_odometry(vehicle, time, Point("odom", (5 * vehicle, 0, 0)), 0.0)
+    return platoon
+
+
+def test_each_vehicles_own_tf_is_awaited_though_their_frames_have_one_name(caplog):
+    platoon = in_frames_named_odom()
+    platoon.frames.learn("map", "site", (0, 7, 0), (0, 0, 0, 1))
+    for vehicle in range(2):
+        assert not platoon.covers(0, 0.01, wall_time=0.1)
+        platoon.frames.learn("site", "odom", (-40 * vehicle, 0, 0), (0, 0, 0, 1), vehicle)
+    assert platoon.covers(0, 0.01, wall_time=0.1)
+    assert platoon.at(0).position.tolist() == [[0, 7], [-35, 7]]
+    assert "no tf joins" not in caplog.text
+
+
+def test_frames_named_odom_without_tf_are_doubted_until_confirmed(caplog):
+    assert in_frames_named_odom(dataclasses.replace(ODOMETRY, world_frame="odom")).covers(0, 0, 0)
+    assert "no tf joins" not in caplog.text
+    platoon = in_frames_named_odom()
+    assert [platoon.covers(0, 0.01, wall_time) for wall_time in (0, 3)] == [False, True]
+    assert "To confirm that, give world_frame:=odom" in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("topics", "own"),
+    [
+        (["/robot1/odom", "/robot2/odom"], [["/robot1"], ["/robot2"]]),
+        (["/sim/a/ekf/odom", "/sim/b/odom"], [["/sim/a", "/sim/a/ekf"], ["/sim/b"]]),
+        (["/odom_1", "/odom_2"], [[], []]),
+        (["/lane/car/odom"], [["/lane/car"]]),
+    ],
+)
+def test_a_vehicles_own_tf_is_in_the_namespace_of_its_odometry(topics, own):
+    assert own_namespaces(topics, "/lane") == own
 
 
 def test_transforms_that_come_after_the_odometry_still_place_its_first_samples():

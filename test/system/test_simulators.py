@@ -29,6 +29,7 @@ class Simulator:
     def __init__(self, node, start=100_000 * MS, clocks=(0,), own_frames=False):
         """`clocks` has the delay of each copy of the clock."""
         self.now, self.step, self._start, self._own_frames = start, 10 * MS, start, own_frames
+        self.frame = "car{number}/odom" if own_frames else "map"
         publisher = lambda kind, topic: node.create_publisher(kind, topic, qos_profile_sensor_data)  # noqa: E731
         self._clocks = [(publisher(Clock, "/clock"), delay) for delay in clocks]
         self._cars = [publisher(Odometry, f"/car{n}/odom") for n in (1, 2, 3)]
@@ -41,7 +42,7 @@ class Simulator:
         for rank, car in enumerate(self._cars):
             odometry = Odometry()
             odometry.header.stamp = to_time(self.now)
-            odometry.header.frame_id = f"car{rank + 1}/odom" if self._own_frames else "map"
+            odometry.header.frame_id = self.frame.format(number=rank + 1)
             driven = 20 * (self.now - self._start) / 1e9
             odometry.pose.pose.position.x = driven - (0 if self._own_frames else 30 * rank)
             car.publish(odometry)
@@ -91,6 +92,21 @@ def test_spawn_poses_place_odometry_that_starts_at_zero(up, probe):
     assert start[:, 0] == pytest.approx([7] * 3)
     assert -np.diff(start[:, 1]) == pytest.approx([500, 500])
     assert moved == pytest.approx(np.array([[0, 0.2]] * 3), abs=1e-6)
+
+
+def test_each_cars_own_tf_places_it_in_a_map_on_another_branch(up, probe):
+    tf = pytest.importorskip("tf2_msgs.msg")
+    Simulator(probe.node, own_frames=True).frame = "odom"
+    latched = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+    links = {f"/car{n}": ("odom", 500.0 * n) for n in (1, 2, 3)} | {"": ("map", 100.0)}
+    for namespace, (child, north) in links.items():
+        link = TransformStamped(child_frame_id=child)
+        link.header.frame_id, link.transform.translation.y = "world", north
+        static = probe.node.create_publisher(tf.TFMessage, f"{namespace}/tf_static", latched)
+        static.publish(tf.TFMessage(transforms=[link]))
+    motions = probe.collect(msg.Motion, "/motion")
+    up(**FOLLOW)
+    assert latest_places(probe, motions)[0][:, 1] == pytest.approx([400, 900, 1400])
 
 
 def test_tf_places_odometry_and_has_our_frames(up, probe):

@@ -3,7 +3,7 @@
 import itertools
 import math
 from collections import deque
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import Any
 
 import numpy as np
@@ -17,6 +17,7 @@ from platoon_core.support.errors import InputError
 _SAME_PLACE = 1.0  # metres
 _FASTEST = 100.0  # m/s
 _JUMPS_TO_BE_SURE, _LONGEST_TURN = 6, 1e9  # of two sources that take turns; nanoseconds
+_OWN_FRAME = "odom"  # by REP 105 each vehicle has one, and Nav2 gives them all this name
 _SPAWN_SETTINGS = "spawn_x, spawn_y and spawn_yaw"
 
 
@@ -59,7 +60,8 @@ class SetUpCheck:
 
     def is_in_order(self, placed: Sequence[Point]) -> bool:
         """Whether nothing speaks against these starting positions."""
-        in_one_frame = len({point.frame for point in placed}) == 1
+        frames = {point.frame for point in placed}
+        in_one_frame = len(frames) == 1 and not self._may_be_own(frames)
         return in_one_frame and not coinciding(_places(placed)) and not self._may_hold_spawn_poses()
 
     def judge_start(self, placed: Sequence[Point]) -> None:
@@ -76,7 +78,16 @@ class SetUpCheck:
             if _extent(self._heard - self._spawns) < _SAME_PLACE:
                 raise InputError(f"spawn_x: {complaint}")
             self._log.warning(complaint)
-        elif len(frames) == 1 or coinciding(_places(placed)):  # which is refused anyway
+        elif coinciding(_places(placed)):  # which is refused anyway
+            self._log.info(start)
+        elif self._may_be_own(frames):
+            self._log.warning(
+                f"{start}, if they all share the frame {_OWN_FRAME}; no tf joins it to "
+                f"{self._scenario.world_frame}. To confirm that, give world_frame:={_OWN_FRAME}. "
+                f"If each has its own, give {_SPAWN_SETTINGS}, or tf in its odometry's namespace, "
+                "for which we need tf2_msgs"
+            )
+        elif len(frames) == 1:
             self._log.info(start)
         elif self._is_named_like_world_poses:
             self._log.warning(
@@ -94,6 +105,11 @@ class SetUpCheck:
     @property
     def _heard(self) -> Array:
         return _places([point for _, point in sorted(self._firsts.items())])
+
+    def _may_be_own(self, frames: Collection[str]) -> bool:
+        """Whether frames of one name may yet be each vehicle's own."""
+        is_confirmed = self._scenario.world_frame.lstrip("/") == _OWN_FRAME
+        return set(frames) == {_OWN_FRAME} and self._scenario.vehicles > 1 and not is_confirmed
 
     def _may_hold_spawn_poses(self) -> bool:
         """Whether the vehicles are apart as their spawn poses are, or in the world's frame."""

@@ -35,7 +35,7 @@ class Simulator:
         self._origin = node.publisher(Clock, topics.ORIGIN)
         self._time_base = node.publisher(msg.TimeBase, topics.TIME_BASE)
         self._progress = node.publisher(msg.Progress, topics.PROGRESS)
-        self._clock_topic = node.listen(Clock, scenario.clock_topic, self._on_clock).topic_name
+        self._clock = node.listen(Clock, scenario.clock_topic, self._on_clock)
         self._odometry = [
             node.listen(
                 Odometry,
@@ -45,7 +45,7 @@ class Simulator:
             )
             for vehicle in range(scenario.vehicles)
         ]
-        tf.follow(node, self.platoon.frames)
+        tf.follow(node, self.platoon.frames, [each.topic_name for each in self._odometry])
 
     def owns(self, frame: str) -> bool:
         return frame in self._vehicle_frames or frame in self.platoon.frames
@@ -81,12 +81,12 @@ class Simulator:
         return max(math.ceil(round(-(self.platoon.origin or 0) / 1e9 / self._slot_duration, 6)), 0)
 
     def _name_a_doubled_clock(self) -> None:
-        sources = self._node.publishers_of(self._clock_topic)
+        sources = self._node.publishers_of(self._clock.topic_name)
         self.platoon.time.doubled |= len(sources) > 1
         if self.platoon.time.doubled and not self._named_doubled_clock:
             self._named_doubled_clock = True
             self._node.get_logger().warning(
-                f"the clock on {self._clock_topic} is doubled; it comes from "
+                f"the clock on {self._clock.topic_name} is doubled; it comes from "
                 f"{' and '.join(sources)}. We follow the copy that is ahead. Is it bridged twice?"
             )
 
@@ -102,6 +102,8 @@ class Simulator:
             self._lag = lag
 
     def _on_clock(self, message: Clock) -> None:
+        # Not only at each pulse: a second copy's first message would look like a reset.
+        self.platoon.time.doubled |= self._clock.get_publisher_count() > 1
         self.platoon.hear_clock(wire.from_time(message.clock), time.monotonic())
         self._on_news()
 

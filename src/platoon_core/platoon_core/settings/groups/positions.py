@@ -45,7 +45,7 @@ class Positions(Run):
         "names", "", "The platoon's vehicles in a trace, in SUMO or in Gazebo, leader first.")
     sumo_config: str = setting("path", "", "Your own .sumocfg, in place of our motorway.")
     sumo_port: int = setting(
-        "integer", 0, "TraCI port of a SUMO that you started on this host; 0 to start one.",
+        "integer", 0, "TraCI port of a SUMO that you started on this computer; 0 to start one.",
         bounds=(0, 65535), local=True)
     odometry_topic: str = setting(
         "text", "vehicle_{index}/odom", "Each vehicle's nav_msgs/Odometry. {index} counts from 0, "
