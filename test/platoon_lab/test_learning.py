@@ -1,5 +1,6 @@
 """The environments for learning, and their agents as policies and placements."""
 
+import copy
 import math
 import sys
 import types
@@ -42,6 +43,67 @@ def summary_of(env, act):
 @pytest.mark.parametrize("name", ["PlatoonCentred-v0", "PlatoonPlacement-v0"])
 def test_gymnasium_finds_no_fault(name):
     check_env(gymnasium.make(f"platoon_lab.environment:{name}").unwrapped)
+
+
+IDS = ["Platoon-v0", "PlatoonCentred-v0", "PlatoonPlacement-v0"]
+
+
+@pytest.mark.filterwarnings("ignore:.*render_mode")
+@pytest.mark.parametrize("name", IDS)
+def test_the_render_mode_that_stable_baselines_asks_for_is_declined_quietly(name):
+    env = gymnasium.make(f"platoon_lab.environment:{name}", render_mode="rgb_array")
+    assert env.render_mode is None
+    assert env.reset()[0] in env.observation_space
+
+
+@pytest.mark.filterwarnings("ignore:.*render_mode")
+@pytest.mark.parametrize("name", IDS)
+def test_stable_baselines_makes_a_vector_of_different_episodes(name):
+    making = pytest.importorskip("stable_baselines3.common.env_util")
+    vector = making.make_vec_env(f"platoon_lab.environment:{name}", 2)
+    first, second = vector.reset()
+    assert not np.array_equal(first, second)
+    vector.step(np.array([vector.action_space.sample() for _ in range(2)]))
+
+
+@pytest.mark.parametrize("steps", [None, 0, 7], ids=["new", "reset", "under way"])
+@pytest.mark.parametrize(
+    ("name", "settings"),
+    [
+        ("PlatoonEnv", MIXED | {"slots": 150, "arrival_rate": 100}),
+        ("CentredEnv", {"scenario": "highway", "slots": 150, "control_delay": 0.002}),
+        ("PlacementEnv", WHOLE | {"scenario": None}),
+    ],
+)
+def test_a_copy_goes_on_as_the_original_does_and_apart_from_it(name, settings, steps):
+    def act(env):
+        if name == "PlatoonEnv":
+            return env.policy_action()
+        return 1 if name == "PlacementEnv" else env.action_space.high / 2
+
+    def finish(env):
+        if steps is None:
+            env.reset()
+        results = [env.step(act(env))]
+        while not results[-1][3]:
+            results.append(env.step(act(env)))
+        return [result[1] for result in results], results[-1][4]["summary"].digest
+
+    env = getattr(platoon, name)(**settings)
+    if steps is not None:
+        env.reset()
+        for _ in range(steps):
+            env.step(act(env))
+    assert finish(copy.deepcopy(env)) == finish(env)
+
+
+def test_an_episode_that_writes_a_run_folder_is_not_copied():
+    env = platoon.CentredEnv(slots=50, output="run")
+    copy.deepcopy(env)
+    env.reset()
+    with pytest.raises(InputError, match="output: an episode cannot be copied"):
+        copy.deepcopy(env)
+    env.close()
 
 
 @pytest.mark.parametrize(("name", "settings"), NEW)

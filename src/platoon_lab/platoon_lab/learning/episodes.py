@@ -1,6 +1,7 @@
 """What every environment shares: an episode is a run of the engine that `simulate` uses."""
 
 import abc
+import copy
 import dataclasses
 import inspect
 from pathlib import Path
@@ -26,9 +27,13 @@ class Episodes(gymnasium.Env[Observation, Action], abc.ABC):
     """
 
     def __init__(
-        self, scenario: Scenario | str | Path | None, render_mode: None, settings: dict[str, object]
+        self,
+        scenario: Scenario | str | Path | None,
+        render_mode: str | None,
+        settings: dict[str, object],
     ) -> None:
-        if render_mode is not None:
+        # Stable-Baselines3 asks every environment for rgb_array, and then looks at `render_mode`.
+        if render_mode not in (None, "rgb_array"):
             raise InputError("render_mode: there is nothing to render; `output` gives a run folder")
         if settings or not isinstance(scenario, Scenario):
             scenario = load_scenario(scenario, **settings)
@@ -57,6 +62,18 @@ class Episodes(gymnasium.Env[Observation, Action], abc.ABC):
         self._episodes += 1
         self._engine = self._open(dataclasses.replace(self.scenario, seed=seed, output=output))
         return self._advance(), {"seed": seed}
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> "Episodes[Action]":
+        """A twin that goes on from here, as for a search."""
+        if self._engine and (self.scenario.output or self.scenario.mobility in ("sumo", "gazebo")):
+            held = "output" if self.scenario.output else "mobility"
+            raise InputError(
+                f"{held}: an episode cannot be copied while it writes a run folder or steps a "
+                "simulator; copy the environment before reset()"
+            )
+        memo[id(self)] = twin = copy.copy(self)
+        vars(twin).update(copy.deepcopy(vars(self), memo))
+        return twin
 
     def close(self) -> None:
         if self._engine:

@@ -29,7 +29,7 @@ class PlacementEnv(Episodes[npt.ArrayLike]):
     def __init__(
         self,
         scenario: Scenario | str | Path | None = "roadside",
-        render_mode: None = None,
+        render_mode: str | None = None,
         **settings: object,
     ) -> None:
         super().__init__(scenario, render_mode, settings)

@@ -35,7 +35,7 @@ class _SlotEnv(Episodes[npt.ArrayLike]):
         self,
         scenario: Scenario | str | Path | None = None,
         orthogonal: bool = False,
-        render_mode: None = None,
+        render_mode: str | None = None,
         **settings: object,
     ) -> None:
         super().__init__(scenario, render_mode, settings)
