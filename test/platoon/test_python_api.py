@@ -43,6 +43,16 @@ def test_importing_platoon_loads_nothing_until_a_name_is_used():
     assert not hasattr(platoon, "nothing")
 
 
+def test_help_works_without_gymnasium_and_an_environment_says_what_is_missing():
+    code = (
+        "import os, sys; os.environ.pop('PLATOON_INSTALLER', 0); sys.modules['gymnasium'] = None\n"
+        "import platoon; help(platoon); platoon.PlatoonEnv"
+    )
+    done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
+    assert "load_scenario(" in done.stdout
+    assert "InputError: missing Gymnasium" in done.stderr.splitlines()[-1]
+
+
 def test_a_wish_within_the_limits_is_met_exactly(slot):
     send = [[0, 30_000, 20_000], [0, 0, 4000], [0, 0, 0]]
     schedule = checked(slot, platoon.feasible_decision(slot, [20_000, 6000, 0], send))

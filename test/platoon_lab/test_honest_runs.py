@@ -236,3 +236,10 @@ def test_the_environment_takes_a_file_an_output_and_a_weight_of_zero():
     assert len(list(Path("runs").rglob("summary.json"))) == 2
     with pytest.raises(InputError, match="render_mode"):
         PlatoonEnv(render_mode="human")
+
+
+def test_a_policy_of_the_user_s_own_is_told_to_keep_the_budget_itself(monkeypatch):
+    monkeypatch.syspath_prepend(Path(__file__).parents[2] / "examples")
+    summary = simulate(load_scenario(policy="own_policy:ShareEvenly", slots=300))
+    assert "must keep by heeding slot.energy_queue" in str(summary)
+    assert "lyapunov_weight" not in str(summary)

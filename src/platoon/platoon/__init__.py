@@ -1,9 +1,10 @@
-"""Platoon's Python API, which docs/policies.md and docs/learning.md describe.
+"""Platoon's Python API, which docs/extending.md and docs/learning.md describe.
 
 Names are imported on first use, so that the `platoon` command starts at once.
 """
 
 import importlib
+import importlib.util
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
@@ -28,6 +29,8 @@ if TYPE_CHECKING:
     from platoon_lab.learning.agents import PlacementAgent as PlacementAgent
     from platoon_lab.learning.agents import PlatoonAgent as PlatoonAgent
 
+__version__ = "0.2.0"
+
 _HOMES = {
     "Scenario": "platoon_core.settings.scenario",
     "load_scenario": "platoon_core.loading",
@@ -50,15 +53,20 @@ _HOMES = {
     "CentredAgent": "platoon_lab.learning.agents",
     "PlacementAgent": "platoon_lab.learning.agents",
 }
+_NEED_GYMNASIUM = {name for name, home in _HOMES.items() if home == "platoon_lab.environment"}
 
 
 def __getattr__(name: str) -> object:
+    if name == "__all__":  # without which `help` leaves out what other modules define
+        return __dir__()
     if name not in _HOMES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    if _HOMES[name] == "platoon_lab.environment":
+    if name in _NEED_GYMNASIUM:
         importlib.import_module("platoon_core.support.extras").require("gym")
     return getattr(importlib.import_module(_HOMES[name]), name)
 
 
 def __dir__() -> list[str]:
-    return sorted(_HOMES)
+    """The names that can be had now, since `help` and editors fetch each one."""
+    lacking = set() if importlib.util.find_spec("gymnasium") else _NEED_GYMNASIUM
+    return sorted(_HOMES.keys() - lacking)

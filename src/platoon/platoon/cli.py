@@ -1,15 +1,14 @@
 """The verbs of the `platoon` command."""
 
 import argparse
-import importlib.metadata
 from collections.abc import Callable
 
-from platoon import commands
+from platoon import __version__, commands
 from platoon.console import reported
 from platoon.reference import settings_help
 from platoon_core.settings.groups.scheduling import SOLVERS
 from platoon_lab.commands import add_commands
-from platoon_ros.shared_memory import USERS_MEBIBYTES
+from platoon_ros.shared_memory import PROFILE, USERS_MEBIBYTES
 
 
 def run(arguments: list[str]) -> int:
@@ -26,10 +25,10 @@ def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="platoon",
         description="Computation offloading in vehicle platoons, on ROS 2.",
-        epilog="In a checkout, ./run takes these verbs, and also test, benchmark and setup.",
+        epilog="In a checkout, ./run takes these verbs, the examples stream, gazebo and braking, "
+        "and also test, benchmark, setup, interfaces and colcon.",
     )
-    version = importlib.metadata.version("platoon")
-    parser.add_argument("--version", action="version", version=f"platoon {version}")
+    parser.add_argument("--version", action="version", version=f"platoon {__version__}")
     verbs = parser.add_subparsers(title="verbs", metavar="VERB", required=True)
 
     def add(
@@ -61,7 +60,7 @@ def _parser() -> argparse.ArgumentParser:
         "profile",
         commands.profile,
         "print the path of a Fast DDS profile for large messages",
-        "For your own nodes: export FASTRTPS_DEFAULT_PROFILES_FILE=$(platoon profile)",
+        f"For your own nodes: export {PROFILE}=$(platoon profile)",
     )
     profile.add_argument(
         "--size",

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 from platoon_ros.bus import Bus
 from platoon_ros.process import run_nodes
+from platoon_ros.usage import Program
 
 if TYPE_CHECKING:
     from platoon_ros.node import RunNode
@@ -34,7 +35,7 @@ def _build(bus: Bus) -> list["RunNode"]:
 
 
 def main() -> int:
-    return run_nodes(_build)
+    return run_nodes(_build, Program("platoon", "composed"))
 
 
 if __name__ == "__main__":

@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, Any
 from platoon_core.support.errors import PlatoonError
 from platoon_ros.bus import Bus
 from platoon_ros.environment import end_with_starter, node_environment
+from platoon_ros.usage import Program
 
 if TYPE_CHECKING:
     from platoon_ros.node import RunNode
@@ -25,18 +26,23 @@ _SECONDS_TO_LET_GO = 30
 
 def run_node(name: str) -> int:
     """Run the node whose class is `module:Class`, and return the exit status."""
-    return run_nodes(lambda bus: [pkgutil.resolve_name(name)(bus)])
+    package, kind = name.partition(".")[0], name.partition(":")[2]
+    program = Program(package, kind.removesuffix("Node").lower())
+    return run_nodes(lambda bus: [pkgutil.resolve_name(name)(bus)], program)
 
 
-def run_nodes(build: Callable[[Bus], Sequence["RunNode"]]) -> int:
+def run_nodes(build: Callable[[Bus], Sequence["RunNode"]], program: Program | None = None) -> int:
     """Spin the nodes until they are done or a signal comes, and return the exit status.
 
     `build` imports the nodes' modules itself, so that an early Ctrl-C finds us ready.
+    `program` is for the advice to a user who starts it by hand.
     """
     for number in _STOP_SIGNALS:
         signal.signal(number, lambda *_: os._exit(0))
     signal.pthread_sigmask(signal.SIG_UNBLOCK, _STOP_SIGNALS)
     end_with_starter()
+    if program and (status := _advise(program, sys.argv[1:])) is not None:
+        return status
     os.environ.update(node_environment())
     import rclpy
     from rclpy.logging import get_logger
@@ -57,6 +63,21 @@ def run_nodes(build: Callable[[Bus], Sequence["RunNode"]]) -> int:
             signal.signal(number, signal.SIG_IGN)
         rclpy.try_shutdown()
     return max(node.exit_status for node in nodes)
+
+
+def _advise(program: Program, arguments: list[str]) -> int | None:
+    """Say what to type, if the arguments call for that. Returns an exit status to stop with."""
+    if {"-h", "--help"} & set(arguments):
+        print(program.usage())
+        return 0
+    try:
+        program.check(arguments)
+    except PlatoonError as error:
+        print(f"platoon: {error}", file=sys.stderr)
+        return error.exit_code
+    if "--ros-args" not in arguments:
+        print(program.usage(), file=sys.stderr)
+    return None
 
 
 def make_executor() -> Any:

@@ -37,7 +37,10 @@ class VehicleNode(Member):
         hosts = [self.scenario.host_name(host) for host in range(self.scenario.hosts)]
         self.role = self.get_namespace().rpartition("/")[2]
         if self.role not in hosts:
-            raise InputError(f"a vehicle's namespace must end in one of {hosts[0]} to {hosts[-1]}")
+            raise InputError(
+                f"a vehicle's namespace must end in one of {hosts[0]} to {hosts[-1]}, "
+                f"as with --ros-args -r __ns:=/{hosts[0]}"
+            )
         index = hosts.index(self.role)
         listed = tasks_of(self.scenario, index)
         self._vehicle = Vehicle(self.scenario, index, listed, self.incarnation)

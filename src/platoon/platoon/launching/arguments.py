@@ -17,7 +17,8 @@ from launch.actions import DeclareLaunchArgument, IncludeLaunchDescription
 from launch.logging import get_logger
 from launch.utilities import normalize_to_list_of_substitutions, perform_substitutions
 
-from platoon.reference import FILES, LISTED, describe
+from platoon.launching.spelling import is_misspelt
+from platoon.reference import FILES, launch_arguments
 from platoon_core.settings.scenario import SETTINGS, is_of_a_family
 
 _OURS = {*FILES, *SETTINGS}
@@ -31,12 +32,11 @@ class _Argument(DeclareLaunchArgument):
 
 
 def declarations() -> list[DeclareLaunchArgument]:
-    files = (_Argument(name, default_value="", description=text) for name, text in FILES.items())
-    settings = (
-        _Argument(name, default_value=setting.default_text, description=describe(setting))
-        for name, setting in LISTED.items()
-    )
-    return [*files, *settings]
+    """What `--show-args` shows. An argument need not be declared to be taken."""
+    return [
+        _Argument(name, default_value=default, description=text)
+        for name, default, text in launch_arguments()
+    ]
 
 
 def launched_directly(file: Path) -> bool:
@@ -62,10 +62,10 @@ def given_arguments(context: LaunchContext, alone: bool) -> dict[str, str]:
     outer = {name for include in includes[1:] for name in _names(include, context)}
     names = set(_names(includes[0], context)) - _LAUNCH_ITSELF
     for name in sorted(names):
-        if not (
-            alone or is_of_a_family(name) or difflib.get_close_matches(name, _OURS, cutoff=0.75)
-        ):
-            get_logger("platoon").warning(f"there is no argument {name!r}, so it is ignored")
+        if not (alone or name in _OURS or is_of_a_family(name) or is_misspelt(name, _OURS)):
+            like = difflib.get_close_matches(name, _OURS, n=1, cutoff=0.75)
+            hint = f"; the nearest of ours is {like[0]!r}" if like else ""
+            get_logger("platoon").warning(f"there is no argument {name!r}, so it is ignored{hint}")
             names.remove(name)
     outer = {name for name in outer if alone or name in _OURS or is_of_a_family(name)}
     names |= (outer - theirs - _LAUNCH_ITSELF) | {"use_sim_time"}

@@ -228,9 +228,12 @@ class Summary:
 
     def _overspending(self) -> str:
         worst = max(self.budget_shares, default=0)
+        spent = f"a vehicle spent {worst:.3g} times its energy budget"
+        if ":" in self.policy:
+            return f"{spent}, which a policy of your own must keep by heeding slot.energy_queue"
         return (
-            f"a vehicle spent {worst:.3g} times its energy budget, which binds only in the long "
-            "run: compare longer runs, or a lower lyapunov_weight"
+            f"{spent}, which binds only in the long run: compare longer runs, or a lower "
+            "lyapunov_weight"
         )
 
     def _absences(self) -> str:

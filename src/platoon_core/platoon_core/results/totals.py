@@ -1,5 +1,6 @@
 """The sums over slots of the hosts' queues and energies, and the digest of them all."""
 
+import copy
 import hashlib
 import struct
 from typing import NamedTuple
@@ -39,6 +40,12 @@ class Tally:
         self._hash = hashlib.sha256()
         self._server_joules = np.zeros(hosts - vehicles)
         self._start_sums()
+
+    def __deepcopy__(self, memo: dict[int, object]) -> "Tally":
+        memo[id(self._hash)] = self._hash.copy()  # which `deepcopy` cannot make
+        twin = copy.copy(self)
+        vars(twin).update(copy.deepcopy(vars(self), memo))
+        return twin
 
     def end_warm_up(self) -> None:
         self._add_up()

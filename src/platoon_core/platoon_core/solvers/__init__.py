@@ -3,6 +3,7 @@
 from platoon_core.settings.scenario import Scenario
 from platoon_core.solvers.base import Solver
 from platoon_core.solvers.residual import ResidualPlanner
+from platoon_core.support.extras import require_solver
 
 
 def make_solver(scenario: Scenario) -> Solver:
@@ -12,6 +13,7 @@ def make_solver(scenario: Scenario) -> Solver:
 
 
 def _on_given_links(scenario: Scenario) -> Solver:
+    require_solver(scenario.solver)
     if scenario.solver == "fast":
         from platoon_core.solvers.fast import FastSolver
 

@@ -8,10 +8,14 @@ import shlex
 import subprocess
 import sys
 import sysconfig
+from collections.abc import Iterable
 from pathlib import Path
 from typing import NamedTuple
 
 from platoon_core.support.errors import InputError
+from platoon_core.support.workspace import workspace_python
+
+_QT_BINDINGS = ("PyQt5", "PyQt6", "PySide6")
 
 
 class Extra(NamedTuple):
@@ -37,12 +41,32 @@ def require(name: str) -> None:
     """Make sure that an extra is installed. Under `./run`, install it."""
     extra = EXTRAS[name]
     installer = os.environ.get("PLATOON_INSTALLER")
-    if installer and not _found(extra.modules):
+    modules = [qt_binding() if each in _QT_BINDINGS else each for each in extra.modules]
+    if installer and not _found(modules):
         subprocess.run([installer, "setup", name], stdout=sys.stderr, check=False)
         importlib.invalidate_caches()
-    if not _found(extra.modules):
+    if not _found(modules):
         remedy = shlex.join([installer, "setup", name]) if installer else _pip_remedy(extra)
         raise InputError(f"missing {extra.purpose}: {remedy}")
+
+
+def require_solver(solver: str) -> None:
+    """Make sure of a solver's library, which apt's Python lacks even in a sourced workspace."""
+    library = "numba" if solver == "fast" else "cvxpy"
+    if _found([library]):
+        return
+    if python := workspace_python():
+        remedy = f"use the workspace's own Python: {shlex.quote(str(python))}"
+    elif os.getenv("AMENT_PREFIX_PATH"):
+        remedy = "in your workspace type src/platoon/run colcon, and then use .venv/bin/python"
+    else:
+        remedy = _pip_remedy(Extra("", (library,)))
+    raise InputError(f"{sys.executable} lacks {library}, which the solver needs; {remedy}")
+
+
+def qt_binding() -> str:
+    """The Qt that this Python has, or else the one to install. Lyrical comes with Qt 6."""
+    return next((each for each in _QT_BINDINGS if _found([each])), _QT_BINDINGS[0])
 
 
 def _pip_remedy(extra: Extra) -> str:
@@ -51,6 +75,9 @@ def _pip_remedy(extra: Extra) -> str:
     if importlib.metadata.version("numpy").startswith("1."):
         packages.append("numpy<2")  # apt's ROS is built against numpy 1
     install = f"-m pip install {shlex.join(packages)}"
+    if workspace := workspace_python():
+        python = shlex.quote(str(workspace))
+        return f"use the workspace's own Python, {python}, and if need be type {python} {install}"
     if _belongs_to_the_system():
         return (
             f"pip may not change {sys.executable}, so in your workspace type "
@@ -64,5 +91,5 @@ def _belongs_to_the_system() -> bool:
     return sys.prefix == sys.base_prefix and marker.exists()
 
 
-def _found(modules: tuple[str, ...]) -> bool:
+def _found(modules: Iterable[str]) -> bool:
     return all(importlib.util.find_spec(module) for module in modules)

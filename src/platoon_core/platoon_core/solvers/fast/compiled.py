@@ -13,6 +13,7 @@ import llvmlite
 import numba
 import numpy as np
 from numba.core import caching
+from numba.core.registry import cpu_target
 from numba.extending import register_jitable
 
 from platoon_core.radio import superposition
@@ -54,6 +55,7 @@ def compiled_entry_points() -> list[Callable[..., Any]]:
 
 
 def is_cached() -> bool:
+    """Whether the code is there for this processor. Computers may share a home folder."""
     folder = _cache_folder()
     return folder is not None and len(list(folder.rglob("*.nbc"))) >= len(_ENTRY_POINTS)
 
@@ -63,7 +65,8 @@ def _cache_folder() -> Path | None:
     """Named after all that decides the code, and not after where or when it was installed."""
     modules = (*_ALLOCATING, *_LOOPING, sys.modules[__name__])
     tools = [sys.version, numba.__version__, llvmlite.__version__, np.__version__]
-    content = "\0".join([*tools, *map(inspect.getsource, modules)])
+    processor = cpu_target.target_context.codegen().magic_tuple()  # as numba's index has it
+    content = "\0".join([*tools, *processor, *map(inspect.getsource, modules)])
     base = cache_folder(os.environ.get("NUMBA_CACHE_DIR"))
     return base and base / f"solver-{hashlib.sha256(content.encode()).hexdigest()[:16]}"
 
