@@ -1,4 +1,4 @@
-"""ros2 launch platoon bringup.launch.py [name:=value ...]; `--show-args` lists the settings."""
+"""ros2 launch platoon bringup.launch.py [name:=value ...]; `--show-args` lists the main ones."""
 
 from pathlib import Path
 

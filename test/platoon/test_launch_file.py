@@ -18,7 +18,7 @@ import pytest
 import real_gazebo
 from graph import PATIENCE, Probe, is_alive, wait_until, words
 from platoon import load_scenario, simulate
-from platoon.reference import LISTED
+from platoon.reference import launch_arguments
 from platoon_core.settings.scenario import SETTINGS
 
 pytest.importorskip("launch_ros")  # our own launch/ folder would pass for launch
@@ -34,13 +34,10 @@ def bringup():
     return runpy.run_path(str(LAUNCH_FILE))
 
 
-def test_every_setting_is_an_argument_with_a_default_and_a_description(bringup):
+def test_the_main_settings_are_declared_with_a_default_and_a_description(bringup):
     arguments = bringup["generate_launch_description"]().get_launch_arguments()
-    assert [argument.name for argument in arguments] == ["scenario", "params_file", *LISTED]
-    assert {*SETTINGS, "stream.NAME.inputs"} < LISTED.keys()
-    for argument in arguments[2:]:
-        assert LISTED[argument.name].description in argument.description
-        assert argument.default_value[0].text == LISTED[argument.name].default_text
+    declared = [(each.name, each.default_value[0].text, each.description) for each in arguments]
+    assert declared == launch_arguments()
 
 
 class Launch:
@@ -137,7 +134,7 @@ def test_a_run_that_fails_exits_1(ros2_launch):
     assert "composed has failed" in run.wait(status=1)
 
 
-def test_rqt_subscribes_its_stock_plots_and_our_view(ros2_launch, monkeypatch, tmp_path):
+def test_rqt_subscribes_its_stock_plot_and_our_view(ros2_launch, monkeypatch, tmp_path):
     pytest.importorskip("rqt_plot")
     monkeypatch.setenv("QT_QPA_PLATFORM", "offscreen")
     monkeypatch.setenv("XDG_CONFIG_HOME", str(tmp_path))  # spares the user's rqt settings
@@ -146,12 +143,30 @@ def test_rqt_subscribes_its_stock_plots_and_our_view(ros2_launch, monkeypatch, t
     def is_watched():
         listeners = probe.node.get_subscriptions_info_by_topic(f"/{run.namespace}/telemetry")
         names = sorted(each.node_name.rpartition("_")[0] for each in listeners)
-        return names == ["platoon_view", *["rqt_gui_py_node"] * 4]  # one for each curve
+        return names == ["platoon_view", "rqt_gui_py_node"]
 
     with contextlib.closing(Probe(int(DOMAIN))) as probe:
         probe.wait_until(is_watched, "rqt's subscriptions")
     os.killpg(run.process.pid, signal.SIGINT)
     assert "[ERROR]" not in run.wait()
+
+
+def test_rqt_outlives_a_short_run_and_closing_it_ends_a_long_one(
+    ros2_launch, monkeypatch, tmp_path
+):
+    pytest.importorskip("rqt_plot")
+    monkeypatch.setenv("QT_QPA_PLATFORM", "offscreen")
+    monkeypatch.setenv("XDG_CONFIG_HOME", str(tmp_path))
+    digest = simulate(load_scenario(**SMALL)).digest
+    for settings, before, after in (
+        (SMALL, "close rqt", digest),
+        ({"policy": "local"}, "slot/s", "rqt was closed(.|\n)*Stopped after"),
+    ):
+        run = ros2_launch(**settings, composed=True, rqt=True)
+        run.wait_for_log(before)
+        os.kill(run.pid("open_rqt"), signal.SIGINT)  # which closes its window
+        assert re.search(after, run.wait())
+        assert "no view has opened" not in run.log
 
 
 def test_sigterm_leaves_no_orphans(ros2_launch):
@@ -221,6 +236,16 @@ def test_remappings_and_parameters_of_a_group_outlive_a_restart(ros2_launch):
 def test_an_include_with_a_misspelt_argument_is_refused(ros2_launch):
     file, _ = parent(include(vehicels=3))
     assert "did you mean 'vehicles'?" in ros2_launch(file).wait(status=1)
+
+
+def test_an_include_may_pass_every_setting_and_nav2_s_arguments(ros2_launch):
+    defaults = {name: setting.default_text for name, setting in SETTINGS.items()}
+    escaped = {name: re.sub("[{}]", r"\g<0>\g<0>", text) for name, text in defaults.items()}
+    ours = {name: text for name, text in escaped.items() if text} | SMALL | {"seed": 3}
+    file, _ = parent(include(**ours, use_namespace=True, use_composition=False))
+    log = ros2_launch(file).wait()
+    assert simulate(load_scenario(**SMALL, seed=3)).digest in log
+    assert re.findall(r"there is no argument '(\w+)'", log) == ["use_composition", "use_namespace"]
 
 
 def test_an_included_run_that_fails_ends_alone(ros2_launch):

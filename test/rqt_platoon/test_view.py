@@ -2,6 +2,7 @@
 
 import ast
 import importlib.util
+import itertools
 import json
 import math
 import os
@@ -13,44 +14,21 @@ from pathlib import Path
 import numpy as np
 import pytest
 from platoon_msgs.msg import Command, Overview, Telemetry
-from rclpy.context import Context
 
 from graph import PATIENCE, PLATOON, wait_until
 from platoon.perspective import make_perspective
-from rqt_platoon.history import CHARTED_SAMPLES, History
-from rqt_platoon.palette import INK, ROAD, VEHICLES
+from rqt_platoon.history import CHARTED_SAMPLES, MOST_POINTS, RECENT_SAMPLES, History
+from rqt_platoon.palette import BUSY as DARKEST
+from rqt_platoon.palette import OBSTACLE, ROAD, VEHICLES
 from rqt_platoon.projection import along_and_across
 from topic_nodes import stream
 
 QtTest = pytest.importorskip("PyQt5.QtTest")
 Qt = pytest.importorskip("PyQt5.QtCore").Qt
-pyqtgraph = pytest.importorskip("pyqtgraph")
+QImage = pytest.importorskip("PyQt5.QtGui").QImage
+pytest.importorskip("pyqtgraph")
 
 BUSY = {"slots": 10**6, "arrival_rate": 30, "composed": True, "real_time_factor": 0.1}
-
-
-@pytest.fixture(autouse=True)
-def _offscreen(monkeypatch, domain):
-    monkeypatch.setenv("QT_QPA_PLATFORM", "offscreen")
-    monkeypatch.setenv("ROS_DOMAIN_ID", str(domain))
-
-
-@pytest.fixture
-def view(monkeypatch):
-    from rqt_platoon.widget import PlatoonWidget
-
-    errors = []
-    monkeypatch.setattr(sys, "excepthook", lambda _, error, __: errors.append(error))  # Qt aborts
-    pyqtgraph.mkQApp()
-    context = Context()
-    context.init(args=[], initialize_logging=False)
-    widget = PlatoonWidget(context, "/")
-    widget.show()
-    yield widget
-    widget.shut_down()
-    widget.close()
-    context.try_shutdown()
-    assert not errors
 
 
 def watch_until(condition, what):
@@ -67,19 +45,31 @@ def enter(field, text):
     QtTest.QTest.keyClick(field, Qt.Key_Return)
 
 
+def picture(widget):
+    """In the widget's own pixels, which `grab` scales to the screen's."""
+    image = QImage(widget.size(), QImage.Format_RGB32)
+    widget.render(image)
+    return image
+
+
 def cars_shown(view):
     """How many of the vehicles' colours the road's picture holds."""
-    image = view.road.grab().toImage()
-    middle = {image.pixelColor(x, image.height() // 2).name() for x in range(image.width())}
+    image, y = picture(view.road), round(view.road.middle)
+    middle = {image.pixelColor(x, y).name() for x in range(image.width())}
     return len(middle.intersection(VEHICLES))
 
 
-def blockage_shown(view, hosts):
-    """The colour of each cell of the map of links, in the bottom right of the road's picture."""
-    image, side = view.road.grab().toImage(), 64
-    left, top = image.width() - 8 - side, image.height() - 4 - side
-    centres = [round((k + 0.5) * side / hosts) for k in range(hosts)]
-    return [[image.pixelColor(left + x, top + y).name() for x in centres] for y in centres]
+def links_shown(view, hosts):
+    """The colour in the middle of each cell of the grid of links."""
+    image = picture(view.link_map)
+    cells = [[view.link_map.cell(row, column) for column in range(hosts)] for row in range(hosts)]
+    return np.array([[image.pixelColor(cell.center()).name() for cell in row] for row in cells])
+
+
+def show(view, *messages):
+    for message in messages:
+        view.connection.history.add(message)
+    watch_until(view.energy.budget.isVisible, "a frame")
 
 
 def telemetry(vehicles, slot=0, **fields):
@@ -97,16 +87,18 @@ def test_the_view_follows_and_steers_a_run_that_starts_later(view, up, probe):
     commands = probe.collect(Command, "/command")
     watch_until(controls.step.isEnabled, "the controls")
     assert (controls.policy.currentText(), controls.weight.text()) == ("noma", "1e-08")
+    assert view.road_panel.note.text().startswith("Paused before the first slot: press Resume")
 
     click(controls.step)
     watch_until(says("Paused at slot 1"), "one step")
     assert controls.pause.text() == "Resume"
     click(controls.pause)
-    watch_until(lambda: view.road.arrows, "offloading")
-    assert all(sender != receiver for sender, receiver, _ in view.road.arrows)
+    watch_until(lambda: view.road.busiest, "offloading")
+    assert all(sender != receiver for sender, receiver, _ in view.road.busiest)
     assert cars_shown(view) == 3
-    assert max(curve.getData()[1].max() for curve in view.charts.queues.curves[:3]) > 1e5
-    assert view.charts.budget.value() == pytest.approx(1e-4)
+    assert max(view.queues.peak.opts["height"]) > 100  # kbit
+    assert view.energy.budget.value() == 100
+    assert view.pace.text().endswith("Slow motion: 10 times slower than real time.")
 
     QtTest.QTest.keyClick(controls.policy, Qt.Key_Down)
     enter(controls.weight, "2e-7")
@@ -120,6 +112,7 @@ def test_the_view_follows_and_steers_a_run_that_starts_later(view, up, probe):
     watch_until(lambda: "lyapunov_weight: '-1'" in view.refusal.text(), "the refusal")
     watch_until(lambda: controls.policy.currentText() == "oma", "the policy in force")
     assert controls.weight.text() == "2e-07"
+    assert controls.hint.text().startswith("oma: each radio link has a band of its own. A higher V")
 
     click(controls.pause)
     watch_until(says("Paused"), "the pause")
@@ -127,12 +120,11 @@ def test_the_view_follows_and_steers_a_run_that_starts_later(view, up, probe):
 
 def test_the_view_shows_which_links_are_blocked(view, up):
     up(scenario="highway", vehicles=4, **BUSY)
-    watch_until(lambda: view.road.blocked is not None and view.road.arrows, "the blockage")
+    watch_until(lambda: view.road.blocked is not None and view.road.busiest, "the blockage")
     apart = np.abs(np.subtract.outer(range(4), range(4)))
     assert np.array_equal(view.road.blocked, apart > 1)
-    expected = np.where(apart > 1, INK, ROAD)
-    np.fill_diagonal(expected, VEHICLES[:4])
-    assert blockage_shown(view, 4) == expected.tolist()
+    assert np.array_equal(links_shown(view, 4) == OBSTACLE, apart > 1)
+    assert "weakened, but not cut" in view.road_panel.note.text()
 
 
 def test_the_view_turns_to_a_namespace_and_sees_runs_end_and_begin(view, up):
@@ -147,7 +139,7 @@ def test_the_view_turns_to_a_namespace_and_sees_runs_end_and_begin(view, up):
         watch_until(lambda: view.state.text() == "Finished after 200 slots", "the end")
         assert not view.controls.isEnabled()
         run.wait()
-    assert view.connection.history.series().queue_bits.shape[1] == 1
+    assert view.connection.history.series().mean_energy.shape[1] == 1
 
 
 @pytest.mark.parametrize(
@@ -162,30 +154,97 @@ def test_the_view_turns_to_a_namespace_and_sees_runs_end_and_begin(view, up):
 def test_any_platoon_is_drawn(view, x, cars, arrows):
     delivered = np.zeros((len(x), len(x)))
     delivered[0, 1:2] = 5000
-    view.connection.history.add(telemetry(len(x), x=x, delivered_bits=delivered.ravel().tolist()))
-    watch_until(view.charts.budget.isVisible, "a frame")
-    assert (cars_shown(view), view.road.arrows) == (cars, arrows)
+    show(view, telemetry(len(x), x=x, delivered_bits=delivered.ravel().tolist()))
+    assert (cars_shown(view), view.road.busiest) == (cars, arrows)
 
 
 def test_the_view_shows_servers_budgets_and_where_time_went(view, up):
     up(scenario="roadside", slots=10**6, composed=True, real_time_factor=0.1)
     watch_until(lambda: view.task_times.seconds.get("sending"), "an offloaded task")
     assert view.task_times.isVisible()
-    assert view.charts.budget.value() == 100
+    assert view.energy.budget.value() == 100
     assert cars_shown(view) == 6
+    assert len(view.queues.now.opts["height"]) == 6  # a whole task is in no server's queue
     assert np.diff(view.road.server_distances[1:]) == pytest.approx(500)
 
 
 def test_far_servers_do_not_shrink_the_platoon(view):
-    history, x = view.connection.history, [60.0, 0.0, 30.0, -200.0, 1e3, 2e3, 3e3, 1e6]
-    history.set_overview(Overview(servers=6, energy_budget=[1e-4, 0.0]))
-    history.add(telemetry(8, x=x, y=[0.0] * 2 + [10.0] * 6, delivered_bits=[1.0] * 64))
-    watch_until(view.charts.budget.isVisible, "a frame")
+    x = [60.0, 0.0, 30.0, -200.0, 1e3, 2e3, 3e3, 1e6]
+    view.connection.history.set_overview(Overview(servers=6, energy_budget=[1e-4, 0.0]))
+    show(view, telemetry(8, x=x, y=[0.0] * 2 + [10.0] * 6))
     assert cars_shown(view) == 2
     assert view.road.server_distances.tolist() == [0, -200, 940, 1940, 2940, 999_940]
     places = view.road.place_servers()
-    assert sorted(places) == [0, 1, 2, 3, 4]
+    assert sorted(places) == [0, 1, 2]  # beside the platoon, and the nearest each way
     assert places[0].x() == view.road.width() / 2
+
+
+def test_results_come_from_the_sign_of_the_server_that_sent_them(view):
+    from rqt_platoon.servers import WIDTH
+
+    delivered, blocked = np.zeros((5, 5)), np.zeros((5, 5), bool)
+    delivered[1, 3], delivered[3, 1], blocked[3, 1] = 9000, 900, True
+    history = view.connection.history
+    history.set_overview(Overview(servers=3, energy_budget=[1e-4] * 2, computing=0.01))
+    history.set_blocked(blocked.ravel().tolist())
+    fields = {"x": [0.0, -30.0, 100.0, 600.0, 1100.0], "queue_bits": [0.0, 9e3, 0.0, 0.0, 0.0]}
+    show(view, telemetry(5, delivered_bits=delivered.ravel().tolist(), **fields))
+    signs = view.road.place_servers()
+    assert sorted(signs) == [0, 1]
+    assert signs[1].x() - signs[0].x() >= WIDTH
+    (task, _), (result, _) = view.road.route_arrows()
+    assert (task.text, result.text) == ("9 Mbit/s", "results, 900 kbit/s")
+    assert (task.pen.style(), result.pen.style()) == (Qt.SolidLine, Qt.DashLine)
+    assert all(abs(end.x() - signs[1].x()) < WIDTH / 2 for end in (task.tip, result.start))
+
+
+@pytest.mark.parametrize(("vehicles", "label"), [(8, "3 Mbit/s"), (24, "1 to 5: 3 Mbit/s")])
+def test_the_busiest_arrows_keep_apart_and_the_grid_has_all_links(view, vehicles, label):
+    delivered = np.random.default_rng(1).uniform(1e3, 2e3, (vehicles, vehicles))
+    delivered[1, 5], delivered[5, 1] = 3e3, 0
+    np.fill_diagonal(delivered, 0)
+    show(view, telemetry(vehicles, delivered_bits=delivered.ravel().tolist()))
+    routed = view.road.route_arrows()
+    assert 4 <= len(routed) <= 7
+    assert routed[0][0].text == label
+    assert all(0 < y < view.road.middle for _, y in routed)
+    for (one, y), (other, its_y) in itertools.combinations(routed, 2):
+        assert y != its_y or max(one.extent[0], other.extent[0]) >= min(
+            one.extent[1], other.extent[1]
+        )
+    grid = links_shown(view, vehicles)
+    assert (grid[1, 5], grid[5, 1]) == (DARKEST, ROAD)
+    assert f"on {vehicles * (vehicles - 1) - 1} links" in view.road_panel.note.text()
+
+
+@pytest.mark.parametrize(
+    ("budgets", "drawn", "note"),
+    [
+        ([1e-4, 4e-4], [130, 50], "car 0 is highest, at 130.0%. The budget holds only in the long"),
+        ([1e-3, 4e-4], [13, 50], "car 1 is highest, at 50.0%. All are within their budgets"),
+        ([0.0, 0.0], [130, 200], "Their budget is zero"),
+    ],
+)
+def test_energy_is_drawn_against_each_budget_and_an_excess_is_explained(view, budgets, drawn, note):
+    view.connection.history.set_overview(Overview(energy_budget=budgets))
+    show(view, telemetry(2, mean_energy=[1.3e-4, 2e-4]))
+    assert [curve.getData()[1][-1] for curve in view.energy.curves[:2]] == pytest.approx(drawn)
+    assert note in view.energy.note.text()
+
+
+def test_the_charts_show_queues_now_and_of_late_and_lose_no_slow_task(view):
+    queues = {0: [9e6, 0.0], 150: [6e5, 1e3], 199: [2e4, 5e4]}
+    messages = (
+        telemetry(2, slot, queue_bits=queues.get(slot, [0.0] * 2), latency=0.005 + (slot == 77))
+        for slot in range(200)
+    )
+    show(view, *messages)
+    assert view.queues.now.opts["height"].tolist() == [20, 50]
+    assert view.queues.peak.opts["height"].tolist() == [600, 50]
+    assert f"the last {RECENT_SAMPLES} ms" in view.queues.note.text()
+    time, milliseconds = view.latency.curve.getData()
+    assert (time[0], time[-1]) == pytest.approx((0, 0.2))
+    assert time[milliseconds > 1000] == pytest.approx([0.076, 0.08])
 
 
 def test_history_is_bounded_and_holds_one_run():
@@ -193,7 +252,9 @@ def test_history_is_bounded_and_holds_one_run():
     for slot in range(2 * CHARTED_SAMPLES):
         history.add(telemetry(2, slot))
     history.add(telemetry(2, 10**6, queue_bits=[1.0]))  # malformed
-    assert history.series().queue_bits.shape == (CHARTED_SAMPLES, 2)
+    history.add(telemetry(2, 10**6, latency=math.nan))
+    assert history.series().mean_energy.shape == (MOST_POINTS, 2)
+    assert history.series().start == pytest.approx(CHARTED_SAMPLES / 1000)
     assert history.latest.slot == 2 * CHARTED_SAMPLES - 1
     history.add(telemetry(2, slot=0))
     assert history.series().time.tolist() == [0.001]
@@ -255,19 +316,19 @@ def test_a_missing_rqt_gets_one_line_before_any_node():
 
 @pytest.mark.parametrize(("namespace", "topic"), [("/", "/telemetry"), ("a/b", "/a/b/telemetry")])
 def test_the_perspective_plots_fields_that_telemetry_has(namespace, topic):
-    plugins = json.loads(make_perspective(namespace, 3))["groups"]["pluginmanager"]["groups"]
+    plugins = json.loads(make_perspective(namespace))["groups"]["pluginmanager"]["groups"]
     plots = [
         plugin["groups"]["plugin"]["keys"] for name, plugin in plugins.items() if "Plot" in name
     ]
     curves = [Path(curve) for plot in plots for curve in ast.literal_eval(plot["topics"]["repr"])]
     assert {str(curve.parent) for curve in curves} == {topic}
-    assert "queue_bits[2]" in {curve.name for curve in curves}
-    fields = {curve.name.partition("[")[0] for curve in curves}
+    fields = {curve.name for curve in curves}
+    assert fields == {"solve_time"}  # which the view does not draw
     assert fields <= Telemetry.get_fields_and_field_types().keys()
 
 
 def test_a_stream_has_a_row_of_its_counts_latency_and_age(view, up, start_node):
-    table = view.stream_table
+    table = view.stream_table.table
     assert not table.isVisible()
     start_node("detector", "/vehicle_0/detect", silent_every=5)
     start_node("camera", "/vehicle_0", frames=5)
@@ -276,7 +337,8 @@ def test_a_stream_has_a_row_of_its_counts_latency_and_age(view, up, start_node):
 
     def row():
         columns = range(table.columnCount()) if table.isVisible() else ()
-        return {table.horizontalHeaderItem(k).text(): table.item(0, k).text() for k in columns}
+        headings = [table.horizontalHeaderItem(k).text().splitlines()[0] for k in columns]
+        return {heading: table.item(0, k).text() for k, heading in enumerate(headings)}
 
     shown = watch_until(lambda: row().get("answered") == "3" and row(), "the last answer")
     assert [shown[key] for key in ("stream", "skipped", "silent")] == ["detect", "1", "1"]

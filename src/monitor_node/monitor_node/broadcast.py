@@ -63,6 +63,11 @@ class Broadcast:
     def has_motion(self) -> bool:
         return bool(self._motions)
 
+    @property
+    def is_watched(self) -> bool:
+        drawn = topics.TELEMETRY, topics.OVERVIEW
+        return all(self._publishers[topic].get_subscription_count() for topic in drawn)
+
     def add(self, record: SlotRecord, ended: Sequence[EndedTask]) -> None:
         slot = record.command.slot
         self._time = (slot + 1) * self._scenario.slot_duration

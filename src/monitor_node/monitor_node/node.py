@@ -4,6 +4,8 @@ import contextlib
 from pathlib import Path
 from typing import Any
 
+from platoon_msgs.msg import RunStatus
+
 from monitor_node.broadcast import Broadcast
 from monitor_node.senders import Senders
 from monitor_node.sequencer import Sequencer
@@ -12,6 +14,7 @@ from platoon_core.results.progress import Progress
 from platoon_core.results.record import RunRecord
 from platoon_core.results.run_folder import join_run_folder
 from platoon_core.results.storage import replace_text
+from platoon_core.settings.names import VIEW
 from platoon_core.support.errors import PlatoonError
 from platoon_ros import topics
 from platoon_ros.bus import Bus
@@ -47,11 +50,11 @@ class MonitorNode(Member):
             self.every(_SECONDS_BETWEEN_LOOKS, self._look_at_senders)
 
     def waiting_for(self) -> str:
-        """The node that holds us up: mobility, until a recorded run has its first motion.
-
-        A bag is to hold the drive from its start.
-        """
-        return "mobility" if self.scenario.record and not self._broadcast.has_motion else ""
+        """Who holds us up. A bag is to hold the run from its start, and the view to show it."""
+        if self.scenario.record and not self._broadcast.has_motion:
+            return "mobility"
+        starting = self.status is None or self.status.phase == RunStatus.STARTING
+        return VIEW if self.scenario.rqt and starting and not self._broadcast.is_watched else ""
 
     def beat(self, **details: Any) -> None:
         super().beat(recorded_slots=self._sequencer.next_slot)

@@ -12,6 +12,7 @@ from pathlib import Path
 from platoon import graph
 from platoon.console import stdout_kept_clean
 from platoon.preflight import require_ros
+from platoon.watching import load_for_starter
 from platoon_core.engine import Engine
 from platoon_core.loading import load_scenario, parse_assignments
 from platoon_core.results.metrics import Metrics
@@ -33,11 +34,11 @@ _MOST_MEBIBYTES = 1024
 def up(args: argparse.Namespace) -> int:
     from platoon.up import up as run_graph
 
-    scenario = _scenario(args)
-    summary, status = run_graph(scenario)
-    if "monitor" not in graph.chosen_roles(scenario) or (status == 2 and not _ran(summary)):
-        return status
-    return _report(summary or Metrics(scenario).summary(), args.json, status)
+    scenario = load_for_starter(parse_assignments(args.settings))
+    with run_graph(scenario) as (summary, status, closed):
+        if "monitor" not in graph.chosen_roles(scenario) or (status == 2 and not _ran(summary)):
+            return status
+        return _report(summary or Metrics(scenario).summary(), args.json, status, closed)
 
 
 def simulate(args: argparse.Namespace) -> int:
@@ -115,9 +116,9 @@ def _ran(summary: Summary | None) -> bool:
     return bool(summary and summary.slots)
 
 
-def _report(summary: Summary, as_json: bool, status: int) -> int:
-    print(summary.to_json() if as_json else summary)
+def _report(summary: Summary, as_json: bool, status: int, may_be_short: bool = False) -> int:
+    print(summary.to_json() if as_json else summary, flush=True)
     for warning in summary.warnings() if as_json else ():  # the object has no key for them
         _log.warning("%s", warning)
-    flawed = summary.error or summary.output_error or not summary.complete
+    flawed = summary.error or summary.output_error or not (summary.complete or may_be_short)
     return status or (PlatoonError.exit_code if flawed else 0)

@@ -22,6 +22,7 @@ KINDS = {
     "vehicle": ("vehicle_node", "VehicleNode"),
 }
 MOST_RESTARTS = 5
+RQT_STAYS = "the run has finished; close rqt or press Ctrl-C to leave"
 
 
 @dataclass(frozen=True)
@@ -42,7 +43,7 @@ class Process:
 
 
 def chosen_roles(scenario: Scenario) -> list[str]:
-    """The nodes that the setting `nodes` asks for on this host."""
+    """The nodes that the setting `nodes` asks for on this computer."""
     vehicles = [vehicle_name(index) for index in range(scenario.vehicles)]
     servers = [server_name(index) for index in range(scenario.servers)]
     everyone = [*(kind for kind in KINDS if kind != "vehicle"), *vehicles, *servers]
@@ -82,7 +83,15 @@ def processes(scenario: Scenario) -> list[Process]:
 
 def environment(scenario: Scenario, mebibytes: int = 0) -> dict[str, str]:
     count = 1 if scenario.composed else scenario.hosts + 4
-    return node_environment(scenario.discovery, count, mebibytes) | starter_environment()
+    variables = node_environment(scenario.discovery, count, mebibytes, _heard_by_hosts(scenario))
+    return variables | starter_environment()
+
+
+def _heard_by_hosts(scenario: Scenario) -> list[str]:
+    """The topics on which vehicles and servers hear our other nodes."""
+    downlinks = [f"{scenario.host_name(k)}/downlink" for k in range(scenario.hosts)]
+    topics = ["status", "outcome_with_pieces", "time_base", *downlinks]
+    return [absolute_name(scenario.namespace, topic) for topic in topics]
 
 
 def sender_environments(scenario: Scenario) -> dict[str, dict[str, str]]:
@@ -126,7 +135,17 @@ class Supervisor:
 
 
 def rqt_arguments(scenario: Scenario) -> list[str]:
-    return ["--namespace", absolute_name(scenario.namespace), "--vehicles", str(scenario.vehicles)]
+    return ["--namespace", absolute_name(scenario.namespace)]
+
+
+def after_rqt(status: int) -> tuple[Reaction, str]:
+    """What follows when rqt exits before the run has ended, and a line that says so."""
+    if status == 0:
+        return Reaction.FINISH, "rqt was closed, so the run ends"
+    return Reaction.FAIL, (
+        f"rqt has failed with status {status}, so the run ends. Without rqt:=true, "
+        "`platoon view` can show it"
+    )
 
 
 def remappings(rules: Iterable[tuple[str, str]], namespace: str) -> list[tuple[str, str]]:

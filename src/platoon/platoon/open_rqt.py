@@ -1,4 +1,4 @@
-"""Opens rqt on a run, with our view beside stock plots. `rqt:=true` starts this."""
+"""Opens rqt on a run, with our view in front of a stock plot. `rqt:=true` starts this."""
 
 import argparse
 import importlib.util
@@ -23,6 +23,7 @@ _APT_PACKAGES = {
 }
 _POLL_SECONDS = 0.1
 _QUIET_SECONDS = 10.0
+_LONGEST_WAIT = 30.0  # seconds; after that the view itself says that it has no run
 
 
 def check() -> None:
@@ -46,10 +47,9 @@ def main() -> int:
     end_with_starter()
     parser = argparse.ArgumentParser(prog="open_rqt", description=__doc__)
     parser.add_argument("--namespace", default="", help="ROS namespace of the run")
-    parser.add_argument("--vehicles", default=Scenario.vehicles, help="number of vehicles")
     arguments, _ros_arguments = parser.parse_known_args()
     try:
-        scenario = Scenario(namespace=arguments.namespace, vehicles=arguments.vehicles)
+        scenario = Scenario(namespace=arguments.namespace)
         check()
         return _open(scenario)
     except InputError as error:
@@ -76,17 +76,17 @@ def _open(scenario: Scenario) -> int:
         with sending_on_loopback():
             scout = rclpy.create_node("open_rqt", namespace=scenario.namespace.strip("/"))
         topic = telemetry_topic(scenario.namespace)
-        complain_at = time.monotonic() + _QUIET_SECONDS
-        while not scout.count_publishers(topic):
+        started = time.monotonic()
+        while not scout.count_publishers(topic) and time.monotonic() - started < _LONGEST_WAIT:
             if _interrupted():
                 return 0
-            if time.monotonic() > complain_at:
+            if time.monotonic() - started > _QUIET_SECONDS:
                 scout.get_logger().info(f"waiting for {topic}", once=True)
             time.sleep(_POLL_SECONDS)
 
         with tempfile.TemporaryDirectory(prefix="platoon-rqt-") as folder:
             path = Path(folder, "platoon.perspective")
-            path.write_text(make_perspective(scenario.namespace, scenario.vehicles), "utf-8")
+            path.write_text(make_perspective(scenario.namespace), "utf-8")
             return _run_rqt(path)
     finally:
         try_shutdown()

@@ -7,6 +7,7 @@ import os
 import platform
 import sys
 
+from platoon import watching
 from platoon.graph import KINDS, chosen_roles
 from platoon_core.mobility.gazebo import check_world
 from platoon_core.mobility.sources import open_source
@@ -20,6 +21,7 @@ from platoon_core.support.extras import require
 from platoon_core.tasks.pieces.placements import check_placement
 from platoon_ros.environment import users_network, uses_our_profile
 from platoon_ros.interface_types import check_types
+from platoon_ros.shared_memory import variable_in_force
 
 _log = logging.getLogger(__name__)
 
@@ -52,7 +54,7 @@ def _check_middleware(name: str) -> None:
 def _check_network(scenario: Scenario) -> None:
     if scenario.discovery == "subnet" and uses_our_profile():
         raise InputError(
-            "discovery: subnet cannot work while FASTRTPS_DEFAULT_PROFILES_FILE names our profile "
+            f"discovery: subnet cannot work while {variable_in_force()} names our profile "
             "for loopback; unset that variable"
         )
     if scenario.discovery != "subnet" and (own := users_network()):
@@ -101,3 +103,5 @@ def prepare(scenario: Scenario) -> None:
 
         if not compiled.is_cached():
             FastSolver()  # now, rather than with every other node waiting
+    if scenario.rqt:
+        _log.info("%s", watching.describe(scenario))

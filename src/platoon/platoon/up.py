@@ -8,7 +8,9 @@ import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Iterator
 from pathlib import Path
+from typing import NamedTuple
 
 from platoon import graph
 from platoon.graph import Process, Reaction
@@ -17,12 +19,22 @@ from platoon_core.results.summary import Summary
 from platoon_core.settings.scenario import Scenario
 from platoon_core.support.errors import PlatoonError
 
+RQT_MODULE = "platoon.open_rqt"
 _POLL_SECONDS = 0.05
 _SECONDS_TO_STOP = 8.0
 
 
-def up(scenario: Scenario) -> tuple[Summary | None, int]:
-    """Run this host's nodes. Returns the monitor's summary, if it is one of them, and a status."""
+class Ending(NamedTuple):
+    """How a run has ended."""
+
+    summary: Summary | None  # the monitor's, if it is one of this computer's nodes
+    status: int
+    closed: bool  # by the user, who closed rqt's window
+
+
+@contextlib.contextmanager
+def up(scenario: Scenario) -> Iterator[Ending]:
+    """Run this computer's nodes to their end. After the `with` block, wait until rqt is closed."""
     prepare(scenario)
     stopped: list[int] = []
     for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
@@ -32,9 +44,13 @@ def up(scenario: Scenario) -> tuple[Summary | None, int]:
         children = _Children(scenario, Path(scratch))
         try:
             status = children.supervise(stopped)
+            children.stop_nodes()
+            status = 128 + stopped[0] if stopped else status
+            yield Ending(children.summary(), status, children.closed)
+            if status == 0:
+                children.wait_for_rqt(stopped)
         finally:
             children.stop()
-        return children.summary(), 128 + stopped[0] if stopped else status
 
 
 class _Children:
@@ -50,6 +66,7 @@ class _Children:
         self._of_senders = graph.sender_environments(scenario)
         self._running: list[tuple[Process, subprocess.Popen[bytes]]] = []
         self._rqt: subprocess.Popen[bytes] | None = None
+        self.closed = False
 
     def supervise(self, stopped: list[int]) -> int:
         for process in graph.processes(self._scenario):
@@ -58,7 +75,7 @@ class _Children:
         roles = ", ".join(process.role for process, _ in self._running)
         print(f"platoon: started {roles}", file=sys.stderr)
         if self._scenario.rqt:
-            self._rqt = self._spawn("platoon.open_rqt", graph.rqt_arguments(self._scenario))
+            self._rqt = self._spawn(RQT_MODULE, graph.rqt_arguments(self._scenario))
         supervisor = graph.Supervisor(self._scenario)
         while self._running and not stopped:
             time.sleep(_POLL_SECONDS)
@@ -75,19 +92,25 @@ class _Children:
                     return 2 if child.returncode == 2 else PlatoonError.exit_code
                 if reaction is Reaction.RESTART:
                     self._start(process)
+            if self._rqt and (status := self._rqt.poll()) is not None:
+                reaction, line = graph.after_rqt(status)
+                print(f"platoon: {line}", file=sys.stderr)
+                self.closed = reaction is Reaction.FINISH
+                return 0 if self.closed else PlatoonError.exit_code
         return 0
 
+    def wait_for_rqt(self, stopped: list[int]) -> None:
+        if self._rqt and self._rqt.poll() is None:
+            print(f"platoon: {graph.RQT_STAYS}", file=sys.stderr)
+            while self._rqt.poll() is None and not stopped:
+                time.sleep(_POLL_SECONDS)
+
+    def stop_nodes(self) -> None:
+        _stop([child for _, child in self._running])
+
     def stop(self) -> None:
-        children = [child for _, child in self._running] + ([self._rqt] if self._rqt else [])
-        for child in children:
-            child.terminate()
-            child.send_signal(signal.SIGCONT)  # a frozen one cannot end
-        deadline = time.monotonic() + _SECONDS_TO_STOP
-        for child in children:
-            with contextlib.suppress(subprocess.TimeoutExpired):
-                child.wait(max(deadline - time.monotonic(), 0))
-            child.kill()
-            child.wait()
+        self.stop_nodes()
+        _stop([self._rqt] if self._rqt else [])
 
     def summary(self) -> Summary | None:
         path = self._scratch / "summary.json"
@@ -116,6 +139,18 @@ class _Children:
             stdout=sys.stderr,
             start_new_session=True,
         )
+
+
+def _stop(children: "list[subprocess.Popen[bytes]]") -> None:
+    for child in children:
+        child.terminate()
+        child.send_signal(signal.SIGCONT)  # a frozen one cannot end
+    deadline = time.monotonic() + _SECONDS_TO_STOP
+    for child in children:
+        with contextlib.suppress(subprocess.TimeoutExpired):
+            child.wait(max(deadline - time.monotonic(), 0))
+        child.kill()
+        child.wait()
 
 
 def _parameter_file(parameters: dict[str, object]) -> str:

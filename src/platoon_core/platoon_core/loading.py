@@ -4,7 +4,7 @@ import dataclasses
 import logging
 import math
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -16,7 +16,7 @@ from platoon_core.inputs.tables.columns import listed
 from platoon_core.inputs.task_lists.task_list import listed_tasks, tasks_origin
 from platoon_core.inputs.text import file_error
 from platoon_core.inputs.traces.samples import Tracks
-from platoon_core.inputs.traces.trace import Profile, read_trace
+from platoon_core.inputs.traces.trace import Profile, check_rows, read_trace
 from platoon_core.mobility.gazebo import moving_models
 from platoon_core.mobility.sumo import fitting_vehicles
 from platoon_core.mobility.survey import a_platoon_in, survey
@@ -29,7 +29,9 @@ from platoon_core.settings.scenario import SETTINGS, Scenario, gathered, parse_s
 from platoon_core.support.errors import InputError, quoted, suggestion
 
 FORMAT_VERSION = 1
-_SHIPPED = Path(__file__).parent / "settings/scenarios"
+SHIPPED = Path(__file__).parent / "settings/scenarios"
+# From the parsed settings, and the scenario file of each that only such a file gave, to changes.
+Adjustment = Callable[[Mapping[str, Any], Mapping[str, Path]], Mapping[str, Any]]
 
 _log = logging.getLogger(__name__)
 
@@ -51,12 +53,20 @@ def load_scenario(scenario: Scenario | str | Path | None = None, **settings: obj
     `params_file` names a ROS parameter file, which stands between the first two. Reads the trace
     and the task list, so that a mistake in them shows before anything starts.
     """
+    return load_adjusted(lambda *_: {}, scenario, settings)
+
+
+def load_adjusted(
+    adjust: Adjustment, scenario: Scenario | str | Path | None, settings: Mapping[str, object]
+) -> Scenario:
+    """As `load_scenario`, for a caller whose own defaults depend on what was given, and where."""
+    settings = dict(settings)
     if not isinstance(scenario, Scenario | str | os.PathLike | None):
         raise InputError(f"scenario: {quoted(scenario)} is neither a file's name nor a Scenario")
     if params_file := settings.pop("params_file", None):
         settings = read_params_file(str(params_file), str(settings.get("namespace", ""))) | settings
     if isinstance(scenario, Scenario):
-        return load_scenario(None, **_settings_of(scenario) | settings)
+        return load_adjusted(adjust, None, _settings_of(scenario) | settings)
     path = _scenario_file(str(scenario or ""))
     entries = _scenario_entries(path) if scenario else {}
     given = _parse_entries(path, entries)
@@ -64,7 +74,9 @@ def load_scenario(scenario: Scenario | str | Path | None = None, **settings: obj
     _warn_of_a_doubtful_comma(settings, given)
     _warn_of_a_budget_for_other_slots(settings, given)
     try:
-        return _resolve(gathered(given))
+        given = gathered(given)
+        given |= adjust(given, dict.fromkeys(entries.keys() - settings.keys(), path))
+        return _resolve(given)
     except InputError as error:
         name = str(error).partition(":")[0]  # a message begins with the setting that it is about
         if name in entries and name not in settings:
@@ -100,7 +112,7 @@ def read_ros_parameters(file: str, *namespaces: str) -> dict[str, Any]:
 
 def _scenario_file(name: str) -> Path:
     """A file of the user's, or else the shipped scenario of that name."""
-    path, shipped = _located(name, Path()), {file.stem: file for file in _SHIPPED.glob("*.yaml")}
+    path, shipped = _located(name, Path()), {file.stem: file for file in SHIPPED.glob("*.yaml")}
     if os.path.isfile(path) or not name.isidentifier():
         return path
     if name not in shipped:
@@ -146,7 +158,7 @@ def _resolve(given: dict[str, Any]) -> Scenario:
     loaded = _with_trace(given) if given.get("trace") else Scenario(**given)
     if loaded.tasks:
         loaded = dataclasses.replace(loaded, tasks_origin=tasks_origin(loaded))
-        _warn_of_late_tasks(loaded)
+        listed_tasks(loaded)
     for warning in advice_on(loaded):
         _log.warning("%s", warning)
     return loaded
@@ -186,13 +198,6 @@ def _warn_of_a_budget_for_other_slots(
             SETTINGS["energy_budget"].show_briefly(budget),
             budget / duration,
         )
-
-
-def _warn_of_late_tasks(scenario: Scenario) -> None:
-    by_slot = (pair for schedule in listed_tasks(scenario) for pair in schedule.items())
-    if late := sum(len(tasks) for slot, tasks in by_slot if slot >= scenario.end_slot):
-        path = Path(scenario.tasks)
-        warn_once(path, f"{path}: the run ends before {late} of its tasks; see slots")
 
 
 def _parse_entries(path: Path, entries: Mapping[str, Entry]) -> dict[str, Any]:
@@ -258,6 +263,7 @@ def _with_trace(given: Mapping[str, Any]) -> Scenario:
     timing = ("trace", "max_gap", "start_time", "slot_duration", "slots")
     draft = Scenario(arrival_rate=0, **_picked(given, *timing))
     trace = read_trace(Path(draft.trace), draft.max_gap, given.get("trace_columns", ""))
+    check_rows(trace, draft, given.get("vehicle_ids", ()), given.get("vehicles", MAX_VEHICLES))
     fitting = math.floor(round((trace.duration - draft.start_time) / draft.slot_duration, 6))
     if fitting < 1:
         raise InputError(f"start_time: {draft.trace} lasts only {trace.duration:g} s")

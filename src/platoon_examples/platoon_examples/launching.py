@@ -1,9 +1,9 @@
 """What the examples' launch files share."""
 
 from launch import Action, LaunchContext
-from launch.actions import RegisterEventHandler, Shutdown
-from launch.event_handlers import OnProcessExit
-from launch.events.process import ProcessExited
+from launch.actions import GroupAction, RegisterEventHandler, Shutdown
+from launch.event_handlers import OnProcessExit, OnProcessStart
+from launch.events.process import ProcessExited, ProcessStarted
 from launch_ros.actions import Node
 
 from platoon_core.support.errors import PlatoonError
@@ -24,10 +24,21 @@ def example_node(executable: str, namespace: str, **parameters: object) -> Node:
 
 
 def end_with_the_run() -> Action:
-    """Ends the whole launch once the run's summary has been printed."""
-    return RegisterEventHandler(
-        OnProcessExit(target_action=_prints_the_summary, on_exit=Shutdown())
+    """Ends the whole launch once the run's summary has been printed, and rqt has been closed."""
+    running: set[Action] = set()
+
+    def on_start(event: ProcessStarted, _: LaunchContext) -> None:
+        running.add(event.action)
+
+    def on_exit(event: ProcessExited, _: LaunchContext) -> list[Action]:
+        running.discard(event.action)
+        return [] if running else [Shutdown()]
+
+    handlers = (
+        OnProcessStart(target_action=_shows_the_run, on_start=on_start),
+        OnProcessExit(target_action=_shows_the_run, on_exit=on_exit),
     )
+    return GroupAction([RegisterEventHandler(each) for each in handlers], scoped=False)
 
 
 def _fail_with_the_node(event: ProcessExited, context: LaunchContext) -> None:
@@ -35,5 +46,6 @@ def _fail_with_the_node(event: ProcessExited, context: LaunchContext) -> None:
         raise PlatoonError(f"{event.process_name} has failed, so the example ends")
 
 
-def _prints_the_summary(action: object) -> bool:
-    return isinstance(action, Node) and action.node_executable in ("composed", "monitor")
+def _shows_the_run(action: object) -> bool:
+    showing = "composed", "monitor", "open_rqt"
+    return isinstance(action, Node) and action.node_executable in showing

@@ -11,7 +11,7 @@ float64 latency           # [s] over the tasks that finished; the last value if 
 float64 solve_time        # [s] of wall time
 float64 energy_budget     # [J] E0, for comparison
 
-# By vehicle.
+# By host: the vehicles, and then the servers.
 float64[] queue_bits    # [bit]
 float64[] energy_queue  # [J]
 float64[] power         # [W]
@@ -21,4 +21,4 @@ float64[] mean_energy   # [J] in a slot, averaged since the start of the run
 float64[] x             # [m] latest; NaN if unknown
 float64[] y             # [m]
 
-float64[] delivered_bits  # [bit] summed over the covered slots, at sender * vehicles + receiver
+float64[] delivered_bits  # [bit] summed over the covered slots, at sender * hosts + receiver

@@ -5,7 +5,7 @@ import time
 from collections.abc import Callable
 from typing import Any
 
-from platoon_msgs.msg import Blockage, Overview, Progress, RunStatus, Streams, Telemetry
+from platoon_msgs.msg import Blockage, Heartbeat, Overview, Progress, RunStatus, Streams, Telemetry
 from rcl_interfaces.srv import SetParameters
 from rclpy.client import Client
 from rclpy.context import Context
@@ -14,11 +14,12 @@ from rclpy.node import Node
 from rclpy.parameter import Parameter
 from std_srvs.srv import Trigger
 
+from platoon_core.settings.names import VIEW
 from platoon_ros import topics
-from rqt_platoon.history import History
+from rqt_platoon.history import CHARTED_SAMPLES, History
 
 _SILENCE_SECONDS = 5.0
-_TELEMETRY_DEPTH = 100
+_BACKLOG = CHARTED_SAMPLES  # rqt may be busy for seconds, and the charts should have no gap
 
 
 class Connection:
@@ -33,6 +34,7 @@ class Connection:
         self.streams: Streams | None = None
         self.lag: float | None = None  # seconds behind a simulator
         self.refusal = ""  # why the latest request failed
+        self.on_screen = False  # a run that waits for the view may start once this is set
         self._heard_at = 0.0
         self._callbacks = 0
 
@@ -44,8 +46,11 @@ class Connection:
             start_parameter_services=False,
             enable_rosout=False,
         )
-        node.create_subscription(Telemetry, topics.TELEMETRY, self._on_telemetry, _TELEMETRY_DEPTH)
-        node.create_subscription(Overview, topics.OVERVIEW, self._on_overview, 1)
+        self._heartbeat = node.create_publisher(Heartbeat, topics.HEARTBEAT, topics.PUBLISHED)
+        self._from_the_monitor = [
+            node.create_subscription(Telemetry, topics.TELEMETRY, self._on_telemetry, _BACKLOG),
+            node.create_subscription(Overview, topics.OVERVIEW, self._on_overview, 1),
+        ]
         node.create_subscription(Streams, topics.STREAMS, self._on_streams, 1)
         node.create_subscription(RunStatus, topics.STATUS, self._on_status, topics.HEARD)
         node.create_subscription(Progress, topics.PROGRESS, self._on_progress, topics.LATEST)
@@ -74,7 +79,7 @@ class Connection:
     def poll(self) -> None:
         """Handle what has arrived, without waiting."""
         idle_spins = 0
-        for _ in range(2 * _TELEMETRY_DEPTH):
+        for _ in range(2 * _BACKLOG):
             before = self._callbacks
             self._executor.spin_once(timeout_sec=0)
             # A reply takes one spin to arrive and another to be handled.
@@ -139,3 +144,6 @@ class Connection:
             self.lag = self.streams = None
         self.status = message
         self._heard_at = time.monotonic()
+        awaited = self.on_screen and VIEW in message.waiting_for
+        if awaited and all(each.get_publisher_count() for each in self._from_the_monitor):
+            self._heartbeat.publish(Heartbeat(run=message.run, node=VIEW))

@@ -5,6 +5,15 @@ from pyqtgraph.Qt import QtCore, QtWidgets
 
 from platoon_core.scheduling.policies import policy_names
 from platoon_core.settings.scenario import SETTINGS
+from rqt_platoon.panel import plain_label
+
+_POLICIES = {
+    "noma": "a car sends to several others at once, on one band",
+    "oma": "each radio link has a band of its own",
+    "local": "each car computes its own tasks",
+    "adaptive": "like noma, but it picks its own risk of losing a transmission",
+}
+_WEIGHT = "A higher V shortens the queues, and spends more energy."
 
 
 class ControlBar(QtWidgets.QWidget):
@@ -40,15 +49,19 @@ class ControlBar(QtWidgets.QWidget):
         self.pause.clicked.connect(
             lambda: self.triggered.emit("resume" if self._paused else "pause")
         )
-        self.step = QtWidgets.QPushButton("Step")
+        self.step = QtWidgets.QPushButton("Step one slot")
         self.step.setToolTip("Run one slot of a paused run.")
         self.step.clicked.connect(lambda: self.triggered.emit("step"))
 
+        self.hint = plain_label()  # for a line of its own, under the row
+        self.hint.setText(_WEIGHT)
+
         row = QtWidgets.QHBoxLayout(self)
         row.setContentsMargins(0, 0, 0, 0)
-        for caption, field in (("Policy", self.policy), ("V", self.weight)):
+        for caption, field in (("Policy", self.policy), ("Queue weight V", self.weight)):
             row.addWidget(QtWidgets.QLabel(caption))
             row.addWidget(field)
+        row.addSpacing(12)
         row.addWidget(self.pause)
         row.addWidget(self.step)
 
@@ -56,6 +69,8 @@ class ControlBar(QtWidgets.QWidget):
         self._paused = controls.paused
         self.pause.setText("Resume" if controls.paused else "Pause")
         self.step.setEnabled(controls.paused)
+        gloss = _POLICIES.get(controls.policy.lower())
+        self.hint.setText(f"{controls.policy}: {gloss}. {_WEIGHT}" if gloss else _WEIGHT)
         if _is_out_of_date(self.policy.lineEdit(), controls.policy):
             self.policy.setCurrentIndex(self.policy.findText(controls.policy))
             self.policy.setEditText(controls.policy)

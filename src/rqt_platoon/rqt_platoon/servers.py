@@ -1,4 +1,6 @@
-"""Roadside servers in the picture of the road. The platoon alone sets its scale."""
+"""Roadside servers, in a row under the road. The platoon alone sets the picture's scale."""
+
+from collections.abc import Collection
 
 import numpy as np
 from pyqtgraph.Qt import QtCore, QtGui
@@ -7,9 +9,8 @@ from platoon_core.settings.names import server_name
 from rqt_platoon import palette
 from rqt_platoon.history import Floats
 
-MARGIN = 175  # pixels at each end of the road, for the servers that are beyond the platoon
-_ROW = 21
-_MOST_AT_AN_END = 3
+WIDTH, HEIGHT = 112, 36  # of a sign, in pixels
+_PITCH = WIDTH + 4
 
 
 def beyond(along: Floats, length: float) -> Floats:
@@ -18,37 +19,35 @@ def beyond(along: Floats, length: float) -> Floats:
 
 
 def place_servers(
-    x: Floats, distance: Floats, across: Floats, road: QtCore.QRectF
-) -> dict[int, QtCore.QPointF]:
-    """Where each server's sign goes in the picture.
+    x: Floats, distance: Floats, in_use: Collection[int], width: float
+) -> dict[int, float]:
+    """The centres of the signs, which never overlap, in a picture of this width.
 
-    Those beside the platoon stand at `x` on their verge. The nearest others are at the ends.
+    Servers in use have one, and while there is room so do those beside the platoon, at `x`, and
+    the nearest behind and ahead, at the ends.
     """
-    above, below = road.top() - _ROW / 2, road.bottom() + _ROW / 2
-    places = {
-        int(server): QtCore.QPointF(x[server], above if across[server] >= 0 else below)
-        for server in np.flatnonzero(distance == 0)
-    }
-    for sign, end in ((-1, road.left() - MARGIN / 2), (1, road.right() + MARGIN / 2)):
-        nearest = [int(each) for each in np.argsort(abs(distance)) if sign * distance[each] > 0]
-        for row, server in enumerate(nearest[:_MOST_AT_AN_END]):
-            places[server] = QtCore.QPointF(end, above + row * _ROW)
+    nearest = [int(k) for k in np.argsort(abs(distance)) if np.isfinite(distance[k])]
+    wanted = [k for k in nearest if k in in_use] + [k for k in nearest if not distance[k]]
+    for side in (1, -1):
+        wanted += [k for k in nearest if side * distance[k] > 0][:1]
+    shown = sorted(list(dict.fromkeys(wanted))[: int(width // _PITCH)], key=lambda k: x[k])
+    places, least = {}, _PITCH / 2
+    for rank, k in enumerate(shown):
+        most = width - _PITCH * (len(shown) - rank - 0.5)
+        ideal = np.sign(distance[k]) * width if distance[k] else x[k]
+        places[k] = float(min(max(ideal, least), most))
+        least = places[k] + _PITCH
     return places
 
 
 def paint_server(
     painter: QtGui.QPainter, server: int, centre: QtCore.QPointF, distance: float
 ) -> None:
-    """Paint a server as a square-cornered sign.
-
-    The sign is hollow and gives the distance if it is not to scale.
-    """
-    text = server_name(server) + (f" {distance:+.0f} m" if distance else "")
-    box = QtCore.QRectF(0, 0, painter.fontMetrics().horizontalAdvance(text) + 10, _ROW - 3)
+    side = "ahead" if distance > 0 else "behind"
+    where = f"{abs(distance):,.0f} m {side}" if distance else "alongside"
+    box = QtCore.QRectF(0, 0, WIDTH, HEIGHT)
     box.moveCenter(centre)
-    ink, paper = QtGui.QColor(palette.SERVER), QtGui.QColor(palette.BACKGROUND)
-    painter.setPen(ink)
-    painter.setBrush(paper if distance else ink)
-    painter.drawRect(box)
-    painter.setPen(ink if distance else paper)
+    painter.fillRect(box, QtGui.QColor(palette.SERVER))
+    painter.setPen(QtGui.QColor(palette.BACKGROUND))
+    text = f"{server_name(server)} (S{server})\n{where}"
     painter.drawText(box, QtCore.Qt.AlignmentFlag.AlignCenter, text)

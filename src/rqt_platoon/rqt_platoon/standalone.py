@@ -1,8 +1,9 @@
 """The view in a window of its own, for machines without rqt."""
 
+import importlib
 import signal
 
-from platoon_core.support.extras import require
+from platoon_core.support.extras import qt_binding, require
 from rqt_platoon.display import check_display
 
 
@@ -10,7 +11,7 @@ def main(namespace: str) -> int:
     """Show the run in `namespace` until the window is closed, or Ctrl-C."""
     try:
         require("view")
-        check_display("PyQt5")
+        check_display(qt_binding())
         return _show(namespace)
     except KeyboardInterrupt:
         return 0
@@ -18,13 +19,13 @@ def main(namespace: str) -> int:
 
 def _show(namespace: str) -> int:
     # Imported only once they are known to load. pyqtgraph takes the Qt that is already there.
-    from PyQt5.QtWidgets import QApplication
+    widgets = importlib.import_module(f"{qt_binding()}.QtWidgets")
     from rclpy.context import Context
 
     from platoon_ros.loopback import sending_on_loopback
     from rqt_platoon.widget import PlatoonWidget
 
-    application = QApplication(["platoon"])
+    application = widgets.QApplication(["platoon"])
     interruptions: list[int] = []
 
     def leave(number: int, _frame: object) -> None:
@@ -39,7 +40,7 @@ def _show(namespace: str) -> int:
     context.init(args=[])
     with sending_on_loopback():
         widget = PlatoonWidget(context, namespace)
-    widget.resize(1100, 700)
+    widget.resize(1200, 780)
     widget.show()
     try:
         return 0 if interruptions else application.exec()  # quit() before exec() does nothing

@@ -14,7 +14,9 @@ from platoon_core.messages import (
     Outcome,
     VehicleState,
 )
+from platoon_core.settings.names import VIEW
 from platoon_core.settings.scenario import Scenario
+from scheduler_node.audience import Audience
 from scheduler_node.roster import Roster
 from scheduler_node.watchdog import STALE_SECONDS, Watchdog
 
@@ -27,6 +29,7 @@ class LockStep:
 
     def __init__(self, scenario: Scenario, log: Any) -> None:
         self.roster, self.watchdog = Roster(scenario.hosts), Watchdog(scenario)
+        self.audience = Audience(scenario, log)
         self.estimate: ChannelEstimate | None = None
         self.outcome: Outcome | None = None
         self.sent: Command | None = None
@@ -85,6 +88,9 @@ class LockStep:
 
     def hear(self, node: str, incarnation: int, leaving: bool, waiting_for: str) -> bool:
         """Take a heartbeat, unless a living node has that part. Returns whether it was taken."""
+        if node == VIEW:
+            self.audience.hear_view()
+            return False  # it has no part in the run
         if node not in self._excuses:
             raise BadMessageError("there is no such node")
         # Between two vehicles of one name the roster decides, from their states.
@@ -94,7 +100,9 @@ class LockStep:
             self._followed[node] = incarnation
             self.watchdog.remind_now()
         self.watchdog.hear_heartbeat(node, leaving)
-        self._excuses[node] = waiting_for
+        if node == "monitor":
+            self.audience.hear_monitor(waiting_for)
+        self._excuses[node] = "" if waiting_for == VIEW else waiting_for
         if waiting_for and node in self._vehicles:
             self.watchdog.excuse(self._vehicles.index(node))
         return True
@@ -118,6 +126,8 @@ class LockStep:
                 awaited.append("monitor")
         elif slot == 0 and (not watchdog.knows("monitor") or self._excuses["monitor"]):
             awaited.append("monitor")
+        if slot == 0 and self.audience.missing:
+            awaited.append(VIEW)
         return awaited
 
     def blamed(self, awaited: list[str]) -> list[str]:
@@ -132,7 +142,9 @@ class LockStep:
 
     def enforce_timeouts(self) -> None:
         if self.outcome is None:
-            return  # before slot 0, nothing times out
+            if self.awaited() == [VIEW]:
+                self.audience.wait()
+            return  # before slot 0, no node times out
         self.watchdog.check_essential_nodes()
         for vehicle in self.watchdog.lost_vehicles(self.roster.missing, self.estimate is None):
             self.roster.drop(vehicle)

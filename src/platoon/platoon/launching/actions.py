@@ -54,7 +54,7 @@ class _Run:
         self._scenario, self._alone = scenario, alone
         self._supervisor = graph.Supervisor(scenario)
         self._running: set[Node] = set()
-        self._ended = False
+        self._ended = self._finished = False
         # A restart comes after the including group has closed, so we keep what it had set.
         self._environment = {**context.environment, **graph.environment(scenario)}
         self._of_senders = graph.sender_environments(scenario)
@@ -112,20 +112,30 @@ class _Run:
             case graph.Reaction.RESTART:
                 return [LogInfo(msg=f"restarting {process.role}"), self._node(process)]
             case graph.Reaction.FINISH if self._scenario.rqt:
-                return [LogInfo(msg="the run has finished; close rqt or press Ctrl-C to leave")]
+                self._finished = True
+                return [LogInfo(msg=graph.RQT_STAYS)]
             case graph.Reaction.FINISH:
                 return self._end()
             case graph.Reaction.FAIL:
-                failure = f"{process.role} has failed, so the run ends"
-                if self._alone:
-                    raise PlatoonError(failure)  # the one way to have launch exit 1
-                get_logger("platoon").error(failure)
-                return self._end()
+                return self._fail(f"{process.role} has failed, so the run ends")
         return []
 
     def _on_rqt_exit(self, event: ProcessExited, context: LaunchContext) -> list[Action]:
         self._running.discard(event.action)
-        return [] if context.is_shutdown else self._end()
+        if context.is_shutdown or self._ended:
+            return []
+        if self._finished or not self._running:
+            return self._end()
+        reaction, line = graph.after_rqt(event.returncode)
+        if reaction is graph.Reaction.FAIL:
+            return self._fail(line)
+        return [LogInfo(msg=line), *self._end()]
+
+    def _fail(self, failure: str) -> list[Action]:
+        if self._alone:
+            raise PlatoonError(failure)  # the one way to have launch exit 1
+        get_logger("platoon").error(failure)
+        return self._end()
 
     def _end(self) -> list[Action]:
         self._ended = True

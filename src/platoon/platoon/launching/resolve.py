@@ -12,9 +12,11 @@ from typing import Any
 
 from platoon.console import reported, stdout_kept_clean
 from platoon.preflight import prepare
-from platoon_core.loading import load_scenario, read_params_file, read_ros_parameters
+from platoon.watching import load_for_starter
+from platoon_core.loading import read_params_file, read_ros_parameters
 from platoon_core.settings.names import absolute_name
 from platoon_core.settings.scenario import SETTINGS, Scenario, is_of_a_family
+from platoon_core.support.errors import InputError
 
 _log = logging.getLogger("platoon")
 
@@ -37,7 +39,7 @@ def scenario_of(arguments: Mapping[str, str], inherited: Sequence[Any], pushed: 
     given = dict(arguments)
     if params_file := given.pop("params_file", ""):
         settings |= read_params_file(params_file, namespace)
-    scenario = load_scenario(**settings | given)
+    scenario = load_for_starter(settings | given)
     return dataclasses.replace(scenario, namespace=_within(pushed, scenario.namespace))
 
 
@@ -47,6 +49,8 @@ def _within(pushed: str, namespace: str) -> str:
 
 
 def _resolve() -> int:
+    if sys.stdin.isatty():
+        raise InputError("resolve serves the launch file: ros2 launch platoon bringup.launch.py")
     with stdout_kept_clean():
         scenario = scenario_of(**json.load(sys.stdin))
         prepare(scenario)

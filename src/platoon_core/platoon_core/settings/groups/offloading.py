@@ -28,7 +28,7 @@ class Servers(Run):
     server_y: tuple[float, ...] = setting(
         "numbers", "10 m", "One value, or one for each server.", unit="m", bounds=(-1e8, 1e8))
     server_frequency: tuple[float, ...] = setting(
-        "numbers", "10 GHz", "Their clocks: one value, or one for each server.",
+        "numbers", "10 GHz", "Their highest frequency: one value, or one for each server.",
         unit="Hz", bounds=(1e3, 1e12))
     server_delay: tuple[float, ...] = setting(
         "numbers", "0 ms", "Delay each way on the wire between a server's mast and its processor, "

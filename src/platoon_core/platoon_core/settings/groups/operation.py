@@ -45,7 +45,10 @@ class Graph(Run):
     telemetry_rate: float = setting(
         "number", "20 Hz", "Most telemetry, marker and odometry messages in a second.",
         unit="Hz", bounds=(0.1, 200), local=True)
-    rqt: bool = setting("flag", False, "Open rqt with our perspective.", local=True)
+    rqt: bool = setting(
+        "flag", False, "Open the live view in rqt, and wait for it. Unless you give slots, "
+        "real_time_factor or output, the run is slowed down and lasts until the window is closed.",
+        local=True)
     log_level: str = setting(
         "text", "info", "ROS log level.", choices=("debug", "info", "warn", "error"), local=True)
     _: KW_ONLY

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from platoon_core.settings.declaration import setting
 from platoon_core.settings.groups.offloading import MAX_OPEN_PIECES, Pieces
 from platoon_core.settings.names import is_ros_name
+from platoon_core.support.distribution import INSTALLED
 from platoon_core.support.errors import InputError, quoted
 
 MAX_SERVICES = 16
@@ -17,7 +18,7 @@ MAX_OPEN_CALLS, MAX_OPEN_BYTES = MAX_OPEN_PIECES, 256 * 2**20
 LARGE_MESSAGE_BYTES = 512 * 2**10  # what Fast DDS's shared memory holds, unless it is enlarged
 LARGE_MESSAGE_ADVICE = (
     "Before you start a node that sends large messages, type: "
-    "export FASTRTPS_DEFAULT_PROFILES_FILE=$(platoon profile)  # or ./run profile"
+    f"export {INSTALLED.profile_variable}=$(platoon profile)  # or ./run profile"
 )
 
 OFFLOAD, CALLS = "offload", "calls"  # our own services, in each host's namespace
@@ -41,7 +42,7 @@ class Service(NamedTuple):
 
 @dataclass(frozen=True)
 class Services(Pieces):
-    """Real services"""
+    """Services"""
 
     # fmt: off
     _: KW_ONLY
@@ -52,7 +53,7 @@ class Services(Pieces):
         "numbers", 0, "Cycles that a call takes: one value, or one for each service. With 0 they "
         "are the request's bits times cycles_per_bit.", bounds=(0, 1e15))
     service_timeout: float = setting(
-        "number", "10 s", "Wall time after which a server that has not answered is given up. A "
+        "number", "10 s", "Wall time after which a provider that has not answered is given up. A "
         "call that has no host also waits this long.", unit="s", bounds=(0.1, 86_400))
     # fmt: on
 

@@ -1,4 +1,4 @@
-# A radio that a car could have, on TR 37.885's highway. docs/radio.md gives the sources.
+# A radio that a car could have, on TR 37.885's highway. docs/model.md gives the sources.
 format_version: 1
 channel: highway
 carrier_frequency: 5.9 GHz
