@@ -21,7 +21,8 @@ SITE_PACKAGES = f"lib/python{sysconfig.get_python_version()}/site-packages"
 
 def entry_name() -> str:
     """Made from all that decides the build, and not from where the checkout is."""
-    sources = sorted(path for path in recipe.SOURCE.rglob("*") if path.is_file())
+    patterns = "CMakeLists.txt", "package.xml", "msg/*", "srv/*"
+    sources = sorted(path for each in patterns for path in recipe.SOURCE.glob(each))
     scripts = [*sorted(recipe.PACKAGING.glob("*.cmake")), Path(recipe.__file__), Path(__file__)]
     files = [*sources, *scripts, recipe.TOOLS]
     machine = [sys.version, sysconfig.get_config_var("SOABI"), platform.libc_ver()]

@@ -1,7 +1,7 @@
 <?xml version="1.0"?>
 <package format="3">
   <name>channel_sim_node</name>
-  <version>0.1.0</version>
+  <version>0.2.0</version>
   <description>The links, their estimates, and SIC decoding.</description>
   <maintainer email="maintainers@platoon.example">Platoon maintainers</maintainer>
   <license>Apache-2.0</license>
@@ -10,6 +10,7 @@
   <exec_depend>platoon_msgs</exec_depend>
   <exec_depend>platoon_ros</exec_depend>
   <exec_depend>rclpy</exec_depend>
+  <test_depend>python3-pytest</test_depend>
 
   <export>
     <build_type>ament_python</build_type>

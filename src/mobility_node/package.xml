@@ -1,7 +1,7 @@
 <?xml version="1.0"?>
 <package format="3">
   <name>mobility_node</name>
-  <version>0.1.0</version>
+  <version>0.2.0</version>
   <description>Where the vehicles are: spacing law, trace, SUMO or another simulator.</description>
   <maintainer email="maintainers@platoon.example">Platoon maintainers</maintainer>
   <license>Apache-2.0</license>
@@ -15,6 +15,7 @@
   <exec_depend>rclpy</exec_depend>
   <exec_depend>rosgraph_msgs</exec_depend>
   <exec_depend>tf2_msgs</exec_depend>
+  <test_depend>python3-pytest</test_depend>
 
   <export>
     <build_type>ament_python</build_type>

@@ -2,8 +2,9 @@ from setuptools import find_packages, setup
 
 setup(
     name="mobility_node",
-    version="0.1.0",
+    version="0.2.0",
     packages=find_packages(),
+    extras_require={"test": ["pytest"]},
     data_files=[
         ("share/ament_index/resource_index/packages", ["resource/mobility_node"]),
         ("share/mobility_node", ["package.xml"]),

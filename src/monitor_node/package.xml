@@ -1,7 +1,7 @@
 <?xml version="1.0"?>
 <package format="3">
   <name>monitor_node</name>
-  <version>0.1.0</version>
+  <version>0.2.0</version>
   <description>Metrics, telemetry, diagnostics, markers and recording.</description>
   <maintainer email="maintainers@platoon.example">Platoon maintainers</maintainer>
   <license>Apache-2.0</license>
@@ -17,6 +17,7 @@
   <exec_depend>std_msgs</exec_depend>
   <exec_depend>tf2_msgs</exec_depend>
   <exec_depend>visualization_msgs</exec_depend>
+  <test_depend>python3-pytest</test_depend>
 
   <export>
     <build_type>ament_python</build_type>

@@ -4,8 +4,9 @@ from setuptools import find_packages, setup
 
 setup(
     name="platoon",
-    version="0.1.0",
+    version="0.2.0",
     packages=find_packages(),
+    extras_require={"test": ["pytest"]},
     package_data={"platoon": ["platoon.perspective"]},
     data_files=[
         ("share/ament_index/resource_index/packages", ["resource/platoon"]),

@@ -2,8 +2,9 @@ from setuptools import find_packages, setup
 
 setup(
     name="platoon_core",
-    version="0.1.0",
+    version="0.2.0",
     packages=find_packages(),
+    extras_require={"test": ["pytest"]},
     package_data={
         "platoon_core.mobility": ["motorway/*"],
         "platoon_core.mobility.gazebo": ["road.sdf.in", "models/platoon/*"],

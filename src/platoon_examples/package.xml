@@ -1,7 +1,7 @@
 <?xml version="1.0"?>
 <package format="3">
   <name>platoon_examples</name>
-  <version>0.1.0</version>
+  <version>0.2.0</version>
   <description>Ordinary ROS nodes for Platoon's examples to offload.</description>
   <maintainer email="maintainers@platoon.example">Platoon maintainers</maintainer>
   <license>Apache-2.0</license>
@@ -19,6 +19,7 @@
   <exec_depend>rclpy</exec_depend>
   <exec_depend>sensor_msgs</exec_depend>
   <exec_depend>std_msgs</exec_depend>
+  <test_depend>python3-pytest</test_depend>
 
   <export>
     <build_type>ament_python</build_type>

@@ -8,8 +8,9 @@ SHARED = ("stream/stream.yaml", "gazebo/gazebo.yaml", "gazebo/world.sdf", "gazeb
 
 setup(
     name="platoon_examples",
-    version="0.1.0",
+    version="0.2.0",
     packages=find_packages(),
+    extras_require={"test": ["pytest"]},
     package_data={"": ["*.yaml", "*.sdf"]},
     data_files=[
         ("share/ament_index/resource_index/packages", ["resource/platoon_examples"]),

@@ -34,5 +34,10 @@ rosidl_generate_interfaces(${PROJECT_NAME}
   DEPENDENCIES builtin_interfaces
 )
 
+if(BUILD_TESTING)
+  find_package(ament_cmake_pytest REQUIRED)
+  ament_add_pytest_test(round_trips test)
+endif()
+
 ament_export_dependencies(rosidl_default_runtime)
 ament_package()

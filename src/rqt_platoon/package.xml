@@ -1,7 +1,7 @@
 <?xml version="1.0"?>
 <package format="3">
   <name>rqt_platoon</name>
-  <version>0.1.0</version>
+  <version>0.2.0</version>
   <description>A live view of the platoon, as an rqt plugin.</description>
   <maintainer email="maintainers@platoon.example">Platoon maintainers</maintainer>
   <license>Apache-2.0</license>
@@ -17,6 +17,7 @@
   <exec_depend>rqt_gui</exec_depend>
   <exec_depend>rqt_gui_py</exec_depend>
   <exec_depend>std_srvs</exec_depend>
+  <test_depend>python3-pytest</test_depend>
 
   <export>
     <build_type>ament_python</build_type>

@@ -1,7 +1,7 @@
 <?xml version="1.0"?>
 <package format="3">
   <name>vehicle_node</name>
-  <version>0.1.0</version>
+  <version>0.2.0</version>
   <description>One vehicle: its queue, energy and processor.</description>
   <maintainer email="maintainers@platoon.example">Platoon maintainers</maintainer>
   <license>Apache-2.0</license>
@@ -9,9 +9,11 @@
   <exec_depend>platoon_core</exec_depend>
   <exec_depend>platoon_msgs</exec_depend>
   <exec_depend>platoon_ros</exec_depend>
+  <exec_depend>python3-numpy</exec_depend>
   <exec_depend>rcl_interfaces</exec_depend>
   <exec_depend>rclpy</exec_depend>
   <exec_depend>rosgraph_msgs</exec_depend>
+  <test_depend>python3-pytest</test_depend>
 
   <export>
     <build_type>ament_python</build_type>

@@ -42,6 +42,18 @@ def test_another_checkout_loads_our_solver_until_its_sources_differ(checkout):
     assert output_of(ask, core) == "False"
 
 
+def test_another_processor_with_our_home_folder_announces_its_compilation():
+    FastSolver()
+    code = "from platoon_core.solvers.fast import compiled; compiled.compiled_entry_points()"
+
+    def said(**variables):
+        command, environment = [sys.executable, "-c", code], os.environ | variables
+        return subprocess.run(command, env=environment, capture_output=True, check=True).stderr
+
+    assert b"compiling" not in said()
+    assert b"compiling the fast solver" in said(NUMBA_CPU_NAME="nocona", NUMBA_CPU_FEATURES="")
+
+
 @pytest.mark.parametrize(
     "changed",
     [

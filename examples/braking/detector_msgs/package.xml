@@ -1,7 +1,7 @@
 <?xml version="1.0"?>
 <package format="3">
   <name>detector_msgs</name>
-  <version>0.1.0</version>
+  <version>0.2.0</version>
   <description>The service of the braking example's detector.</description>
   <maintainer email="maintainers@platoon.example">Platoon maintainers</maintainer>
   <license>Apache-2.0</license>

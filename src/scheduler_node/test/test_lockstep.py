@@ -4,7 +4,7 @@ import logging
 
 import pytest
 
-from platoon import load_scenario
+from platoon_core.loading import load_scenario
 from platoon_core.messages import Outcome
 from scheduler_node.lockstep import LockStep
 from scheduler_node.watchdog import STALE_SECONDS, TICK

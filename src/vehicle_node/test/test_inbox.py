@@ -4,8 +4,8 @@ import math
 
 import pytest
 
-from platoon import Scenario
 from platoon_core.messages import BadMessageError
+from platoon_core.settings.scenario import Scenario
 from platoon_core.vehicles.arrivals import Task
 from vehicle_node.inbox import MOST_WAITING, Inbox
 

@@ -1,11 +1,11 @@
 import numpy as np
 import pytest
 
-from platoon import Scenario
 from platoon_core.mobility.motion import Mobility
 from platoon_core.mobility.spacing import Cruise
 from platoon_core.radio import superposition
 from platoon_core.radio.air import Air
+from platoon_core.settings.scenario import Scenario
 from platoon_core.support.randomness import BLOCK_SLOTS, LinkStream, Purpose
 from platoon_core.vehicles.arrivals import Arrivals
 

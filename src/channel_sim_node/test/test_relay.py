@@ -2,6 +2,8 @@
 
 import pytest
 
+pytest.importorskip("rclpy")
+
 from channel_sim_node.relay import may_pass
 from platoon_core.messages import Chunk, PieceRow, Stage
 
