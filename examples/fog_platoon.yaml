@@ -1,4 +1,19 @@
-# Wu et al.'s platoon of four, with three fog vehicles behind it. See docs/published_model.md.
+# The platoon of four, with three slower "fog" vehicles behind it, of Wu et al., "Delay-sensitive
+# Task Offloading in Vehicular Fog Computing-Assisted Platoons", arXiv 2309.10234. Try:
+#
+#   ./run sweep scenario:=examples/fog_platoon.yaml placement:=thrifty,soonest,local,random seed:=0..4
+#
+# That misses 0.4%, 0.3%, 18% and 49% of the deadlines, at mean latencies of 66, 66, 79 and 106 ms.
+#
+# The values are from github.com/qiongwu86/Task-Offloading-in-Vfc-Assisted-Platoons, whose speeds
+# and work have no units; we read them as millions of cycles. Our figures do not reproduce theirs:
+# - They model 802.11p's contention. Here a scheduler shares out 6 Mbit/s, and links fade.
+# - Their fog vehicles come and go at random. Ours follow the platoon.
+# - They may split a task among fog vehicles, never queue one, and may discard it. Here tasks wait.
+# - Their work takes a random time, and ours a fixed one.
+# - Their policy, from a semi-Markov decision process, is not included. It would be a placement.
+#
+# These links promise 0.54 bit/s/Hz. If you raise outage_probability, lower reach.
 format_version: 1
 vehicles: 7
 slots: 20000
