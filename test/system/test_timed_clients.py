@@ -19,7 +19,8 @@ CALLS |= {"placement": "local", "paused": True}
 def client(domain, vehicle, size):
     script = Path(graph.__file__).with_name("timed_client.py")
     command = [sys.executable, script, f"vehicle_{vehicle}", str(size)]
-    with subprocess.Popen(command, env={**os.environ, "ROS_DOMAIN_ID": str(domain)}) as process:
+    environment = {**os.environ, "ROS_DOMAIN_ID": str(domain)}
+    with subprocess.Popen(command, env=environment, **graph.FAIR_SHARE) as process:
         try:
             yield
         finally:
