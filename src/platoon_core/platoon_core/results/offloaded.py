@@ -50,7 +50,10 @@ def describe_stream(stream: str, figures: Figures) -> list[str]:
 
 def call_warnings(service: str, figures: Figures) -> Iterator[str]:
     if not _total(figures, "answered", "abandoned", "open"):
-        yield f"no call of {service} came. Does your client call vehicle_N/offload/{service}?"
+        yield (
+            f"no call of {service} came. Does your client call vehicle_N/offload/{service}? If so, "
+            f"DDS may have held back its large requests. {LARGE_MESSAGE_ADVICE}"
+        )
     yield from _troubles(service, figures, _CALL_TROUBLES)
 
 
