@@ -72,6 +72,7 @@ def test_only_the_starters_change_a_run_for_rqt():
     [
         ({"paused": True}, "waits for the view and for its Resume button"),
         ({"mobility": "odometry"}, "at the simulator's pace until you close the window"),
+        ({"real_time_factor": 1}, "goes on at real time for 3,000 slots"),
         ({"slots": 200}, "at full speed for 200 slots. The view keeps its last picture"),
         ({"nodes": "monitor"}, "at its scheduler's pace for 3,000 slots"),
         ({"nodes": "vehicles"}, "does not wait for this view"),

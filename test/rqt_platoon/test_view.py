@@ -6,6 +6,7 @@ import itertools
 import json
 import math
 import os
+import re
 import signal
 import subprocess
 import sys
@@ -66,6 +67,13 @@ def links_shown(view, hosts):
     return np.array([[image.pixelColor(cell.center()).name() for cell in row] for row in cells])
 
 
+def slow_motion(view):
+    """How many times slower than real time the view says that the run is."""
+    pattern = r"Slow motion: ([\d.,]+) times slower than real time"
+    said = watch_until(lambda: re.search(pattern, view.pace.text()), "the pace")
+    return float(said[1].replace(",", ""))
+
+
 def show(view, *messages):
     for message in messages:
         view.connection.history.add(message)
@@ -98,7 +106,7 @@ def test_the_view_follows_and_steers_a_run_that_starts_later(view, up, probe):
     assert cars_shown(view) == 3
     assert max(view.queues.peak.opts["height"]) > 100  # kbit
     assert view.energy.budget.value() == 100
-    assert view.pace.text().endswith("Slow motion: 10 times slower than real time.")
+    assert slow_motion(view) >= 10  # as asked, or more on a busy computer
 
     QtTest.QTest.keyClick(controls.policy, Qt.Key_Down)
     enter(controls.weight, "2e-7")
@@ -116,6 +124,18 @@ def test_the_view_follows_and_steers_a_run_that_starts_later(view, up, probe):
 
     click(controls.pause)
     watch_until(says("Paused"), "the pause")
+
+
+def test_the_view_states_the_pace_that_a_run_has_and_not_one_that_it_cannot_keep(view, up):
+    up(vehicles=2, slots=0, slot_duration="10 us", real_time_factor=0.5)  # 50,000 slots a second
+    assert slow_motion(view) > 2
+
+
+def test_a_long_list_of_awaited_nodes_is_cut_short():
+    from rqt_platoon.words import names_text
+
+    assert names_text(["channel", "view"]) == "channel, view"
+    assert names_text([f"vehicle_{k}" for k in range(8)]).endswith("vehicle_2 and 5 more")
 
 
 def test_the_view_shows_which_links_are_blocked(view, up):

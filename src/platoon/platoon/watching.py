@@ -29,6 +29,8 @@ def describe(scenario: Scenario) -> str:
     start = "waits for the view" + " and for its Resume button" * scenario.paused
     if "scheduler" not in roles:
         pace = "at its scheduler's pace"
+    elif scenario.real_time_factor == 1:
+        pace = "at real time"
     elif scenario.real_time_factor:
         pace = f"at {scenario.real_time_factor:g} times real time"
     else:

@@ -17,6 +17,7 @@ from std_srvs.srv import Trigger
 from platoon_core.settings.names import VIEW
 from platoon_ros import topics
 from rqt_platoon.history import CHARTED_SAMPLES, History
+from rqt_platoon.pace_meter import PaceMeter
 
 _SILENCE_SECONDS = 5.0
 _BACKLOG = CHARTED_SAMPLES  # rqt may be busy for seconds, and the charts should have no gap
@@ -29,7 +30,7 @@ class Connection:
     """
 
     def __init__(self, context: Context, namespace: str) -> None:
-        self.history = History()
+        self.history, self.pace = History(), PaceMeter()
         self.status: RunStatus | None = None
         self.streams: Streams | None = None
         self.lag: float | None = None  # seconds behind a simulator
@@ -143,6 +144,7 @@ class Connection:
             self.history.clear()
             self.lag = self.streams = None
         self.status = message
+        self.pace.add(message)
         self._heard_at = time.monotonic()
         awaited = self.on_screen and VIEW in message.waiting_for
         if awaited and all(each.get_publisher_count() for each in self._from_the_monitor):

@@ -17,7 +17,7 @@ from rqt_platoon.panel import Panel, plain_label
 from rqt_platoon.road import Road
 from rqt_platoon.stream_table import StreamTable
 from rqt_platoon.task_times import TaskTimes
-from rqt_platoon.words import pace_text, rate_text, time_text
+from rqt_platoon.words import names_text, pace_text, rate_text, time_text
 
 _TICK_MILLISECONDS = 250  # drawing takes processor time from the run that is being watched
 
@@ -107,8 +107,8 @@ class PlatoonWidget(QtWidgets.QWidget):
         self.controls.setEnabled(connection.live)
         if connection.status is not None:
             self.controls.display(connection.status.controls)
-            pace = connection.status.controls.real_time_factor
-            self.pace.setText(pace_text(connection.history.slot_duration, pace))
+            slot = connection.history.slot_duration
+            self.pace.setText(pace_text(slot, connection.pace.real_time_factor(slot)))
         self.state.setText(self._describe_run())
         self.refusal.setText(connection.refusal)
         self.refusal.setVisible(bool(connection.refusal))
@@ -155,7 +155,7 @@ class PlatoonWidget(QtWidgets.QWidget):
         if "mobility" in status.waiting_for:  # and so do the others that are named
             state += ", waiting for positions"
         elif status.waiting_for:
-            state += f", waiting for {', '.join(status.waiting_for)}"
+            state += f", waiting for {names_text(status.waiting_for)}"
         return state
 
 
