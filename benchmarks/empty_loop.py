@@ -17,7 +17,7 @@ from rclpy.node import Node
 from platoon_core.engine import Engine
 from platoon_core.messages import ChannelEstimate
 from platoon_core.settings.scenario import Scenario
-from platoon_ros import topics, wire
+from platoon_ros import qualities, wire
 from platoon_ros.process import make_executor
 
 STATES = [f"vehicle_{k}/state" for k in range(8)]
@@ -35,7 +35,7 @@ class Messages:
 
     def sender(self, node: Node, topic: str) -> Callable[[int], None]:
         message = self._samples[topic]
-        publisher = node.create_publisher(type(message), topic, topics.PUBLISHED)
+        publisher = node.create_publisher(type(message), topic, qualities.PUBLISHED)
 
         def send(slot: int) -> None:
             message.slot = slot
@@ -47,7 +47,7 @@ class Messages:
         def hear(message: Any) -> None:
             handle(topic, message.slot)
 
-        node.create_subscription(type(self._samples[topic]), topic, hear, topics.HEARD)
+        node.create_subscription(type(self._samples[topic]), topic, hear, qualities.HEARD)
 
 
 def relay(node: Node, messages: Messages, source: str, targets: dict[str, int]) -> None:

@@ -4,7 +4,7 @@ It keeps nothing, so a channel that restarts costs only a few chunks, which are 
 """
 
 from platoon_core.messages import Chunk, PieceRow, Stage
-from platoon_ros import topics
+from platoon_ros import qualities, topics
 from platoon_ros.member import Member
 
 
@@ -32,7 +32,7 @@ class Relay:
         hosts = [node.scenario.host_name(host) for host in range(node.scenario.hosts)]
         self._downlinks = [node.sender(Chunk, f"{host}/{topics.DOWNLINK}") for host in hosts]
         for host in hosts:
-            node.receive(Chunk, f"{host}/{topics.UPLINK}", self._on_chunk, topics.HEARD_IN_BULK)
+            node.receive(Chunk, f"{host}/{topics.UPLINK}", self._on_chunk, qualities.HEARD_IN_BULK)
 
     def _on_chunk(self, chunk: Chunk) -> None:
         outcome = self._node.last_outcome

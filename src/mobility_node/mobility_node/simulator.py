@@ -16,7 +16,7 @@ from mobility_node.frames import Point
 from platoon_core.messages import BadMessageError
 from platoon_core.settings.scenario import Scenario
 from platoon_core.settings.units import nanoseconds
-from platoon_ros import topics, wire
+from platoon_ros import qualities, topics, wire
 from platoon_ros.node import RunNode
 
 
@@ -41,7 +41,7 @@ class Simulator:
                 Odometry,
                 scenario.odometry_topic_of(vehicle),
                 functools.partial(self._on_odometry, vehicle),
-                topics.HEARD_IN_BULK,
+                qualities.HEARD_IN_BULK,
             )
             for vehicle in range(scenario.vehicles)
         ]

@@ -12,7 +12,7 @@ from rclpy.qos import DurabilityPolicy, QoSProfile
 
 from mobility_node.frames import Frames, own_namespaces
 from platoon_core.messages import BadMessageError
-from platoon_ros import topics
+from platoon_ros import qualities, topics
 from platoon_ros.node import RunNode
 
 _INSTALLED = importlib.util.find_spec("tf2_msgs") is not None
@@ -36,7 +36,7 @@ def follow(node: RunNode, frames: Frames, odometry_topics: Sequence[str]) -> Non
 
     def listen(namespace: str, vehicle: int | None) -> None:
         hear = functools.partial(learn, vehicle)
-        node.listen(TFMessage, f"{namespace}/tf", hear, topics.HEARD_IN_BULK)
+        node.listen(TFMessage, f"{namespace}/tf", hear, qualities.HEARD_IN_BULK)
         node.listen(TFMessage, f"{namespace}/tf_static", hear, _STATIC)
 
     listen("", None)

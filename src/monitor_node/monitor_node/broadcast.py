@@ -18,7 +18,7 @@ from platoon_core.messages import RECORD_WINDOW, SlotRecord
 from platoon_core.mobility.motion import Motion, knot_slots
 from platoon_core.results.record import RunRecord
 from platoon_core.tasks.tracker import EndedTask
-from platoon_ros import topics
+from platoon_ros import qualities, topics
 from platoon_ros.member import Member
 from platoon_ros.odometry import Odometer
 
@@ -46,16 +46,16 @@ class Broadcast:
         self._publishers = {
             topics.TELEMETRY: node.publisher(msg.Telemetry, topics.TELEMETRY),
             topics.OVERVIEW: node.publisher(msg.Overview, topics.OVERVIEW),
-            topics.TASK_DONE: node.publisher(msg.TaskDone, topics.TASK_DONE, topics.EVERY_ONE),
+            topics.TASK_DONE: node.publisher(msg.TaskDone, topics.TASK_DONE, qualities.EVERY_ONE),
             topics.DIAGNOSTICS: node.publisher(DiagnosticArray, topics.DIAGNOSTICS),
             topics.MARKERS: node.publisher(MarkerArray, topics.MARKERS),
         }
         if node.scenario.streams:
             self._publishers[topics.STREAMS] = node.publisher(msg.Streams, topics.STREAMS)
         publish_server_frames(node)
-        node.receive(Motion, topics.MOTION, self._on_motion, topics.HEARD_IN_BULK)
+        node.receive(Motion, topics.MOTION, self._on_motion, qualities.HEARD_IN_BULK)
         if node.scenario.mobility == "odometry":
-            node.listen(msg.Progress, topics.PROGRESS, self._on_progress, topics.LATEST)
+            node.listen(msg.Progress, topics.PROGRESS, self._on_progress, qualities.LATEST)
         node.every(1 / node.scenario.telemetry_rate, self._publish_telemetry)
         node.every(1.0, self._publish_diagnostics)
 

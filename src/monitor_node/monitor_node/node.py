@@ -16,7 +16,7 @@ from platoon_core.results.run_folder import join_run_folder
 from platoon_core.results.storage import replace_text
 from platoon_core.settings.names import VIEW
 from platoon_core.support.errors import PlatoonError
-from platoon_ros import topics
+from platoon_ros import qualities, topics
 from platoon_ros.bus import Bus
 from platoon_ros.member import Member
 from platoon_ros.node import PULSE_SECONDS
@@ -44,7 +44,7 @@ class MonitorNode(Member):
         self._stuck_pulses = 0
         self._summed_up = False
         self._request_records = self.sender(Request, topics.RECORD_REQUEST)
-        self.receive(SlotRecord, topics.RECORD, self._on_record, topics.HEARD_IN_BULK)
+        self.receive(SlotRecord, topics.RECORD, self._on_record, qualities.HEARD_IN_BULK)
         self.receive(Request, topics.RECORD_GONE, self._on_gone)
         if self.scenario.programs:
             self.every(_SECONDS_BETWEEN_LOOKS, self._look_at_senders)

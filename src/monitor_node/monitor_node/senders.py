@@ -8,7 +8,7 @@ from platoon_core.results.summary import Summary
 from platoon_core.settings.groups.services import OFFLOAD, Service
 from platoon_core.settings.groups.streams import Stream
 from platoon_core.settings.names import absolute_name, vehicle_name
-from platoon_ros import survey, topics
+from platoon_ros import qualities, survey, topics
 from platoon_ros.member import Member
 
 _SUMMED = "skipped", "late", "lost", "late_outputs", "doubtful"
@@ -26,7 +26,7 @@ class Senders:
         self._named: set[str] = set()
         for vehicle in range(node.scenario.vehicles) if node.scenario.streams else ():
             topic = topics.of_vehicle(vehicle, topics.STREAM_COUNTS)
-            node.receive(StreamCounts, topic, self._hear, topics.HEARD_IN_BULK)
+            node.receive(StreamCounts, topic, self._hear, qualities.HEARD_IN_BULK)
 
     def amend(self, summary: Summary) -> Summary:
         streams = {name: dict(figures) for name, figures in summary.streams.items()}

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from platoon_core.settings.names import absolute_name, is_ros_name, server_name, vehicle_name
 from platoon_core.settings.scenario import Scenario
 from platoon_core.support.errors import InputError, quoted, suggestion
+from platoon_ros import topics
 from platoon_ros.environment import node_environment, starter_environment
 from platoon_ros.shared_memory import affordable_mebibytes
 
@@ -89,9 +90,9 @@ def environment(scenario: Scenario, mebibytes: int = 0) -> dict[str, str]:
 
 def _heard_by_hosts(scenario: Scenario) -> list[str]:
     """The topics on which vehicles and servers hear our other nodes."""
-    downlinks = [f"{scenario.host_name(k)}/downlink" for k in range(scenario.hosts)]
-    topics = ["status", "outcome_with_pieces", "time_base", *downlinks]
-    return [absolute_name(scenario.namespace, topic) for topic in topics]
+    downlinks = [f"{scenario.host_name(k)}/{topics.DOWNLINK}" for k in range(scenario.hosts)]
+    heard = [topics.STATUS, topics.with_pieces(topics.OUTCOME), topics.TIME_BASE, *downlinks]
+    return [absolute_name(scenario.namespace, topic) for topic in heard]
 
 
 def sender_environments(scenario: Scenario) -> dict[str, dict[str, str]]:

@@ -7,6 +7,7 @@ import json
 from importlib.resources import files
 
 from platoon_core.settings.names import absolute_name
+from platoon_ros import topics
 
 
 def make_perspective(namespace: str) -> str:
@@ -24,4 +25,4 @@ def make_perspective(namespace: str) -> str:
 
 
 def telemetry_topic(namespace: str) -> str:
-    return absolute_name(namespace, "telemetry")
+    return absolute_name(namespace, topics.TELEMETRY)

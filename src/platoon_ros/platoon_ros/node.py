@@ -14,7 +14,7 @@ from rclpy.qos import QoSProfile
 from platoon_core.messages import BadMessageError
 from platoon_core.settings.names import absolute_name
 from platoon_core.support.errors import PlatoonError
-from platoon_ros import topics, wire
+from platoon_ros import qualities, topics, wire
 from platoon_ros.bus import Bus
 from platoon_ros.identity import Identity, new_incarnation
 from platoon_ros.loopback import sending_on_loopback
@@ -56,11 +56,15 @@ class RunNode(Node):
         """This node's name for a topic of the run."""
         return topic
 
-    def publisher(self, kind: type, topic: str, qos: QoSProfile = topics.PUBLISHED) -> Any:
+    def publisher(self, kind: type, topic: str, qos: QoSProfile = qualities.PUBLISHED) -> Any:
         return self.create_publisher(kind, self.in_run(topic), qos)
 
     def listen(
-        self, kind: type, topic: str, handle: Callable[[Any], None], qos: QoSProfile = topics.HEARD
+        self,
+        kind: type,
+        topic: str,
+        handle: Callable[[Any], None],
+        qos: QoSProfile = qualities.HEARD,
     ) -> Any:
         """Subscribe. A message that `handle` refuses is logged with its topic, and dropped."""
         return self.create_subscription(kind, self.in_run(topic), self._guarded(handle, topic), qos)
@@ -88,7 +92,7 @@ class RunNode(Node):
         kind: type[Value],
         topic: str,
         handle: Callable[[Value], None],
-        qos: QoSProfile = topics.HEARD,
+        qos: QoSProfile = qualities.HEARD,
     ) -> None:
         """Take what a `sender` sends, in this process or another. The graph shows both alike."""
         message_type, decode = wire.message_type(kind), self.codec.read

@@ -1,8 +1,5 @@
-"""Our topics' names, all relative to the run's namespace, and their qualities of service."""
+"""Our topics' names, all relative to the run's namespace. Needs no ROS."""
 
-from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
-
-from platoon_core.messages import RECORD_WINDOW
 from platoon_core.settings.names import vehicle_name
 
 ESTIMATE, COMMAND, OUTCOME = "estimate", "command", "outcome"
@@ -20,17 +17,6 @@ NOTABLE_LAG = 0.5  # seconds behind a simulator, from which we warn
 # A DDS node may get a message before it has discovered where to send its answer, which is then
 # lost. We have seen that last for a second, on a busy machine.
 DISCOVERY_SECONDS = 1.5
-
-# We publish reliably, so that any tool can subscribe. Our own nodes subscribe with best effort and
-# ask again for what they miss: DDS can neither repair a loss in time nor replay to a new process.
-PUBLISHED = QoSProfile(depth=10)
-HEARD = QoSProfile(depth=10, reliability=ReliabilityPolicy.BEST_EFFORT)
-HEARD_IN_BULK = QoSProfile(depth=RECORD_WINDOW, reliability=ReliabilityPolicy.BEST_EFFORT)
-LATEST = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
-EVERY_ONE = QoSProfile(depth=1000)  # for tasks, which nobody sends twice
-# For the user's nodes. Reliable and latched, these match a subscriber of any kind.
-FOR_ANY_NODE = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
-FOR_ANY_CONSUMER = QoSProfile(depth=10, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 
 
 def of_vehicle(index: int, topic: str) -> str:

@@ -15,7 +15,7 @@ from rclpy.parameter import Parameter
 from std_srvs.srv import Trigger
 
 from platoon_core.settings.names import VIEW
-from platoon_ros import topics
+from platoon_ros import qualities, topics
 from rqt_platoon.history import CHARTED_SAMPLES, History
 from rqt_platoon.pace_meter import PaceMeter
 
@@ -47,15 +47,15 @@ class Connection:
             start_parameter_services=False,
             enable_rosout=False,
         )
-        self._heartbeat = node.create_publisher(Heartbeat, topics.HEARTBEAT, topics.PUBLISHED)
+        self._heartbeat = node.create_publisher(Heartbeat, topics.HEARTBEAT, qualities.PUBLISHED)
         self._from_the_monitor = [
             node.create_subscription(Telemetry, topics.TELEMETRY, self._on_telemetry, _BACKLOG),
             node.create_subscription(Overview, topics.OVERVIEW, self._on_overview, 1),
         ]
         node.create_subscription(Streams, topics.STREAMS, self._on_streams, 1)
-        node.create_subscription(RunStatus, topics.STATUS, self._on_status, topics.HEARD)
-        node.create_subscription(Progress, topics.PROGRESS, self._on_progress, topics.LATEST)
-        node.create_subscription(Blockage, topics.BLOCKAGE, self._on_blockage, topics.LATEST)
+        node.create_subscription(RunStatus, topics.STATUS, self._on_status, qualities.HEARD)
+        node.create_subscription(Progress, topics.PROGRESS, self._on_progress, qualities.LATEST)
+        node.create_subscription(Blockage, topics.BLOCKAGE, self._on_blockage, qualities.LATEST)
         self._set_parameters = node.create_client(SetParameters, "scheduler/set_parameters")
         self._triggers = {
             name: node.create_client(Trigger, f"scheduler/{name}")

@@ -10,7 +10,7 @@ LEAST_PATIENCE = 60.0  # seconds; rqt is slow to open, whatever `give_up_after` 
 
 
 class Audience:
-    """The scheduler's wait for the view, if rqt opens on its host or on the monitor's.
+    """The scheduler's wait for the view, if rqt opens on its computer or on the monitor's.
 
     DDS joins each end of a topic on its own, and drops what is sent before both are joined. So
     the view must have found the monitor, and the monitor the view.

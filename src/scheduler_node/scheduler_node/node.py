@@ -14,7 +14,7 @@ from platoon_msgs import msg
 from platoon_core.messages import BadMessageError, ChannelEstimate, Command, Outcome, VehicleState
 from platoon_core.support.errors import InputError
 from platoon_core.tasks import kind_of
-from platoon_ros import topics
+from platoon_ros import qualities, topics
 from platoon_ros.bus import Bus
 from platoon_ros.identity import KEEP_RUNS_APART
 from platoon_ros.node import RunNode
@@ -45,7 +45,7 @@ class SchedulerNode(RunNode):
         self._follow(ChannelEstimate, topics.ESTIMATE, step.take_estimate)
         self._follow(Outcome, topics.OUTCOME, self._take_outcome)
         self.listen(msg.RunStatus, topics.STATUS, self._on_status)
-        self.listen(msg.Heartbeat, topics.HEARTBEAT, self._on_heartbeat, topics.HEARD_IN_BULK)
+        self.listen(msg.Heartbeat, topics.HEARTBEAT, self._on_heartbeat, qualities.HEARD_IN_BULK)
 
         self._scheduler = kind_of(self.scenario).scheduler()
         self._controls = Controls(self, self._scheduler)

@@ -11,7 +11,7 @@ from platoon_core.settings.groups.workload import MAX_TASKS_PER_SLOT
 from platoon_core.support.errors import InputError
 from platoon_core.vehicles.arrivals import Task
 from platoon_core.vehicles.vehicle import Vehicle
-from platoon_ros import topics, wire
+from platoon_ros import qualities, topics, wire
 from platoon_ros.bus import Bus
 from platoon_ros.member import Member
 from vehicle_node.inbox import Inbox
@@ -55,9 +55,9 @@ class VehicleNode(Member):
         self.receive(Outcome, topics.OUTCOME, self._on_outcome)
         if index < self.scenario.vehicles:
             task_topic = topics.of_vehicle(index, topics.TASK)
-            self.listen(msg.Task, task_topic, self._on_task, topics.EVERY_ONE)
+            self.listen(msg.Task, task_topic, self._on_task, qualities.EVERY_ONE)
         if self._inbox.origin is None:
-            self.listen(msg.TimeBase, topics.TIME_BASE, self._on_time_base, topics.LATEST)
+            self.listen(msg.TimeBase, topics.TIME_BASE, self._on_time_base, qualities.LATEST)
 
     def in_run(self, topic: str) -> str:
         return f"{self.get_namespace().rpartition('/')[0]}/{topic}"

@@ -10,7 +10,7 @@ from rclpy.node import Node
 
 from platoon_examples.gazebo.controller import calls_for_brakes
 from platoon_examples.spinning import spin
-from platoon_ros.topics import HEARD_IN_BULK
+from platoon_ros.qualities import HEARD_IN_BULK
 from platoon_ros.wire import from_time
 
 CONES, BUMPER = 100.0, 2.15  # metres along the road, and ahead of the car's centre; see world.sdf

@@ -9,7 +9,7 @@ from platoon_msgs.srv import CountCalls
 from platoon_core.messages import Chunk, Outcome, Serving, VehicleState
 from platoon_core.settings.groups.services import CALLS
 from platoon_core.vehicles.arrivals import Task
-from platoon_ros import topics
+from platoon_ros import qualities, topics
 from platoon_ros.member import Member
 from vehicle_node.offload.adapter import Adapter
 from vehicle_node.offload.complaints import Complaints
@@ -87,7 +87,9 @@ class _ToPrograms(Gateway):
         if index < scenario.vehicles:
             for each in adapters:
                 each.accept(functools.partial(self._owner.receive, each.number))
-        node.receive(Chunk, f"{node.role}/{topics.DOWNLINK}", self._on_chunk, topics.HEARD_IN_BULK)
+        node.receive(
+            Chunk, f"{node.role}/{topics.DOWNLINK}", self._on_chunk, qualities.HEARD_IN_BULK
+        )
         node.create_service(CountCalls, node.in_run(f"{node.role}/{CALLS}"), self._count)
         node.every(_TICK, self._tick)
 

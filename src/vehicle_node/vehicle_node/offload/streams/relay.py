@@ -9,7 +9,7 @@ from platoon_core.messages import PieceRow, Verdict
 from platoon_core.settings.groups.services import LARGE_MESSAGE_ADVICE, MAX_PAYLOAD_BYTES
 from platoon_core.settings.groups.streams import Stream, Topic
 from platoon_core.vehicles.arrivals import Task
-from platoon_ros import topics
+from platoon_ros import qualities
 from platoon_ros.interface_types import message_type
 from platoon_ros.member import Member
 from platoon_ros.survey import describe_silence, is_time_to_ask
@@ -50,7 +50,9 @@ class StreamRelay:
         shared = self.counts, self._complain
         self._flight = Flight(stream, node.scenario, self.user_node, self._publish, *shared)
         self._outlets = [
-            node.create_publisher(message_type(topic), self._outer(topic), topics.FOR_ANY_CONSUMER)
+            node.create_publisher(
+                message_type(topic), self._outer(topic), qualities.FOR_ANY_CONSUMER
+            )
             for topic in stream.outputs
         ]
         chained = [topic for each in node.scenario.streams for topic in each.outputs]

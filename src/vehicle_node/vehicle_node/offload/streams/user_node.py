@@ -10,7 +10,7 @@ from rclpy.qos import ReliabilityPolicy
 
 from platoon_core.settings.groups.streams import Stream
 from platoon_core.settings.names import absolute_name
-from platoon_ros import topics
+from platoon_ros import qualities
 from platoon_ros.interface_types import message_type
 from platoon_ros.member import Member
 from platoon_ros.shared_memory import segment_bytes
@@ -46,7 +46,7 @@ class UserNode:
             t: node.in_run(f"{node.role}/{stream.inner(t)}") for t in stream.inputs + stream.outputs
         }
         self._inputs = [
-            node.create_publisher(message_type(topic), names[topic], topics.FOR_ANY_NODE)
+            node.create_publisher(message_type(topic), names[topic], qualities.FOR_ANY_NODE)
             for topic in stream.inputs
         ]
         self._outputs = [
