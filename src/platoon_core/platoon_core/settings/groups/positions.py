@@ -68,6 +68,8 @@ class Positions(Run):
         "text", "map", "The tf frame of all positions, and of the markers.", local=True)
     gazebo_world: str = setting("path", "", "Your own SDF world, in place of our road in Gazebo.")
     gazebo_gui: bool = setting("flag", False, "Open Gazebo's window beside the run.", local=True)
+    heights: bool = setting(
+        "flag", True, "Count the vehicles' heights in their distances; false makes the road flat.")
     # fmt: on
 
     @property
