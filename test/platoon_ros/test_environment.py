@@ -46,10 +46,9 @@ def test_our_profile_gives_way_to_the_user_s_network(monkeypatch, variables, dis
     assert Path(environment.get(PROFILE, "")).name == expected
 
 
-def test_a_crowd_raises_cyclone_s_limit_and_keeps_the_user_s_settings(monkeypatch):
+def test_a_run_raises_cyclone_s_limit_and_keeps_the_user_s_settings(monkeypatch):
     monkeypatch.setenv("CYCLONEDDS_URI", "file:///theirs.xml")
-    assert "CYCLONEDDS_URI" not in graph.environment(Scenario())
-    ours, theirs = graph.environment(Scenario(vehicles=29))["CYCLONEDDS_URI"].split(",")
+    ours, theirs = graph.environment(Scenario())["CYCLONEDDS_URI"].split(",")
     assert "<MaxAutoParticipantIndex>100<" in ours
     assert theirs == "file:///theirs.xml"
 

@@ -3,7 +3,7 @@
 import argparse
 from collections.abc import Callable
 
-from platoon import __version__, commands
+from platoon import __version__, commands, network
 from platoon.console import reported
 from platoon.reference import settings_help
 from platoon_core.settings.groups.scheduling import SOLVERS
@@ -58,7 +58,7 @@ def _parser() -> argparse.ArgumentParser:
 
     profile = add(
         "profile",
-        commands.profile,
+        network.profile,
         "print the path of a Fast DDS profile for large messages",
         f"For your own nodes: export {PROFILE}=$(platoon profile)",
     )

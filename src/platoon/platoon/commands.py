@@ -1,11 +1,10 @@
-"""What the verbs `up`, `simulate`, `solve`, `view` and `profile` do."""
+"""What the verbs `up`, `simulate`, `solve` and `view` do."""
 
 import argparse
 import contextlib
 import logging
 import os
 import signal
-import sys
 import time
 from pathlib import Path
 
@@ -25,10 +24,8 @@ from platoon_core.scheduling.slot_file import format_decision, read_slots
 from platoon_core.settings.names import absolute_name
 from platoon_core.settings.scenario import Scenario
 from platoon_core.support.errors import InputError, PlatoonError, SolverError, located
-from platoon_ros.shared_memory import large_profile
 
 _log = logging.getLogger("platoon_core")
-_MOST_MEBIBYTES = 1024
 
 
 def up(args: argparse.Namespace) -> int:
@@ -86,14 +83,6 @@ def view(args: argparse.Namespace) -> int:
     from rqt_platoon.standalone import main
 
     return main(absolute_name(scenario.namespace))
-
-
-def profile(args: argparse.Namespace) -> int:
-    if not 1 <= args.size <= _MOST_MEBIBYTES:
-        raise InputError(f"--size: {args.size} is out of range; it takes 1 to {_MOST_MEBIBYTES}")
-    # A launch file's $(command ...) would keep the line's end.
-    print(large_profile(args.size, loopback=False), end="\n" * sys.stdout.isatty())
-    return 0
 
 
 def _scenario(args: argparse.Namespace) -> Scenario:

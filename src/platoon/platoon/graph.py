@@ -83,8 +83,7 @@ def processes(scenario: Scenario) -> list[Process]:
 
 
 def environment(scenario: Scenario, mebibytes: int = 0) -> dict[str, str]:
-    count = 1 if scenario.composed else scenario.hosts + 4
-    variables = node_environment(scenario.discovery, count, mebibytes, _heard_by_hosts(scenario))
+    variables = node_environment(scenario.discovery, mebibytes, _heard_by_hosts(scenario))
     return variables | starter_environment()
 
 

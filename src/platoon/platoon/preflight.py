@@ -1,13 +1,11 @@
 """What is checked, and prepared, before any node starts."""
 
-import ctypes
 import importlib.util
 import logging
-import os
 import platform
 import sys
 
-from platoon import watching
+from platoon import network, watching
 from platoon.graph import KINDS, chosen_roles
 from platoon_core.mobility.gazebo import check_world
 from platoon_core.mobility.sources import open_source
@@ -16,12 +14,10 @@ from platoon_core.results.run_folder import create_run_folder
 from platoon_core.scheduling.parameters import arguments_for
 from platoon_core.scheduling.policies import find_policy
 from platoon_core.settings.scenario import Scenario
-from platoon_core.support.errors import InputError, quoted
+from platoon_core.support.errors import InputError
 from platoon_core.support.extras import require
 from platoon_core.tasks.pieces.placements import check_placement
-from platoon_ros.environment import users_network, uses_our_profile
 from platoon_ros.interface_types import check_types
-from platoon_ros.shared_memory import variable_in_force
 
 _log = logging.getLogger(__name__)
 
@@ -35,30 +31,7 @@ def require_ros() -> None:
             "elsewhere install ROS 2 Jazzy and build Platoon with colcon. `platoon simulate` runs "
             "the same scenario without ROS."
         )
-    _check_middleware(os.environ.get("RMW_IMPLEMENTATION", ""))
-
-
-def _check_middleware(name: str) -> None:
-    if name and sys.platform == "linux":
-        try:
-            ctypes.CDLL(f"lib{name}.so")
-        except OSError:
-            raise InputError(
-                f"RMW_IMPLEMENTATION is {quoted(name)}, which this ROS does not have. Unset it, or "
-                "install that middleware; ROS's wheels have only Fast DDS"
-            ) from None
-    if "zenoh" in name:
-        _log.warning("Zenoh ignores `discovery`: whoever can reach its router can reach this run")
-
-
-def _check_network(scenario: Scenario) -> None:
-    if scenario.discovery == "subnet" and uses_our_profile():
-        raise InputError(
-            f"discovery: subnet cannot work while {variable_in_force()} names our profile "
-            "for loopback; unset that variable"
-        )
-    if scenario.discovery != "subnet" and (own := users_network()):
-        _log.warning("%s takes the place of our profile, so DDS may listen beyond loopback", own)
+    network.check_middleware()
 
 
 def _require_solvers() -> None:
@@ -71,7 +44,7 @@ def _require_solvers() -> None:
 
 def prepare(scenario: Scenario) -> None:
     require_ros()
-    _check_network(scenario)
+    network.check_reach(scenario)
     roles = chosen_roles(scenario)
     if set(roles) - set(KINDS):  # a vehicle or a server
         check_types(scenario)

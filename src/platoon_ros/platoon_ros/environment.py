@@ -14,7 +14,6 @@ from platoon_ros.shared_memory import LOOPBACK_PROFILE, PROFILE, large_profile, 
 _CHOSEN = "PLATOON_DISCOVERY_RANGE"  # a starter's choice, which its nodes do not question
 _RANGE = "ROS_AUTOMATIC_DISCOVERY_RANGE"
 _PROFILES_IN_THE_FOLDER = "DEFAULT_FASTRTPS_PROFILES.xml", "DEFAULT_FASTDDS_PROFILES.xml"
-_CROWD = 24  # processes, of the 32 that DDS looks for; that leaves room for the user's own tools
 # Cyclone reads a list of settings, so the user's own can follow ours.
 _CYCLONE = "CYCLONEDDS_URI"
 _MORE_PARTICIPANTS = (
@@ -27,7 +26,6 @@ _PR_SET_PDEATHSIG = 1
 
 def node_environment(
     discovery: str = "auto",
-    processes: int = 1,
     mebibytes: int | None = None,
     udp_topics: Sequence[str] = (),
 ) -> dict[str, str]:
@@ -62,8 +60,7 @@ def node_environment(
     superseded = older == variables.get(PROFILE) or shared_memory.is_ours(older)
     if PROFILE == NEWER_PROFILE and superseded:
         variables[OLDER_PROFILE] = ""  # or ROS would warn, and load both
-    crowded = processes > _CROWD
-    if reach == "LOCALHOST" and crowded and "ParticipantIndex" not in os.getenv(_CYCLONE, ""):
+    if "ParticipantIndex" not in os.getenv(_CYCLONE, ""):
         variables[_CYCLONE] = ",".join(filter(None, [_MORE_PARTICIPANTS, os.getenv(_CYCLONE)]))
     return variables
 
