@@ -21,7 +21,7 @@ MEGABYTE = array.array("b", np.random.default_rng(0).bytes(10**6))
 CALLS_IN_A_ROUND = 30
 # On so wide a band a call takes a few slots, and little has to be taken off for them.
 RUN = {"services": "set:nav_msgs/srv/SetMap,get:nav_msgs/srv/GetMap", "service_cycles": 1e5}
-RUN |= {"vehicles": 2, "arrival_rate": 0, "bandwidth": "1 GHz", "energy_budget": 1}
+RUN |= {"vehicles": 2, "bandwidth": "1 GHz"}
 
 
 def serve() -> None:

@@ -20,7 +20,7 @@ from services import idle_slot_seconds, mean_seconds
 from topic_nodes import FULL_HD, stream
 
 SLOTS = 2  # that a frame takes at home: one for its work, and one in which its output is reported
-RUN = {"vehicles": 2, "arrival_rate": 0, "energy_budget": 1, "placement": "local"}
+RUN = {"vehicles": 2, "placement": "local"}
 RUN |= stream(outputs="seen:std_msgs/msg/Empty", cycles=1e5)
 
 

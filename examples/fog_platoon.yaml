@@ -14,7 +14,7 @@
 # - Their policy, from a semi-Markov decision process, is not included. It would be a placement.
 #
 # These links promise 0.54 bit/s/Hz. If you raise outage_probability, lower reach.
-format_version: 1
+format_version: 2
 vehicles: 7
 slots: 20000
 max_frequency: [600 MHz, 660 MHz, 620 MHz, 650 MHz, 350 MHz, 350 MHz, 350 MHz]
@@ -22,7 +22,7 @@ arrival_rate: [5, 5, 5, 5, 0, 0, 0]
 min_task_bits: 15360
 max_task_bits: 15360
 cycles_per_bit: 2604.1667  # 40 million cycles a task
-energy_budget: 1 J  # never binds
+energy_budget: none
 
 pieces: 1
 deadline: 100 ms

@@ -107,7 +107,5 @@ def _ran(summary: Summary | None) -> bool:
 
 def _report(summary: Summary, as_json: bool, status: int, may_be_short: bool = False) -> int:
     print(summary.to_json() if as_json else summary, flush=True)
-    for warning in summary.warnings() if as_json else ():  # the object has no key for them
-        _log.warning("%s", warning)
     flawed = summary.error or summary.output_error or not (summary.complete or may_be_short)
     return status or (PlatoonError.exit_code if flawed else 0)

@@ -114,7 +114,7 @@ class _Children:
 
     def summary(self) -> Summary | None:
         path = self._scratch / "summary.json"
-        return Summary(**json.loads(path.read_text())) if path.exists() else None
+        return Summary.from_dict(json.loads(path.read_text())) if path.exists() else None
 
     def _start(self, process: Process) -> None:
         parameters = {**process.parameters, "summary_file": str(self._scratch / "summary.json")}

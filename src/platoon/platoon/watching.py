@@ -1,21 +1,28 @@
 """The length and the pace that both starters give a run with `rqt:=true`."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 from platoon.graph import chosen_roles
-from platoon_core.loading import SHIPPED, load_adjusted
+from platoon_core.loading import load_adjusted
+from platoon_core.loading.sources import SHIPPED
 from platoon_core.settings.groups.streams import has_streams
 from platoon_core.settings.scenario import Scenario
 
 _SLOTS_A_SECOND = 50  # a task of the paper's then stays for about one frame of the view
 
 
-def load_for_starter(settings: Mapping[str, Any]) -> Scenario:
+def load_for_starter(
+    settings: Mapping[str, Any],
+    inherited: Sequence[str | Mapping[str, object]] = (),
+    namespace: str = "",
+) -> Scenario:
     """As `load_scenario`, but a run that is only there to be watched is slow and has no end."""
     settings = dict(settings)
-    return load_adjusted(_for_watching, settings.pop("scenario", None), settings)
+    return load_adjusted(
+        _for_watching, settings.pop("scenario", None), settings, inherited, namespace
+    )
 
 
 def describe(scenario: Scenario) -> str:

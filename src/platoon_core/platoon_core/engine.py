@@ -14,9 +14,10 @@ from platoon_core.results.run_folder import create_run_folder
 from platoon_core.results.summary import Summary
 from platoon_core.scheduling.parameters import as_pairs
 from platoon_core.scheduling.policies import Policy, make_policy, naming
-from platoon_core.settings.scenario import Scenario
+from platoon_core.settings.scenario import DECIDERS, Scenario
 from platoon_core.slot import Slot
-from platoon_core.support.errors import InputError, quoted
+from platoon_core.support.errors import InputError, PlatoonError, UsersCodeError, quoted
+from platoon_core.support.warning_log import WarningLog
 from platoon_core.tasks import kind_of
 from platoon_core.tasks.pieces.placements import Placement
 from platoon_core.vehicles.vehicle import Vehicle
@@ -41,20 +42,22 @@ class Engine(contextlib.AbstractContextManager["Engine"]):
             )
         self.slot = 0
         self._end_slot = scenario.end_slot
-        listed = [*listed_tasks(scenario), *[{}] * scenario.servers]
-        self.vehicles = [Vehicle(scenario, index, tasks) for index, tasks in enumerate(listed)]
-        self._tasks = kind_of(scenario)
-        self.scheduler, self._air = self._tasks.scheduler(decider), Air(scenario)
         self._outcome: Outcome | None = None
-        with contextlib.ExitStack() as opened:
+        with WarningLog() as early_warnings, contextlib.ExitStack() as opened:
+            listed = [*listed_tasks(scenario), *[{}] * scenario.servers]
+            self.vehicles = [Vehicle(scenario, index, tasks) for index, tasks in enumerate(listed)]
+            self._tasks = kind_of(scenario)
+            self.scheduler, self._air = self._tasks.scheduler(decider), Air(scenario)
             source = opened.enter_context(contextlib.closing(open_source(scenario)))
             self._mobility = Mobility(scenario, source)
             self._motion = self._mobility.motion(0)
+            self._reception = self._air.reception(0, self._motion)
             if scenario.output:
                 create_run_folder(scenario)
-            self.record = opened.enter_context(contextlib.closing(RunRecord(scenario)))
+            self.record = RunRecord(scenario)
             self._opened = opened.pop_all()
-        self._reception = self._air.reception(0, self._motion)
+        for warning in early_warnings:
+            self.record.metrics.warn(warning)
         self._estimate = self._reception.estimates[0]
 
     @property
@@ -72,7 +75,15 @@ class Engine(contextlib.AbstractContextManager["Engine"]):
         return self.scheduler.observe(states, estimate)
 
     def step(self) -> tuple[Command, Outcome]:
-        """Play one slot."""
+        """Play one slot. If the run fails in it, the summary has the error too."""
+        try:
+            with self.record.metrics.warnings:
+                return self._play()
+        except PlatoonError as error:
+            self.record.metrics.fail(str(error))
+            raise
+
+    def _play(self) -> tuple[Command, Outcome]:
         command = self.scheduler.command(*self.reports)
         delivered = self._reception.decode(command)
         self._outcome = outcome = self._tasks.advance(command, delivered)
@@ -88,7 +99,9 @@ class Engine(contextlib.AbstractContextManager["Engine"]):
         return command, outcome
 
     def close(self) -> None:
-        self._opened.close()
+        # The record ends last, since a simulator may have a last word.
+        with contextlib.closing(self.record), self.record.metrics.warnings:
+            self._opened.close()
 
     def __exit__(self, *_: object) -> None:
         self.close()
@@ -114,15 +127,21 @@ def simulate(
         if not callable(getattr(policy, "decide", None)) or isinstance(policy, type):
             raise InputError(f"policy: {quoted(policy)} is no platoon.Policy, nor a name of one")
         scenario = naming(scenario, policy)
-        _warn_of_another_scenario(scenario, getattr(policy, "scenario", scenario))
     with Engine(scenario, policy) as engine:
-        while not engine.finished:
-            engine.step()
+        with engine.record.metrics.warnings:
+            _warn_of_another_scenario(scenario, getattr(policy, "scenario", scenario))
+        try:
+            while not engine.finished:
+                engine.step()
+        except UsersCodeError as error:
+            _log.error("%s", error)
     return engine.record.summary()
 
 
 def _warn_of_another_scenario(run: Scenario, of_policy: object) -> None:
     if isinstance(of_policy, Scenario):
         ours, theirs = run.shared_settings(), of_policy.shared_settings()
-        if names := [k for k in ours if ours[k] != theirs[k] and not k.startswith("policy")]:
-            _log.warning("the policy was made for a scenario with other %s", ", ".join(names))
+        if names := [k for k in ours if ours[k] != theirs[k] and not k.startswith(DECIDERS)]:
+            _log.warning(
+                "the policy or placement was made for a scenario with other %s", ", ".join(names)
+            )

@@ -98,6 +98,13 @@ class Parameters:
         slope = 3 * energy_queue * coefficient * cycles_per_bit
         return min(math.sqrt(self.lyapunov_weight / slope), most) if slope > 0 else most
 
+    def paying_clocks(self, energy_queue: Array, weight: float) -> Array:
+        """[..., vehicle] `paying_clock` for many slots at once, at the weight V."""
+        slope = 3 * energy_queue * self.energy_coefficient * self.cycles_per_bit
+        squares = np.divide(weight, slope, out=np.full(slope.shape, np.inf), where=slope > 0)
+        clocks: Array = np.minimum(np.sqrt(squares), self.max_frequencies)
+        return clocks
+
     def error_margin(self, outage_target: float) -> float:
         """c = ln(1/η) σ²: the estimation error |Δh|² that is exceeded with probability η."""
         return -math.log(outage_target) * self.csi_error_variance

@@ -16,11 +16,12 @@ from platoon_core.settings.scenario import (
 
 def declare_scenario(node: Node, changeable: Collection[str] = ()) -> Scenario:
     """Declare every setting on the node, and return the scenario that its parameters give."""
-    defaults = Scenario().as_parameters()
+    scenario = _given_scenario(node)
+    values = scenario.as_parameters()
     declarations = [
         (
             name,
-            defaults[name],
+            values[name],
             ParameterDescriptor(
                 description=setting.description,
                 additional_constraints=setting.allowed,
@@ -32,12 +33,20 @@ def declare_scenario(node: Node, changeable: Collection[str] = ()) -> Scenario:
         if not node.has_parameter(name)  # rclpy declares use_sim_time
     ]
     node.declare_parameters("", declarations)
+    return scenario
+
+
+def _given_scenario(node: Node) -> Scenario:
     # rclpy has no public way to list the parameters that were given and are not declared.
-    names = [*SETTINGS, *filter(is_of_a_family, node._parameter_overrides)]
+    overrides = node._parameter_overrides.items()
     given = {
-        name: node.get_parameter_or(name, node._parameter_overrides.get(name)) for name in names
+        name: each.value for name, each in overrides if name in SETTINGS or is_of_a_family(name)
     }
-    return Scenario(**gathered({k: parse_setting(k, each.value) for k, each in given.items()}))
+    if SETTINGS.keys() <= given.keys():  # a starter has loaded it
+        return Scenario(**gathered({name: parse_setting(name, given[name]) for name in given}))
+    from platoon_core.loading import load_scenario
+
+    return load_scenario(**given)
 
 
 def declare_constant(node: Node, name: str, default: str, description: str) -> str:

@@ -5,7 +5,6 @@ It reads `scenario_of`'s arguments as JSON, and prints the nodes' parameters as 
 
 import dataclasses
 import json
-import logging
 import sys
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -13,12 +12,9 @@ from typing import Any
 from platoon.console import reported, stdout_kept_clean
 from platoon.preflight import prepare
 from platoon.watching import load_for_starter
-from platoon_core.loading import read_params_file, read_ros_parameters
 from platoon_core.settings.names import absolute_name
 from platoon_core.settings.scenario import SETTINGS, Scenario, is_of_a_family
 from platoon_core.support.errors import InputError
-
-_log = logging.getLogger("platoon")
 
 
 def scenario_of(arguments: Mapping[str, str], inherited: Sequence[Any], pushed: str) -> Scenario:
@@ -28,18 +24,13 @@ def scenario_of(arguments: Mapping[str, str], inherited: Sequence[Any], pushed: 
     name and a value. `pushed` is the namespace that it pushed.
     """
     namespace = _within(pushed, arguments.get("namespace", ""))
-    settings: dict[str, Any] = {}
+    sources: list[str | dict[str, Any]] = []
     for item in inherited:
         if isinstance(item, str):
-            settings |= read_ros_parameters(item, namespace)
+            sources.append(item)
         elif item[0] in SETTINGS or is_of_a_family(item[0]):
-            settings[item[0]] = item[1]
-    if taken := [name for name in settings if name not in arguments and name != "use_sim_time"]:
-        _log.info("from the including file's parameters: %s", ", ".join(taken))
-    given = dict(arguments)
-    if params_file := given.pop("params_file", ""):
-        settings |= read_params_file(params_file, namespace)
-    scenario = load_for_starter(settings | given)
+            sources.append({item[0]: item[1]})
+    scenario = load_for_starter(arguments, sources, namespace)
     return dataclasses.replace(scenario, namespace=_within(pushed, scenario.namespace))
 
 

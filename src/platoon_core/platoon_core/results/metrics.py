@@ -1,22 +1,26 @@
 """Running figures of a run, in memory that does not grow with it."""
 
 import itertools
+import os
 import time
-from collections import Counter
 from collections.abc import Sequence
 
-from platoon_core.messages import NEVER, Command, Origin, Outcome
+from platoon_core.messages import Command, Origin, Outcome
+from platoon_core.results.latencies import Latencies
 from platoon_core.results.overload import OverloadWatch
 from platoon_core.results.summary import Summary
 from platoon_core.results.totals import Tally
 from platoon_core.settings.groups.streams import STREAM_PREFIX
 from platoon_core.settings.scenario import SETTINGS, Scenario
+from platoon_core.support.warning_log import WarningLog
 from platoon_core.tasks import kind_of
 from platoon_core.tasks.tracker import EndedTask
 
 _START_UP_SLOTS = 2  # not timed: a graph is still matching its topics
 _MOST_RETUNINGS = 10  # of which the last is always the one in force
-_LARGEST_SHARE = 1e9  # stands in for infinity, which JSON lacks
+# The share of the highest frequency below which a run says that its budget held it back. Under the
+# paper's random load the budget is meant to bind, and leaves about half.
+_HELD_BACK, _HELD_BACK_UNDER_RANDOM_LOAD = 0.9, 0.25
 
 
 class Metrics:
@@ -37,8 +41,16 @@ class Metrics:
         self._last: Outcome | None = None
         self._busy_slots = self._transmissions = self._delivered = self._abandoned_tasks = 0
         self._solve_time = self._first_time = self._last_time = 0.0
-        self._finished_tasks, self._timed = 0, _TimedTasks()
+        self._finished_tasks, self._timed = 0, Latencies()
         self._warm_up_slots = scenario.slots_in(scenario.warm_up)
+        self.warnings, self._error = WarningLog(scenario.warnings), ""
+
+    def warn(self, text: str) -> None:
+        self.warnings.add(text)
+
+    def fail(self, cause: str) -> None:
+        """Note why the run has failed. The first cause stays."""
+        self._error = self._error or cause
 
     def add(self, command: Command, outcome: Outcome) -> Sequence[EndedTask]:
         """Count one slot, and return the tasks that ended in it. Slots come in order."""
@@ -74,21 +86,16 @@ class Metrics:
         return ended
 
     def summary(self) -> Summary:
-        scenario, last, timed = self._scenario, self._last, self._timed
-        totals = self._tally.totals()
-        slots, elapsed = max(totals.slots, 1), self._last_time - self._first_time
-        due_slots = self._tracker.open_due_slots()
-        overdue = sum(due <= self.next_slot for due in due_slots)
-        means = [spent / slots for spent in totals.vehicle_joules]
-        clocks = zip(totals.clocks, scenario.by_host("max_frequency"), strict=True)
+        scenario, last, totals = self._scenario, self._last, self._tally.figures()
+        elapsed, open_tasks = self._last_time - self._first_time, self._tracker.open_tasks()
+        ages = [(self.next_slot - arrival) * scenario.slot_duration for arrival, _ in open_tasks]
+        overdue = sum(due <= self.next_slot for _, due in open_tasks)
+        logged = [*self.warnings, *_held_back(scenario, totals["frequency_share"])]
         return Summary(
-            vehicles=self._scenario.vehicles,
+            vehicles=scenario.vehicles,
             slots=self.next_slot,
-            complete=self.next_slot >= self._scenario.end_slot,
+            complete=self.next_slot >= scenario.end_slot,
             policy=self._tuning[0],
-            mean_max_queue_bits=totals.max_queue_bits / slots,
-            mean_max_outstanding_bits=totals.max_outstanding_bits / slots,
-            mean_energy_joules=totals.joules / slots / self._scenario.vehicles,
             outage_rate=(self._transmissions - self._delivered) / max(self._transmissions, 1),
             transmissions=self._transmissions,
             generated_bits=last.total_generated_bits if last else 0,
@@ -98,8 +105,6 @@ class Metrics:
             finished_tasks=self._finished_tasks,
             abandoned_tasks=self._abandoned_tasks,
             untracked_tasks=self._tracker.untracked,
-            latency_p50_seconds=timed.percentile(50),
-            latency_p99_seconds=timed.percentile(99),
             solver_fallbacks=self.origins[Origin.HANDED_OVER] + self.origins[Origin.FELL_BACK],
             local_fallbacks=self.origins[Origin.FELL_BACK],
             refused_decisions=self.origins[Origin.REFUSED],
@@ -107,73 +112,54 @@ class Metrics:
             gaps=[list(gap) for gap in self.gaps],
             mean_solve_seconds=self._solve_time / max(self._busy_slots, 1),
             slots_per_second=(self.recorded - _START_UP_SLOTS) / elapsed if elapsed else 0.0,
-            digest=totals.digest,
-            mean_latency_seconds=timed.mean(),
-            open_tasks=len(due_slots),
-            budget_shares=list(map(_share, means, scenario.by_vehicle("energy_budget"))),
+            open_tasks=len(open_tasks),
             absent_slots=list(self._absent_slots),
             settings=self._settings,
             retunings=list(self._retunings),
             servers=scenario.servers,
-            deadline_miss_rate=timed.miss_rate(overdue),
             warm_up_slots=self._warm_up_slots,
-            server_energy_joules=totals.server_joules,
-            utilisation=[total / slots / most for total, most in clocks],
             offered_load=self.overload.offered_load or None,
+            error=self._error,
+            logged=[_without_folders(text, scenario) for text in logged],
+            **totals,
+            **self._timed.figures(ages, overdue),
             **self._tracker.figures(),
         )
 
     def _end_warm_up(self) -> None:
-        self._timed = _TimedTasks()
+        self._timed = Latencies()
         self._tally.end_warm_up()
         self._tracker.end_warm_up()
 
     def _note_retuning(self, command: Command) -> None:
         self._tuning = command.policy, command.lyapunov_weight
+        self._tally.retune(command.lyapunov_weight)
         change = f"{command.policy} with V = {command.lyapunov_weight:g} from slot {command.slot}"
         self._retunings[_MOST_RETUNINGS - 1 :] = [change]
 
 
-class _TimedTasks:
-    """The latencies and deadlines of the tasks that have ended since the warm-up."""
-
-    def __init__(self) -> None:
-        self._with_deadline = self._missed = 0
-        self._latency = 0.0
-        self._latencies: Counter[float] = Counter()
-
-    def add(self, task: EndedTask) -> None:
-        self._with_deadline += task.due_slot != NEVER
-        self._missed += task.missed
-        if not task.abandoned:
-            self._latency += task.latency
-            self._latencies[float(f"{task.latency:.3g}")] += 1  # three digits bound the count
-
-    def miss_rate(self, overdue: int) -> float | None:
-        """`overdue` tasks are still open, but have missed their deadlines already."""
-        judged = self._with_deadline + overdue
-        return (self._missed + overdue) / judged if judged else None
-
-    def mean(self) -> float | None:
-        return self._latency / self._latencies.total() if self._latencies else None
-
-    def percentile(self, percent: int) -> float | None:
-        """By nearest rank: the least latency that this share of the tasks do not exceed."""
-        seen, total = 0, self._latencies.total()
-        for latency in sorted(self._latencies):
-            seen += self._latencies[latency]
-            if 100 * seen >= percent * total:
-                return latency
-        return None
-
-
 def changed_settings(scenario: Scenario) -> dict[str, str]:
     """Those that decide the result and are not the default, as they were understood."""
-    values = {name: getattr(scenario, name) for name in scenario.shared_settings()}
-    streams = dict(pair.split("=", 1) for pair in values.pop("stream_parameters"))
-    changed = {k: SETTINGS[k].show(v) for k, v in values.items() if v != getattr(Scenario, k)}
+    values = {k: v for k, v in scenario.changed_settings().items() if not SETTINGS[k].local}
+    streams = dict(pair.split("=", 1) for pair in values.pop("stream_parameters", ()))
+    changed = {name: SETTINGS[name].show(value) for name, value in values.items()}
     return changed | {STREAM_PREFIX + name: text for name, text in streams.items()}
 
 
-def _share(spent: float, budget: float) -> float:
-    return min(spent / budget, _LARGEST_SHARE) if budget else _LARGEST_SHARE * (spent > 0)
+def _held_back(scenario: Scenario, share: float | None) -> list[str]:
+    random_load = scenario.arrivals == "poisson" and any(scenario.by_vehicle("arrival_rate"))
+    limit = _HELD_BACK_UNDER_RANDOM_LOAD if random_load else _HELD_BACK
+    if share is None or share >= limit or ":" in scenario.policy:  # which may ignore the budget
+        return []
+    return [
+        f"the energy budget held busy processors to {share:.0%} of their highest frequency, on "
+        "average; energy_budget:=none lifts it"
+    ]
+
+
+def _without_folders(text: str, scenario: Scenario) -> str:
+    """Summaries get shared, and of a file's path only its name is not private."""
+    for name in ("trace", "tasks", "sumo_config", "gazebo_world"):
+        if path := getattr(scenario, name):
+            text = text.replace(path, os.path.basename(path))
+    return text

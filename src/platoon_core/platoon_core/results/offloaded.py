@@ -75,12 +75,12 @@ def stream_warnings(stream: str, figures: Figures) -> Iterator[str]:
 
 
 def failure(calls: Mapping[str, Figures], streams: Mapping[str, Figures]) -> str:
-    """Why a run has failed in which nothing was answered; empty for any other."""
-    if any(each["answered"] for each in (*calls.values(), *streams.values())):
-        return ""
-    if streams:
-        return f"no input of {' or '.join(streams)} was answered"
-    return "every call was abandoned" if any(each["abandoned"] for each in calls.values()) else ""
+    """Why a run has failed in which a stream or a service had no answer; empty for any other."""
+    causes = [f"no call of {name} was answered" for name, c in calls.items() if not c["answered"]]
+    causes += [
+        f"no input of {name} was answered" for name, s in streams.items() if not s["answered"]
+    ]
+    return "; ".join(causes)
 
 
 def _total(figures: Figures, *keys: str) -> float:

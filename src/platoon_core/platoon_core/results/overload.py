@@ -56,7 +56,7 @@ class OverloadWatch:
         self._previous_low, self._low = self._low, math.inf
         if self._growing and not self._warned:
             self._warned = True
-            _log.warning(
+            _log.info(
                 "overloaded: the queues hold %.0f Mbit and keep growing; lower arrival_rate or "
                 "your own load, or raise energy_budget or max_frequency",
                 backlog / 1e6,

@@ -6,8 +6,9 @@ from pathlib import Path
 
 import yaml
 
-from platoon_core.loading import FORMAT_VERSION, read_scenario_file
+from platoon_core.loading import read_stored_scenario
 from platoon_core.messages import Command, Outcome
+from platoon_core.migrations import FORMAT_VERSION
 from platoon_core.results.storage import AppendedLines, claim, replace_text
 from platoon_core.results.summary import Summary
 from platoon_core.settings.scenario import Scenario
@@ -54,7 +55,7 @@ def join_run_folder(scenario: Scenario) -> None:
     if not Path(scenario.output, SCENARIO).exists():
         create_run_folder(scenario)
         return
-    stored = Scenario(**read_scenario_file(Path(scenario.output, SCENARIO)))
+    stored = read_stored_scenario(Path(scenario.output, SCENARIO))
     copies = {name: getattr(stored, name) for name in _COPIED}
     if stored.shared_settings() != scenario.shared_settings() | copies:
         raise InputError(f"output: {scenario.output} holds another run")

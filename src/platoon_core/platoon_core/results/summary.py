@@ -3,15 +3,17 @@
 import dataclasses
 import json
 import textwrap
+from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import Any
 
+from platoon_core.migrations import FORMAT_VERSION, migrated_summary
 from platoon_core.results import offloaded
+from platoon_core.results.warnings import warnings_of
 from platoon_core.settings.units import in_milliseconds
 
-FORMAT_VERSION = 1
 # A vehicle starts with an empty energy queue, and overspends for a while to fill it.
 ENERGY_TOLERANCE = 1.2
-_PACE_TOLERANCE = 0.05
 
 
 @dataclass(frozen=True)
@@ -50,10 +52,9 @@ class Summary:
     digest: str
     output_error: str = ""
     format_version: int = FORMAT_VERSION
-    # A stored summary may lack those from here on.
     mean_latency_seconds: float | None = None
     open_tasks: int = 0  # unfinished at the end
-    decisions: int | None = None  # slots with work; or, with whole pieces, with new tasks
+    decisions: int = 0  # slots with work; or, with whole pieces, with new tasks
     budget_shares: list[float] = field(default_factory=list)  # by vehicle: its mean energy over E₀
     absent_slots: list[int] = field(default_factory=list)  # by vehicle
     settings: dict[str, str] = field(default_factory=dict)  # those that are not the default
@@ -72,47 +73,60 @@ class Summary:
     utilisation: list[float] = field(default_factory=list)  # by host: mean over highest clock
     offered_load: float | None = None  # the work of arrival_rate, over what all processors can do
     pieces_taken_back: int = 0  # by their owners, to be computed at home
+    total_energy_joules: float | None = None  # of all hosts, in the whole run
+    frequency_share: float | None = None  # of the highest, that the budget allowed busy vehicles
+    latency_is_lower_bound: bool = False  # since it counts tasks that were not finished
+    logged: list[str] = field(default_factory=list)  # the warnings that no figure here implies
 
     def __post_init__(self) -> None:
-        missed, decisions = self.local_fallbacks + self.refused_decisions, self.decisions
-        if decisions is None:  # at most every slot; and at least those, if nothing was ever sent
-            decisions = self.slots if self.transmissions else missed
-        if 2 * missed > decisions:
+        error, missed = self.error, self.local_fallbacks + self.refused_decisions
+        if 2 * missed > self.decisions and not error:
             error = (
                 f"most decisions fell back or were refused ({missed:,}), so these are not the "
                 f"results of {self.placement or self.policy}"
             )
-        else:
-            error = offloaded.failure(self.calls, self.streams) or self.error
-        object.__setattr__(self, "error", error)
+        object.__setattr__(self, "error", error or offloaded.failure(self.calls, self.streams))
+
+    @classmethod
+    def from_dict(cls, stored: Mapping[str, Any]) -> "Summary":
+        """The summary that any release stored as JSON."""
+        values = migrated_summary(stored)
+        warnings = values.pop("warnings", [])
+        implied = cls(**values).warnings
+        return cls(**values, logged=[text for text in warnings if text not in implied])
+
+    def as_dict(self) -> dict[str, Any]:
+        values = dataclasses.asdict(self) | {"warnings": self.warnings}
+        del values["logged"]
+        return values
+
+    @property
+    def warnings(self) -> list[str]:
+        return list(dict.fromkeys([*self.logged, *warnings_of(self)]))
 
     @property
     def overspent(self) -> bool:
         return max(self.budget_shares, default=0) > ENERGY_TOLERANCE
 
     @property
-    def left_much_undone(self) -> bool:
-        return self.open_tasks >= max(5, self.finished_tasks / 10)
-
-    @property
     def doubtful(self) -> bool:
         """Whether its figures should not be read as a policy's steady state."""
         missed = self.local_fallbacks + self.refused_decisions
-        return bool(missed or self.overloaded or self.left_much_undone)
+        much_undone = self.open_tasks >= max(5, self.finished_tasks / 10)
+        return bool(missed or self.overloaded or much_undone)
 
     def to_json(self) -> str:
-        return json.dumps(dataclasses.asdict(self))
+        return json.dumps(self.as_dict())
 
     def __str__(self) -> str:
         state = "Ran" if self.complete else "Stopped after"
-        decider = self.policy + f", placed by {self.placement}" * bool(self.placement)
+        decider = f"{self.policy}, placed by {self.placement}" if self.placement else self.policy
         settings = [f"{name} {value}" for name, value in self.settings.items()]
         rows = {
             "settings": f"\n{'':16}".join(settings),
             "longest queue": f"{self.mean_max_queue_bits / 1e3:.1f} kbit on average, "
             f"{self.mean_max_outstanding_bits / 1e3:.1f} kbit at the end of a slot",
-            "energy": f"{self.mean_energy_joules * 1e3:.4g} mJ per vehicle and slot",
-            "servers": f"{self.server_energy_joules:.3g} J in all" * bool(self.server_utilisation),
+            "energy": self._energy(),
             "utilisation": self._utilisation(),
             "tasks": self._tasks(),
             "deadlines": f"{miss:.1%} missed"
@@ -138,82 +152,22 @@ class Summary:
             [
                 f"{state} {self.slots:,} slots with {self.vehicles} vehicles under {decider}",
                 *(f"  {name:<14}{text}" for name, text in rows.items() if text),
-                *(f"  {'warning':<14}{text}" for text in self.warnings()),
+                *(f"  {'warning':<14}{text}" for text in self.warnings),
                 *([f"  {'FAILED':<14}{self.error}"] if self.error else []),
             ]
         )
-
-    def warnings(self) -> list[str]:
-        handed_over = self.solver_fallbacks - self.local_fallbacks
-        gaps = ", ".join(f"{first} to {last}" for first, last in self.gaps)
-        refusal = "broke a limit" + ", or named a host that could not serve" * bool(self.placement)
-        pace = self.pace_during_calls or 1.0
-        # A stream says itself what it has skipped or abandoned.
-        unexplained = self.abandoned_tasks > sum(
-            (each["skipped"] or 0) + (each["abandoned"] or 0) for each in self.streams.values()
-        )
-        possible = [
-            (handed_over, f"{handed_over} slots went from the fast solver to conic"),
-            (self.local_fallbacks, f"{self.local_fallbacks} slots fell back to local computing"),
-            (self.refused_decisions, f"{self.refused_decisions} decisions {refusal}"),
-            (self.overloaded, self._overload()),
-            (
-                self._has_idle_servers,
-                "no server computed anything. If one should have, compare server_x and server_y "
-                "with the vehicles' positions: it may never have been in reach",
-            ),
-            (self.pieces_taken_back, self._taking_back()),
-            (
-                0 < self.slots <= self.warm_up_slots,
-                "the run ended within its warm_up, so the means leave nothing out",
-            ),
-            (self.left_much_undone, f"{self.open_tasks:,} unfinished tasks count in no latency"),
-            (
-                abs(pace - 1) > _PACE_TOLERANCE and not self.senders_keep_time,
-                f"calls or inputs came while the run went at {pace:.2g} times real time. That "
-                "distorts the load from a sender on a timer, unless it has use_sim_time:=true",
-            ),
-            (self.overspent, self._overspending()),
-            (any(self.absent_slots), self._absences()),
-            (self.retunings, f"changed in mid-run: {'; '.join(self.retunings)}"),
-            (
-                self.placement and unexplained,
-                f"{self.abandoned_tasks:,} dropped, refused or lost tasks count in no latency",
-            ),
-            (self.untracked_tasks, f"{self.untracked_tasks} tasks have no latency"),
-            (self.gaps, f"a gap in the record: the means and the digest leave out slots {gaps}"),
-            (self.output_error, self.output_error),
-        ]
-        return [
-            *(text for applies, text in possible if applies),
-            *(text for each in self.calls.items() for text in offloaded.call_warnings(*each)),
-            *(text for each in self.streams.items() for text in offloaded.stream_warnings(*each)),
-        ]
 
     @property
     def server_utilisation(self) -> list[float]:
         """Empty without servers, and in a stored summary that lacks the servers' figures."""
         return self.utilisation[self.vehicles :]
 
-    @property
-    def _has_idle_servers(self) -> bool:
-        """Whether tasks were done, but none by a server, though the user did not ask for that."""
-        local = (self.placement or self.policy).lower() == "local"
-        idle = self.server_utilisation and not any(self.server_utilisation)
-        return bool(idle and self.finished_tasks and not (local or self.error))
-
-    def _taking_back(self) -> str:
-        cause = "their hosts were out of reach or had gone"
-        if "triage" in self.settings:
-            cause += ", or they were late and got no band"
-        return f"{self.pieces_taken_back:,} pieces started again with their owners, since {cause}"
-
-    def _overload(self) -> str:
-        load = self.offered_load or 0
-        cause = f"its tasks need {load:.0%} of its processors"
-        text = f"the platoon is overloaded: {cause if load > 1 else 'its queues keep growing'}"
-        if self.placement and self.deadline_miss_rate and "triage" not in self.settings:
-            text += ". With triage:=true, tasks that can still be in time go first"
+    def _energy(self) -> str:
+        text = f"{self.mean_energy_joules * 1e3:.4g} mJ per vehicle and slot"
+        if self.total_energy_joules is not None:
+            text += f"; {self.total_energy_joules:.3g} J in all"
+        if self.server_utilisation:
+            text += f", of which the servers spent {self.server_energy_joules:.3g} J"
         return text
 
     def _utilisation(self) -> str:
@@ -226,30 +180,16 @@ class Summary:
             subsequent_indent=" " * 16,
         ).lstrip()
 
-    def _overspending(self) -> str:
-        worst = max(self.budget_shares, default=0)
-        spent = f"a vehicle spent {worst:.3g} times its energy budget"
-        if ":" in self.policy:
-            return f"{spent}, which a policy of your own must keep by heeding slot.energy_queue"
-        return (
-            f"{spent}, which binds only in the long run: compare longer runs, or a lower "
-            "lyapunov_weight"
-        )
-
-    def _absences(self) -> str:
-        absent = [f"{k} for {slots:,}" for k, slots in enumerate(self.absent_slots) if slots]
-        return (
-            f"vehicles were absent, and had no tasks: {', '.join(absent)} of the {self.slots:,} "
-            "slots. The means count them all the same"
-        )
-
     def _tasks(self) -> str:
-        if self.latency_p50_seconds is None or self.latency_p99_seconds is None:
-            return "none finished" + " after the warm-up" * bool(self.finished_tasks)
-        mean = self.mean_latency_seconds
-        return (
-            f"{self.finished_tasks:,} finished; latency "
-            + (f"{in_milliseconds(mean)} on average, " if mean is not None else "")
-            + f"{self.latency_p50_seconds * 1e3:g} ms at the median, "
-            f"{self.latency_p99_seconds * 1e3:g} ms at the 99th percentile"
-        )
+        others = {"unfinished": self.open_tasks, "abandoned": self.abandoned_tasks}
+        counts = [f"{count:,} {fate}" for fate, count in others.items() if count]
+        text = ", ".join([f"{self.finished_tasks:,} finished", *counts])
+        times = {
+            "on average": self.mean_latency_seconds,
+            "at the median": self.latency_p50_seconds,
+            "at the 99th percentile": self.latency_p99_seconds,
+        }
+        if known := [f"{in_milliseconds(time)} {what}" for what, time in times.items() if time]:
+            bound = "at least " if self.latency_is_lower_bound else ""
+            text += f"; latency {bound}{', '.join(known)}"
+        return text

@@ -28,6 +28,10 @@ class Decider(abc.ABC):  # noqa: B024 - its subclasses have the abstract methods
         self.scenario = scenario
 
 
+def is_ours(decider: object) -> bool:
+    return type(decider).__module__.partition(".")[0] in ("platoon_core", "platoon_lab")
+
+
 def given_parameters(scenario: Scenario, decider: str) -> dict[str, str]:
     return dict(pair.split("=", 1) for pair in getattr(scenario, f"{decider}_parameters"))
 
@@ -82,4 +86,4 @@ def _typed(name: str, text: str, default: object) -> object:
 
 def _as_text(value: object) -> str:
     text = str(value) if isinstance(value, numbers.Real | str | None) else ""
-    return text if text and text == text.strip(" '\"") and not set(",;") & set(text) else _UNSTORED
+    return text if text and text == text.strip() and not set(",;") & set(text) else _UNSTORED

@@ -2,9 +2,10 @@
 
 import contextlib
 import dataclasses
+import math
 import os
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, Literal
@@ -15,6 +16,8 @@ from platoon_core.support.errors import InputError, quoted, suggestion
 Kind = Literal[
     "number", "one or each", "integer", "numbers", "flag", "text", "names", "pairs", "path"
 ]
+NO_LIMIT = "none"
+
 _FLAGS = {"true": True, "yes": True, "on": True, "1": True}
 _FLAGS |= {"false": False, "no": False, "off": False, "0": False}
 # NUL and surrogates, but for those that stand for the bytes of a file name that is not UTF-8.
@@ -41,6 +44,9 @@ class Setting:
     choices: tuple[str, ...] = ()
     local: bool = False  # may differ between the hosts of one run, and never changes its result
     rate_unit: str = ""  # in which an amount for each slot may be given by the second
+    unlimited: bool = False  # `none` is a value, which stands for infinity
+    # The bare number from which on it is more likely meant in another unit, and that unit.
+    unlikely: tuple[float, str] = (math.inf, "")
 
     @property
     def default_text(self) -> str:
@@ -58,6 +64,8 @@ class Setting:
     @property
     def own_unit(self) -> str:
         """The unit that people think in, which is the default's."""
+        if self.rate_unit:
+            return f"m{self.unit}"
         return (
             self.default_text.partition(" ")[2]
             if self.unit and " " in self.default_text
@@ -68,6 +76,8 @@ class Setting:
         """A value as it was understood: in SI units, and beside that in its own."""
         if isinstance(value, tuple):
             return ", ".join(map(self.show, value))
+        if value == math.inf:
+            return NO_LIMIT
         if self.kind == "path":
             return os.path.basename(str(value))  # summaries get shared, and the rest is private
         if isinstance(value, bool | str) or not isinstance(value, int | float):
@@ -86,6 +96,15 @@ class Setting:
         except (ValueError, TypeError) as error:
             raise InputError(f"{name}: {error}") from None
 
+    def refuse_missing_unit(self, name: str, items: Iterable[object]) -> None:
+        least, unit = self.unlikely
+        for item in filter(_is_bare, items):
+            if (number := float(str(item))) >= least:
+                raise InputError(
+                    f"{name}: a bare {number:g} would be in {self.unit}. Type {number:g}{unit}, or "
+                    f"{number:g}{self.unit} if that is meant"
+                )
+
     def _convert(self, value: object) -> Any:
         match self.kind:
             case "number":
@@ -99,7 +118,7 @@ class Setting:
                 items = split_list(value) or ([value] if self.default != "" else [])
                 return tuple(map(self._number, items))
             case "one or each":  # one value stays a plain number
-                values = [*map(self._number, split_list(value) if _is_list(value) else [value])]
+                values = [*map(self._number, split_list(value) or [value])]
                 return values[0] if len(values) == 1 else tuple(values)
             case "names":
                 return tuple(self._text(item) for item in split_list(value))
@@ -113,8 +132,13 @@ class Setting:
                 return self._text(value)
 
     def _number(self, value: object) -> float:
-        if _is_list(value) and self.kind != "one or each":
-            raise ValueError(f"{quoted(value)} is a list, but it takes one value")
+        if isinstance(value, list | tuple) or "," in str(value):
+            raise ValueError(
+                f"{quoted(value)} is a list, but it takes one value. A comma separates values, so "
+                "write decimals with a point, and no thousands separator"
+            )
+        if self.unlimited and str(value).strip().lower() in (NO_LIMIT, "inf"):
+            return math.inf
         number = self._quantity(value)
         if self.bounds and not self.bounds[0] <= number <= self.bounds[1]:
             in_decibels = "dB" in self.default_text and "db" not in str(value).lower()
@@ -158,21 +182,31 @@ class Setting:
         return word
 
 
-def _is_list(value: object) -> bool:
-    """Whether a value is a list. `1,5`, whose comma may be decimal, and `1,500,000` are not."""
-    if not isinstance(value, str):
-        return isinstance(value, list | tuple)
-    grouped = re.fullmatch(r"\s*[1-9]\d{0,2}(,\d{3})+(\.\d+)?[^,]*", value)
-    return bool(re.search(r"^\s*\[|,.*,|;|,\s|[^\d\s,],|[.eE].*,|,.*\.", value)) and not grouped
-
-
 def split_list(value: object) -> list[object]:
     """The items of a list, of text such as `a, b` or `[a, b]`, or a lone value as one item."""
     if isinstance(value, str):
         inner = re.sub(r"^\[(.*)\]$", r"\1", value.strip())
-        items = inner.split(";" if ";" in inner else ",")
-        return [bare for item in items if (bare := item.strip().strip("'\""))]
+        items = (item.strip() for item in inner.split(";" if ";" in inner else ","))
+        return [bare for item in items if (bare := re.sub(r"""^(['"])(.*)\1$""", r"\2", item))]
     return list(value) if isinstance(value, Iterable) else [value]
+
+
+def refuse_mixed_units(name: str, items: Sequence[object], unit: str = "SI units") -> None:
+    """Refuse a list such as `0.1,0.2mJ`, whose one unit may be meant for all its numbers."""
+    bare = [item for item in items if _is_bare(item) and float(str(item))]
+    matches = (re.fullmatch(r"\W*\d[\d.]*(?:[eE][-+]?\d+)?\s*([^\d\s.].*)", str(i)) for i in items)
+    units = [match[1] for match in matches if match and not _is_bare(match[0])]
+    if bare and units:
+        raise InputError(
+            f"{name}: a comma separates values, and the bare {bare[0]} would be in {unit}. Give "
+            f"each its unit, as in {bare[0]}{units[0]}, and write decimals with a point"
+        )
+
+
+def _is_bare(item: object) -> bool:
+    """Whether this is text with a number, and without a unit."""
+    number = r"\s*[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?\s*"
+    return isinstance(item, str) and bool(re.fullmatch(number, item))
 
 
 def setting(kind: Kind, default: object, description: str, **details: Any) -> Any:

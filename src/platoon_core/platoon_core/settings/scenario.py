@@ -3,11 +3,11 @@
 import dataclasses
 import math
 import statistics
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field
 from typing import Any
 
-from platoon_core.settings.declaration import Setting
+from platoon_core.settings.declaration import NO_LIMIT, Setting
 from platoon_core.settings.groups.offloading import Pieces, Servers
 from platoon_core.settings.groups.operation import Graph, Output
 from platoon_core.settings.groups.positions import Positions
@@ -26,6 +26,9 @@ class Scenario(
 ):
     """A checked set of settings, in SI units. `load_scenario` also reads the files it names."""
 
+    # Those that came up while it was loaded.
+    warnings: tuple[str, ...] = field(default=(), kw_only=True, compare=False, repr=False)
+
     def __post_init__(self) -> None:
         for name, declared in SETTINGS.items():
             object.__setattr__(self, name, declared.parse(name, getattr(self, name)))
@@ -39,13 +42,25 @@ class Scenario(
 
     def by_host(self, name: str) -> tuple[float, ...]:
         """The vehicles' values of a setting, and then the servers'."""
+        if name == "energy_coefficient":
+            return self._energy_coefficients()
         vehicles = self.by_vehicle(name)
         if name == "max_frequency":
             return vehicles + self.by_server("server_frequency")
-        if name == "energy_coefficient" and self.server_energy_coefficient:
-            return vehicles + self.by_server("server_energy_coefficient")
         own = {"arrival_rate": 0.0, "energy_budget": math.inf, "max_power": max(vehicles)}
         return vehicles + (own.get(name, statistics.fmean(vehicles)),) * self.servers
+
+    def _energy_coefficients(self) -> tuple[float, ...]:
+        """[host] ξ, as it is given or from the power at the highest frequency:  P = ξ f³."""
+
+        def of(powers: tuple[float, ...], frequencies: tuple[float, ...]) -> tuple[float, ...]:
+            return tuple(power / f**3 for power, f in zip(powers, frequencies, strict=False))
+
+        vehicles = of(self.by_vehicle("processor_power"), self.by_vehicle("max_frequency"))
+        servers = of(self.by_server("server_power"), self.by_server("server_frequency"))
+        return (vehicles or self.by_vehicle("energy_coefficient")) + (
+            self.by_server("server_energy_coefficient") or servers
+        )
 
     def truck_indices(self) -> list[int]:
         """The indices of the vehicles that are trucks.
@@ -63,16 +78,30 @@ class Scenario(
 
     def as_parameters(self) -> dict[str, object]:
         """Every setting as a ROS parameter. Lists become text, since ROS has no empty list."""
-        values = {name: getattr(self, name) for name in SETTINGS}
-        return {k: ",".join(map(str, v)) if isinstance(v, tuple) else v for k, v in values.items()}
+        values = {name: _plain(getattr(self, name)) for name in SETTINGS}
+        return {k: ",".join(map(str, v)) if isinstance(v, list) else v for k, v in values.items()}
 
     def shared_settings(self) -> dict[str, object]:
         """The settings that decide the result, as plain values."""
-        values = {name: getattr(self, name) for name in SETTINGS if not SETTINGS[name].local}
-        return {k: list(v) if isinstance(v, tuple) else v for k, v in values.items()}
+        return {name: _plain(getattr(self, name)) for name in SETTINGS if not SETTINGS[name].local}
+
+    def changed_settings(self) -> dict[str, Any]:
+        """The settings that differ from those of a run with no arguments."""
+        return {k: getattr(self, k) for k in SETTINGS if getattr(self, k) != getattr(_PAPER, k)}
 
 
-SETTINGS: dict[str, Setting] = {f.name: f.metadata["setting"] for f in dataclasses.fields(Scenario)}
+def _plain(value: object) -> object:
+    """A value that JSON, YAML and ROS can all hold."""
+    if isinstance(value, tuple):
+        return list(map(_plain, value))
+    return NO_LIMIT if value == math.inf else value
+
+
+SETTINGS: dict[str, Setting] = {
+    each.name: each.metadata["setting"] for each in dataclasses.fields(Scenario) if each.metadata
+}
+_PAPER = Scenario()
+
 # Each group's title, and the names of its settings.
 GROUPS = {
     str(group.__doc__): [name for name in SETTINGS if name in vars(group)]
@@ -85,6 +114,11 @@ DECIDERS = ("policy", "placement")
 # setting that holds all of its kind.
 FAMILIES = {f"{name}.": f"{name}_parameters" for name in DECIDERS}
 FAMILIES[STREAM_PREFIX] = "stream_parameters"
+
+
+def lists_every_setting(names: Collection[str]) -> bool:
+    """Whether a file with these settings was written by a run or by `ros2 param dump`."""
+    return sum(name in SETTINGS for name in names) > len(SETTINGS) / 2
 
 
 def is_of_a_family(name: str) -> bool:
@@ -119,6 +153,8 @@ def find_setting(name: str) -> Setting:
         return Setting("text", "", f"One of the {decider}'s own parameters.")
     if name.startswith(STREAM_PREFIX):
         return Setting("text", "", "One of a stream's settings.")
+    if name in ("scenario", "params_file"):
+        raise InputError(f"{name}: it cannot be given here; give it as an argument")
     if name not in SETTINGS:
         aliases = {"v": "lyapunov_weight", "k": "vehicles"}
         aliases |= dict.fromkeys(("stream", "streams"), "stream.NAME.inputs")

@@ -14,7 +14,7 @@ FACTORS: dict[str, dict[str, float]] = {
     "m": {"km": 1e3, "cm": 1e-2, "mm": 1e-3, "ft": 0.3048},
     "m/s": {"mps": 1, "km/h": 1 / 3.6, "kmh": 1 / 3.6, "kph": 1 / 3.6, "mph": 0.44704},
     "Hz": {"kHz": 1e3, "MHz": 1e6, "GHz": 1e9},
-    "W": {"mW": 1e-3},
+    "W": {"mW": 1e-3, "kW": 1e3},
     "J": {"mJ": 1e-3, "uJ": 1e-6, "μJ": 1e-6},
     "bit": {"bits": 1, "kbit": 1e3, "Mbit": 1e6, "B": 8, "bytes": 8, "kB": 8e3, "MB": 8e6},
     "dB": {"dBi": 1},
@@ -55,13 +55,8 @@ def from_si(value: float, unit: str, wanted: str) -> float:
 
 
 def _parse(text: str, unit: str) -> float:
-    plain = text.strip().replace("\N{MINUS SIGN}", "-")
-    if not re.match(r"[-+]?[1-9]\d{0,2},\d{3}(?!\d)", plain):  # 1,500 could be either
-        plain = plain.replace(",", ".", 1)
-    match = _QUANTITY.fullmatch(plain)
-    if not match:
-        hint = "; write decimals with a point, and no thousands separator" if "," in text else ""
-        raise ValueError(f"{quoted(text)} is not a number{hint}")
+    if not (match := _QUANTITY.fullmatch(text.strip().replace("\N{MINUS SIGN}", "-"))):
+        raise ValueError(f"{quoted(text)} is not a number")
     number = float(match[1])
     if not match[2] or math.isinf(number):
         return number

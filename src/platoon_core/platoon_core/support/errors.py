@@ -19,6 +19,10 @@ class InputError(PlatoonError, ValueError):
     exit_code = 2
 
 
+class UsersCodeError(PlatoonError):
+    """The user's policy, placement or channel has raised, or has answered what cannot be done."""
+
+
 class SolverError(Exception):
     """A solver has no answer for one slot."""
 

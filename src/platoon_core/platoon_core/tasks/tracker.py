@@ -66,8 +66,8 @@ class Tracker(abc.ABC):
         """Begin its means anew. Its counts go on."""
 
     @abc.abstractmethod
-    def open_due_slots(self) -> list[int]:
-        """For each unfinished task, the first slot in which it is late."""
+    def open_tasks(self) -> list[tuple[int, int]]:
+        """For each unfinished task, its arrival's slot, and the first in which it is late."""
 
     @abc.abstractmethod
     def figures(self) -> dict[str, Any]:

@@ -75,8 +75,8 @@ def _first_to_end(processes: list[Process]) -> int:
 
 def _pass_on_complaints(summary_json: str) -> None:
     if summary_json:  # a run that is refused has no summary
-        summary = Summary(**json.loads(summary_json))
-        for text in filter(None, [*summary.warnings(), summary.error]):
+        summary = Summary.from_dict(json.loads(summary_json))
+        for text in filter(None, [*summary.warnings, summary.error]):
             print(f"platoon: {text}", file=sys.stderr)
 
 

@@ -1,5 +1,5 @@
 # The last vehicle has the camera, and a processor that needs 200 ms for a frame.
-format_version: 1
+format_version: 2
 stream:
   detect:
     inputs:
@@ -10,8 +10,6 @@ stream:
     rate: 10 Hz
 vehicles: 3
 max_frequency: [2 GHz, 2 GHz, 0.5 GHz]
-energy_budget: 1 J  # so that no processor is held back
-arrival_rate: 0
 slots: 10000
 real_time_factor: 1
 composed: true

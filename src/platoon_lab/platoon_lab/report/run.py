@@ -12,9 +12,9 @@ import numpy as np
 import pandas as pd
 
 from platoon_core.inputs.text import file_error, read_bytes
-from platoon_core.loading import read_scenario_file
+from platoon_core.loading import read_stored_scenario
 from platoon_core.results import run_folder
-from platoon_core.results.summary import FORMAT_VERSION, Summary
+from platoon_core.results.summary import Summary
 from platoon_core.settings.scenario import Scenario
 from platoon_core.support.arrays import Array
 from platoon_core.support.errors import InputError
@@ -40,7 +40,7 @@ def read_run(folder: Path) -> Run:
         if not (folder / name).is_file():
             raise InputError(f"{folder} has no {name}; a run leaves one with output:=DIR")
     # Not `load_scenario`, since the files that the run read may be gone.
-    scenario = Scenario(**read_scenario_file(folder / run_folder.SCENARIO))
+    scenario = read_stored_scenario(folder / run_folder.SCENARIO)
     summary = _read_summary(folder / run_folder.SUMMARY)
     latencies = _read_latencies(folder / run_folder.TASKS)
     if summary.mean_latency_seconds is None and len(latencies):  # an earlier release's
@@ -58,14 +58,11 @@ def read_run(folder: Path) -> Run:
 def _read_summary(path: Path) -> Summary:
     contents = read_bytes(path)
     try:
-        values = json.loads(contents)
-        if values["format_version"] == FORMAT_VERSION:
-            summary = Summary(**values)
-            str(summary)  # formats most fields, and so finds one of the wrong type
-            return summary
+        summary = Summary.from_dict(json.loads(contents))
+        str(summary)  # formats most fields, and so finds one of the wrong type
     except (ValueError, TypeError, KeyError) as error:
         raise file_error(path, None, f"not a run's summary: {error}") from None
-    raise file_error(path, None, "its format_version needs another version of Platoon")
+    return summary
 
 
 def _read_course(path: Path, scenario: Scenario, slots: int) -> pd.DataFrame:

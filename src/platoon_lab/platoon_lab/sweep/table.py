@@ -54,7 +54,7 @@ def _figures(scenario: Scenario, summary: dict[str, Any]) -> dict[str, Any]:
 
 
 def warnings_of(result: RunResult) -> str:
-    return "; ".join(Summary(**result.summary).warnings()) if result.summary else ""
+    return "; ".join(Summary(**result.summary).warnings) if result.summary else ""
 
 
 def write_tables(results: Results, output: Path) -> None:

@@ -11,11 +11,12 @@ import yaml
 
 from platoon_core.inputs.scenarios.mapping import Entry, Pairs, entries_of, with_streams_flat
 from platoon_core.inputs.text import file_error
+from platoon_core.settings.declaration import split_list
 from platoon_core.settings.groups.offloading import MAX_SERVERS
 from platoon_core.settings.groups.run import MAX_VEHICLES
 from platoon_core.settings.groups.streams import STREAM_PREFIX, STREAM_SETTINGS
 from platoon_core.settings.names import absolute_name, server_name, vehicle_name
-from platoon_core.settings.scenario import SETTINGS, is_of_a_family
+from platoon_core.settings.scenario import SETTINGS, is_of_a_family, lists_every_setting
 from platoon_core.support.errors import quoted
 
 _log = logging.getLogger(__name__)
@@ -39,11 +40,12 @@ class Section(NamedTuple):
         """Whether it may be meant for other nodes than ours."""
         return self.nodes.endswith("*")
 
-    def applies_in(self, namespace: str) -> bool:
+    def nodes_in(self, namespace: str) -> list[str]:
+        """Those of our nodes in a namespace that it is for."""
         wildcards = {"**": r"(/\w+)*", "*": r"/\w+"}
         parts = self.nodes.strip("/").split("/")
         pattern = "".join(wildcards.get(part) or f"/{re.escape(part)}" for part in parts)
-        return any(re.fullmatch(pattern, absolute_name(namespace, node)) for node in _NODES)
+        return [node for node in _NODES if re.fullmatch(pattern, absolute_name(namespace, node))]
 
 
 def sections_of(pairs: Pairs, above: str = "") -> Iterator[Section]:
@@ -68,36 +70,61 @@ def own_namespace(sections: Sequence[Section]) -> str:
 def settings_in(path: Path, sections: Sequence[Section], *namespaces: str) -> dict[str, Entry]:
     """The settings that these sections give to our nodes in these namespaces.
 
-    A run has one scenario, so a setting for any of its nodes is for all of them.
-
-    A node's own section wins over a wildcard's, unlike in ROS. Then a later namespace wins.
+    As in ROS, the later section wins. A value for one host is named as in `max_frequency[2]`.
     """
-    ranked: dict[tuple[bool, int], dict[str, Entry]] = {}
-    for section in sections:
-        places = [place for place, name in enumerate(namespaces) if section.applies_in(name)]
-        if not places:
-            if section.applies_in("") and any(
-                _is_a_setting(str(k.value)) for k, _ in section.pairs
-            ):
-                _log.warning(
-                    "%s: as in ROS, the section for %s does not hold in %s; write /**%s",
-                    *(path, section.nodes, namespaces[-1], section.nodes),
-                )
-            continue
-        entries = ranked.setdefault((not section.is_shared, places[-1]), {})
-        ours = [(key, value) for key, value in section.pairs if _is_ours(path, section, key)]
-        for name, entry in entries_of(path, ours).items():
-            earlier, entries[name] = entries.get(name, entry), entry
-            if earlier.value != entry.value and not section.is_shared and name != "use_sim_time":
+    won: dict[str, Entry] = {}
+    of_nodes: dict[tuple[str, int], Entry] = {}  # by name and namespace
+    misplaced = []
+    for place, nodes, section in _in_order(path, sections, namespaces):
+        entries = entries_of(
+            path, [pair for pair in section.pairs if _is_ours(path, section, pair[0])]
+        )
+        is_for_one_node = len(nodes) == 1 and not lists_every_setting(entries)  # and is no dump
+        host = re.match(r"(vehicle|server)_(\d+)/", nodes[0]) if is_for_one_node else None
+        for name, entry in entries.items():
+            if host and name in SETTINGS and not SETTINGS[name].local:
+                if _is_for_one(host[1], name, entry):
+                    won[f"{name}[{host[2]}]"] = entry
+                else:
+                    misplaced.append((name, entry))
+                continue
+            own = not section.is_shared and name != "use_sim_time"
+            if own and (earlier := of_nodes.setdefault((name, place), entry)).value != entry.value:
                 cause = f"{name} differs from line {earlier.line}, but all nodes share it"
                 raise file_error(path, entry.line, cause)
-    won = {name: entry for rank in sorted(ranked) for name, entry in ranked[rank].items()}
-    for name, entry in ranked.get((False, len(namespaces) - 1), {}).items():
-        if entry.line > won[name].line and entry.value != won[name].value:
-            cause = f"ROS would let this {name} win, as the later; we take the node's own, from"
-            way_out = f"line {won[name].line}. Put the wildcard's section first, and both agree"
-            _log.warning("%s", file_error(path, entry.line, f"{cause} {way_out}"))
+            won = {k: v for k, v in won.items() if k.partition("[")[0] != name} | {name: entry}
+    for name, entry in misplaced:
+        if name not in won or won[name].value != entry.value:
+            cause = f"this {name} would hold for the whole run, and not for one host"
+            raise file_error(path, entry.line, f"{cause}; put it under /**")
     return won
+
+
+def _in_order(
+    path: Path, sections: Sequence[Section], namespaces: Sequence[str]
+) -> list[tuple[int, list[str], Section]]:
+    """The sections that are for our nodes, each with its namespace's place and those nodes."""
+    found = []
+    for section in sections:
+        matches = [
+            (k, nodes) for k, name in enumerate(namespaces) if (nodes := section.nodes_in(name))
+        ]
+        if matches:
+            found.append((*matches[-1], section))
+        elif section.nodes_in("") and any(_is_a_setting(str(k.value)) for k, _ in section.pairs):
+            _log.warning(
+                "%s: as in ROS, the section for %s does not hold in %s; write /**%s",
+                *(path.name, section.nodes, namespaces[-1], section.nodes),
+            )
+    names = [section.nodes for section in sections]  # ROS joins those of one name, at the first
+    return sorted(found, key=lambda each: names.index(each[2].nodes))
+
+
+def _is_for_one(kind: str, name: str, entry: Entry) -> bool:
+    """Whether this is a single value of a setting that each vehicle, or each server, has."""
+    has_each = SETTINGS[name].kind in ("numbers", "one or each") and name != "service_cycles"
+    fits = name.startswith("server_") == (kind == "server")
+    return has_each and fits and len(split_list(entry.value)) == 1
 
 
 def _is_ours(path: Path, section: Section, key: yaml.Node) -> bool:
@@ -107,7 +134,7 @@ def _is_ours(path: Path, section: Section, key: yaml.Node) -> bool:
     ours = _is_a_setting(name)
     if not ours and (near := difflib.get_close_matches(name, _names_like(name), 1, 0.85)):
         cause = f"{quoted(name)} is left to other nodes; did you mean '{near[0]}'?"
-        _log.warning("%s", file_error(path, key.start_mark.line + 1, cause))
+        _log.warning("%s", file_error(Path(path.name), key.start_mark.line + 1, cause))
     return ours
 
 

@@ -5,6 +5,7 @@ the table, counting from 1.
 """
 
 import functools
+import math
 import re
 from pathlib import Path
 
@@ -86,12 +87,12 @@ class TaskDetails:
         )
 
 
-def tasks_origin(scenario: Scenario) -> str:
+def tasks_origin(scenario: Scenario, latest_start: float = math.inf) -> str:
     """Where the task list's times count from: `zero` or `first`, also if the setting is `auto`."""
     if scenario.tasks_origin != "auto":
         return scenario.tasks_origin
     table = _table(scenario)
-    if not 0 <= table.first < scenario.end_slot * scenario.slot_duration:
+    if not 0 <= table.first < min(scenario.end_slot * scenario.slot_duration, latest_start):
         cause = f"its first task, at {table.first:g} s, is outside the run, so its times count from"
         way_out = "that task; tasks_origin:=zero keeps them as they are"
         warn_once(table.path, f"{table.path}: {cause} {way_out}")

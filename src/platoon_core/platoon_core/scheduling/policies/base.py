@@ -14,4 +14,4 @@ class Policy(Decider):
 
     @abc.abstractmethod
     def decide(self, slot: Slot) -> Decision:
-        """The decision for one slot. One that breaks a limit is refused, and the slot is idle."""
+        """The decision for one slot. One that breaks a limit ends the run."""

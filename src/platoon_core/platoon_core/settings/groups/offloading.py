@@ -11,7 +11,8 @@ from platoon_core.support.errors import InputError, quoted
 MAX_SERVERS = 16
 MAX_PIECES = 16  # of a task
 MAX_OPEN_PIECES = 128  # of a vehicle; a task that would pass this is refused
-SERVER_DETAILS = ("server_y", "server_frequency", "server_delay", "server_energy_coefficient")
+SERVER_DETAILS: tuple[str, ...] = ("server_y", "server_frequency", "server_delay")
+SERVER_DETAILS += ("server_power", "server_energy_coefficient")
 _OF_PIECES = ("placement", "result_ratio", "drop_late", "triage", "reach")
 
 
@@ -32,10 +33,13 @@ class Servers(Run):
         unit="Hz", bounds=(1e3, 1e12))
     server_delay: tuple[float, ...] = setting(
         "numbers", "0 ms", "Delay each way on the wire between a server's mast and its processor, "
-        "as to a cloud: one value, or one for each server.", unit="s", bounds=(0, 10))
+        "as to a cloud: one value, or one for each server.", unit="s", bounds=(0, 10),
+        unlikely=(1, "ms"))
+    server_power: tuple[float, ...] = setting(
+        "numbers", "100 W", "Their power at server_frequency: one value, or one for each.",
+        unit="W", bounds=(1e-6, 1e5))
     server_energy_coefficient: tuple[float, ...] = setting(
-        "numbers", "", "Their ξ: one value, or one for each server. Unless given, it is the mean "
-        "of the vehicles' energy_coefficient.", bounds=(1e-35, 1e-18))
+        "numbers", "", "Their ξ, in place of server_power.", bounds=(1e-35, 1e-18))
     # fmt: on
 
     @property
@@ -85,7 +89,8 @@ class Pieces(Scheduling):
         "text", "thrifty", "Who chooses each piece's host: thrifty, soonest, local, random, "
         "server or module:Class.")
     result_ratio: float = setting(
-        "number", 0.1, "Bits of result that travel back for each bit of a piece.", bounds=(0, 100))
+        "number", 0.1, "Bits of result that travel back for each bit of a piece. At least one bit "
+        "does.", bounds=(0, 100))
     drop_late: bool = setting("flag", False, "Drop a task at its deadline, and do not finish it.")
     triage: bool = setting(
         "flag", False, "Serve a task that can no longer meet its deadline only after those that "

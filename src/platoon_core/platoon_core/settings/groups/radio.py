@@ -7,8 +7,8 @@ from platoon_core.settings.groups.run import OneOrEach, Run
 from platoon_core.support.errors import InputError, quoted, suggestion
 
 CHANNELS = ("paper", "highway", "urban")
-_OF_THE_PAPER = ("path_loss_factor", "path_loss_exponent", "csi_error_variance")
-_OF_37885 = ("carrier_frequency", "csi_delay", "trucks")
+OF_THE_PAPER = ("path_loss_factor", "path_loss_exponent", "csi_error_variance")
+OF_37885 = ("carrier_frequency", "csi_delay", "trucks", "shadowing")
 
 
 @dataclass(frozen=True)
@@ -20,7 +20,7 @@ class Radio(Run):
         "number", "20 MHz", "Band that all vehicles share, W₀.", unit="Hz", bounds=(1e3, 1e11))
     max_power: OneOrEach = setting(
         "one or each", "35 dBm", "Highest transmit power, P₀: one value, or one for each vehicle.",
-        unit="W", bounds=(1e-9, 1e4))
+        unit="W", bounds=(1e-9, 1e4), unlikely=(11, "dBm"))
     noise_density: float = setting(
         "number", "-174 dBm/Hz", "Noise density N₀.", unit="W/Hz", bounds=(1e-25, 1e-9))
     path_loss_factor: float = setting(
@@ -38,7 +38,7 @@ class Radio(Run):
         "number", "5.9 GHz", "Carrier of highway and urban.", unit="Hz", bounds=(1e8, 1e11))
     csi_delay: float = setting(
         "number", "1 ms", "Age of the scheduler's estimates, on highway and urban.",
-        unit="s", bounds=(0, 1))
+        unit="s", bounds=(0, 1), unlikely=(1, "ms"))
     trucks: tuple[str, ...] = setting(
         "names", "", "The vehicles that are trucks, by index or id, on highway and urban.")
     shadowing: bool = setting(
@@ -72,10 +72,3 @@ class Radio(Run):
                 f"channel: {quoted(self.channel)} is not one of {', '.join(CHANNELS)}, nor "
                 f"module:Class{suggestion(self.channel, CHANNELS)}"
             )
-
-    @property
-    def unused_by_channel(self) -> list[str]:
-        """The settings that were changed, but that our chosen channel does not read."""
-        others = _OF_37885 if self.channel == "paper" else _OF_THE_PAPER
-        changed = (name for name in others if getattr(self, name) != getattr(Radio, name))
-        return list(changed) if self.channel in CHANNELS else []

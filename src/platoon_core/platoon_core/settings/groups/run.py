@@ -7,6 +7,7 @@ from platoon_core.settings.declaration import setting
 from platoon_core.support.errors import InputError
 
 MAX_VEHICLES = 64
+MAX_SLOTS = 10**9
 OneOrEach = float | tuple[float, ...]
 _ENDLESS = 2**62
 
@@ -20,10 +21,11 @@ class Run:
         "integer", 8, "Number of vehicles. Unless given, a trace with positions sets it.",
         bounds=(1, MAX_VEHICLES))
     slots: int = setting(
-        "integer", 3000, "Length of the run, in slots. 0 runs until it is stopped, or to the end "
-        "of a trace.", bounds=(0, 1e9))
+        "integer", 3000, "Length of the run, in slots. Unless given, a trace or a task list is run "
+        "to its end. 0 runs until it is stopped.", bounds=(0, MAX_SLOTS))
     slot_duration: float = setting(
-        "number", "1 ms", "Length of a slot, τ.", unit="s", bounds=(1e-6, 1))
+        "number", "1 ms", "Length of a slot, τ.", unit="s", bounds=(1e-6, 1),
+        unlikely=(1, "ms"))
     seed: int = setting("integer", 0, "Seed of the tasks and the fading.", bounds=(0, 1e15))
     _: KW_ONLY
     warm_up: float = setting(
@@ -55,8 +57,11 @@ class Run:
 
     def _check_one_or_each(self, *names: str) -> None:
         for name in names:
-            if (count := len(_as_tuple(getattr(self, name)))) not in (1, self.vehicles):
-                raise InputError(f"{name}: {count} values for {self.vehicles} vehicles")
+            if (count := len(_as_tuple(getattr(self, name)))) not in (1, self.vehicles) and count:
+                raise InputError(
+                    f"{name}: {count} values for {self.vehicles} vehicles. A comma separates "
+                    "values, so write decimals with a point"
+                )
 
 
 def _as_tuple(value: OneOrEach) -> tuple[float, ...]:

@@ -20,9 +20,9 @@ class Scheduling(Run):
     lyapunov_weight: float = setting(
         "number", 1e-8, "V: the weight of the longest queue against energy.", bounds=(0, 1))
     energy_budget: OneOrEach = setting(
-        "one or each", "0.1 mJ", "Mean energy that a vehicle may spend in a slot, E₀: one value, "
-        "or one for each. A value in watts, such as 0.1 W, is multiplied by slot_duration.",
-        unit="J", rate_unit="W", bounds=(0, 1e3))
+        "one or each", "0.1 W", "Mean power that a vehicle may spend, or its energy in a slot, E₀: "
+        "one value, or one for each. none is no limit, and the default with streams or services.",
+        unit="J", rate_unit="W", bounds=(0, 1e3), unlimited=True)
     time_budget: float = setting(
         "number", 0, "Time after which fast returns its best decision so far; 0 for no limit. "
         "With a limit, runs are not reproducible.", unit="s", bounds=(0, 60))
@@ -36,7 +36,7 @@ class Scheduling(Run):
     control_delay: float = setting(
         "number", 0, "Time until the scheduler hears of a divisible task, which its vehicle "
         "computes alone meanwhile. A whole piece waits this long for its grant on each link.",
-        unit="s", bounds=(0, 10))
+        unit="s", bounds=(0, 10), unlikely=(1, "ms"))
     # fmt: on
 
     def _check(self) -> None:

@@ -17,15 +17,16 @@ class Workload(Run):
     # fmt: off
     arrival_rate: OneOrEach = setting(
         "one or each", 1000 / 120, "Tasks in a second, λ/τ: one value, or one for each vehicle; "
-        "0 for none.", unit="1/s", bounds=(0, 1e4))
+        "0 for none, which is the default with tasks, streams or services.",
+        unit="1/s", bounds=(0, 1e4))
     min_task_bits: int = setting(
         "integer", "500 kbit", "Smallest such task.", unit="bit", bounds=(1, MAX_TASK_BITS))
     max_task_bits: int = setting(
         "integer", "600 kbit", "Largest such task.", unit="bit", bounds=(1, MAX_TASK_BITS))
-    tasks: str = setting("path", "", "Table of further tasks: time, vehicle, size.")
+    tasks: str = setting("path", "", "Table of your own tasks: time, vehicle, size.")
     tasks_origin: str = setting(
         "text", "auto", "Whether the table's times count from zero or from its first task. "
-        "auto takes first for dates, and when its first task is outside the run.",
+        "auto takes first for dates, and when its first task is outside the run, or after 60 s.",
         choices=("auto", "zero", "first"))
     cycles_per_bit: tuple[float, ...] = setting(
         "numbers", 40, "Workload ε: one value, or one for each vehicle.", bounds=(1e-2, 1e6))
@@ -36,6 +37,9 @@ class Workload(Run):
         "one or each", "1 GHz", "Highest processor frequency: one value, or one for each.",
         unit="Hz", bounds=(1e3, 1e12))
     _: KW_ONLY
+    processor_power: tuple[float, ...] = setting(
+        "numbers", "", "Power at max_frequency, in place of ξ: one value, or one for each.",
+        unit="W", bounds=(1e-6, 1e5))
     task_columns: str = setting(
         "text", "", "The table's columns, by heading or number, where they are not recognised: "
         "time=Start (ms),size=3 (kB),vehicle=always 0.")
@@ -44,14 +48,13 @@ class Workload(Run):
         "have a random phase for each vehicle.", choices=("poisson", "periodic"))
     deadline: float = setting(
         "number", 0, "From a task's arrival; 0 for none. A table's deadline column wins.",
-        unit="s", bounds=(0, 1e6))
+        unit="s", bounds=(0, 1e6), unlikely=(5, "ms"))
     # fmt: on
 
     def _check(self) -> None:
         super()._check()
-        self._check_one_or_each(
-            "cycles_per_bit", "energy_coefficient", "arrival_rate", "max_frequency"
-        )
+        self._check_one_or_each("arrival_rate", "cycles_per_bit", "max_frequency")
+        self._check_one_or_each("energy_coefficient", "processor_power")
         if self.min_task_bits > self.max_task_bits:
             raise InputError(f"min_task_bits: it is above max_task_bits ({self.max_task_bits})")
         if max(self.by_vehicle("arrival_rate")) * self.slot_duration > MAX_TASKS_PER_SLOT / 10:

@@ -1,5 +1,5 @@
 # A radio that a car could have, on TR 37.885's highway. docs/model.md gives the sources.
-format_version: 1
+format_version: 2
 channel: highway
 carrier_frequency: 5.9 GHz
 csi_delay: 1 ms

@@ -1,5 +1,5 @@
 # Two powerful vehicles and two weak ones, on a fast road with poor channel estimates.
-format_version: 1
+format_version: 2
 vehicles: 4
 speed: 100 km/h
 cycles_per_bit: [20, 20, 80, 80]

@@ -1,6 +1,7 @@
 # A mixed fleet with whole tasks and deadlines, and roadside servers, on the highway's radio.
 # In the default 3 s it drives 75 m, towards the first server. With slots:=50000 it passes all three.
-format_version: 1
+format_version: 2
+scenario: highway
 vehicles: 6
 speed: 90 km/h
 max_frequency: [3 GHz, 0.5 GHz, 1 GHz, 2 GHz, 0.5 GHz, 1 GHz]
@@ -14,11 +15,3 @@ deadline: 40 ms
 server_x: [100, 600, 1100]
 server_frequency: 4 GHz
 
-channel: highway
-max_power: 23 dBm
-antenna_gain: 3 dB
-noise_figure: 9 dB
-link_efficiency: 0.6
-max_spectral_efficiency: 4.4
-half_duplex: true
-max_receivers: 2

@@ -10,17 +10,18 @@ import numpy as np
 
 from platoon_core.messages import ChannelEstimate, Origin, Outcome
 from platoon_core.scheduling.limits import LimitError, Schedule, checked
+from platoon_core.scheduling.parameters import is_ours
 from platoon_core.scheduling.policies import Policy, make_policy
 from platoon_core.scheduling.policies.paper import local_decision
 from platoon_core.scheduling.scheduler import Members, Plan, Scheduler, origin_and_gap
 from platoon_core.settings.scenario import Scenario
 from platoon_core.slot import Slot
 from platoon_core.support.arrays import locked, read_only
-from platoon_core.support.errors import InputError, SolverError, located
+from platoon_core.support.errors import InputError, SolverError, UsersCodeError, located
 
 
 class BitScheduler(Scheduler):
-    """The scheduler of divisible tasks, which stands in for its policy when that fails."""
+    """The scheduler of divisible tasks, which computes locally when a solver fails."""
 
     def __init__(self, scenario: Scenario, policy: Any = None) -> None:
         if policy is not None and not hasattr(policy, "decide"):
@@ -76,23 +77,24 @@ class BitScheduler(Scheduler):
         started = time.perf_counter()
         try:
             decision = self._policy.decide(slot)
-        except (Exception, SystemExit) as error:  # noqa: BLE001 - a user's policy may raise anything
-            file, _ = self._source()
-            cause = str(error) if isinstance(error, SolverError) else located(error, file)
-            self._warn(f"slot {slot.index} falls back to local computing: {cause}")
+            elapsed = time.perf_counter() - started
+            schedule = checked(slot, decision)
+        except (Exception, SystemExit) as error:  # a user's policy may raise anything
+            if not (
+                isinstance(error, SolverError)
+                or (isinstance(error, LimitError) and is_ours(self._policy))
+            ):
+                raise UsersCodeError(self._failure(slot, error)) from error
+            self._warn(f"slot {slot.index} falls back to local computing: {error}")
             elapsed = time.perf_counter() - started
             return Plan(checked(slot, local_decision(slot)), Origin.FELL_BACK, elapsed, math.inf)
-        elapsed = time.perf_counter() - started
-        try:
-            schedule = checked(slot, decision)
-        except LimitError as error:
-            # Idle, since any other stand-in would do the policy's work for it.
-            place = "decided in {}, from line {}".format(*self._source())
-            self._warn(f"slot {slot.index} stays idle; its decision was refused. {error} ({place})")
-            return Plan(self._idle, Origin.REFUSED, elapsed, math.inf)
         origin, gap = origin_and_gap(decision)
         return Plan(schedule, origin, elapsed, gap)
 
-    def _source(self) -> tuple[str, int]:
+    def _failure(self, slot: Slot, error: BaseException) -> str:
         code = getattr(inspect.unwrap(self._policy.decide), "__code__", None)
-        return (code.co_filename, code.co_firstlineno) if code else (self.scenario.policy, 0)
+        file, line = (code.co_filename, code.co_firstlineno) if code else (self.scenario.policy, 0)
+        cause = located(error, file)
+        if isinstance(error, LimitError):
+            cause = f"its decision breaks a limit. {error} (decided in {file}, from line {line})"
+        return f"policy: at slot {slot.index}, {cause}"

@@ -87,8 +87,8 @@ class BitTracker(Tracker):
         self._next_slot = 0
         self._incarnation: Sequence[int] = ()
 
-    def open_due_slots(self) -> list[int]:
-        return [task.due_slot for task in self._open.values()]
+    def open_tasks(self) -> list[tuple[int, int]]:
+        return [(task.arrival_slot, task.due_slot) for task in self._open.values()]
 
     def figures(self) -> dict[str, Any]:
         return {"decisions": self._busy_slots}

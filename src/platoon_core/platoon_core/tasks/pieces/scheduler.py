@@ -11,15 +11,15 @@ import numpy as np
 from platoon_core.inputs.task_lists.task_list import TaskDetails
 from platoon_core.messages import ChannelEstimate, Origin, Outcome, VehicleState
 from platoon_core.scheduling.limits import LimitError
+from platoon_core.scheduling.parameters import is_ours
 from platoon_core.scheduling.scheduler import Members, Plan, Scheduler, origin_and_gap, taking_part
 from platoon_core.settings.groups.offloading import MAX_OPEN_PIECES
 from platoon_core.settings.scenario import Scenario
 from platoon_core.solvers import make_solver
-from platoon_core.support.errors import InputError, SolverError, located, quoted
+from platoon_core.support.errors import InputError, SolverError, UsersCodeError, located, quoted
 from platoon_core.tasks.pieces import allocation
 from platoon_core.tasks.pieces.dispatch import Dispatch
 from platoon_core.tasks.pieces.placements import Placement, make_placement
-from platoon_core.tasks.pieces.placements.base import Piece
 from platoon_core.tasks.pieces.placing import PlacementRound, Rules
 from platoon_core.tasks.pieces.reach_watch import ReachWatch
 from platoon_core.tasks.pieces.table import EMPTY
@@ -36,7 +36,7 @@ class PieceScheduler(Scheduler):
         self._placement = placement or make_placement(scenario)
         self._solver = make_solver(scenario)
         self._rules = Rules(scenario, TaskDetails(scenario), Dispatch(scenario), Turns(scenario))
-        self._reach_watch, self._warned_of_a_flag = ReachWatch(scenario), False
+        self._reach_watch = ReachWatch(scenario)
 
     def placing(
         self,
@@ -85,32 +85,23 @@ class PieceScheduler(Scheduler):
             self._reach_watch.see(piece, situation := placing.situation)
             try:
                 host = self._placement.place(piece, situation)
-            except (Exception, SystemExit) as error:  # noqa: BLE001 - a user's may raise anything
+            except (Exception, SystemExit) as error:  # a user's placement may raise anything
                 cause = located(error, inspect.getfile(self._placement.place))
-                self._warn(f"slot {now} falls back to local computing: {cause}")
-                origin, host = Origin.FELL_BACK, piece.owner
-            went_to = placing.place(host)
-            if isinstance(host, bool) and not self._warned_of_a_flag:
-                self._warned_of_a_flag = True
+                raise UsersCodeError(f"placement: at slot {now}, {cause}") from error
+            if not _is(host, went_to := placing.place(host)):
+                cause = f"it chose {quoted(host)}, which is not a host that can take the piece"
+                if not is_ours(self._placement):
+                    able = np.flatnonzero(situation.present).tolist()
+                    raise UsersCodeError(f"placement: at slot {now}, {cause}; those are {able}")
                 self._warn(
-                    f"slot {now}: placement:={self.scenario.placement} returned {host}, which "
-                    f"counts as host {int(host)}. A placement returns a host's index, such as "
-                    "piece.owner"
+                    f"slot {now}: {self.scenario.host_name(host)} has no provider of "
+                    f"{piece.service}, so a call goes to {self.scenario.host_name(went_to)}"
                 )
-            if not _is(host, went_to):
-                self._warn(f"slot {now}: {self._overruled(piece, host, went_to)}")
-                origin = origin if origin == Origin.FELL_BACK else Origin.REFUSED
+                origin = Origin.REFUSED
         return origin
-
-    def _overruled(self, piece: Piece, host: object, went_to: int) -> str:
-        if not piece.service:
-            return f"there is no host {quoted(host)}, so a piece stays at home"
-        return (
-            f"placement:={self.scenario.placement} chose host {quoted(host)}, which cannot take a "
-            f"call of {piece.service} now, so it goes to {self.scenario.host_name(went_to)}"
-        )
 
 
 def _is(choice: object, host: int) -> bool:
     """Whether a placement, which may return anything, chose this host."""
-    return isinstance(choice, int | np.integer) and bool(choice == host)
+    is_index = isinstance(choice, int | np.integer) and not isinstance(choice, bool)
+    return is_index and bool(choice == host)

@@ -46,8 +46,9 @@ class PieceTracker(Tracker):
         self._calls.end_warm_up()
         self._streams.end_warm_up()
 
-    def open_due_slots(self) -> list[int]:
-        return [task.due_slot for task in {row.task for row in self._table.open_pieces()}]
+    def open_tasks(self) -> list[tuple[int, int]]:
+        tasks = sorted({row.task for row in self._table.open_pieces()})
+        return [(task.arrival_slot, task.due_slot) for task in tasks]
 
     def figures(self) -> dict[str, Any]:
         return {

@@ -87,4 +87,4 @@ class Placement(Decider):
 
     @abc.abstractmethod
     def place(self, piece: Piece, situation: Situation) -> int:
-        """The host's index. If that host cannot take it, the piece stays with its owner."""
+        """The index of a host that is `present`. Anything else ends the run."""
