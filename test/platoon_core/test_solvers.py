@@ -216,3 +216,13 @@ def test_sca_recovers_when_clarabel_fails(monkeypatch):
     monkeypatch.setattr(sca, "CLARABEL_ATTEMPTS", (hopeless,))
     with pytest.raises(SolverError, match="sca: Clarabel ended with"):
         solver.solve(pose(BUSY[0]))
+
+
+def test_without_numba_s_compiler_the_fast_solver_runs_as_plain_python(fast):
+    code = "import platoon; print(platoon.simulate(platoon.Scenario(slots=60)).computed_bits)"
+    plain, compiled = (
+        int(subprocess.check_output([sys.executable, "-c", code], env=os.environ | variables))
+        for variables in ({"NUMBA_DISABLE_JIT": "1"}, {})
+    )
+    assert plain == pytest.approx(compiled, rel=1e-3)
+    assert plain > 0

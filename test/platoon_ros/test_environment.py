@@ -6,9 +6,12 @@ from pathlib import Path
 import pytest
 
 from platoon import Scenario, graph
+from platoon.network import check_reach
 from platoon_core.support.distribution import Distribution
+from platoon_core.support.errors import InputError
 
 RANGE = "ROS_AUTOMATIC_DISCOVERY_RANGE"
+RMW = "RMW_IMPLEMENTATION"
 PROFILE = "FASTRTPS_DEFAULT_PROFILES_FILE"
 
 
@@ -46,11 +49,30 @@ def test_our_profile_gives_way_to_the_user_s_network(monkeypatch, variables, dis
     assert Path(environment.get(PROFILE, "")).name == expected
 
 
-def test_a_run_raises_cyclone_s_limit_and_keeps_the_user_s_settings(monkeypatch):
-    monkeypatch.setenv("CYCLONEDDS_URI", "file:///theirs.xml")
-    ours, theirs = graph.environment(Scenario())["CYCLONEDDS_URI"].split(",")
-    assert "<MaxAutoParticipantIndex>100<" in ours
-    assert theirs == "file:///theirs.xml"
+@pytest.mark.parametrize(
+    ("variables", "cause"),
+    [
+        ({"ROS_STATIC_PEERS": "leader"}, "ROS_STATIC_PEERS"),
+        ({"ROS_DISCOVERY_SERVER": "leader:11811"}, "ROS_DISCOVERY_SERVER"),
+        ({PROFILE: "theirs.xml"}, PROFILE),
+        ({RMW: "rmw_zenoh_cpp"}, f"{RMW}=rmw_zenoh_cpp"),
+        ({RMW: "rmw_cyclonedds_cpp", "CYCLONEDDS_URI": "<Discovery><Peers>"}, "CYCLONEDDS_URI"),
+    ],
+)
+def test_another_network_is_logged_or_with_localhost_refused(monkeypatch, caplog, variables, cause):
+    for name, value in variables.items():
+        monkeypatch.setenv(name, value)
+    check_reach(Scenario())
+    assert f"{cause} takes this run beyond loopback" in caplog.text
+    for start in (check_reach, graph.environment):
+        with pytest.raises(InputError, match=f"^discovery: localhost .*{cause}"):
+            start(Scenario(discovery="localhost"))
+
+
+@pytest.mark.parametrize(("discovery", "lines"), [("auto", 0), ("localhost", 0), ("subnet", 1)])
+def test_only_a_run_that_leaves_loopback_says_so(caplog, discovery, lines):
+    check_reach(Scenario(discovery=discovery))
+    assert caplog.text.count("beyond loopback") == lines
 
 
 @pytest.mark.parametrize(("reach", "only"), [("LOCALHOST", "1"), ("SUBNET", "0")])

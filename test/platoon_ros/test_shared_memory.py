@@ -44,11 +44,14 @@ def test_only_those_that_hand_messages_to_the_user_s_nodes(settings, senders):
 def test_across_computers_it_is_not_held_to_loopback():
     environments = graph.sender_environments(load_scenario(**STREAM, discovery="subnet"))
     assert setting_in(environments["vehicle_0"][PROFILE], "address") is None
+    printed = subprocess.check_output([*PLATOON, "profile", "--subnet"], text=True)
+    assert setting_in(printed, "address") is None
 
 
 def test_the_user_s_one_line_takes_nothing_from_a_run_in_the_same_shell(monkeypatch):
     printed = subprocess.check_output([*PLATOON, "profile", "--size", "9"], text=True)
     assert setting_in(printed, "segment_size") == str(9 * 2**20)
+    assert setting_in(printed, "address") == "127.0.0.1"
     monkeypatch.setenv(PROFILE, printed)
     assert not users_network()
     assert graph.environment(load_scenario())[PROFILE] == LOOPBACK_PROFILE

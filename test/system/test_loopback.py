@@ -40,4 +40,4 @@ def test_a_profile_of_the_user_s_own_is_named(up):
     own = {"FASTDDS_DEFAULT_PROFILES_FILE": str(Path("mine.xml").absolute())}
     run = up(own, vehicles=2, slots=5, composed=True)
     run.wait()
-    assert "FASTDDS_DEFAULT_PROFILES_FILE takes the place of our profile" in run.log
+    assert "FASTDDS_DEFAULT_PROFILES_FILE takes this run beyond loopback" in run.log

@@ -69,5 +69,6 @@ def _parser() -> argparse.ArgumentParser:
         metavar="MIB",
         help="shared memory for each process, over its largest message; by default %(default)s",
     )
+    profile.add_argument("--subnet", action="store_true", help="reach beyond this computer")
     add_commands(verbs)
     return parser

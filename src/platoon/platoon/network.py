@@ -8,7 +8,7 @@ import sys
 
 from platoon_core.settings.scenario import Scenario
 from platoon_core.support.errors import InputError, quoted
-from platoon_ros.environment import users_network, uses_our_profile
+from platoon_ros.environment import uses_our_profile, way_beyond_loopback
 from platoon_ros.shared_memory import large_profile, variable_in_force
 
 _log = logging.getLogger(__name__)
@@ -25,23 +25,22 @@ def check_middleware() -> None:
                 f"RMW_IMPLEMENTATION is {quoted(name)}, which this ROS does not have. Unset it, or "
                 "install that middleware; ROS's wheels have only Fast DDS"
             ) from None
-    if "zenoh" in name:
-        _log.warning("Zenoh ignores `discovery`: whoever can reach its router can reach this run")
 
 
 def check_reach(scenario: Scenario) -> None:
-    if scenario.discovery == "subnet" and uses_our_profile():
+    if not (cause := way_beyond_loopback(scenario.discovery)):
+        return
+    if uses_our_profile():
         raise InputError(
-            f"discovery: subnet cannot work while {variable_in_force()} names our profile "
-            "for loopback; unset that variable"
+            f"discovery: {cause} cannot work while {variable_in_force()} names our profile for "
+            "loopback; unset that variable, or set it to $(platoon profile --subnet)"
         )
-    if scenario.discovery != "subnet" and (own := users_network()):
-        _log.warning("%s takes the place of our profile, so DDS may listen beyond loopback", own)
+    _log.warning("%s takes this run beyond loopback, where other computers may reach it", cause)
 
 
 def profile(args: argparse.Namespace) -> int:
     if not 1 <= args.size <= _MOST_MEBIBYTES:
         raise InputError(f"--size: {args.size} is out of range; it takes 1 to {_MOST_MEBIBYTES}")
     # A launch file's $(command ...) would keep the line's end.
-    print(large_profile(args.size, loopback=False), end="\n" * sys.stdout.isatty())
+    print(large_profile(args.size, loopback=not args.subnet), end="\n" * sys.stdout.isatty())
     return 0

@@ -8,18 +8,13 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from platoon_core.support.distribution import INSTALLED, NEWER_PROFILE, OLDER_PROFILE
-from platoon_ros import shared_memory
+from platoon_core.support.errors import InputError
+from platoon_ros import cyclone, shared_memory
 from platoon_ros.shared_memory import LOOPBACK_PROFILE, PROFILE, large_profile, profile_in_force
 
 _CHOSEN = "PLATOON_DISCOVERY_RANGE"  # a starter's choice, which its nodes do not question
 _RANGE = "ROS_AUTOMATIC_DISCOVERY_RANGE"
 _PROFILES_IN_THE_FOLDER = "DEFAULT_FASTRTPS_PROFILES.xml", "DEFAULT_FASTDDS_PROFILES.xml"
-# Cyclone reads a list of settings, so the user's own can follow ours.
-_CYCLONE = "CYCLONEDDS_URI"
-_MORE_PARTICIPANTS = (
-    "<CycloneDDS><Domain><Discovery><MaxAutoParticipantIndex>100</MaxAutoParticipantIndex>"
-    "</Discovery></Domain></CycloneDDS>"
-)
 _STARTER = "PLATOON_STARTER"
 _PR_SET_PDEATHSIG = 1
 
@@ -36,16 +31,13 @@ def node_environment(
     """
     keep_profile = mebibytes is None and uses_our_profile()
     mebibytes = shared_memory.mebibytes_in_force() if mebibytes is None else mebibytes
-    reach = discovery.upper()
-    if discovery == "auto":
-        reach = os.environ.get(_RANGE) or "LOCALHOST"
-        if reach == "SUBNET" and "ROS_DISTRO" in os.environ and _CHOSEN not in os.environ:
-            reach = "LOCALHOST"  # sourcing ROS sets SUBNET, so it was not the user's choice
+    reach, on_loopback = _range(discovery), not way_beyond_loopback(discovery)
     # Our matrices are small, and a pool of BLAS threads in every process only costs memory.
     threads = os.environ.get("OPENBLAS_NUM_THREADS", "1")
     variables = {**INSTALLED.discovery_variables(reach), _CHOSEN: reach}
     variables["OPENBLAS_NUM_THREADS"] = threads
-    if reach == "LOCALHOST" and not users_network():
+    variables[cyclone.VARIABLE] = cyclone.configuration(on_loopback)
+    if on_loopback:
         if keep_profile:
             variables[PROFILE] = profile_in_force()
         elif mebibytes:
@@ -60,15 +52,43 @@ def node_environment(
     superseded = older == variables.get(PROFILE) or shared_memory.is_ours(older)
     if PROFILE == NEWER_PROFILE and superseded:
         variables[OLDER_PROFILE] = ""  # or ROS would warn, and load both
-    if "ParticipantIndex" not in os.getenv(_CYCLONE, ""):
-        variables[_CYCLONE] = ",".join(filter(None, [_MORE_PARTICIPANTS, os.getenv(_CYCLONE)]))
     return variables
 
 
+def way_beyond_loopback(discovery: str = "auto") -> str:
+    """What lets DDS listen beyond loopback; empty if nothing does.
+
+    Raises `InputError` if something does, though `discovery` is localhost.
+    """
+    if (reach := _range(discovery)) != "LOCALHOST":
+        return "discovery:=subnet" if discovery == "subnet" else f"{_RANGE}={reach}"
+    if (own := users_network()) and discovery == "localhost":
+        raise InputError(
+            f"discovery: localhost cannot hold, since {own} may let DDS listen beyond loopback; "
+            "remove one of the two"
+        )
+    return own
+
+
+def _range(discovery: str) -> str:
+    if discovery != "auto":
+        return discovery.upper()
+    reach = os.environ.get(_RANGE) or "LOCALHOST"
+    # Sourcing ROS sets SUBNET, so that was not the user's choice.
+    by_ros = reach == "SUBNET" and "ROS_DISTRO" in os.environ and _CHOSEN not in os.environ
+    return "LOCALHOST" if by_ros else reach
+
+
 def users_network() -> str:
-    """The variable or file by which the user has set up DDS's network, if there is one."""
-    peers = filter(os.getenv, ("ROS_STATIC_PEERS", "ROS_DISCOVERY_SERVER"))
-    return _users_profile() or next(peers, "")
+    """The variable or file by which the user has set up the network, if there is one."""
+    middleware = os.getenv("RMW_IMPLEMENTATION", "")
+    if "zenoh" in middleware:  # which ignores the range, and is as open as its router
+        return f"RMW_IMPLEMENTATION={middleware}"
+    if os.getenv("ROS_STATIC_PEERS"):
+        return "ROS_STATIC_PEERS"
+    if "cyclonedds" in middleware:
+        return cyclone.VARIABLE if cyclone.has_users_network() else ""
+    return "ROS_DISCOVERY_SERVER" if os.getenv("ROS_DISCOVERY_SERVER") else _users_profile()
 
 
 def _users_profile() -> str:

@@ -63,8 +63,8 @@ def large_profile(mebibytes: int, loopback: bool, udp_topics: Sequence[str] = ()
         text = re.sub(r" *<interfaceWhiteList>.*\n", "", text).replace(">loopback<", ">network<")
     if not (folder := cache_folder()):
         raise InputError("no folder for a DDS profile; set XDG_CACHE_HOME to one of your own")
-    variant = f"_{zlib.crc32(readers.encode()):08x}" * bool(readers) + "_loopback" * loopback
-    path = folder / f"fastdds_{mebibytes}_MiB{variant}.xml"
+    variant = f"_{zlib.crc32(readers.encode()):08x}" if readers else ""
+    path = folder / f"fastdds_{mebibytes}_MiB{variant}{'_loopback' if loopback else ''}.xml"
     if not (path.is_file() and path.read_text(encoding="utf-8") == text):
         with tempfile.NamedTemporaryFile("w", encoding="utf-8", dir=folder, delete=False) as file:
             file.write(text)

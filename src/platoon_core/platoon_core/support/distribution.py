@@ -18,10 +18,15 @@ class Distribution(NamedTuple):
         """The variable that names Fast DDS's profile. Kilted deprecates the older one."""
         return NEWER_PROFILE if self.rclpy_major >= _KILTED else OLDER_PROFILE
 
+    @property
+    def has_localhost_only(self) -> bool:
+        """Whether it reads ROS_LOCALHOST_ONLY in place of a range. Later ones warn of that."""
+        return self.rclpy_major < _IRON
+
     def discovery_variables(self, reach: str) -> dict[str, str]:
         """The variables that give DDS a discovery range, such as LOCALHOST or SUBNET."""
         variables = {"ROS_AUTOMATIC_DISCOVERY_RANGE": reach}
-        if self.rclpy_major < _IRON:  # Humble reads only this one, and later ones warn of it
+        if self.has_localhost_only:
             variables["ROS_LOCALHOST_ONLY"] = "1" if reach in ("LOCALHOST", "OFF") else "0"
         return variables
 

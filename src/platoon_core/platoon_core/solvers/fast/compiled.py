@@ -39,6 +39,8 @@ _ENTRY_POINTS: tuple[Callable[..., Any], ...] = (interior_point.solve, settling.
 @functools.cache
 def compiled_entry_points() -> list[Callable[..., Any]]:
     """`interior_point.solve` and `settling.settle`, which compile or load at their first call."""
+    if numba.config.DISABLE_JIT:  # type: ignore[attr-defined]
+        return list(_ENTRY_POINTS)
     for module in (*_ALLOCATING, *_LOOPING):
         for _, function in inspect.getmembers(module, inspect.isfunction):
             if function.__module__ == module.__name__:
