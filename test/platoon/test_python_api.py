@@ -91,7 +91,7 @@ def test_breaking_a_limit_is_named_and_earns_nothing(caplog):
 
     scenario = platoon.load_scenario(slots=100)
     summary = platoon.simulate(scenario, Overclocked(scenario))
-    assert summary.refused_decisions > 0
+    assert "max_frequency" in summary.error
     assert summary.computed_bits == 0
     assert "max_frequency" in caplog.text
 

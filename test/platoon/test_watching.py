@@ -7,7 +7,7 @@ import pytest
 import platoon_examples
 from platoon import load_scenario, watching
 from platoon.launching.resolve import scenario_of
-from platoon_core import loading
+from platoon_core.loading import sources
 
 STREAM_EXAMPLE = str(Path(platoon_examples.__file__).parent / "stream/stream.yaml")
 
@@ -48,7 +48,7 @@ def test_a_length_a_pace_or_an_output_of_the_users_leaves_the_run_as_it_is(choic
 
 
 def test_the_length_in_a_built_in_scenario_is_not_the_users(tmp_path, monkeypatch):
-    for module in (loading, watching):
+    for module in (sources, watching):
         monkeypatch.setattr(module, "SHIPPED", tmp_path)
     Path("long.yaml").write_text("slots: 50000")
     assert length_and_pace(scenario="long") == (0, 0.05)

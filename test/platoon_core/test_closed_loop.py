@@ -91,13 +91,13 @@ def test_one_task_alone_has_the_latency_of_its_clock(tmp_path):
 
 
 def test_an_overloaded_platoon_is_warned_of_and_follows_a_bounded_number_of_tasks(
-    monkeypatch, caplog
+    monkeypatch,
 ):
     monkeypatch.setattr(tracking, "MAX_OPEN_TASKS", 50)
     engine, *_ = history(Scenario(policy="local", vehicles=2, arrival_rate=200, slots=2000))
     summary, tracker = engine.record.summary(), engine.record.metrics._tracker
     assert summary.overloaded
-    assert "overloaded" in caplog.text
+    assert "overloaded" in str(summary.warnings)
     assert summary.untracked_tasks > 500
     assert sum(len(queue.parts) for queue in tracker._queues) < 150
     assert sum(sum(queue.parts.values()) for queue in tracker._queues) == summary.queued_bits
@@ -136,9 +136,7 @@ def _link(value):
         ("outage_target", {"outage_target": 1.5}),
     ],
 )
-def test_a_decision_past_a_limit_is_refused_by_name_and_earns_nothing(
-    tmp_path, caplog, limit, changes
-):
+def test_a_decision_past_a_limit_is_refused_by_name_and_earns_nothing(tmp_path, limit, changes):
     class Cheat(Policy):
         def decide(self, slot):
             return Decision(**vars(Decision.without_offloading(np.array([1e8, 0]))) | changes)
@@ -146,8 +144,8 @@ def test_a_decision_past_a_limit_is_refused_by_name_and_earns_nothing(
     (tmp_path / "tasks.csv").write_text("time,vehicle,size\n0,0,500000\n")
     scenario = Scenario(vehicles=2, slots=5, arrival_rate=0, tasks=tmp_path / "tasks.csv")
     summary = simulate(scenario, Cheat(scenario))
-    assert (summary.refused_decisions, summary.computed_bits, summary.transmissions) == (5, 0, 0)
-    assert f"refused. {limit}:" in caplog.text
+    assert (summary.complete, summary.computed_bits, summary.transmissions) == (False, 0, 0)
+    assert f"at slot 0, its decision breaks a limit. {limit}:" in summary.error
 
 
 def test_the_totals_are_those_of_the_slots_however_often_they_are_asked_for():

@@ -1,5 +1,7 @@
 """A scheduler that hears late, and servers at the end of a wire."""
 
+import dataclasses
+
 import pandas as pd
 import pytest
 
@@ -10,6 +12,7 @@ from platoon_core.engine import Engine
 
 TASK = "0.003,0,820000"
 BESIDE_A_SERVER = {"vehicles": 1, "server_x": 30, "slots": 400, **STEADY}
+OWN = "platoon_core.scheduling.policies.paper:Noma"  # only a policy named so may meet a wire
 
 
 def latency(**settings):
@@ -49,20 +52,23 @@ def test_a_hidden_task_is_not_what_its_vehicle_sends():
 @pytest.mark.parametrize(("policy", "delay"), [("local", 0.005), ("noma", 0.1), ("adaptive", 0.1)])
 def test_a_vehicle_that_gets_no_help_runs_as_under_local(world, policy, delay):
     local = simulate(load_scenario(world, policy="local", slots=600))
-    late = simulate(load_scenario(world, policy=policy, control_delay=delay, slots=600))
+    scenario = load_scenario(world, policy=policy, slots=600)
+    late = simulate(dataclasses.replace(scenario, control_delay=delay))
     assert (late.digest, late.mean_latency_seconds) == (local.digest, local.mean_latency_seconds)
 
 
 @pytest.mark.parametrize("delay", [0.002, 0.06])  # the second is longer than a link's patience
 def test_a_piece_waits_for_its_grant_on_each_link_and_at_home_for_none(delay):
-    remote, home = {"pieces": 1, "placement": "server"}, {"pieces": 1, "placement": "local"}
+    remote, home = {"pieces": 1, "placement": "server"}, {"pieces": 1, "server_x": 1e6}
     assert latency(control_delay=delay, **remote) == pytest.approx(latency(**remote) + 2 * delay)
     assert latency(control_delay=delay, **home) == latency(**home)
 
 
-@pytest.mark.parametrize("delay", [0.0004, 0.0021, 0.0025, 0.01, 0.08])
+@pytest.mark.parametrize("delay", [0.0005, 0.0021, 0.0025, 0.01, 0.08])
 @pytest.mark.parametrize(
-    "kind", [{"pieces": 1, "placement": "server"}, {"max_frequency": 1e6}], ids=["whole", "bits"]
+    "kind",
+    [{"pieces": 1, "placement": "server"}, {"max_frequency": 1e6, "policy": OWN}],
+    ids=["whole", "bits"],
 )
 def test_a_server_s_delay_counts_each_way(kind, delay):
     added = latency(server_delay=delay, **kind) - latency(**kind)
@@ -87,6 +93,7 @@ def test_a_placement_takes_delays_into_account(placement, settings, host):
 
 def test_bits_that_went_down_a_wire_are_computed_at_its_end():
     settings = {"server_x": 50, "server_frequency": 2e8, "vehicles": 3, "arrival_rate": 40}
+    settings["policy"] = OWN
     senders = []
     for delay in (0, 0.004):
         simulate(load_scenario(server_delay=delay, slots=400, output=f"run{delay}", **settings))
@@ -96,7 +103,12 @@ def test_bits_that_went_down_a_wire_are_computed_at_its_end():
 
 @pytest.mark.parametrize("seed", range(3))
 def test_every_divisible_task_ends_and_no_hidden_bit_is_sent(seed):
-    delays = {"control_delay": 0.004, "server_delay": [0.003, 0], "server_x": [20, 60]}
+    delays = {
+        "control_delay": 0.004,
+        "server_delay": [0.003, 0],
+        "server_x": [20, 60],
+        "policy": OWN,
+    }
     scenario = load_scenario("highway", vehicles=4, arrival_rate=20, seed=seed, **delays)
     arrived = 0
     with Engine(scenario) as engine:

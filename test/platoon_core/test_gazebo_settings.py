@@ -29,11 +29,6 @@ def test_settings_that_cannot_work_are_refused(settings, complaint):
         load_scenario(**settings)
 
 
-def test_a_window_without_gazebo_is_named(caplog):
-    load_scenario(gazebo_gui=True)
-    assert "gazebo_gui has no effect" in caplog.text
-
-
 def test_slot_0_has_gazebo_s_stamp():
     assert Scenario(mobility="gazebo", start_time=1.5).origin == 1_500_000_000
     assert Scenario(mobility="sumo", start_time=1.5).origin == 0

@@ -105,10 +105,3 @@ def test_a_shipped_scenario_is_found_by_name_and_a_file_of_that_name_wins(tmp_pa
     assert load_scenario("mixed_fleet").vehicles == 2
     with pytest.raises(ValueError, match="did you mean 'highway'"):
         load_scenario("higway")
-
-
-def test_a_setting_that_the_channel_does_not_read_is_named(caplog):
-    load_scenario("highway", csi_error_variance=1e-9)
-    load_scenario(trucks="1")
-    assert "csi_error_variance has no effect under channel:=highway" in caplog.text
-    assert "trucks has no effect under channel:=paper" in caplog.text

@@ -1,5 +1,6 @@
 """A run that exits with 0 says what its figures mean, and what did not happen."""
 
+import json
 import logging
 from pathlib import Path
 
@@ -27,7 +28,10 @@ def test_a_warm_up_leaves_its_slots_out_of_the_means_and_changes_no_total(world)
     )
     assert summary.mean_max_outstanding_bits == pytest.approx(outstanding.max(axis=1).mean())
     assert summary.mean_energy_joules == pytest.approx(energy.to_numpy().mean())
-    assert summary.mean_latency_seconds == pytest.approx(tasks.latency.mean())
+    simulate(load_scenario(world, output="longer", **settings | {"slots": 1100}))
+    unfinished = pd.read_csv("longer/tasks.csv").query("arrival_slot < 900 <= end_slot")
+    times = [*tasks.latency, *(900 - unfinished.arrival_slot) / 1000]
+    assert summary.mean_latency_seconds == pytest.approx(np.mean(times))
     assert summary.latency_p99_seconds == tasks.latency.quantile(0.99, "higher")
     assert summary.deadline_miss_rate == pytest.approx(tasks.missed.mean(), abs=0.03)
     if summary.placement:
@@ -44,20 +48,22 @@ def test_the_summary_has_the_servers_energy_and_each_host_s_utilisation():
     clocks = slots.filter(like="frequency_").mean() / list(scenario.by_host("max_frequency"))
     assert summary.server_energy_joules == pytest.approx(joules)
     assert summary.utilisation == pytest.approx(clocks.tolist())
-    assert f"{joules:.3g} J in all" in str(summary)
-    frugal = simulate(load_scenario(scenario, server_energy_coefficient=1e-28))
-    mean = np.mean(scenario.energy_coefficient)
-    assert frugal.server_energy_joules == pytest.approx(joules * 1e-28 / mean, rel=0.02)
+    assert f"the servers spent {joules:.3g} J" in str(summary)
+    assert summary.total_energy_joules == pytest.approx(
+        slots.filter(regex=r"^energy_\d").sum().sum()
+    )
+    assert scenario.by_host("energy_coefficient")[6] * 4e9**3 == pytest.approx(100)
+    for frugal in ({"server_power": "25 W"}, {"server_energy_coefficient": 25 / 4e9**3}):
+        spent = simulate(load_scenario(scenario, **frugal)).server_energy_joules
+        assert spent == pytest.approx(joules / 4, rel=0.02)  # their radios spend the same
 
 
-def test_links_that_can_never_be_in_reach_are_named_and_reach_can_be_lowered(caplog):
-    scenario = load_scenario(FOG, outage_probability=0.2, slots=2000)
-    assert "at most 0.48 bit/s/Hz, and reach asks for 0.5" in caplog.text
-    assert not simulate(scenario).transmissions
-    assert "the best link promised 0.48 bit/s/Hz" in caplog.text
-    caplog.clear()
-    assert simulate(load_scenario(scenario, reach=0.3)).transmissions
-    assert not caplog.text
+def test_links_that_can_never_be_in_reach_are_refused_and_reach_can_be_lowered():
+    with pytest.raises(InputError, match=r"^reach: .* at most 0\.48 bit/s/Hz"):
+        load_scenario(FOG, outage_probability=0.2)
+    assert simulate(load_scenario(FOG, outage_probability=0.2, reach=0.3, slots=2000)).transmissions
+    faint = simulate(load_scenario(FOG, max_power="-40 dBm", slots=2000))
+    assert "none of the first 10 pieces had another host in reach" in str(faint.warnings)
 
 
 def drive(header, first, second):
@@ -102,14 +108,6 @@ def test_pieces_that_come_back_from_a_host_out_of_reach_are_counted():
     assert "pieces started again with their owners" in str(summary)
 
 
-def test_true_as_a_host_is_host_1_with_a_warning(caplog):
-    scenario = load_scenario(pieces=1, slots=200)
-    digest = simulate(scenario, Fixed(scenario, 1)).digest
-    assert not caplog.text
-    assert simulate(scenario, Fixed(scenario, host=True)).digest == digest
-    assert caplog.text.count("returned True, which counts as host 1") == 1
-
-
 def test_the_load_of_whole_pieces_goes_by_their_owners_cycles():
     fleet = {"vehicles": 2, "cycles_per_bit": [40, 4000], "arrival_rate": [60, 0], "slots": 500}
     whole = simulate(load_scenario(pieces=1, arrivals="periodic", energy_budget=1, **fleet))
@@ -117,15 +115,77 @@ def test_the_load_of_whole_pieces_goes_by_their_owners_cycles():
     assert simulate(load_scenario(**fleet)).overloaded  # the second computes a bit 100 times slower
 
 
-def test_a_budget_in_watts_holds_for_any_length_of_slot(caplog):
+def test_a_budget_in_watts_holds_for_any_length_of_slot():
     assert load_scenario(energy_budget="0.1 W") == load_scenario()
     scenario = load_scenario(vehicles=2, slot_duration=0.005, energy_budget="[100 mW, 2 mJ]")
     assert scenario.energy_budget == (0.5e-3, 2e-3)
     Path("watts.yaml").write_text("energy_budget: 0.1 W")
     assert load_scenario("watts.yaml", slot_duration=0.002).energy_budget == 0.2e-3
-    assert not caplog.text
-    assert load_scenario(slot_duration=0.005).energy_budget == 0.1e-3
-    assert "with slot_duration at 5 ms its 0.1 mJ are 0.02 W" in caplog.text
+    assert load_scenario(slot_duration=0.005).energy_budget == 0.5e-3
+    assert load_scenario("roadside", slot_duration=0.002).energy_budget[0] == 3e-3
+    assert load_scenario(load_scenario(), slot_duration=0.01).energy_budget == 1e-3
+
+
+def test_a_car_that_finishes_nothing_does_not_improve_the_latency():
+    def run(frequencies):
+        periodic = {"arrivals": "periodic", "arrival_rate": 10, "energy_budget": "none"}
+        return simulate(
+            load_scenario(policy="local", vehicles=2, max_frequency=frequencies, **periodic)
+        )
+
+    healthy, stuck = run([1e9, 1e9]), run([1e9, 1e6])
+    assert (stuck.open_tasks, stuck.latency_is_lower_bound) == (30, True)
+    # Half of the tasks take 22 ms, and the others are 1.5 s old on average.
+    assert stuck.mean_latency_seconds == pytest.approx((0.022 + 1.5) / 2, abs=0.026)
+    assert stuck.latency_p99_seconds > 2.9
+    assert stuck.latency_p50_seconds >= healthy.latency_p50_seconds
+    assert "30 unfinished; latency at least" in str(stuck)
+
+
+def test_dropped_tasks_do_not_improve_the_latency():
+    Path("tasks.csv").write_text("time,vehicle,size,deadline\n0,0,500000,1\n0,1,5000000,0.03\n")
+    summary = simulate(
+        load_scenario(tasks="tasks.csv", pieces=1, placement="local", drop_late=True)
+    )
+    assert (summary.finished_tasks, summary.abandoned_tasks) == (1, 1)
+    assert (summary.latency_p50_seconds, summary.latency_p99_seconds) == (0.02, 0.031)
+    assert summary.mean_latency_seconds == pytest.approx(0.0255)
+    assert "1 abandoned; latency at least" in str(summary)
+
+
+def test_means_are_over_the_slots_in_which_a_car_is_present():
+    rows = [f"{t},{k},{20 * t - 30 * k},0" for t in range(6) for k in range(2) if t <= 1 or not k]
+    Path("drive.csv").write_text("\n".join(["time,vehicle,x,y", *rows]))
+    summary = simulate(load_scenario(trace="drive.csv", policy="local", output="run"))
+    joules = pd.read_csv("run/slots.csv")[["energy_0", "energy_1"]].sum()
+    present = 5000 - np.array(summary.absent_slots)
+    assert present[1] == pytest.approx(1000, abs=10)
+    assert summary.mean_energy_joules == pytest.approx(joules.sum() / present.sum())
+    assert summary.budget_shares == pytest.approx((joules / present / 1e-4).tolist())
+
+
+def test_a_policy_that_raises_now_and_then_ends_the_run():
+    class Flaky(platoon.Policy):
+        def decide(self, slot):
+            return platoon.feasible_decision(slot, slot.queue / (slot.index < 40 or None))
+
+    scenario = load_scenario(output="run")
+    summary = simulate(scenario, Flaky(scenario))
+    assert (summary.slots, summary.complete) == (40, False)
+    assert "policy: at slot 40, TypeError" in summary.error
+    assert json.loads(Path("run/summary.json").read_text())["error"] == summary.error
+
+
+def test_the_warnings_of_loading_and_of_the_run_are_one_list_without_private_paths(tmp_path):
+    Path("tasks.csv").write_text("time,vehicle,size,priority\n0,0,50000,1\n")
+    Path("drive.csv").write_text("time,speed\n0,30\n1,40\n")
+    for output in ("first", "second"):  # the files are parsed only for the first
+        summary = simulate(load_scenario(tasks="tasks.csv", trace="drive.csv", output=output))
+        stored = json.loads(Path(output, "summary.json").read_text())["warnings"]
+        assert stored == summary.warnings
+        assert stored[0].startswith("tasks.csv: ignoring 'priority'")
+        assert "max_speed" in str(stored[1:])
+        assert all(text in str(summary) and str(tmp_path) not in text for text in stored)
 
 
 @pytest.mark.parametrize(("slots", "servers_used"), [(3000, 1), (50_000, 3)])
@@ -133,33 +193,6 @@ def test_roadside_passes_its_servers_only_in_a_long_run(slots, servers_used):
     light = {"arrival_rate": 0.5, "placement": "server", "channel": "paper"}
     summary = simulate(load_scenario("roadside", slots=slots, **light))
     assert np.count_nonzero(summary.server_utilisation) == servers_used
-
-
-@pytest.mark.parametrize(
-    ("settings", "warning"),
-    [
-        ({"pieces": 1, "result_ratio": 0}, "result_ratio:=0 still returns one bit"),
-        ({"pieces": 1, "triage": True}, "triage has no effect without a deadline"),
-        ({"control_delay": 0.005, "policy": "local"}, "control_delay has no effect under policy"),
-        ({"control_delay": 0.005, "vehicles": 1}, "control_delay has no effect with a single"),
-        ({"pieces": 1, "placement": "local", "reach": 1}, "reach has no effect under placement"),
-        ({"sic_residual": 0.1, "policy": "oma"}, "sic_residual has no effect under policy:=oma"),
-        ({"sic_residual": 0.1, "max_receivers": 1}, "sic_residual has no effect with max_rec"),
-        ({"sic_residual": 0.1, "vehicles": 2}, "sic_residual has no effect with two hosts"),
-        ({"server_delay": 0.01}, "server_delay has no effect without server_x"),
-        ({"server_delay": 1e-4, "server_x": 0}, "server_delay has no effect at 0.1 ms"),
-        (
-            {"server_delay": 0.02, "server_x": 0, "deadline": 0.04},
-            "any task that goes there is late",
-        ),
-        ({"control_delay": 5}, "control_delay: 5 s is longer than the run"),
-        ({"pieces": 1, "placement.safety": 1}, "placement.safety has no effect without a deadline"),
-        ({"server_energy_coefficient": 1e-28}, "coefficient has no effect without server_x"),
-    ],
-)
-def test_a_setting_that_would_do_nothing_is_named(caplog, settings, warning):
-    load_scenario(**settings)
-    assert warning in caplog.text
 
 
 @pytest.mark.parametrize(

@@ -75,7 +75,7 @@ def test_the_newest_input_wins_and_the_age_is_that_of_a_sawtooth():
     assert (figures["mean_latency_seconds"], figures["max_latency_seconds"]) == (0.3, 0.3)
     assert figures["mean_age_seconds"] == pytest.approx(0.45, abs=0.001)  # from 300 to 600 ms
     assert (figures["age_seconds"], figures["open"]) == (0.301, 1)
-    assert not dataclasses.replace(summary, senders_keep_time=True).warnings()
+    assert not dataclasses.replace(summary, senders_keep_time=True).warnings
 
 
 def test_the_wait_behind_an_input_in_flight_counts_in_the_latency():
@@ -148,7 +148,7 @@ def test_a_call_that_has_failed_twice_goes_to_no_third_server_and_fails_a_run_of
     failed_at = set()
     summary, (task,) = play(50, {0: 8000}, lambda row: failed_at.add(row.host) or 0, **SERVICE)
     assert (task.call.fate, task.call.attempts, len(failed_at)) == ("abandoned", 2, 2)
-    assert summary.error == "every call was abandoned"
+    assert summary.error == "no call of s was answered"
 
 
 @pytest.mark.parametrize(

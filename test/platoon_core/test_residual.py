@@ -8,7 +8,7 @@ import pytest
 import platoon
 from exhaustive import cost_of
 from paper_equations import assert_feasible
-from platoon import load_scenario, simulate
+from platoon import Scenario, load_scenario, simulate
 from platoon_core.engine import Engine
 from platoon_core.radio.superposition import decode, layer_rates
 from platoon_core.scheduling.limits import LimitError, checked
@@ -34,7 +34,7 @@ def test_the_stronger_receiver_hears_its_share_of_the_layer_that_it_cancelled():
 @pytest.mark.parametrize("residual", [1e-6, 0.01, 1])
 @pytest.mark.parametrize(("solver", "count"), [("fast", 40), ("conic", 4), ("sca", 1)])
 def test_every_decision_is_feasible_with_the_residual(solver, count, residual):
-    solve = make_solver(load_scenario(solver=solver, sca_iterations=3)).solve
+    solve = make_solver(Scenario(solver=solver, sca_iterations=3)).solve
     for seed in range(count):
         slot = random_car_slot(seed, 4) if seed % 2 else random_slot(seed, 4)
         slot = with_residual(slot, residual)
@@ -70,7 +70,7 @@ def test_outages_stay_at_their_target(world, residual):
 @pytest.mark.parametrize("world", ["highway", "roadside", None])
 def test_only_noma_feels_it(world):
     def digests(policy):
-        settings = {"policy": policy, "slots": 300, "arrival_rate": 25}
-        return {simulate(load_scenario(world, sic_residual=r, **settings)).digest for r in (0, 0.1)}
+        scenario = load_scenario(world, policy=policy, slots=300, arrival_rate=25)
+        return {simulate(dataclasses.replace(scenario, sic_residual=r)).digest for r in (0, 0.1)}
 
     assert (len(digests("oma")), len(digests("noma"))) == (1, 2)

@@ -22,7 +22,8 @@ def test_the_tables_agree_with_the_summary_and_the_folder_runs_again_elsewhere(t
     assert slots.filter(regex=r"^energy_\d").mean(axis=None) == pytest.approx(
         summary.mean_energy_joules
     )
-    assert tasks.latency.quantile(0.5, "lower") == summary.latency_p50_seconds
+    ranked = [*sorted(tasks.latency), *[None] * summary.open_tasks]
+    assert ranked[(len(ranked) - 1) // 2] == summary.latency_p50_seconds
     assert 1 - links.delivered.mean() == pytest.approx(summary.outage_rate)
 
     shutil.move("run", "moved")

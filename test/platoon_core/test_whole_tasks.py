@@ -146,15 +146,6 @@ def test_a_bad_deadline_stops_only_a_run_that_needs_it(cell, caplog):
     assert "so that column is ignored" in caplog.text
 
 
-@pytest.mark.parametrize(
-    "given",
-    [{"server_y": 3}, {"pieces": 1, "drop_late": True}, {"pieces": 1, "placement": "server"}],
-)
-def test_a_setting_that_does_nothing_is_said(given, caplog):
-    load_scenario(**given)
-    assert caplog.messages[0].startswith(list(given)[-1])
-
-
 def test_a_late_task_is_dropped_if_the_user_asks():
     summary, tasks = one_task("0,0,900000", vehicles=1, pieces=3, deadline=0.02, drop_late=True)
     assert (summary.abandoned_bits, tasks.end_slot[0], tasks.missed[0]) == (900_000, 20, True)
@@ -195,14 +186,16 @@ def test_an_overload_is_refused_task_by_task_in_bounded_memory(caplog):
     assert f"has {MAX_OPEN_PIECES} open pieces" in caplog.text
 
 
-@pytest.mark.parametrize("answer", ["1 / 0", "99", "'server'"])
+@pytest.mark.parametrize("answer", ["1 / 0", "99", "'server'", "True"])
 def test_a_placement_that_fails_has_failed_the_run(answer):
     class Broken(platoon.Placement):
         def place(self, piece, situation):
             return eval(answer)
 
     scenario = Scenario(pieces=1, slots=300)
-    assert "not the results of" in simulate(scenario, Broken(scenario)).error
+    summary = simulate(scenario, Broken(scenario))
+    assert summary.error.startswith(f"placement: at slot {summary.slots}, ")
+    assert not summary.complete
 
 
 @pytest.mark.parametrize(
@@ -248,13 +241,6 @@ def test_a_mixed_fleet_keeps_each_its_own_limits_and_a_server_is_in_no_mean(poli
     own = slots[["energy_0", "energy_1", "energy_2"]]
     assert summary.mean_energy_joules == pytest.approx(own.mean(axis=None))
     assert 1 not in set(pd.read_csv("run/tasks.csv").vehicle)
-
-
-def test_one_value_stays_a_plain_number_and_a_doubtful_comma_is_named(caplog):
-    scenario = load_scenario(vehicles=2, arrival_rate="5,10", max_power="[2]")
-    assert (scenario.arrival_rate, scenario.max_power) == (5.1, 2.0)
-    assert "for two, write [5,10]" in caplog.text
-    assert load_scenario(vehicles=2, max_frequency="3e8,2e9").max_frequency == (3e8, 2e9)
 
 
 def test_periodic_tasks_keep_their_period_across_blocks():

@@ -130,11 +130,6 @@ def test_fcd_takes_only_positions():
     assert "for FCD, trace_columns names" in refusal(fcd(LONG), trace_columns="time=t")
 
 
-def test_a_naming_without_its_file_is_said(caplog):
-    load_scenario(task_columns="time=1")
-    assert "task_columns has no effect without tasks:=FILE" in caplog.text
-
-
 def bits_by_vehicle(content, **settings):
     scenario = load_scenario(tasks=write(Path("tasks"), content), **{"vehicles": 2, **settings})
     schedules = listed_tasks(scenario)

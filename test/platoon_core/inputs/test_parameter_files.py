@@ -38,15 +38,32 @@ def test_a_params_file_gives_each_run_its_own_sections(namespace, seed, workload
     assert caplog.text.count("line 3: 'vehicels' is left to other nodes; did you mean") == 1
 
 
-@pytest.mark.parametrize("wildcard_last", [True, False])
-def test_a_nodes_own_section_wins_and_says_so_where_ros_would_differ(wildcard_last, caplog):
-    own = "/scheduler: {ros__parameters: {seed: 1, slots: 50}}"
-    wildcard = "/**: {ros__parameters: {seed: 2, slots: 50}}"
-    sections = [own, wildcard] if wildcard_last else [wildcard, own]
-    assert load_scenario(params_file=written("\n".join(sections))).seed == 1
-    said = [message for message in caplog.messages if "ROS would let" in message]
-    assert len(said) == wildcard_last
-    assert all("line 2: ROS would let this seed win" in each and "line 1." in each for each in said)
+def sections(**by_nodes):
+    return written(
+        yaml.dump({k: {"ros__parameters": v} for k, v in by_nodes.items()}, sort_keys=False)
+    )
+
+
+def test_the_later_section_wins_as_in_ros():
+    own, wildcard = {"/scheduler": {"policy": "local"}}, {"/**": {"policy": "oma"}}
+    assert load_scenario(params_file=sections(**own, **wildcard)).policy == "oma"
+    assert load_scenario(params_file=sections(**wildcard, **own)).policy == "local"
+
+
+def test_a_section_for_one_host_changes_that_host_alone():
+    file = sections(
+        **{
+            "/**": {"vehicles": 3, "max_frequency": 2e9, "server_x": [0, 50]},
+            "/vehicle_2/vehicle": {"max_frequency": 2e8, "energy_budget": "1 W"},
+            "/vehicle_0/**": {"cycles_per_bit": 20},
+            "/server_1/server": {"server_frequency": 4e9},
+        }
+    )
+    scenario = load_scenario(params_file=file)
+    assert scenario.by_host("max_frequency") == (2e9, 2e9, 2e8, 1e10, 4e9)
+    assert (scenario.energy_budget, scenario.cycles_per_bit) == ((1e-4, 1e-4, 1e-3), (20, 40, 40))
+    assert load_scenario(params_file=file, max_frequency=3e9).max_frequency == 3e9
+    assert scenario_of({"max_frequency": "3e9"}, [file], "").max_frequency == 3e9
 
 
 def test_what_param_dump_wrote_is_a_scenario():
@@ -61,6 +78,8 @@ def test_what_param_dump_wrote_is_a_scenario():
     [
         ("vehicles: 3", "plain `name: value` lines are for scenario:=FILE"),
         ("/other/scheduler: {ros__parameters: {seed: 1}}", "is for the run with namespace:=/other"),
+        ("/vehicle_1/vehicle: {ros__parameters: {deadline: 0.1}}", "line 1: .* the whole run"),
+        ("/vehicle_8/vehicle: {ros__parameters: {max_power: 1}}", "line 1: .* no vehicle_8"),
         ("monitor: {ros__parameters: {sead: 1}}", "line 1: unknown setting 'sead'"),
         ("/**: {ros__parameters: {seed: -1}}", "line 1: seed: '-1' is out of range"),
         (

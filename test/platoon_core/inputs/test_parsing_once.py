@@ -45,11 +45,12 @@ def test_the_runs_of_a_sweep_share_one_reading_and_its_warnings(caplog):
     trace = write(Path("drive"), "time,speed\n0,10\n60,10\n").absolute()
     tasks = write(Path("tasks"), TASKS.format(8) + "50,0,8,1\n")
     first = read_trace(trace, 2.0)
-    runs = [load_scenario(trace=trace, tasks=tasks, seed=seed) for seed in range(3)]
+    runs = [load_scenario(trace=trace, tasks=tasks, seed=seed, slots=3000) for seed in range(3)]
     assert read_trace(trace, 2.0) is first
     assert listed_tasks(runs[0])[0] is listed_tasks(runs[2])[0]
-    for said in ("the run covers", "ignoring 'priority'", "the run ends before"):
+    for said in ("ignoring 'priority'", "the run ends before"):
         assert caplog.text.count(said) == 1
+        assert all(said in str(run.warnings) for run in runs)
 
 
 def test_an_edited_file_is_read_again(caplog):

@@ -96,9 +96,9 @@ def test_a_simulator_may_start_at_zero_zero(caplog):
 def test_a_long_drive_keeps_its_origin_and_warns_of_the_earths_curve(caplog):
     rows = [[1800 * n, car, 7, 45 + n / 2 - car / 1e3] for n in range(17) for car in (0, 1)]
     content = text([["time", "car", "lon", "lat"], *rows])
-    assert positions(content, 0)[0].tolist() == [0, 0]
+    assert positions(content, 0, slots=3000)[0].tolist() == [0, 0]
     assert "too short" not in caplog.text
-    load(content, start_time=1800 * 15 - 10)
+    load(content, start_time=1800 * 15 - 10, slots=3000)
     assert "up to 0.9% too short" in caplog.text
 
 
@@ -156,7 +156,7 @@ def two_convoys():
 
 
 def test_nobody_on_the_road():
-    message = refusal(two_convoys(), vehicles=2, start_time=11)
+    message = refusal(two_convoys(), vehicles=2, start_time=11, slots=3000)
     assert "not on the road from 11 to 14 s: 'a', 'b'" in message
     earlier = offered(message, "start_time")
     others = offered(message.partition("or choose")[2], "vehicle_ids", "start_time")
@@ -166,7 +166,7 @@ def test_nobody_on_the_road():
 
 
 def test_some_are_not_on_the_road(caplog):
-    load(two_convoys())
+    load(two_convoys(), slots=3000)
     assert "not on the road from 0 to 3 s: 'c', 'd'. The platoon is never" in caplog.text
 
 

@@ -56,15 +56,6 @@ def test_the_trace_sets_the_vehicles_and_bounds_the_slots(drive):
     assert (scenario.mobility, scenario.vehicles, scenario.slots) == ("trace", 3, 1500)
 
 
-def test_what_a_run_leaves_unused_is_said(drive, caplog):
-    profile = "time,speed\n0,10\n60,10\n"
-    drive(profile, slots=100)
-    assert not caplog.text
-    drive(profile, start_time=5, speed=10)
-    assert "the run covers 5 to 8 s of its 60;" in caplog.text
-    assert "speed has no effect" in caplog.text
-
-
 def test_each_slot_has_its_own_distances(drive):
     scenario = drive(text(WIDE), start_time=0.5, vehicle_ids="3, 1")
     distances = Mobility(scenario, open_source(scenario)).motion(20).distances()

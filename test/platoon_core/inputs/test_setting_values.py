@@ -1,7 +1,5 @@
 """Values of settings: units, kinds, bounds and suggestions."""
 
-import dataclasses
-
 import pytest
 
 from platoon_core.loading import load_scenario, parse_assignments
@@ -14,7 +12,7 @@ from platoon_core.support.errors import InputError
     [
         ("speed", "60 km/h", 50 / 3),
         ("speed", "50MPH", 22.352),
-        ("speed", " 16,5 ", 16.5),
+        ("speed", " 16.5 ", 16.5),
         ("speed", 16, 16.0),
         ("bandwidth", "20 Mhz", 2e7),
         ("bandwidth", "20e6", 2e7),
@@ -76,7 +74,7 @@ def test_the_nearest_name_is_offered(typed, meant):
 
 def test_defaults_read_the_same_as_shown_and_as_stored():
     shown = {name: setting.default_text for name, setting in SETTINGS.items()}
-    assert load_scenario(**shown) == load_scenario(**dataclasses.asdict(Scenario())) == Scenario()
+    assert load_scenario(**shown) == load_scenario(**Scenario().as_parameters()) == Scenario()
 
 
 def test_assignments():

@@ -65,7 +65,7 @@ def test_times_within_the_run_count_from_zero(tasks, time):
 def test_moving_the_origin_is_said(tasks, caplog):
     content = "time,vehicle,size\n430,0,8\n"
     assert list(tasks(content, tasks_origin="zero", slots=430_001)[0]) == [430_000]
-    assert not tasks(content, tasks_origin="zero")[0]
+    assert not tasks(content, tasks_origin="zero", slots=3000)[0]
     assert caplog.messages[0].endswith("the run ends before 1 of its tasks; see slots")
     assert len(caplog.messages) == 1
     assert list(tasks(content)[0]) == [0]

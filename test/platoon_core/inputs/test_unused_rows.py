@@ -47,16 +47,22 @@ SPOILED_TRACES = {
 def test_a_trace_with_a_fault_at_another_time(case, caplog):
     clean, good, bad = SPOILED_TRACES[case]
     assert clean.count(good) == 1
-    spoiled, expected = clean.replace(good, bad), positions(clean, start_time=5).tolist()
-    assert positions(spoiled, start_time=5).tolist() == expected
-    assert f"{refusal(spoiled, start_time=19)}; this run does not use that row" in caplog.messages
+    spoiled, expected = (
+        clean.replace(good, bad),
+        positions(clean, start_time=5, slots=3000).tolist(),
+    )
+    assert positions(spoiled, start_time=5, slots=3000).tolist() == expected
+    assert (
+        f"{refusal(spoiled, start_time=19, slots=3000)}; this run does not use that row"
+        in caplog.messages
+    )
 
 
 def test_a_row_that_the_run_would_interpolate_from_is_used():
     spoiled = LONG.replace("20,1,370,0", "20,1,lost,0")
-    assert load(spoiled, start_time=16).slots == load(spoiled, start_time=21).slots == 3000
+    assert [load(spoiled, start_time=start, slots=3000).slots for start in (16, 21)] == [3000] * 2
     for start in (16.1, 20.9):
-        assert "line 43: 'x': 'lost'" in refusal(spoiled, start_time=start)
+        assert "line 43: 'x': 'lost'" in refusal(spoiled, start_time=start, slots=3000)
 
 
 @pytest.mark.parametrize("case", ["a word", "a time twice", "a word, wide", "a word in FCD"])
@@ -111,7 +117,7 @@ def test_a_task_without_a_time_beside_the_runs_tasks_may_be_one_of_them():
 
 def test_a_late_vehicle_that_shows_a_count_from_one_is_warned_of(caplog):
     later = "".join(f"{10 + n},{2 if n == 5000 else 1},8\n" for n in range(10_000))
-    tasks(f"time,vehicle,size\n0,1,8\n{later}")
+    tasks(f"time,vehicle,size\n0,1,8\n{later}", slots=3000)
     assert "line 5003: vehicle '2' is not one of 0 to 1" in caplog.text
     assert 'vehicle_ids:="1,2"' in caplog.text
 
@@ -144,7 +150,7 @@ def test_a_long_list_in_any_order_gives_the_runs_tasks_their_ids(order, clock, c
     numbers = ORDERS[order](list(range(26_000)))
     content = text([["time", "vehicle", "size"], *([CLOCKS[clock](n), 0, 8 + n] for n in numbers)])
     expected = {1000 * n: [Task(8 + n, numbers.index(n) + 1)] for n in range(3)}
-    assert tasks(content) == [expected, {}]
+    assert tasks(content, slots=3000) == [expected, {}]
     assert "the run ends before 25997 of its tasks" in caplog.text
 
 
@@ -158,7 +164,7 @@ def test_a_late_row_may_show_the_decimal_mark():
 
 def test_a_long_workbook():
     rows = [["time", "vehicle", "size"], *([n, 1, 8] for n in range(9000))]
-    assert list(tasks(workbook(Data=rows))[1]) == [0, 1000, 2000]
+    assert list(tasks(workbook(Data=rows), slots=3000)[1]) == [0, 1000, 2000]
 
 
 @pytest.mark.parametrize("pack", [bytes, gzip.compress], ids=["text", "gzip"])

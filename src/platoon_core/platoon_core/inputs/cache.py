@@ -16,25 +16,31 @@ Parsed = TypeVar("Parsed")
 
 MOST_KEPT = 8
 
-_kept: dict[bytes, tuple[Any, list[str]]] = {}  # a result, and the warnings that came with it
-_said: dict[Path, set[str]] = {}
+_kept: dict[tuple[object, ...], tuple[Any, list[logging.LogRecord]]] = {}  # and what it logged
+_said: dict[Path, tuple[bytes, set[str]]] = {}  # the digest of its content, and what was logged
 
 
 def parse_once(
     parse: Callable[..., Parsed], path: Path, *options: str | float, quiet: bool = False
 ) -> Parsed:
     """The result of `parse(path, file, *options)`. Callers share it, and must not change it."""
-    digest = hashlib.sha256(repr((parse.__name__, path, options)).encode())
+    digest = hashlib.sha256()
     with opened(path) as file:
         within_limit(path, file)
         while block := file.read(BLOCK):
             digest.update(block)
-        if (key := digest.digest()) not in _kept:
-            _said.pop(path, None)
-            _kept[key] = _with_warnings(lambda: parse(path, unzipped(path, file), *options), quiet)
+        if _said.get(path, [b""])[0] != digest.digest():
+            _said[path] = digest.digest(), set()
+        if (key := (parse, path, options, digest.digest())) not in _kept:
+            held_back: list[logging.LogRecord] = []
+            log.addFilter(held_back.append)  # type: ignore[arg-type]
+            try:
+                _kept[key] = parse(path, unzipped(path, file), *options), held_back
+            finally:
+                log.removeFilter(held_back.append)  # type: ignore[arg-type]
     parsed: Parsed = _kept[key][0]
-    for warning in () if quiet else _kept[key][1]:
-        note_warning(warning)
+    for record in () if quiet else _kept[key][1]:
+        warn_once(path, record.getMessage(), record.levelno)
     if len(_kept) > MOST_KEPT:
         del _kept[next(iter(_kept))]
     return parsed
@@ -42,23 +48,8 @@ def parse_once(
 
 def warn_once(path: Path, message: str, level: int = logging.WARNING) -> None:
     """Log something about a parsed file once. Every run that meets it has it as a warning."""
-    if message not in (said := _said.setdefault(path, set())):
+    if message not in (said := _said.setdefault(path, (b"", set()))[1]):
         said.add(message)
         log.log(level, "%s", message)
     elif level == logging.WARNING:
         note_warning(message)
-
-
-def _with_warnings(parse: Callable[[], Parsed], quiet: bool) -> tuple[Parsed, list[str]]:
-    warnings = []
-
-    def keep(record: logging.LogRecord) -> bool:
-        if record.levelno == logging.WARNING:
-            warnings.append(record.getMessage())
-        return not quiet
-
-    log.addFilter(keep)
-    try:
-        return parse(), warnings
-    finally:
-        log.removeFilter(keep)

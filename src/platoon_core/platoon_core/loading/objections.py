@@ -104,7 +104,7 @@ def _to_times(scenario: Scenario) -> Iterator[Objection]:
     for delay, wire in zip(scenario.by_server("server_delay"), wires, strict=True):
         in_slots.append(("server_delay", delay, sum(wire) / 2))  # type: ignore[arg-type]
     for name, seconds, slots in in_slots:
-        if seconds >= max(run, 1):
+        if seconds >= max(run, 1) and not scenario.tasks:  # whose run may be very short
             reason = f"{seconds:g} s outlasts the run of {run:g} s. For milliseconds, type"
             yield Objection(name, f"{reason} {name}:={seconds:g}ms", ["slots"], idle=True)
         if abs(slots * slot - seconds) > _MOST_ROUNDING * seconds * (1 + 1e-9):

@@ -10,9 +10,9 @@ from platoon_core import migrations
 from platoon_core.inputs.scenarios.mapping import Entry, entries_of, read_pairs
 from platoon_core.inputs.scenarios.parameter_file import own_namespace, sections_of, settings_in
 from platoon_core.inputs.text import file_error
-from platoon_core.settings.declaration import refuse_mixed_units, split_list
+from platoon_core.settings.declaration import PerSecond, refuse_mixed_units, split_list
 from platoon_core.settings.names import absolute_name
-from platoon_core.settings.scenario import SETTINGS, lists_every_setting, parse_setting
+from platoon_core.settings.scenario import SETTINGS, Scenario, lists_every_setting, parse_setting
 from platoon_core.support.errors import InputError, quoted, suggestion
 
 SHIPPED = Path(__file__).parents[1] / "settings/scenarios"
@@ -48,11 +48,24 @@ Source = dict[str, Given]
 
 def merged(weakest_first: Iterable[Source]) -> Source:
     given: Source = {}
+    duration = Scenario.slot_duration
     for strength, source in enumerate(weakest_first):
         replaced = {*source, *map(_ALTERNATIVES.get, source)}
         given = {k: v for k, v in given.items() if k.partition("[")[0] not in replaced}
+        if "slot_duration" in source:
+            factor = source["slot_duration"].value / duration
+            duration = source["slot_duration"].value
+            for name in (name for name in given if name.startswith("energy_budget")):
+                given[name] = given[name]._replace(value=_scaled(given[name].value, factor))
         given |= {name: each._replace(strength=strength) for name, each in source.items()}
     return given
+
+
+def _scaled(budget: Any, factor: float) -> Any:
+    """A budget in joules keeps its power, when a stronger source changes the length of a slot."""
+    if isinstance(budget, tuple):
+        return tuple(_scaled(each, factor) for each in budget)
+    return budget if isinstance(budget, PerSecond) else budget * factor
 
 
 def of_typed(settings: Mapping[str, object]) -> Source:

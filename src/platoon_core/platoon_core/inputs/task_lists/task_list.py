@@ -91,7 +91,7 @@ def tasks_origin(scenario: Scenario, latest_start: float = math.inf) -> str:
     """Where the task list's times count from: `zero` or `first`, also if the setting is `auto`."""
     if scenario.tasks_origin != "auto":
         return scenario.tasks_origin
-    table = _table(scenario)
+    table = _table(scenario, quiet=True)
     if not 0 <= table.first < min(scenario.end_slot * scenario.slot_duration, latest_start):
         cause = f"its first task, at {table.first:g} s, is outside the run, so its times count from"
         way_out = "that task; tasks_origin:=zero keeps them as they are"
