@@ -20,7 +20,6 @@ from platoon_core.mobility.sources import open_source
 from platoon_core.mobility.spacing import platoon_spacing
 from platoon_core.support.errors import InputError, PlatoonError
 from platoon_lab.sweep.grid import expand
-from platoon_lab.sweep.identity import name_runs
 from real_gazebo import example_world, glider, gz, processes, request, write_world
 
 pytestmark = pytest.mark.usefixtures("gazebo")
@@ -175,15 +174,6 @@ def test_a_sweep_refuses_a_misspelt_model_before_its_first_run():
 def test_speed_is_said_to_be_unused_because_of_the_world(caplog):
     load_scenario(**two_gliders(), speed=10)
     assert "speed has no effect with gazebo_world" in caplog.text
-
-
-def test_a_sweep_notices_a_change_in_an_included_model():
-    model, names = Path("car.sdf").absolute(), set()
-    world = write_world([f"<include><uri>{model}</uri></include>"])
-    for speed in (10, 20):
-        model.write_text(f'<sdf version="1.9">{glider("a", 0, speed)}</sdf>')
-        names |= name_runs([load_scenario(gazebo_world=world, vehicle_ids="a")]).keys()
-    assert len(names) == 2
 
 
 def test_no_process_outlives_a_run_that_is_killed_while_gazebo_is_stuck():

@@ -96,7 +96,9 @@ def test_breaking_a_limit_is_named_and_earns_nothing(caplog):
     assert "max_frequency" in caplog.text
 
 
-def test_an_installed_policy_runs_unchanged_in_a_sweep_until_it_is_edited(tmp_path, monkeypatch):
+def test_an_installed_policy_runs_unchanged_in_a_sweep_and_again_once_it_is_edited(
+    tmp_path, monkeypatch
+):
     source = Path(shutil.copy(EXAMPLES / "own_policy.py", tmp_path / "sharing.py"))
     metadata = tmp_path / "sharing-1.0.dist-info"
     metadata.mkdir()
@@ -110,8 +112,8 @@ def test_an_installed_policy_runs_unchanged_in_a_sweep_until_it_is_edited(tmp_pa
     assert pd.read_csv(tmp_path / "out/table.csv").digest[1] == summary.digest
 
     source.write_text(source.read_text().replace("0.3", "0.5"))
-    with pytest.raises(InputError, match="or code"):
-        run_verb(*words)
+    assert run_verb(*words, "--resume") == 0
+    assert pd.read_csv(tmp_path / "out/table.csv").digest[1] != summary.digest
 
 
 def test_example_run_scenario(capsys):

@@ -19,7 +19,6 @@ from platoon_lab.environment import PlatoonEnv
 from platoon_lab.report import figures
 from platoon_lab.report.run import read_run
 from platoon_lab.sweep.folder import read_sweep
-from platoon_lab.sweep.grid import expand, parse_grid
 from platoon_lab.sweep.plots import sweep_figures
 
 SMALL = {"vehicles": 3, "slots": 150, "arrival_rate": 20}
@@ -36,7 +35,7 @@ class Overclocked(platoon.Policy):
         return platoon.Decision.without_offloading(slot.queue * 1e9)
 
 class Share(platoon.Policy):
-    def __init__(self, scenario, share=0.5, model=None):
+    def __init__(self, scenario, share=0.5, model=None, note=""):
         super().__init__(scenario)
         self.share = share
 
@@ -68,17 +67,17 @@ def theirs(tmp_path, monkeypatch):
         ("up", "Typo", "theirs.py, line 5"),
     ],
 )
-def test_a_run_that_mostly_fell_back_exits_3_and_shows_the_user_s_line(verb, policy, line):
+def test_a_run_whose_policy_fails_exits_3_and_shows_the_user_s_line(verb, policy, line):
     words = [verb, "--json", f"policy:=theirs:{policy}", "composed:=1", "namespace:=typo", *WORDS]
     done = subprocess.run([*PLATOON, *words], capture_output=True, text=True)
     assert done.returncode == 3
-    assert "not the results of theirs:" in json.loads(done.stdout)["error"]
+    assert line in json.loads(done.stdout)["error"]
     assert line in done.stderr
 
 
 def test_a_failed_run_is_marked_in_a_sweep_and_does_not_stand_in_the_way_of_its_mending(capsys):
     words = ("sweep", "policy:=local,theirs:Typo", "speed:=10,20", "seed:=0,1", *WORDS)
-    assert run_verb(*words) == 1
+    assert run_verb(*words) == 3
     table = pd.read_csv("sweep/table.csv")
     assert (
         table.error.str.contains("theirs.py, line 5").eq(True).tolist() == [False] * 4 + [True] * 4
@@ -92,12 +91,39 @@ def test_a_failed_run_is_marked_in_a_sweep_and_does_not_stand_in_the_way_of_its_
     assert "8 of 8 runs finished, 4 of them reused" in capsys.readouterr().out
 
 
-def test_a_sweep_notices_a_change_in_what_a_policy_imports():
-    words = ("sweep", "policy:=theirs:Share", *WORDS)
-    assert run_verb(*words) == run_verb(*words) == 0
-    Path("their_tools/constants.py").write_text("X = 10000")
-    with pytest.raises(InputError, match=r"or code.*platoon report"):
-        run_verb(*words)
+def test_a_user_s_class_is_run_again_unless_the_sweep_is_resumed():
+    def computed_bits(*flags):
+        assert run_verb("sweep", "policy:=theirs:Share", *WORDS, "--jobs", 1, *flags) == 0
+        return pd.read_csv("sweep/table.csv").computed_bits[0]
+
+    Path("their_tools/constants.py").write_text("X = int(open('weights.txt').read())")
+    Path("weights.txt").write_text("200")
+    first = computed_bits()
+    Path("weights.txt").write_text("100")
+    assert computed_bits("--resume") == first > 0
+    assert computed_bits() == first / 2
+    Path("theirs.py").write_text(POLICIES.replace("share=0.5", "share=0.25"))
+    assert computed_bits("--resume") == first / 4
+
+
+@pytest.mark.parametrize("notes", ["007,7,1.10", "1.10,1.2"])
+def test_a_parameter_that_is_text_stays_text(notes, monkeypatch):
+    monkeypatch.setattr("platoon_lab.drawing.save", lambda *_: None)
+    run_verb("sweep", "policy:=theirs:Share", f"policy.note:={notes}", *WORDS, "--jobs", 1)
+    table = pd.read_csv("sweep/table.csv", dtype=str)
+    _, means = sweep_figures(read_sweep(Path("sweep")))["mean_energy_joules"]
+    assert list(table["policy.note"]) == list(means["policy.note"]) == notes.split(",")
+
+
+def test_a_warning_of_loading_is_in_every_row_and_in_the_report(monkeypatch):
+    monkeypatch.setattr("platoon_lab.report.sweep.sweep_figures", lambda *_: {})
+    monkeypatch.setattr("platoon_lab.sweep.plots.sweep_figures", lambda *_: {})
+    Path("jobs.csv").write_text("time,vehicle,size (kbit)\n0.01,0,500\n0.5,0,500\n")
+    run_verb("sweep", "tasks:=jobs.csv", "slots:=100", "seed:=0,1", "--jobs", 1)
+    run_verb("report", "sweep")
+    told = "jobs.csv: the run ends before 1 of its tasks"
+    assert [each.count(told) for each in pd.read_csv("sweep/table.csv").warnings] == [1, 1]
+    assert f"2 of the runs: {told}" in Path("sweep/report.html").read_text()
 
 
 @pytest.mark.parametrize("given", ["object", "class", "name"])
@@ -139,7 +165,7 @@ def test_figures_have_units_a_budget_line_and_one_colour_for_a_policy():
     assert (axes.get_title(), faster.get_title()) == ("speed 30 km/h", "speed 60 km/h")
     assert axes.get_xlabel() == "Highest power (dBm)"
     *lines, budget = axes.lines
-    assert list(budget.get_ydata()) == pytest.approx([0.1, 0.1])
+    assert list(budget.get_ydata()) == pytest.approx([0.1] * 3)
     oma, local = (to_hex(line.get_color()) for line in lines)
     simulate(load_scenario(**SMALL, policy="local", output="run"))
     in_report = figures.queues({"run": read_run(Path("run"))}).axes[0].lines[0].get_color()
@@ -165,12 +191,12 @@ def test_mean_latency_is_that_of_the_tasks():
     ("settings", "warning"),
     [
         ({"energy_budget": 2e-5, "slots": 1000}, "times its energy budget"),
-        ({"slot_duration": 1, "vehicles": 3, "slots": 400}, "unfinished tasks count in no latency"),
+        ({"max_frequency": 1e6, "slots": 400}, "unfinished; latency at least"),
         ({"arrival_rate": 100, "slots": 50}, "overloaded"),
         ({"arrival_rate": 40, "slots": 600, "policy": "local"}, "overloaded"),
         (
             {"trace": "late.csv", "slots": 3000, "max_gap": 0.1},
-            "absent, and had no tasks: 1 for 2,000",
+            "absent, and had no tasks: vehicle_1 for 2,000",
         ),
     ],
 )
@@ -181,7 +207,7 @@ def test_what_spoils_the_figures_is_warned_of(settings, warning):
 
 def test_an_overloaded_series_is_marked_as_doubtful():
     run_verb("sweep", "policy:=local", "arrival_rate:=5,200", "vehicles:=2", "slots:=100")
-    figure, _ = sweep_figures(read_sweep(Path("sweep")))["mean_latency_seconds"]
+    figure, _ = sweep_figures(read_sweep(Path("sweep")))["mean_max_queue_bits"]
     assert figure.legends[0].texts[0].get_text() == "Local (1 of 2 doubtful; 1 of 2 over budget)"
 
 
@@ -195,20 +221,13 @@ def test_a_policy_that_exits_or_was_made_for_another_scenario_is_named(caplog):
 
 
 def test_the_default_run_has_no_warning():
-    assert simulate(load_scenario()).warnings() == []
+    assert simulate(load_scenario()).warnings == []
 
 
 @pytest.mark.parametrize("value", ["1,2,3", "[1, 2]", [1, 2], "1 W,2 W", "0.5,1.5"])
 def test_a_list_for_one_value_is_called_a_list(value):
     with pytest.raises(InputError, match="is a list, but it takes one value"):
         load_scenario(bandwidth=value)
-
-
-def test_a_fleet_without_brackets_is_not_swept_in_silence(caplog):
-    with pytest.raises(InputError, match=r"write \[20,20,80,80\]"):
-        parse_grid({"cycles_per_bit": "20,20,80,80"})
-    assert len(expand(parse_grid({"cycles_per_bit": "20,80"}))) == 2
-    assert "these are 2 values to sweep" in caplog.text
 
 
 def test_a_scenario_can_be_loaded_again_with_changes():

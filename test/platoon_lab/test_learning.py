@@ -150,7 +150,7 @@ def test_links_are_observed_at_their_senders_power():
         env = platoon.PlatoonEnv(vehicles=3, max_power=max_power)
         return env.reset(seed=1)[0][6:].reshape(3, 3)
 
-    assert (links("1,1,100") - links(1))[:, :2].round(1).tolist() == [[0, 0], [0, 0], [2, 2]]
+    assert (links("1W,1W,100W") - links(1))[:, :2].round(1).tolist() == [[0, 0], [0, 0], [2, 2]]
 
 
 def test_our_policy_can_be_played_in_a_mixed_fleet_with_a_server():

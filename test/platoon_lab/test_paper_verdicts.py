@@ -4,9 +4,10 @@ import pytest
 from scipy import stats
 
 from lab_support import run_verb
+from platoon import Scenario
 from platoon_core.support.errors import InputError
+from platoon_lab.drawing import FIGURE_FILES
 from platoon_lab.intervals import Interval
-from platoon_lab.paper import experiments
 from platoon_lab.paper.verdicts import Verdict, falling, finding, negligible, positive, rising
 
 NOISE = np.array([-0.1, 0.05, 0.1, -0.05, 0.0])
@@ -51,7 +52,10 @@ def test_a_claim_is_as_weak_as_its_weakest_part():
     assert finding("", "", {"a": unsure, "b": fails}).verdict == Verdict.FAILS
 
 
-@pytest.mark.parametrize("word", ["seed:=3", "seed:=3,3", "policy:=oma", "mobility:=sumo"])
+@pytest.mark.parametrize(
+    "word",
+    ["seed:=3", "seed:=3,3", "policy:=oma", "mobility:=sumo", "trucks:=2", "energy_budget:=none"],
+)
 def test_settings_that_void_the_experiments_are_refused(word, tmp_path):
     with pytest.raises(InputError, match=word.partition(":=")[0]):
         run_verb("paper", word, "--output", tmp_path)
@@ -62,8 +66,9 @@ def test_a_small_reproduction_has_every_figure_and_verdicts_from_its_table(tmp_p
     assert run_verb("paper", "--quick", *small, "--output", tmp_path) == 0
     figures = tmp_path / "figures"
     assert [len(list(figures.glob(f"*.{kind}"))) for kind in ("pdf", "png", "csv")] == [8, 8, 8]
+    assert {file.name for file in figures.iterdir()} <= set(FIGURE_FILES)
 
-    base = experiments.QUICK.base
+    base = Scenario()
     runs = pd.read_csv(tmp_path / "table.csv")
     for name in ("vehicles", "speed", "csi_error_variance", "lyapunov_weight", "energy_budget"):
         runs = runs[np.isclose(runs[name], getattr(base, name), atol=0)]

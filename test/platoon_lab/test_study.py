@@ -9,6 +9,7 @@ from lab_support import run_verb
 from platoon import Scenario, load_scenario, simulate
 from platoon_core.mobility.spacing import platoon_spacing
 from platoon_core.support.errors import InputError
+from platoon_lab.drawing import FIGURE_FILES
 from platoon_lab.study.points import points
 
 
@@ -48,6 +49,7 @@ def test_a_lead_is_that_of_its_runs_and_the_study_can_be_drawn_again(capsys):
     assert "The highway's channel" in capsys.readouterr().out
     assert run_verb("report", "study") == 0
     assert Path("study/report.html").read_text().count("<img") == 3
+    assert {file.name for file in Path("study/figures").iterdir()} <= set(FIGURE_FILES)
 
 
 def test_a_setting_that_the_study_varies_is_refused():

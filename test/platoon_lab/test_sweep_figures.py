@@ -1,10 +1,14 @@
 """A sweep's figures can be read, and do not hide what is doubtful."""
 
+from pathlib import Path
+
 import pandas as pd
 import pytest
 
 from lab_support import run_verb
 from platoon_core.support.errors import InputError
+from platoon_lab.drawing import FIGURE_FILES
+from platoon_lab.sweep.folder import read_sweep
 from platoon_lab.sweep.grid import expand, parse_grid
 from platoon_lab.sweep.plots import sweep_figures
 from platoon_lab.sweep.run import run_scenario
@@ -31,6 +35,27 @@ def test_load_against_deadline_has_a_panel_for_each_deadline_and_stops_at_100_pe
 def test_runs_that_overspend_are_marked():
     figure = figure_of("mean_latency_seconds", pieces=1, arrival_rate="0,12", slots=600)
     assert "1 of 2 over budget" in legend_of(figure)[0]
+
+
+def test_no_budget_stands_beyond_the_others_and_has_no_line():
+    grid = "energy_budget:=none,0.1mJ,0.2mJ", "policy:=local", "server_x:=0", "slots:=100"
+    assert run_verb("sweep", *grid, "--jobs", 1) == 0
+    table, drawn = pd.read_csv("sweep/table.csv"), sweep_figures(read_sweep(Path("sweep")))
+    assert table.energy_budget.tolist() == ["none", "0.0001", "0.0002"]
+    totals = pd.read_csv("sweep/figures/total_energy_joules.csv")["mean"]
+    assert totals.tolist() == pytest.approx(list(table.mean_energy_joules * 8 * 100), rel=1e-5)
+    (axes,) = drawn["mean_energy_joules"][0].axes
+    line, budget = axes.lines
+    assert [label.get_text() for label in axes.get_xticklabels()] == ["0.1", "0.2", "none"]
+    assert list(line.get_xdata()) == list(axes.get_xticks())
+    assert list(budget.get_ydata()) == pytest.approx([0.1, 0.2])
+    assert {file.name for file in Path("sweep/figures").iterdir()} <= set(FIGURE_FILES)
+
+
+def test_a_lower_bound_and_a_run_without_a_latency_are_marked():
+    figure = figure_of("mean_latency_seconds", policy="local", arrival_rate="0,200", slots=50)
+    assert "lower bound" in figure.axes[0].get_ylabel()
+    assert "1 of 2 without a value" in legend_of(figure)[0]
 
 
 def test_a_budget_in_watts_is_one_line_across_the_lengths_of_slot():

@@ -16,8 +16,9 @@ from distributed import LocalCluster
 import lab_support
 import platoon
 from lab_support import SCRIPT_FOLDER, run_verb, wait_until
-from platoon_core.support.errors import InputError
+from platoon_core.support.errors import InputError, PlatoonError
 from platoon_lab.sweep import identity, workers
+from platoon_lab.sweep.folder import read_sweep
 
 GRID = ("policy:=lab_support:Scripted,noma", "seed:=0..3", "vehicles:=3", "slots:=200")
 
@@ -104,24 +105,24 @@ class Throttled(platoon.Policy):
 """
 
 
-def test_dask_s_workers_run_the_code_as_it_is_now_or_fail(no_plots, tmp_path, monkeypatch):
+def test_dask_s_workers_run_the_code_as_it_is_now_or_fail(no_plots, tmp_path, monkeypatch, caplog):
     monkeypatch.syspath_prepend(tmp_path)
     words = "sweep", "policy:=dask_edited:Throttled", "slots:=100", "arrival_rate:=1000"
 
     def sweep(factor, share):
         Path("dask_edited.py").write_text(THROTTLED.format(factor))
         Path("dask_helper.py").write_text(f"SHARE = {share}")
-        status = run_verb(*words, "--dask", cluster.scheduler_address, "--overwrite")
-        return status, pd.read_csv("sweep/table.csv").iloc[0]
+        assert run_verb(*words, "--dask", cluster.scheduler_address, "--overwrite") == 0
+        return pd.read_csv("sweep/table.csv").iloc[0]
 
     with cluster_of(1, tmp_path / "dask") as cluster:
         for factor, share in ((1.0, 1.0), (0.5, 1.0), (0.5, 0.4)):
-            _, row = sweep(factor, share)
+            row = sweep(factor, share)
             assert row.utilisation_vehicle_0 == pytest.approx(factor * share, rel=0.05)
         monkeypatch.setattr(identity, "_model_digest", lambda: "a newer Platoon")
-        status, row = sweep(1.0, 1.0)
-    assert status == 1
-    assert "its Dask worker has another version" in row.error
+        with pytest.raises(PlatoonError, match="every new run failed"):
+            sweep(1.0, 1.0)
+    assert "its Dask worker has another version" in caplog.text
 
 
 def test_an_absent_dask_scheduler_is_named(tmp_path, monkeypatch):
@@ -153,7 +154,7 @@ def test_a_stopped_sweep_leaves_no_worker_and_resumes(on_one_core, script, no_pl
     wait_until(lambda: not any(map(is_working, children)))
 
     (script / "hang_2").unlink()
-    assert run_verb(*words) == 0
+    assert run_verb(*words, "--resume") == 0
     assert started(script) == [0, 1, 2, 2, 3]
     assert table_text(tmp_path / "out") == table_text(on_one_core)
 
@@ -170,7 +171,7 @@ def test_failed_runs_are_reported_lose_no_others_and_are_tried_again(script, tmp
     cues = [script / "raise_0", script / "die_2"]
     for cue in cues:
         cue.touch()
-    assert run_verb(*words, "--output", tmp_path / "out") == 1
+    assert run_verb(*words, "--output", tmp_path / "out") == 3
     table = pd.read_csv(tmp_path / "out/table.csv")
     assert table.digest.notna().tolist() == [False, True, False, True]
     assert "broken on cue" in table.error[0]
@@ -178,7 +179,7 @@ def test_failed_runs_are_reported_lose_no_others_and_are_tried_again(script, tmp
 
     for cue in (*cues, script / "started"):
         cue.unlink()
-    assert run_verb(*words, "--output", tmp_path / "out") == 0
+    assert run_verb(*words, "--output", tmp_path / "out", "--resume") == 0
     assert started(script) == [0, 2]
 
 
@@ -188,7 +189,7 @@ def test_a_grid_may_grow_and_a_damaged_run_is_done_again(script, no_plots, tmp_p
     runs = json.loads((tmp_path / "out/sweep.json").read_text())["runs"]
     second = next(key for key, settings in runs.items() if settings["seed"] == 1)
     (tmp_path / f"out/runs/{second}.json").write_text('{"summary": {"veh')
-    run_verb(*words, "seed:=0..2")
+    run_verb(*words, "seed:=0..2", "--resume")
     assert started(script) == [0, 1, 1, 2]
 
 
@@ -196,21 +197,45 @@ def test_other_results_are_replaced_only_when_asked(no_plots, tmp_path):
     tasks, output = tmp_path / "tasks.csv", tmp_path / "out"
     words = ("sweep", "--output", output, "policy:=local", "slots:=20", f"tasks:={tasks}")
     tasks.write_text("time,vehicle,size\n0.001,0,1000\n")
-    run_verb(*words, "arrival_rate:=0")
-    (output / "notes.txt").write_text("mine")
+    run_verb(*words)
+    mine = [output / name for name in ("report.html", "figures/notes.txt", "runs/best.json")]
+    for file in mine:
+        file.write_text("mine")
+    (output / "figures/deadline_miss_rate.png").touch()
 
     tasks.write_text("time,vehicle,size\n0.001,0,2000\n")
-    with pytest.raises(InputError, match="other settings, input files or code"):
-        run_verb(*words, "arrival_rate:=0")
+    with pytest.raises(InputError, match="other settings, input files"):
+        run_verb(*words)
     assert pd.read_csv(output / "table.csv").generated_bits.tolist() == [1000]
-    run_verb(*words, "arrival_rate:=0", "--overwrite")
+    run_verb(*words, "--overwrite")
     assert pd.read_csv(output / "table.csv").generated_bits.tolist() == [2000]
-    assert (output / "notes.txt").read_text() == "mine"
+    assert [file.read_text() for file in mine] == ["mine"] * 3
+    assert (len(list(output.glob("figures/*"))), len(list(output.glob("runs/*")))) == (1, 2)
+
+
+def test_an_earlier_result_is_replaced_only_by_a_new_one(script, no_plots):
+    def contents():
+        return {file: file.read_bytes() for file in Path("sweep").rglob("*.*")}
+
+    words = ("sweep", "policy:=lab_support:Scripted", "slots:=50", "seed:=0,1")
+    run_verb(*words)
+    before = contents()
+    for seed in (0, 1):
+        (script / f"raise_{seed}").touch()
+    with pytest.raises(PlatoonError, match="keeps its earlier results"):
+        run_verb(*words, "vehicles:=2", "--overwrite")
+    assert contents() == before
+
+    (script / "raise_1").unlink()
+    assert run_verb(*words) == 3
+    assert [bool(each.error) for each in read_sweep(Path("sweep")).values()] == [True, False]
+    (kept,) = Path("sweep/runs").glob("*.earlier")
+    assert kept.read_bytes() == before[kept.with_suffix(".json")]
 
 
 @pytest.mark.parametrize(
     ("name", "contents", "message"),
-    [("thesis.tex", "", "holds no sweep"), ("sweep.json", '{"format_version": 2}', "version")],
+    [("thesis.tex", "", "holds no sweep"), ("sweep.json", '{"format_version": 3}', "version")],
 )
 def test_a_folder_that_is_not_ours_is_left_alone(tmp_path, name, contents, message):
     (tmp_path / name).write_text(contents)

@@ -7,13 +7,11 @@ import pandas as pd
 import pytest
 
 from lab_support import run_verb
-from platoon import load_scenario, simulate
-from platoon_core.support.errors import InputError
+from platoon import Scenario, load_scenario, simulate
 from platoon_lab.report import figures
 from platoon_lab.report.run import read_run
 from platoon_lab.sweep.folder import read_sweep
-from platoon_lab.sweep.grid import expand, parse_grid
-from platoon_lab.sweep.identity import name_runs
+from platoon_lab.sweep.identity import code_digests, is_self_contained
 from platoon_lab.sweep.plots import sweep_figures
 
 
@@ -27,7 +25,7 @@ def test_a_report_shows_servers_budgets_deadlines_and_stages():
     assert [name.get_text() for name in names[5:]] == ["5", "server_0", "server_1", "server_2"]
     bars = figures.stages(runs).axes[0].patches
     assert bars[-1].get_x() + bars[-1].get_width() == pytest.approx(
-        summary.mean_latency_seconds * 1e3
+        pd.read_csv("whole/tasks.csv").latency.mean() * 1e3
     )
     spent = pd.read_csv("whole/slots.csv").energy_1.mean()
     share = figures.budgets(runs).axes[0].patches[1].get_height()
@@ -44,7 +42,9 @@ def test_placements_are_compared_within_each_seed(monkeypatch):
     assert run_verb("sweep", "scenario:=roadside", *grid, "--jobs", 1) == 0
     table, drawn = pd.read_csv("sweep/table.csv"), sweep_figures(read_sweep(Path("sweep")))
     stages = table.filter(regex="mean_(waiting|sending|computing|returning)_seconds")
-    assert stages.sum(axis=1).tolist() == pytest.approx(table.mean_latency_seconds.tolist())
+    first = load_scenario("roadside", deadline="20 ms", slots=200, output="first")
+    simulate(first)
+    assert stages.iloc[0].sum() == pytest.approx(pd.read_csv("first/tasks.csv").latency.mean())
     missed = table.deadline_miss_rate.to_numpy().reshape(2, 2, 2).mean(axis=2)
     differences = drawn["deadline_miss_rate_difference"][1]["mean"]
     assert differences.tolist() == pytest.approx(missed[1] - missed[0])
@@ -55,29 +55,18 @@ def test_placements_are_compared_within_each_seed(monkeypatch):
     assert len(drawn["mean_stage_seconds"][1]) == 4 * 4
 
 
-@pytest.mark.parametrize(
-    ("text", "values", "warned"),
-    [
-        ("1,2", [1, 2], False),
-        ("[1,2]", [1, 2], True),  # as in 0.1.0
-        ("[[1,2]]", [(1, 2)], False),
-        ("[1,2],[2,1],3", [(1, 2), (2, 1), 3], False),
-    ],
-)
-def test_a_setting_with_one_value_or_one_for_each_vehicle(text, values, warned, caplog):
-    runs = expand(parse_grid({"vehicles": "2", "max_power": text}))
-    assert [run.max_power for run in runs] == values
-    assert bool(caplog.text) == warned
-
-
-def test_a_run_s_name_follows_the_code_of_its_placement(tmp_path, monkeypatch):
+def test_only_runs_of_our_own_classes_are_self_contained(tmp_path, monkeypatch):
     monkeypatch.syspath_prepend(tmp_path)
-    code = "import platoon\nclass Mine(platoon.Placement):\n    def place(self, *_): return {}\n"
-    Path("my_placement.py").write_text(code.format(0))
-    runs = [load_scenario(pieces=1, placement="my_placement:Mine")]
-    before = name_runs(runs)
-    Path("my_placement.py").write_text(code.format(1))
-    assert name_runs(runs).keys() != before.keys()
-    del sys.modules["my_placement"]
-    with pytest.raises(InputError, match="did you mean 'local'"):
-        name_runs([load_scenario(pieces=1, placement="locl")])
+    Path("my_classes.py").write_text(
+        "import platoon\nclass Place(platoon.Placement): ...\nclass Air(platoon.Channel): ...\n"
+    )
+    runs = {
+        "ours": Scenario(pieces=1, channel="highway"),
+        "placement": Scenario(pieces=1, placement="my_classes:Place"),
+        "channel": Scenario(channel="my_classes:Air"),
+        "sumo": Scenario(sumo_config="road.sumocfg"),
+        "gazebo": Scenario(gazebo_world="road.sdf"),
+    }
+    code = code_digests(runs)
+    del sys.modules["my_classes"]
+    assert [key for key in runs if is_self_contained(runs[key], code[key])] == ["ours"]

@@ -2,6 +2,7 @@
 
 import argparse
 import contextlib
+import math
 from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -10,9 +11,8 @@ from platoon_core.support.errors import InputError, PlatoonError
 from platoon_core.support.extras import require
 
 if TYPE_CHECKING:
+    from platoon_lab.sweep.runner import Output
     from platoon_lab.sweep.workers import Workers
-
-_SOME_RUNS_FAILED = 1
 
 
 def add_commands(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]") -> None:
@@ -70,7 +70,12 @@ def _add_sweep_options(parser: argparse.ArgumentParser, metavar: str, settings_h
     where = parser.add_mutually_exclusive_group()
     where.add_argument("--jobs", type=int, metavar="N", help="processes (default: every core)")
     where.add_argument("--dask", metavar="ADDRESS", help="a Dask scheduler to run on")
-    parser.add_argument("--overwrite", action="store_true", help="discard earlier results")
+    parser.add_argument("--overwrite", action="store_true", help="replace earlier results")
+    parser.add_argument(
+        "--resume",
+        action="store_true",
+        help="reuse the runs of your own classes, SUMO files and Gazebo worlds too",
+    )
 
 
 def _sweep(args: argparse.Namespace) -> int:
@@ -81,49 +86,53 @@ def _sweep(args: argparse.Namespace) -> int:
     from platoon_lab.sweep.plots import sweep_figures
     from platoon_lab.sweep.runner import run_sweep
 
-    settings, output, overwrite = _settings(args, "sweep")
+    settings, output = _settings(args, "sweep")
     scenario_file = settings.pop("scenario", None)
     scenarios = expand(parse_grid(settings), scenario_file)
-    with _writing(output):
-        results, reused = run_sweep(scenarios, output, _workers(args), overwrite)
-        drawing.save(sweep_figures(results), output / FIGURES)
+    with _writing(output.path):
+        results, reused = run_sweep(scenarios, output, _workers(args))
+        drawing.save(sweep_figures(results), output.path / FIGURES)
     failed = sum(bool(result.error) for result in results.values())
     print(
         f"{len(results) - failed} of {len(results)} runs finished, {reused} of them reused: "
-        f"see {output / TABLE} and {output / FIGURES}"
+        f"see {output.path / TABLE} and {output.path / FIGURES}"
     )
-    return _SOME_RUNS_FAILED if failed else 0
+    return PlatoonError.exit_code if failed else 0
 
 
 def _paper(args: argparse.Namespace) -> int:
     require("lab")
-    from platoon_lab.paper.experiments import FULL, QUICK
+    from platoon_lab.paper.experiments import FULL, QUICK, plan_of
     from platoon_lab.paper.reproduce import reproduce
     from platoon_lab.sweep.folder import FIGURES, VERDICTS
 
-    settings, output, overwrite = _settings(args, "paper/quick" if args.quick else "paper/full")
-    plan = (QUICK if args.quick else FULL).with_settings(settings)
-    with _writing(output):
-        findings = reproduce(plan, output, _workers(args), overwrite)
+    settings, output = _settings(args, "paper/quick" if args.quick else "paper/full")
+    defaults, sca_slots = QUICK if args.quick else FULL
+    plan = plan_of(defaults | settings, used_later=("sca_iterations", "sca_tolerance"))
+    if math.inf in plan.base.by_vehicle("energy_budget"):
+        raise InputError("energy_budget: the paper's experiments on V need one")
+    with _writing(output.path):
+        findings = reproduce(plan, sca_slots, output, _workers(args))
     for finding in findings:
         print(f"{finding.verdict.value:<19}{finding.claim}")
-    print(f"See {output / VERDICTS} for the evidence, and {output / FIGURES}")
+    print(f"See {output.path / VERDICTS} for the evidence, and {output.path / FIGURES}")
     return 0
 
 
 def _study(args: argparse.Namespace) -> int:
     require("lab")
-    from platoon_lab.paper.experiments import Plan
+    from platoon_core.settings.groups.radio import OF_37885
+    from platoon_lab.paper.experiments import plan_of
     from platoon_lab.study.leads import study
     from platoon_lab.sweep.folder import FIGURES, LEADS
 
-    settings, output, overwrite = _settings(args, "study")
-    plan = Plan(range(5), sca_slots=0).with_settings(settings)
-    with _writing(output):
-        leads = study(plan.base, plan.seeds, output, _workers(args), overwrite)
+    settings, output = _settings(args, "study")
+    plan = plan_of({"seed": "0..4"} | settings, used_later=OF_37885)
+    with _writing(output.path):
+        leads = study(plan.base, plan.seeds, output, _workers(args))
     for step in leads[leads["experiment"] == "ladder"].to_dict("records"):
         print(f"{step['series']:<28}{step['mean']:+5.1f} ± {step['high'] - step['mean']:.1f}%")
-    print(f"That is NOMA's lead over OMA. See {output / LEADS} and {output / FIGURES}")
+    print(f"That is NOMA's lead over OMA. See {output.path / LEADS} and {output.path / FIGURES}")
     return 0
 
 
@@ -139,18 +148,19 @@ def _report(args: argparse.Namespace) -> int:
     return 0
 
 
-def _settings(args: argparse.Namespace, default_output: str) -> tuple[dict[str, str], Path, bool]:
-    """A command's settings, its output folder, and whether to overwrite that.
+def _settings(args: argparse.Namespace, default_output: str) -> tuple[dict[str, str], "Output"]:
+    """A command's settings, and its output folder.
 
     `output:=` and `overwrite:=` mean the whole sweep's folder, as the options do.
     """
     from platoon_core.loading import parse_assignments
     from platoon_core.settings.scenario import SETTINGS
+    from platoon_lab.sweep.runner import Output
 
     settings = parse_assignments(args.settings)
     output = settings.pop("output", "") or args.output or default_output
     overwrite = SETTINGS["overwrite"].parse("overwrite", settings.pop("overwrite", args.overwrite))
-    return settings, Path(output).expanduser(), overwrite
+    return settings, Output(Path(output).expanduser(), overwrite, args.resume)
 
 
 def _workers(args: argparse.Namespace) -> "Workers":

@@ -17,6 +17,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter, StrMethodFormatter
 
 from platoon_core.results.storage import as_cell
+from platoon_core.settings.declaration import NO_LIMIT
 from platoon_core.settings.scenario import SETTINGS
 from platoon_core.settings.units import from_si
 from platoon_core.tasks.tracker import STAGES
@@ -85,11 +86,22 @@ METRICS = {
     "mean_max_queue_bits": Quantity("Mean longest queue (kbit)", 1e-3),
     "mean_max_outstanding_bits": Quantity("Mean longest outstanding queue (kbit)", 1e-3),
     "mean_energy_joules": Quantity("Energy per vehicle and slot (mJ)", 1e3),
+    "total_energy_joules": Quantity("Energy of all hosts in a run (J)"),
     "mean_latency_seconds": Quantity("Mean latency (ms)", 1e3),
     "latency_p99_seconds": Quantity("Latency, 99th percentile (ms)", 1e3),
     "deadline_miss_rate": Quantity("Deadlines missed (%)", 100, most=100),
     "highest_budget_share": Quantity("Highest energy, of a vehicle's budget (%)", 100),
 }
+# Every figure of a sweep, the paper or the study. Any other file beside them is the user's.
+_FIGURES = [
+    *METRICS,
+    *(f"{metric}_difference" for metric in METRICS),
+    *(f"queue_by_{name}" for name in ("speed", "vehicles", "estimation_error")),
+    *("mean_stage_seconds", "queue_over_time", "tradeoff_by_weight", "tradeoff_by_energy_budget"),
+    *("sca_convergence", "adaptive_against_noma"),
+    *("lead_by_limit", "lead_map", "lead_by_imperfection"),
+]
+FIGURE_FILES = [f"{name}.{kind}" for name in _FIGURES for kind in ("pdf", "png", "csv")]
 
 
 @contextlib.contextmanager
@@ -148,11 +160,17 @@ def setting_words(name: str) -> str:
 
 
 def setting_axis(name: str, values: "pd.Series[float]") -> tuple[Quantity, "pd.Series[float]"]:
-    """An axis for a setting, and its values in the unit that people think in."""
+    """An axis for a setting, and its values' places, in the unit that people think in.
+
+    An energy budget of `none` stands a step beyond the others.
+    """
     label, unit = setting_words(name), SETTINGS[name].own_unit if name in SETTINGS else ""
     if unit:
         values = values.map(lambda value: from_si(value, SETTINGS[name].unit, unit)).round(9)
-    wide = "dB" not in unit and 0 < values.min() * _LOGARITHMIC_SPAN <= values.max()
+    finite = values[values < math.inf]
+    low, high = finite.min(), finite.max()
+    wide = "dB" not in unit and 0 < low * _LOGARITHMIC_SPAN <= high
+    values = values.replace(math.inf, high * 10 if wide else high + ((high - low) / 3 or high or 1))
     label = literal(label[0].upper() + label[1:])
     return Quantity(f"{label} ({unit})" if unit else label, logarithmic=wide), values
 
@@ -239,6 +257,11 @@ def add_legend(figure: Figure, columns: int = 4, of_all: bool = False) -> None:
     figure.set_layout_engine("constrained", rect=(0, 0, 1, below_legend))
 
 
+def cell(value: object) -> object:
+    """A value as a CSV cell. The only infinite one is the energy budget `none`."""
+    return NO_LIMIT if value == math.inf else as_cell(value)
+
+
 @house_style()
 def save(figures: Mapping[str, Drawn], folder: Path) -> None:
     """Write each figure as PDF and PNG, with its data beside them."""
@@ -246,7 +269,7 @@ def save(figures: Mapping[str, Drawn], folder: Path) -> None:
     for name, (figure, data) in figures.items():
         figure.savefig(folder / f"{name}.pdf", metadata={"CreationDate": None})
         figure.savefig(folder / f"{name}.png")
-        data.map(as_cell).to_csv(folder / f"{name}.csv", index=False, float_format="%.6g")
+        data.map(cell).to_csv(folder / f"{name}.csv", index=False, float_format="%.6g")
 
 
 def data_address(figure: Figure) -> str:

@@ -9,7 +9,7 @@ def scenarios(**assignments):
 
 
 def test_every_combination_is_run_once():
-    runs = scenarios(policy="noma,oma", speed="36 km/h, 10, 20", seed="0..2,7")
+    runs = scenarios(policy="noma,oma", speed="36 km/h, 10 m/s, 20 m/s", seed="0..2,7")
     assert [(run.policy, run.speed, run.seed) for run in runs] == [
         (policy, speed, seed)
         for policy in ("noma", "oma")
@@ -19,17 +19,30 @@ def test_every_combination_is_run_once():
     assert varied_settings(runs) == ["policy", "speed"]
 
 
-def test_a_unit_on_only_some_values_is_pointed_out(caplog):
-    scenarios(speed="0,30 km/h,60 km/h", max_power="1,2")
+@pytest.mark.parametrize("name", ["max_power", "cycles_per_bit", "trucks"])
+@pytest.mark.parametrize(
+    ("text", "values"),
+    [
+        ("1,2", ["1", "2"]),
+        ("[1,2]", ["[1,2]"]),
+        ("[[1,2]]", ["[1,2]"]),
+        ("[1,2],[2,1],3", ["[1,2]", "[2,1]", "3"]),
+        ("[[1,2],[2,1]]", ["[1,2]", "[2,1]"]),
+    ],
+)
+def test_commas_separate_values_and_brackets_make_a_list(name, text, values, caplog):
+    assert parse_grid({name: text}) == {name: values}
     assert not caplog.text
-    scenarios(speed="30,60 km/h")
-    assert "a bare number is in m/s" in caplog.text
 
 
 def test_brackets_make_one_value_only_of_a_setting_that_takes_a_list():
-    runs = scenarios(vehicles="2", cycles_per_bit="[20,40],30", slots="[10,20]")
-    assert {run.cycles_per_bit for run in runs} == {(20, 40), (30,)}
-    assert {run.slots for run in runs} == {10, 20}
+    runs = scenarios(vehicles="4", channel="highway", trucks="[[0,1]]", slots="[10,20]")
+    assert [(run.truck_indices(), run.slots) for run in runs] == [([0, 1], 10), ([0, 1], 20)]
+
+
+def test_a_setting_needs_only_one_run_that_uses_it():
+    assert len(scenarios(policy="local,noma", sic_residual="0,0.1")) == 4
+    assert len(scenarios(channel="paper,highway", trucks="2")) == 2
 
 
 def test_runs_do_not_share_the_run_folder_of_a_scenario_file(tmp_path):
@@ -43,6 +56,11 @@ def test_runs_do_not_share_the_run_folder_of_a_scenario_file(tmp_path):
     [
         ({"sped": "10"}, "did you mean 'speed'"),
         ({"speed": "10,500"}, "speed: '500' is out of range"),
+        ({"energy_budget": "0.1,0.2mJ"}, "as in 0.1mJ"),
+        ({"policy": "local", "sic_residual": "0,0.1"}, "sic_residual: it has no effect"),
+        ({"trucks": "2", "seed": "0,1"}, "trucks: it has no effect"),
+        ({"cycles_per_bit": "20,20,80,80"}, r"write \[20,20,80,80\]"),
+        ({"arrival_rate": "1,000"}, "commas separate values"),
         ({"speed": "10,,20"}, "empty value"),
         ({"seed": "5..1"}, "must rise"),
         ({"seed": "0..1e12"}, "must rise"),

@@ -27,7 +27,8 @@ class PlacementCost:
 
     def __init__(self, scenario: Scenario) -> None:
         self._scenario, self._time_unit = scenario, time_unit(scenario)
-        chips = zip(*map(scenario.by_vehicle, ("energy_coefficient", "max_frequency")), strict=True)
+        coefficients = scenario.by_host("energy_coefficient")[: scenario.vehicles]
+        chips = zip(coefficients, scenario.by_vehicle("max_frequency"), strict=True)
         cycle_energy = statistics.fmean(coefficient * clock**2 for coefficient, clock in chips)
         self._energy_price = _ENERGY_WEIGHT / (cycle_energy * mean_task_cycles(scenario))
         self._tracker = PieceTracker(scenario)

@@ -1,13 +1,15 @@
 """Which runs each experiment needs. The paper's text gives no ranges, so these are ours."""
 
 import dataclasses
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+import itertools
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
 
-from platoon_core.loading import load_scenario
+from platoon_core.loading import load_for_sweep
 from platoon_core.settings.scenario import Scenario, find_setting
 from platoon_core.support.errors import InputError
-from platoon_lab.sweep.grid import Grid, expand, parse_grid
+from platoon_lab.sweep.grid import Grid, as_run, parse_grid
 
 PAPER_POLICIES = ("noma", "oma", "local")
 _ALL_POLICIES = (*PAPER_POLICIES, "adaptive")
@@ -32,39 +34,35 @@ EXPERIMENTS: dict[str, Grid] = {
 
 @dataclass(frozen=True)
 class Plan:
-    """How thoroughly to run the experiments, and around which settings."""
+    """The point that every experiment starts from, and the seeds to run."""
 
+    base: Scenario
     seeds: Sequence[int]
-    sca_slots: int
-    settings: Mapping[str, object] = field(default_factory=dict)
-    scenario_file: str | None = None
-
-    def with_settings(self, assignments: Mapping[str, str]) -> "Plan":
-        given = dict(assignments)
-        scenario_file = given.pop("scenario", None)
-        named = parse_grid({"seed": given.pop("seed")})["seed"] if "seed" in given else self.seeds
-        seeds = list(dict.fromkeys(find_setting("seed").parse("seed", seed) for seed in named))
-        if len(seeds) < 2:
-            raise InputError("seed: intervals need two seeds or more, as in seed:=0..9")
-        if "policy" in given:
-            raise InputError("policy: the experiments set it; compare others with `platoon sweep`")
-        plan = Plan(seeds, self.sca_slots, {**self.settings, **given}, scenario_file)
-        if plan.base.mobility != "spacing":
-            raise InputError("mobility: these experiments need the spacing law")
-        if not plan.base.slots:
-            raise InputError("slots: 0 runs until it is stopped, and these runs must end")
-        return plan
-
-    @property
-    def base(self) -> Scenario:
-        """The point that every experiment starts from."""
-        scenario = load_scenario(self.scenario_file, **self.settings, seed=self.seeds[0])
-        return dataclasses.replace(scenario, policy="noma", output="")
 
     def scenarios(self, experiment: str) -> list[Scenario]:
-        fixed = {name: [value] for name, value in self.settings.items()}
-        return expand({**fixed, **EXPERIMENTS[experiment], "seed": self.seeds}, self.scenario_file)
+        grid: dict[str, Sequence[Any]] = {**EXPERIMENTS[experiment], "seed": self.seeds}
+        points = (dict(zip(grid, each, strict=True)) for each in itertools.product(*grid.values()))
+        return [dataclasses.replace(self.base, **point) for point in points]
 
 
-FULL = Plan(range(10), sca_slots=5, settings={"slots": 10_000, "sca_iterations": 200})
-QUICK = Plan(range(3), sca_slots=2, settings={"slots": 1000, "sca_iterations": 30})
+def plan_of(settings: Mapping[str, str], used_later: Collection[str]) -> Plan:
+    """The plan around these settings. Those in `used_later` may be idle at its starting point."""
+    given = dict(settings)
+    scenario_file, named = given.pop("scenario", None), parse_grid({"seed": given.pop("seed")})
+    seeds = list(dict.fromkeys(find_setting("seed").parse("seed", each) for each in named["seed"]))
+    if len(seeds) < 2:
+        raise InputError("seed: intervals need two seeds or more, as in seed:=0..9")
+    if "policy" in given:
+        raise InputError("policy: the experiments set it; compare others with `platoon sweep`")
+    base, idle = load_for_sweep(scenario_file, {**given, "policy": "noma", "seed": seeds[0]})
+    for name, error in idle.items():
+        if name not in used_later:
+            raise error
+    if base.mobility != "spacing":
+        raise InputError("mobility: these experiments need the spacing law")
+    return Plan(as_run(base), seeds)
+
+
+# The paper's defaults, and the number of slots in which SCA's convergence is drawn.
+FULL = {"seed": "0..9", "slots": "10000", "sca_iterations": "200"}, 5
+QUICK = {"seed": "0..2", "slots": "1000", "sca_iterations": "30"}, 2

@@ -16,23 +16,23 @@ from platoon_lab.paper.figures import paper_figures
 from platoon_lab.paper.verdicts import Finding
 from platoon_lab.sweep.folder import FIGURES, VERDICTS
 from platoon_lab.sweep.run import Results
-from platoon_lab.sweep.runner import run_all
+from platoon_lab.sweep.runner import Output, run_all
 from platoon_lab.sweep.workers import Workers
 
 
-def reproduce(plan: Plan, output: Path, workers: Workers, overwrite: bool = False) -> list[Finding]:
+def reproduce(plan: Plan, sca_slots: int, output: Output, workers: Workers) -> list[Finding]:
     """Run the paper's experiments, write their verdicts and figures, and return the findings.
 
     Experiments that pass through the same point share its runs.
     """
     needed = {name: plan.scenarios(name) for name in EXPERIMENTS}
     scenarios = list(dict.fromkeys(each for runs in needed.values() for each in runs))
-    results = run_all(scenarios, output, workers, overwrite)
+    results = run_all(scenarios, output, workers)
     tables = _tables(needed, results)
     findings = judge(tables)
-    replace_text(output / VERDICTS, _as_markdown(findings, plan, results))
-    tables["sca"] = sca_convergence(dataclasses.replace(plan.base, solver="fast"), plan.sca_slots)
-    drawing.save(paper_figures(tables), output / FIGURES)
+    replace_text(output.path / VERDICTS, _as_markdown(findings, plan, results))
+    tables["sca"] = sca_convergence(dataclasses.replace(plan.base, solver="fast"), sca_slots)
+    drawing.save(paper_figures(tables), output.path / FIGURES)
     return findings
 
 
@@ -40,8 +40,7 @@ def redrawn(results: Results, folder: Path) -> dict[str, drawing.Drawn]:
     """The figures again, from the runs and from SCA's iterations as the folder has them."""
     first = next(iter(results))  # at the point that every experiment starts from
     seeds = list(dict.fromkeys(each.seed for each in results))
-    settings = {k: v for k, v in first.shared_settings().items() if k not in ("seed", "policy")}
-    plan = Plan(seeds, 0, settings)
+    plan = Plan(first, seeds)
     needed = {name: plan.scenarios(name) for name in EXPERIMENTS}
     tables = _tables(needed, results)
     tables["sca"] = pd.read_csv(folder / FIGURES / "sca_convergence.csv")

@@ -36,14 +36,21 @@ def queues(runs: Runs) -> Figure:
 
 def energy(runs: Runs) -> Figure:
     figure, (spent, owed) = drawing.panels(2)
-    fleets = [run.scenario.by_vehicle("energy_budget") for run in runs.values()]
-    name = "mean budget" if budgets_differ(runs) else "budget"
-    for budget in sorted({statistics.mean(fleet) * 1e3 for fleet in fleets}):
-        spent.axhline(budget, color="black", linewidth=0.7, label=f"{name}, {budget:.4g} mJ")
-    _draw_course(spent, runs, "running_energy", 1e3, "Mean per vehicle and slot so far (mJ)")
+    if has_absences(runs):  # whose slots would lower a mean, and which the tables do not mark
+        _draw_course(spent, runs, "total_energy", 1, "Energy of all hosts so far (J)")
+    else:
+        fleets = [run.scenario.by_vehicle("energy_budget") for run in runs.values()]
+        name = "mean budget" if budgets_differ(runs) else "budget"
+        for budget in sorted({statistics.mean(fleet) * 1e3 for fleet in fleets} - {math.inf}):
+            spent.axhline(budget, color="black", linewidth=0.7, label=f"{name}, {budget:.4g} mJ")
+        _draw_course(spent, runs, "running_energy", 1e3, "Mean per vehicle and slot so far (mJ)")
     _draw_course(owed, runs, "energy_queue", 1e3, "Longest energy queue (mJ)")
     drawing.add_legend(figure)
     return figure
+
+
+def has_absences(runs: Runs) -> bool:
+    return any(any(run.summary.absent_slots) for run in runs.values())
 
 
 def budgets_differ(runs: Runs) -> bool:
@@ -61,7 +68,9 @@ def budgets(runs: Runs) -> Figure:
     for index, (run, style) in enumerate(zip(runs.values(), _styles(runs).values(), strict=True)):
         shares, width = np.array(run.summary.budget_shares), 0.8 / len(runs)
         places = np.arange(len(shares)) - 0.4 + (index + 0.5) * width
-        look = {"color": style["color"], "hatch": "///" * bool(style["marker"]), "ec": "white"}
+        look = {"color": style["color"], "hatch": "///" if style["marker"] else "", "ec": "white"}
+        for place in places[np.isinf(run.scenario.by_vehicle("energy_budget"))[: len(places)]]:
+            axes.text(place, 0, " no budget", rotation=90, ha="center", va="bottom", size=7)
         axes.bar(places, 100 * shares, width, label=style["label"], **look)
     axes.set(xlabel="Vehicle", ylabel="Mean energy, of its budget (%)")
     axes.xaxis.set_major_locator(MaxNLocator(integer=True))
@@ -72,19 +81,22 @@ def budgets(runs: Runs) -> Figure:
 
 def stages(runs: Runs) -> Figure:
     """A figure of where a task's time went, for the runs in which a whole task finished."""
-    seconds = {drawing.literal(name): run.summary.mean_stage_seconds for name, run in runs.items()}
+    seconds = {
+        _with_unfinished(drawing.literal(name), run): run.summary.mean_stage_seconds
+        for name, run in runs.items()
+    }
     return drawing.stage_bars(pd.DataFrame(seconds).T.dropna())
 
 
 def latency(runs: Runs) -> Figure:
     figure, (within, beyond) = drawing.panels(2)
     for run, style in zip(runs.values(), _styles(runs).values(), strict=True):
-        if run.latencies.empty:
-            continue
-        times, counts = run.latencies.index.to_numpy() * 1e3, run.latencies.to_numpy()
-        share = 100 * counts.cumsum() / counts.sum()
-        within.step(np.r_[times[0], times], np.r_[0, share], where="post", **style)
-        beyond.step(times, 100 - np.r_[0, share[:-1]], where="pre", **style)
+        style["label"] = _with_unfinished(style["label"], run)
+        # Unfinished tasks rank last, so they keep the curve below 100%.
+        times, counts = run.latencies.index.to_numpy(float) * 1e3, run.latencies.to_numpy()
+        share = 100 * counts.cumsum() / max(counts.sum() + run.unfinished_tasks, 1)
+        within.step(np.r_[times[:1], times], np.r_[0 * share[:1], share], where="post", **style)
+        beyond.step(times, 100 - np.r_[0, share][:-1], where="pre", **style)
     for deadline in sorted({run.scenario.deadline * 1e3 for run in runs.values()} - {0}):
         for axes in (within, beyond):
             axes.axvline(deadline, color="black", linewidth=0.7, label=f"deadline, {deadline:g} ms")
@@ -94,6 +106,7 @@ def latency(runs: Runs) -> Figure:
     for axis in (beyond.xaxis, beyond.yaxis):
         drawing.plain_logarithmic_ticks(axis)
     within.set_xlim(left=0)
+    within.set_ylim(0, 102)
     drawing.add_legend(figure)
     return figure
 
@@ -114,6 +127,10 @@ def helpers(runs: Runs) -> Figure:
     return figure
 
 
+def _with_unfinished(name: str, run: Run) -> str:
+    return f"{name} ({run.unfinished_tasks:,} unfinished)" if run.unfinished_tasks else name
+
+
 def _draw_map(axes: Axes, run: Run, most: float) -> None:
     megabits, edges = run.delivered_bits / 1e6, np.arange(run.scenario.hosts + 1) - 0.5
     mesh = axes.pcolormesh(edges, edges, megabits, cmap="Blues", vmin=0, vmax=most)
@@ -132,7 +149,7 @@ def _draw_map(axes: Axes, run: Run, most: float) -> None:
 def _name_hosts(axes: Axes, scenario: Scenario) -> None:
     """Label both axes with the vehicles by number, and beyond a line the servers by name."""
     cars, step = scenario.vehicles, math.ceil(scenario.hosts / _MOST_LABELLED_HOSTS)
-    ticks = {k: str(k) for k in range(0, cars - (step - 1) * bool(scenario.servers), step)}
+    ticks = {k: str(k) for k in range(0, cars - step + 1 if scenario.servers else cars, step)}
     ticks |= {k: scenario.host_name(k) for k in range(cars, scenario.hosts, step)}
     for axis in (axes.xaxis, axes.yaxis):
         axis.set_ticks(list(ticks), list(ticks.values()))
@@ -158,7 +175,7 @@ def _styles(runs: Runs) -> dict[str, dict[str, Any]]:
     styles = {}
     for name, run in runs.items():
         policy = run.summary.placement or run.summary.policy
-        label = name + " (failed)" * bool(run.summary.error)
+        label = f"{name} (failed)" if run.summary.error else name
         style = drawing.policy_style(policy, variants[policy]) | {"label": drawing.literal(label)}
         # Runs of one policy share its colour, so from the second on they get a few markers.
         styles[name] = style | ({"markevery": 0.15} if variants[policy] else {"marker": ""})

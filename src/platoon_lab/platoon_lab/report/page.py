@@ -18,15 +18,19 @@ from platoon_core.tasks.tracker import STAGES, Fate
 from platoon_lab import drawing
 from platoon_lab.report import figures
 from platoon_lab.report.run import read_run
+from platoon_lab.report.subject import subject_of
 from platoon_lab.report.sweep import sweep_contents
 from platoon_lab.sweep.folder import MANIFEST
 
 MAX_RUNS = 12
-_HEAD_BYTES = 1000
 
 
 def _milliseconds(seconds: float | None) -> str:
     return "none" if seconds is None else f"{seconds * 1e3:.4g}"
+
+
+def _latency_row(key: str) -> Callable[[Summary], str]:
+    return lambda s: ("≥ " if s.latency_is_lower_bound else "") + _milliseconds(getattr(s, key))
 
 
 def _stage_row(stage: str) -> Callable[[Summary], str]:
@@ -44,19 +48,23 @@ _ROWS: dict[str, Callable[[Summary], str]] = {
     "Mean longest queue (kbit)": lambda s: f"{s.mean_max_queue_bits / 1e3:,.1f}",
     "… at the end of a slot (kbit)": lambda s: f"{s.mean_max_outstanding_bits / 1e3:,.1f}",
     "Energy per vehicle and slot (mJ)": lambda s: f"{s.mean_energy_joules * 1e3:.4g}",
-    "Servers' energy, in all (J)": lambda s: (
-        f"{s.server_energy_joules:.4g}" * bool(s.server_utilisation)
+    "Energy of all hosts (J)": lambda s: (
+        "" if s.total_energy_joules is None else f"{s.total_energy_joules:.4g}"
+    ),
+    "… of the servers (J)": lambda s: (
+        f"{s.server_energy_joules:.4g}" if s.server_utilisation else ""
     ),
     "Utilisation, by host (%)": lambda s: " ".join(f"{100 * each:.0f}" for each in s.utilisation),
     "Tasks finished": lambda s: f"{s.finished_tasks:,}",
+    "Tasks unfinished": lambda s: f"{s.open_tasks:,}" if s.open_tasks else "",
     "Tasks abandoned": lambda s: f"{s.abandoned_tasks:,}" if s.abandoned_tasks else "",
     "Deadlines missed (%)": lambda s: (
         "" if s.deadline_miss_rate is None else f"{s.deadline_miss_rate * 100:.2f}"
     ),
-    "Latency, mean (ms)": lambda s: _milliseconds(s.mean_latency_seconds),
-    **{f"… {stage} (ms)": _stage_row(stage) for stage in STAGES},
-    "Latency, median (ms)": lambda s: _milliseconds(s.latency_p50_seconds),
-    "Latency, 99th percentile (ms)": lambda s: _milliseconds(s.latency_p99_seconds),
+    "Latency, mean (ms)": _latency_row("mean_latency_seconds"),
+    **{f"… a finished task's {stage} (ms)": _stage_row(stage) for stage in STAGES},
+    "Latency, median (ms)": _latency_row("latency_p50_seconds"),
+    "Latency, 99th percentile (ms)": _latency_row("latency_p99_seconds"),
     "Transmissions in outage (%)": lambda s: f"{s.outage_rate * 100:.2f}",
     "Generated (Mbit)": lambda s: f"{s.generated_bits / 1e6:,.2f}",
     "Computed (Mbit)": lambda s: f"{s.computed_bits / 1e6:,.2f}",
@@ -85,7 +93,7 @@ _STREAM_ROWS: _ProgramRows = [
 def write_report(folders: Sequence[Path], output: Path, overwrite: bool = False) -> None:
     """Write one HTML page about a sweep, or about one or more runs.
 
-    An earlier page of the same folders is brought up to date; any other file is kept.
+    An earlier page of the same folders is brought up to date; one of others needs `overwrite`.
     """
     places = {folder.resolve(): folder for folder in folders}
     if len(places) > MAX_RUNS:
@@ -93,10 +101,10 @@ def write_report(folders: Sequence[Path], output: Path, overwrite: bool = False)
     subject = hashlib.sha256(b"\0".join(sorted(map(os.fsencode, places)))).hexdigest()[:16]
     if output.is_dir():
         raise InputError(f"--output: {output} is a folder; name a file")
-    if output.exists() and not overwrite:
-        with output.open("rb") as earlier:
-            if subject.encode() not in earlier.read(_HEAD_BYTES):
-                raise InputError(f"{output} exists; choose another with --output, or --overwrite")
+    if output.exists() and not subject_of(output):
+        raise InputError(f"{output} exists, and is no report; choose another with --output")
+    if subject_of(output) not in ("", subject) and not overwrite:
+        raise InputError(f"{output} exists; choose another with --output, or --overwrite")
     if any((folder / MANIFEST).is_file() for folder in folders):
         if len(places) > 1:
             raise InputError("a page shows one sweep, or several runs; name the sweep alone")
@@ -132,7 +140,7 @@ def _render(template: str, subject: str, **contents: Any) -> str:
 @drawing.house_style()
 def _run_contents(runs: figures.Runs) -> dict[str, Any]:
     drawn = {"queues": figures.queues(runs), "energy": figures.energy(runs)}
-    if figures.budgets_differ(runs):
+    if figures.budgets_differ(runs) or figures.has_absences(runs):
         drawn["budgets"] = figures.budgets(runs)
     if any(run.summary.mean_stage_seconds for run in runs.values()):
         drawn["stages"] = figures.stages(runs)
@@ -167,8 +175,11 @@ def _program_rows(
 
 def _changed_settings(scenarios: Sequence[Scenario]) -> dict[str, list[str]]:
     changes = [changed_settings(scenario) for scenario in scenarios]
-    defaults = {name: setting.show(getattr(Scenario, name)) for name, setting in SETTINGS.items()}
+    names = dict.fromkeys(name for own in changes for name in own)
     return {
-        name: [own.get(name, defaults.get(name, "")) for own in changes]
-        for name in dict.fromkeys(name for own in changes for name in own)
+        name: [
+            SETTINGS[name].show(getattr(each, name)) if name in SETTINGS else own.get(name, "")
+            for each, own in zip(scenarios, changes, strict=True)
+        ]
+        for name in names
     }

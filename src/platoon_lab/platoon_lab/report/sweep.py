@@ -1,5 +1,6 @@
 """A stored sweep, drawn again without running anything."""
 
+from collections import Counter
 from pathlib import Path
 from typing import Any
 
@@ -14,9 +15,6 @@ from platoon_lab.sweep.folder import FIGURES, LEADS, VERDICTS, read_sweep
 from platoon_lab.sweep.grid import NOT_COLUMNS, varied_settings
 from platoon_lab.sweep.plots import sweep_figures
 from platoon_lab.sweep.run import Results
-from platoon_lab.sweep.table import tabulate
-
-_MOST_NOTES = 20
 
 
 @drawing.house_style()
@@ -25,15 +23,17 @@ def sweep_contents(folder: Path, save_figures: bool) -> dict[str, Any]:
     figures = _figures(folder, results)
     if save_figures:
         drawing.save(figures, folder / FIGURES)
-    table, varied = tabulate(results), varied_settings(list(results))
-    notes = table["error"].where(table["error"] != "", table["warnings"])
+    varied = varied_settings(list(results))
+    notes = Counter(result.error for result in results.values() if result.error)
+    failed = notes.total()
+    notes.update(warning for result in results.values() for warning in result.warnings)
     fixed = changed_settings(next(iter(results)))
     return {
         "runs": len(results),
-        "failed": int((table["error"] != "").sum()),
-        "seeds": table["seed"].nunique(),
+        "failed": failed,
+        "seeds": len({each.seed for each in results}),
         "varied": varied,
-        "notes": notes[notes != ""].value_counts().head(_MOST_NOTES).to_dict(),
+        "notes": notes.most_common(),
         "settings": {k: v for k, v in fixed.items() if k not in (*varied, *NOT_COLUMNS)},
         "images": {name: drawing.data_address(figure) for name, (figure, _) in figures.items()},
     }

@@ -35,7 +35,9 @@ def _ladder(steps: pd.DataFrame) -> Drawn:
     lead, queue = figure.subplots(1, 2, sharey=True)
     rows = np.arange(len(steps))
     lead.barh(rows, steps["mean"], xerr=steps["high"] - steps["mean"], color="#999999")
-    lead.set_yticks(rows, ["+ " * bool(row) + name for row, name in enumerate(steps["series"])])
+    lead.set_yticks(
+        rows, [f"+ {name}" if row else name for row, name in enumerate(steps["series"])]
+    )
     lead.axvline(0, color="black", linewidth=0.6)
     lead.invert_yaxis()
     lead.set_xlabel(_LEAD)

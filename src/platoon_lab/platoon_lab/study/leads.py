@@ -2,7 +2,6 @@
 
 import dataclasses
 from collections.abc import Sequence
-from pathlib import Path
 
 import pandas as pd
 
@@ -13,7 +12,7 @@ from platoon_lab.intervals import over_seeds
 from platoon_lab.study.figures import study_figures
 from platoon_lab.study.points import Point, points
 from platoon_lab.sweep.folder import FIGURES, LEADS
-from platoon_lab.sweep.runner import run_all
+from platoon_lab.sweep.runner import Output, run_all
 from platoon_lab.sweep.workers import Workers
 
 _POLICIES = ("noma", "oma")
@@ -21,9 +20,7 @@ _QUEUE = "mean_max_outstanding_bits"
 _KEYS = ["experiment", "series", "value"]
 
 
-def study(
-    base: Scenario, seeds: Sequence[int], output: Path, workers: Workers, overwrite: bool
-) -> pd.DataFrame:
+def study(base: Scenario, seeds: Sequence[int], output: Output, workers: Workers) -> pd.DataFrame:
     """Run the study, write its table and figures, and return the table.
 
     It has a row for each point: both policies' mean longest outstanding queues, and by how many
@@ -31,7 +28,7 @@ def study(
     """
     pairs = [(point, _pair(point, seed)) for point in points(base) for seed in seeds]
     scenarios = list(dict.fromkeys(each for _, pair in pairs for each in pair))
-    results = run_all(scenarios, output, workers, overwrite)
+    results = run_all(scenarios, output, workers)
     rows = [(*p[:3], *(results[each].summary[_QUEUE] for each in pair)) for p, pair in pairs]
     runs = pd.DataFrame(rows, columns=[*_KEYS, *_POLICIES])
     if not runs["oma"].all():
@@ -39,8 +36,8 @@ def study(
     runs["lead_percent"] = 100 * (1 - runs["noma"] / runs["oma"])
     queues = runs.groupby(_KEYS, sort=False)[list(_POLICIES)].mean().add_suffix("_bits")
     leads = over_seeds(runs, _KEYS, "lead_percent").join(queues, on=_KEYS)
-    leads.to_csv(output / LEADS, index=False, float_format="%.6g")
-    drawing.save(study_figures(leads), output / FIGURES)
+    leads.to_csv(output.path / LEADS, index=False, float_format="%.6g")
+    drawing.save(study_figures(leads), output.path / FIGURES)
     return leads
 
 

@@ -2,68 +2,88 @@
 
 import dataclasses
 import json
-import shutil
-from collections.abc import Mapping
+import tempfile
+from collections.abc import Callable, Mapping
 from pathlib import Path
 
 from platoon_core.inputs.text import file_error, read_bytes
+from platoon_core.loading import stored_scenario
+from platoon_core.migrations import FORMAT_VERSION
 from platoon_core.results.run_folder import REPORT
 from platoon_core.results.storage import replace_text
 from platoon_core.results.summary import Summary
 from platoon_core.settings.scenario import Scenario
 from platoon_core.support.errors import InputError
+from platoon_lab.drawing import FIGURE_FILES
+from platoon_lab.report.subject import subject_of
 from platoon_lab.sweep.run import Results, RunResult
 
-FORMAT_VERSION = 1
 MANIFEST, RUNS, FIGURES = "sweep.json", "runs", "figures"
 TABLE, TIMING, VERDICTS = "table.csv", "timing.csv", "verdicts.md"
 LEADS = "leads.csv"
-_DERIVED = (TABLE, TIMING, VERDICTS, LEADS, REPORT)
+_TABLES = (TABLE, TIMING, VERDICTS, LEADS)
+_KEY = "[0-9a-f]" * 20
+_SET_ASIDE = ".earlier"  # the suffix of a result whose run is being done again
 
 
 class SweepFolder:
-    """A sweep's folder, with a file for each finished run, written whole or not at all."""
+    """A sweep's folder, with a file for each finished run, written whole or not at all.
 
-    def __init__(self, path: Path, runs: Mapping[str, Scenario], overwrite: bool) -> None:
-        self._path = path
+    If it has results that we do not reuse, nothing in it changes until a new run has succeeded.
+    """
+
+    def __init__(
+        self,
+        path: Path,
+        runs: Mapping[str, Scenario],
+        overwrite: bool,
+        may_reuse: Callable[[str, RunResult], bool],
+    ) -> None:
+        self._path, self._runs = path, runs
+        self._unsaved: dict[str, RunResult] = {}
         try:
             path.mkdir(parents=True, exist_ok=True)
-            if overwrite:
-                self._clear()
-            elif objection := self._objection(runs):
-                raise InputError(
-                    f"output: {path} {objection}, choose another folder, or add --overwrite"
-                )
-            settings = {key: scenario.shared_settings() for key, scenario in runs.items()}
-            manifest = {"format_version": FORMAT_VERSION, "runs": settings}
-            replace_text(path / MANIFEST, json.dumps(manifest) + "\n")
-            (path / RUNS).mkdir(exist_ok=True)
+            tempfile.TemporaryFile(dir=path).close()  # to fail now, and not after the first run
+            stored = {file.stem: _read_result(file) for file in path.glob(f"{RUNS}/{_KEY}.json")}
+            earlier = {key: each for key, each in stored.items() if not (each and each.error)}
+            self._refuse_to_lose(bool(earlier.keys() - runs.keys()), overwrite)
+            self.reused = {k: v for k, v in earlier.items() if v and k in runs and may_reuse(k, v)}
+            self.outdated = earlier.keys() - self.reused.keys()
+            if not self.outdated:
+                self._write_manifest()
         except OSError as error:
             raise InputError(f"output: cannot write {path}: {error.strerror}") from None
 
-    def load(self, key: str) -> RunResult | None:
-        """A run's stored result; None if the run has yet to succeed, or if its file is damaged."""
-        result = _read_result(self._path / RUNS / f"{key}.json")
-        return result if result and not result.error else None
-
     def save(self, key: str, result: RunResult) -> None:
-        replace_text(self._path / RUNS / f"{key}.json", json.dumps(dataclasses.asdict(result)))
+        self._unsaved[key] = result
+        if self.outdated and not result.error:
+            self._make_room()
+        while self._unsaved and not self.outdated:
+            key, result = self._unsaved.popitem()
+            file = self._path / RUNS / f"{key}.json"
+            replace_text(file, json.dumps(dataclasses.asdict(result)))
+            if not result.error:
+                file.with_suffix(_SET_ASIDE).unlink(missing_ok=True)
 
-    def _objection(self, runs: Mapping[str, Scenario]) -> str:
-        """Why we may not go on here. A grid may grow, since that loses no result."""
-        if not any(self._path.glob("[!.]*")):
-            return ""
-        if (version := self._version()) is None:
-            return "is not empty, and holds no sweep. So"
-        if version != FORMAT_VERSION:
-            return "holds a sweep from another version of Platoon. So"
-        others = (file.stem for file in (self._path / RUNS).glob("*.json") if file.stem not in runs)
-        if any(map(self.load, others)):
-            return (
-                "holds runs of other settings, input files or code, yours or Platoon's. `platoon "
+    def _refuse_to_lose(self, has_other_runs: bool, overwrite: bool) -> None:
+        """Refuse a folder whose contents are in the way. A grid may grow, which loses nothing."""
+        version, objection = self._version(), ""
+        for name in (MANIFEST, RUNS, FIGURES, REPORT, *_TABLES):
+            if overwrite and version is None and (self._path / name).exists():
+                raise InputError(f"output: {self._path} is no sweep, and has {name} of its own")
+        if version is None and any(self._path.glob("[!.]*")):
+            objection = "is not empty, and holds no sweep. So"
+        elif version not in (None, FORMAT_VERSION):
+            objection = "holds a sweep from another version of Platoon. So"
+        elif has_other_runs:
+            objection = (
+                "holds runs of other settings, input files or versions of Platoon. `platoon "
                 f"report {self._path}` redraws them. To run anew"
             )
-        return ""
+        if objection and not overwrite:
+            raise InputError(
+                f"output: {self._path} {objection}, choose another folder, or add --overwrite"
+            )
 
     def _version(self) -> object:
         try:
@@ -71,17 +91,27 @@ class SweepFolder:
         except (FileNotFoundError, ValueError, TypeError, KeyError):
             return None
 
-    def _clear(self) -> None:
-        """Remove an earlier sweep's files, and no others."""
-        if self._version() is None:
-            for name in (MANIFEST, RUNS, FIGURES, *_DERIVED):
-                if (self._path / name).exists():
-                    raise InputError(f"output: {self._path} is no sweep, and has {name} of its own")
-        for name in _DERIVED:
-            (self._path / name).unlink(missing_ok=True)
-        for name in (RUNS, FIGURES):
-            if (self._path / name).exists():
-                shutil.rmtree(self._path / name)
+    def _make_room(self) -> None:
+        """Remove what an earlier sweep wrote, but keep a result until its own run replaces it."""
+        runs = self._path / RUNS
+        for key in self.outdated:  # set aside, so that no table mixes them with new ones
+            (runs / f"{key}.json").replace(runs / f"{key}{_SET_ASIDE}")
+        ours = [file for end in (".json", _SET_ASIDE) for file in runs.glob(_KEY + end)]
+        ours = [file for file in ours if file.stem not in self._runs]
+        ours += [self._path / name for name in _TABLES]
+        ours += [self._path / FIGURES / name for name in FIGURE_FILES]
+        if subject_of(self._path / REPORT):
+            ours.append(self._path / REPORT)
+        for file in ours:
+            file.unlink(missing_ok=True)
+        self._write_manifest()
+        self.outdated.clear()
+
+    def _write_manifest(self) -> None:
+        settings = {key: scenario.shared_settings() for key, scenario in self._runs.items()}
+        manifest = {"format_version": FORMAT_VERSION, "runs": settings}
+        replace_text(self._path / MANIFEST, json.dumps(manifest) + "\n")
+        (self._path / RUNS).mkdir(exist_ok=True)
 
 
 def read_sweep(path: Path) -> Results:
@@ -89,9 +119,8 @@ def read_sweep(path: Path) -> Results:
     manifest = path / MANIFEST
     try:
         contents = json.loads(read_bytes(manifest))
-        if contents["format_version"] != FORMAT_VERSION:
-            raise InputError("its format_version needs a newer Platoon")
-        runs = {key: Scenario(**settings) for key, settings in contents["runs"].items()}
+        version = contents["format_version"]
+        runs = {key: stored_scenario(each, version) for key, each in contents["runs"].items()}
     except (ValueError, TypeError, KeyError, AttributeError) as error:
         raise file_error(manifest, None, f"not a sweep that we can read: {error}") from None
     stored = {key: _read_result(path / RUNS / f"{key}.json") for key in runs}
@@ -101,10 +130,13 @@ def read_sweep(path: Path) -> Results:
 
 
 def _read_result(file: Path) -> RunResult | None:
+    """A stored result; None if there is none, or if its file is damaged."""
     try:
-        result = RunResult(**json.loads(file.read_bytes()))
-        # An earlier release stored no error for a run that mostly fell back.
-        error = result.error or Summary(**result.summary).error
-    except (FileNotFoundError, ValueError, TypeError):
+        values = json.loads(file.read_bytes())
+        if values["summary"]:
+            summary = Summary.from_dict(values["summary"])
+            values |= {"summary": summary.as_dict(), "error": values["error"] or summary.error}
+        names = values.keys() & {each.name for each in dataclasses.fields(RunResult)}
+        return RunResult(**{name: values[name] for name in names})
+    except (FileNotFoundError, ValueError, TypeError, KeyError):
         return None
-    return dataclasses.replace(result, error=error)

@@ -2,17 +2,17 @@
 
 import dataclasses
 import itertools
-import logging
 import math
 import os
 import re
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
-from platoon_core.loading import load_scenario
+from platoon_core.loading import load_for_sweep
 from platoon_core.mobility.gazebo import check_world
 from platoon_core.scheduling.parameters import arguments_for, given_parameters, takes
 from platoon_core.scheduling.policies import find_policy
+from platoon_core.settings.declaration import NO_LIMIT, refuse_mixed_units, split_list
 from platoon_core.settings.scenario import DECIDERS, Scenario, decider_of, find_setting
 from platoon_core.support.errors import InputError, quoted
 from platoon_core.tasks.pieces.placements import check_placement, find_placement
@@ -20,9 +20,8 @@ from platoon_core.tasks.pieces.placements import check_placement, find_placement
 MAX_RUNS = 100_000
 NOT_COLUMNS = ("seed", "policy_parameters", "placement_parameters")
 _FINDERS: dict[str, Callable[[str], type]] = {"policy": find_policy, "placement": find_placement}
+_LISTS = ("numbers", "names", "one or each")
 _DECIDE_THE_MODELS = ("gazebo_world", "vehicles", "vehicle_ids", "params_file")
-
-_log = logging.getLogger(__name__)
 
 Grid = Mapping[str, Sequence[object]]
 
@@ -40,20 +39,24 @@ def expand(grid: Grid, scenario_file: str | None = None) -> list[Scenario]:
     if (count := math.prod(len(values) for values in grid.values())) > MAX_RUNS:
         raise InputError(f"the grid has {count:,} runs, over the limit of {MAX_RUNS:,}")
     points = (dict(zip(grid, values, strict=True)) for values in itertools.product(*grid.values()))
-    scenarios = list(_load_each(points, scenario_file))
+    scenarios = _load_each(points, scenario_file)
     for decider in DECIDERS:
         scenarios = _with_own_parameters(scenarios, decider)
     for each in {(s.placement, s.placement_parameters): s for s in scenarios}.values():
         check_placement(each)
-    # A scenario file may name a run folder, which all runs would then write to.
-    runs = list(dict.fromkeys(dataclasses.replace(each, output="") for each in scenarios))
-    if any(each.services for each in runs):
+    return list(dict.fromkeys(map(as_run, scenarios)))
+
+
+def as_run(scenario: Scenario) -> Scenario:
+    """A scenario as one of a sweep's runs, or an error if it cannot be one."""
+    if scenario.services:
         raise InputError("services: real calls need the ROS graph, and a sweep runs without it")
-    if any(each.streams for each in runs):
+    if scenario.streams:
         raise InputError("stream: a stream needs the ROS graph, and a sweep runs without it")
-    if not all(each.slots for each in runs):
+    if not scenario.slots:
         raise InputError("slots: 0 runs until it is stopped, and a sweep needs runs that end")
-    return runs
+    # A scenario file may name a run folder, which all runs would then write to.
+    return dataclasses.replace(scenario, output="")
 
 
 def varied_settings(scenarios: Sequence[Scenario]) -> list[str]:
@@ -69,15 +72,25 @@ def varied_settings(scenarios: Sequence[Scenario]) -> list[str]:
 def value_of(scenario: Scenario, name: str) -> object:
     """A setting or a class's parameter as one cell; None for a parameter that the class lacks."""
     if decider := decider_of(name):
-        text = given_parameters(scenario, decider).get(name.partition(".")[2])
-        try:
-            return text and float(text)
-        except ValueError:
-            return text
+        return given_parameters(scenario, decider).get(name.partition(".")[2])
     value = getattr(scenario, name)
     if isinstance(value, tuple):
-        return value[0] if len(value) == 1 else ",".join(map(str, value))
+        listed = (NO_LIMIT if each == math.inf else str(each) for each in value)
+        return value[0] if len(value) == 1 else ",".join(listed)
     return value
+
+
+def text_parameters(scenarios: Sequence[Scenario]) -> list[str]:
+    """The parameters that a policy or a placement takes as text, though they may look numeric."""
+    names = set()
+    for decider, find in _FINDERS.items():
+        variants = {
+            (getattr(s, decider), getattr(s, f"{decider}_parameters")): s for s in scenarios
+        }
+        for (class_name, _), each in variants.items():
+            arguments = arguments_for(find(class_name), each, decider)
+            names |= {f"{decider}.{k}" for k, v in arguments.items() if isinstance(v, str)}
+    return sorted(names)
 
 
 def _with_own_parameters(scenarios: Sequence[Scenario], decider: str) -> list[Scenario]:
@@ -108,40 +121,25 @@ def _values(name: str, text: str) -> list[object]:
     is_file = declared.kind == "path" and os.path.exists(text)
     if not text or is_file or ("=" in text and declared.kind != "path"):  # as in time=T,x=X
         return [text]
-    if declared.kind == "one or each":
-        text = _without_outer_brackets(name, text)
-    elif declared.kind not in ("numbers", "names"):  # for these, brackets make one value
-        text = text.removeprefix("[").removesuffix("]")
+    # Brackets make one list, as in [1,2],[2,1]. A further pair may enclose all the values.
+    is_enclosed = re.fullmatch(r"\[([^][]|\[[^][]*\])*\]", text)
+    if is_enclosed and (declared.kind not in _LISTS or text.count("[") > 1):
+        text = text[1:-1]
     items = [item.strip() for item in re.split(r",(?![^\[]*\])", text)]
     if not all(items):
         raise InputError(f"{name}: {quoted(text)} has an empty value")
-    if declared.kind in ("numbers", "names") and len(items) > 1 and "[" not in text:
-        each = "server" if name.startswith("server_") else "vehicle"
-        fleet = f"for one run with a value for each {each}, write [{text}]"
-        if len(set(items)) < len(items):
-            raise InputError(f"{name}: {quoted(text)} would sweep a value twice; {fleet}")
-        _log.warning("%s: these are %d values to sweep; %s", name, len(items), fleet)
-    if declared.unit and len({i.rstrip("] ")[-1:].isdigit() for i in items if i != "0"}) > 1:
-        _log.warning("%s: in %s, a bare number is in %s", name, quoted(text), declared.unit)
+    if declared.kind in _LISTS and "[" not in text and len(set(items)) < len(items):
+        raise InputError(
+            f"{name}: {quoted(text)} would sweep a value twice; for one list, write [{text}]"
+        )
+    if declared.kind in ("integer", "number", "numbers", "one or each"):
+        if re.search(r"\d,0\d", text):
+            raise InputError(f"{name}: commas separate values, so {quoted(text)} must do without")
+        unit = declared.unit
+        refuse_mixed_units(name, [value for item in items for value in split_list(item)], unit)
     if declared.kind != "integer":
         return list(items)
-    if re.search(r"\d,0\d", text):
-        raise InputError(f"{name}: commas separate values, so {quoted(text)} must do without")
     return [value for item in items for value in _whole_numbers(name, item)]
-
-
-def _without_outer_brackets(name: str, text: str) -> str:
-    """A setting's values as text, without a pair of brackets around them all.
-
-    Brackets make one value, as in `[1,2],[2,1]` and `[[1,2]]`. But a lone `[1,2]` is two values to
-    sweep, as it was before these settings took lists.
-    """
-    if not re.fullmatch(r"\[([^][]|\[[^][]*\])*\]", text):
-        return text
-    if "," in text and text.count("[") == 1:
-        fleet = f"for one run with a value for each vehicle, write [{text}]"
-        _log.warning("%s: these are %d values to sweep; %s", name, text.count(",") + 1, fleet)
-    return text[1:-1]
 
 
 def _whole_numbers(name: str, item: str) -> Sequence[object]:
@@ -153,13 +151,21 @@ def _whole_numbers(name: str, item: str) -> Sequence[object]:
     return range(first, last + 1)
 
 
-def _load_each(points: Iterable[dict[str, object]], file: str | None) -> Iterator[Scenario]:
-    """The points' scenarios. Gazebo takes seconds to load, so each platoon is checked once."""
+def _load_each(points: Iterable[dict[str, object]], file: str | None) -> list[Scenario]:
+    """The points' scenarios. A value that does nothing in every run that has it is refused."""
     chosen: dict[str, dict[str, object]] = {}
+    unused: dict[tuple[str, str], InputError] = {}
+    scenarios, loaded = [], []
     for point in points:
         choice = repr([point.get(name) for name in _DECIDE_THE_MODELS])
-        scenario = load_scenario(file, **point | chosen.get(choice, {}))
-        if scenario.gazebo_world and choice not in chosen:
+        scenario, errors = load_for_sweep(file, point | chosen.get(choice, {}))
+        unused |= {(name, repr(point.get(name))): error for name, error in errors.items()}
+        loaded.append((point, set(errors)))
+        if scenario.gazebo_world and choice not in chosen:  # once, since Gazebo is slow to load
             check_world(scenario)
             chosen[choice] = {"vehicle_ids": scenario.vehicle_ids}
-        yield scenario
+        scenarios.append(scenario)
+    for (name, value), error in unused.items():
+        if all(name in idle for point, idle in loaded if repr(point.get(name)) == value):
+            raise error
+    return scenarios

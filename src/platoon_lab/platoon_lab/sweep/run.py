@@ -1,9 +1,7 @@
 """One run of a sweep, as a worker carries it out."""
 
-import dataclasses
-import logging
-import logging.handlers
 import time
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -21,30 +19,25 @@ class RunResult:
     summary: dict[str, Any] = field(default_factory=dict)
     running_mean: list[tuple[int, float]] = field(default_factory=list)  # slot, mean max Q so far
     cpu_seconds: float = 0.0
-    warning: str = ""  # the first that the run logged
     error: str = ""
+    code: str = ""  # the digest of the user's classes that ran
+    text_parameters: list[str] = field(default_factory=list)  # those that they take as text
+    early_warnings: Sequence[str] = ()  # those of loading, if it failed without a summary
+
+    @property
+    def warnings(self) -> list[str]:
+        return list(self.summary.get("warnings", self.early_warnings))
 
 
 Results = dict[Scenario, RunResult]
 
 
 def run_scenario(scenario: Scenario) -> RunResult:
-    logger, log = logging.getLogger("platoon_core"), logging.handlers.BufferingHandler(1000)
-    log.setLevel(logging.WARNING)
-    logger.addHandler(log)
     try:
-        result = _simulate(scenario)
-    except PlatoonError as error:
-        return RunResult(error=str(error))
+        return _simulate(scenario)
     except (Exception, SystemExit) as error:  # noqa: BLE001 - the other runs go on
-        return RunResult(error=located(error))
-    finally:
-        logger.removeHandler(log)
-    warnings = [record.getMessage() for record in log.buffer]
-    if failure := result.summary["error"]:
-        first = next((text for text in warnings if text.startswith("slot ")), "")
-        return dataclasses.replace(result, error=f"{failure}. The first: {first}")
-    return dataclasses.replace(result, warning=warnings[0] if warnings else "")
+        cause = str(error) if isinstance(error, PlatoonError) else located(error)
+        return RunResult(error=cause, early_warnings=scenario.warnings)
 
 
 def _simulate(scenario: Scenario) -> RunResult:
@@ -55,5 +48,5 @@ def _simulate(scenario: Scenario) -> RunResult:
             engine.step()
             if engine.slot % stride == 0 or engine.finished:
                 running_mean.append((engine.slot, engine.record.summary().mean_max_queue_bits))
-    summary = dataclasses.asdict(engine.record.summary())
-    return RunResult(summary, running_mean, time.process_time() - started)
+    summary = engine.record.summary()
+    return RunResult(summary.as_dict(), running_mean, time.process_time() - started, summary.error)

@@ -1,71 +1,96 @@
 """Carries out the runs that a folder still lacks, and gathers all of them into a table."""
 
 import contextlib
+import dataclasses
+import functools
 import logging
-from collections.abc import Sequence
+import uuid
+from collections.abc import Mapping, Sequence
 from pathlib import Path
+from typing import NamedTuple
 
 from platoon_core.results.progress import Progress
 from platoon_core.settings.scenario import Scenario
 from platoon_core.support.errors import PlatoonError
 from platoon_lab.sweep.folder import TABLE, SweepFolder
-from platoon_lab.sweep.grid import value_of, varied_settings
-from platoon_lab.sweep.identity import name_runs
+from platoon_lab.sweep.grid import text_parameters, value_of, varied_settings
+from platoon_lab.sweep.identity import code_digests, is_self_contained, name_runs
 from platoon_lab.sweep.remote_run import run_as_named
 from platoon_lab.sweep.run import Results, RunResult, run_scenario
-from platoon_lab.sweep.table import warnings_of, write_tables
+from platoon_lab.sweep.table import write_tables
 from platoon_lab.sweep.workers import Finished, Workers
 
 _log = logging.getLogger(__name__)
 _MOST_WARNINGS = 5
 
 
-def run_sweep(
-    scenarios: Sequence[Scenario], output: Path, workers: Workers, overwrite: bool = False
-) -> tuple[Results, int]:
-    """Carry out the runs that the folder lacks.
+class Output(NamedTuple):
+    """A sweep's folder, and what may become of the results that it holds."""
 
-    Returns every scenario's result, in the order given, and how many the folder had already.
+    path: Path
+    overwrite: bool = False
+    resume: bool = False  # the user vouches for the files that we cannot check
+
+
+def run_sweep(
+    scenarios: Sequence[Scenario], output: Output, workers: Workers
+) -> tuple[Results, int]:
+    """Carry out the runs that the folder lacks, or whose stored results may be stale.
+
+    Returns every scenario's result, in the order given, and how many were reused.
     Failed runs are tried again next time.
     """
     runs = name_runs(scenarios)
-    folder = SweepFolder(output, runs, overwrite)
-    done = {key: result for key in runs if (result := folder.load(key))}
+    code, texts = code_digests(runs), text_parameters(scenarios)
+
+    def may_reuse(key: str, stored: RunResult) -> bool:
+        proven = is_self_contained(runs[key], code[key]) and not output.overwrite
+        return stored.code == code[key] and (proven or output.resume)
+
+    folder = SweepFolder(output.path, runs, output.overwrite, may_reuse)
+    done = dict(folder.reused)
     missing = {key: scenario for key, scenario in runs.items() if key not in done}
     with (
         contextlib.closing(Progress(len(runs), "run", len(done))) as progress,
-        contextlib.closing(_start(workers, missing)) as finished,
+        contextlib.closing(_start(workers, missing, code)) as finished,
     ):
         try:
             for key, result in finished:
-                done[key] = result or RunResult(error="its worker process died, twice")
+                result = result or RunResult(error="its worker process died, twice")
+                done[key] = dataclasses.replace(result, code=code[key], text_parameters=texts)
                 folder.save(key, done[key])
                 progress.show(len(done))
         except KeyboardInterrupt:
-            _log.info("finished runs are kept, and the same command goes on from them")
+            if not folder.outdated:
+                _log.info("finished runs are kept, and the same command with --resume goes on")
             raise
     results = {scenario: done[key] for key, scenario in runs.items()}
-    write_tables(results, output)
     _report_trouble(results)
-    return results, len(runs) - len(missing)
+    if folder.outdated and missing:
+        raise PlatoonError(f"every new run failed, so {output.path} keeps its earlier results")
+    if folder.outdated:  # the grid has shrunk, and all of it was reused
+        folder.save(*done.popitem())
+    write_tables(results, output.path)
+    return results, len(folder.reused)
 
 
-def _start(workers: Workers, runs: dict[str, Scenario]) -> Finished[RunResult]:
+def _start(
+    workers: Workers, runs: Mapping[str, Scenario], code: Mapping[str, str]
+) -> Finished[RunResult]:
     if workers.dask_address:
-        return workers.run(run_as_named, {name: (name, each) for name, each in runs.items()})
+        named = {name: (name, code[name], each) for name, each in runs.items()}
+        return workers.run(functools.partial(run_as_named, uuid.uuid4().hex), named)
     return workers.run(run_scenario, runs)
 
 
-def run_all(
-    scenarios: Sequence[Scenario], output: Path, workers: Workers, overwrite: bool
-) -> Results:
+def run_all(scenarios: Sequence[Scenario], output: Output, workers: Workers) -> Results:
     """Run a sweep, and raise an error if any run fails: for conclusions that need every run."""
-    results, reused = run_sweep(scenarios, output, workers, overwrite)
+    results, reused = run_sweep(scenarios, output, workers)
     _log.info("%d of the %d runs were reused", reused, len(results))
     if failed := sum(bool(result.error) for result in results.values()):
         raise PlatoonError(
-            f"{failed} runs failed, so there are no verdicts. The rest are in {output / TABLE}; "
-            "the same command tries the failed ones again"
+            f"{failed} runs failed, so there are no verdicts. The rest are in "
+            f"{output.path / TABLE}; the same command tries the failed ones again"
         )
     return results
 
@@ -85,8 +110,8 @@ def _report_trouble(results: Results) -> None:
     for scenario, result in results.items():
         if result.error:
             failed.append(f"{label(scenario)} failed: {result.error}")
-        elif warning := result.warning or warnings_of(result):
-            warned.append(f"{label(scenario)}: {warning}")
+        elif result.warnings:
+            warned.append(f"{label(scenario)}: {'; '.join(result.warnings)}")
     for lines, verb in ((warned, "had warnings"), (failed, "failed")):
         for line in lines[:_MOST_WARNINGS]:
             _log.warning("%s", line)

@@ -1,17 +1,18 @@
 """A sweep's results, a row for each run."""
 
+import math
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from platoon_core.results.storage import as_cell, replace_text
-from platoon_core.results.summary import Summary
-from platoon_core.settings.scenario import Scenario
+from platoon_core.results.storage import replace_text
+from platoon_core.settings.scenario import Scenario, decider_of
 from platoon_core.tasks.tracker import STAGES
+from platoon_lab import drawing
 from platoon_lab.sweep.folder import TABLE, TIMING
 from platoon_lab.sweep.grid import value_of, varied_settings
-from platoon_lab.sweep.run import Results, RunResult
+from platoon_lab.sweep.run import Results
 
 STAGE_COLUMNS = {stage: f"mean_{stage}_seconds" for stage in STAGES}
 # These differ from one machine to the next, so they stay out of the table.
@@ -19,7 +20,7 @@ _TIMES = ["mean_solve_seconds", "slots_per_second", "cpu_seconds"]
 # These repeat a setting, or say nothing about a run that finished in one process.
 _LEFT_OUT = {"vehicles", "slots", "policy", "complete", "gaps", "output_error", "format_version"}
 _LEFT_OUT |= {"settings", "retunings", "budget_shares", "absent_slots", "error"}
-_LEFT_OUT |= {"servers", "placement", "warm_up_slots", "utilisation"}
+_LEFT_OUT |= {"servers", "placement", "warm_up_slots", "utilisation", "warnings"}
 
 
 def tabulate(results: Results) -> pd.DataFrame:
@@ -29,10 +30,16 @@ def tabulate(results: Results) -> pd.DataFrame:
         {name: value_of(scenario, name) for name in names} | _figures(scenario, result.summary)
         for scenario, result in results.items()
     ]
-    return pd.DataFrame(rows).assign(
+    table = pd.DataFrame(rows)
+    texts = {name for result in results.values() for name in result.text_parameters}
+    for name in filter(decider_of, set(names) - texts):
+        numbers = pd.to_numeric(table[name], errors="coerce").astype(float)
+        if numbers[numbers.abs() < math.inf].nunique() == table[name].nunique():
+            table[name] = numbers
+    return table.assign(
         cpu_seconds=[result.cpu_seconds for result in results.values()],
         error=[result.error for result in results.values()],
-        warnings=list(map(warnings_of, results.values())),
+        warnings=["; ".join(result.warnings) for result in results.values()],
     )
 
 
@@ -53,12 +60,8 @@ def _figures(scenario: Scenario, summary: dict[str, Any]) -> dict[str, Any]:
     return cells
 
 
-def warnings_of(result: RunResult) -> str:
-    return "; ".join(Summary(**result.summary).warnings) if result.summary else ""
-
-
 def write_tables(results: Results, output: Path) -> None:
-    table = tabulate(results).map(as_cell)
+    table = tabulate(results).map(drawing.cell)
     times = [name for name in _TIMES if name in table]
     settings = list(table.loc[:, :"seed"])
     replace_text(output / TABLE, table.drop(columns=times).to_csv(index=False))

@@ -141,6 +141,6 @@ def _on_dask(
             except (CancelledError, OSError, ImportError, RuntimeError) as error:
                 raise PlatoonError(
                     f"the Dask cluster failed: {error!r}. It must be running, with Platoon "
-                    "installed throughout; the same command goes on from here"
+                    "installed throughout; with --resume, the same command goes on from here"
                 ) from error
             yield keys[future], result
