@@ -125,13 +125,16 @@ def test_world_poses_refuse_spawn_poses_and_a_composed_run_that_lags_gets_fit_ad
     refused.wait(2)
     assert "added the vehicles start at (120.0, 0.0), (60.0, 0.0), (0.0, 0.0) m" in refused.log
 
-    run = up(**FOLLOW | {"policy": "noma", "solver": "conic", "arrival_rate": 300})
+    run = up(
+        **FOLLOW | {"policy": "noma", "solver": "conic", "arrival_rate": 300},
+        world_frame="car1/odom",
+    )
     run.wait_for_log(r"behind the simulator.* Slow the simulator")
     assert "composed:=true" not in run.log
-    assert "start at (60.0, 0.0), (30.0, 0.0), (0.0, 0.0) m, if the odometry is from" in run.log
+    assert "start at (60.0, 0.0), (30.0, 0.0), (0.0, 0.0) m" in run.log
 
 
-def test_wheel_odometry_of_cars_that_have_moved_is_warned_of_unless_it_has_spawn_poses(start, up):
+def test_wheel_odometry_of_cars_that_have_moved_is_refused_unless_it_has_spawn_poses(start, up):
     drivers = [
         plugin(
             "triggered-publisher",
@@ -150,8 +153,8 @@ def test_wheel_odometry_of_cars_that_have_moved_is_warned_of_unless_it_has_spawn
 
     wait_until(lambda: driven() > 0.2, "the cars to move")
     wrong = up(**FOLLOW | {"slots": 10})
-    wrong.wait()
-    assert "(0.0, 0.0) m, which is probably wrong. This looks like wheel odometry" in wrong.log
+    wrong.wait(2)
+    assert "Wheel odometry starts at zero for each car, and needs spawn_x" in wrong.log
     right = up(**FOLLOW | {"slots": 10}, spawn_x="160,30,0")
     right.wait()
     first, second, third = map(float, re.findall(r"\((\S+), 0\.0\)", right.log))

@@ -2,6 +2,7 @@
 
 import dataclasses
 import logging
+from contextlib import nullcontext
 
 import numpy as np
 import pytest
@@ -54,32 +55,36 @@ def test_the_worlds_frame_may_be_on_another_branch(start):
     assert frames.place(0, Point("elsewhere", (1, 2, 3)))[:2] == ("elsewhere", (1, 2, 3))
 
 
-def in_frames_named_odom(scenario=ODOMETRY):
+def in_frames_named_odom(scenario=ODOMETRY, frame="odom"):
     platoon = Following(scenario, logging.getLogger())
     for time in (0, 10 * MS):
         platoon.hear_clock(time, 0.0)
         for vehicle in range(2):
-            platoon.hear_odometry(vehicle, time, Point("odom", (5 * vehicle, 0, 0)), 0.0)
+            platoon.hear_odometry(
+                vehicle, time, Point(frame.format(vehicle), (5 * vehicle, 0, 0)), 0.0
+            )
     return platoon
 
 
-def test_each_vehicles_own_tf_is_awaited_though_their_frames_have_one_name(caplog):
+def test_each_vehicles_own_tf_is_awaited_though_their_frames_have_one_name():
     platoon = in_frames_named_odom()
     platoon.frames.learn("map", "site", (0, 7, 0), (0, 0, 0, 1))
     for vehicle in range(2):
         assert not platoon.covers(0, 0.01, wall_time=0.1)
         platoon.frames.learn("site", "odom", (-40 * vehicle, 0, 0), (0, 0, 0, 1), vehicle)
     assert platoon.covers(0, 0.01, wall_time=0.1)
-    assert platoon.at(0).position.tolist() == [[0, 7], [-35, 7]]
-    assert "no tf joins" not in caplog.text
+    assert platoon.at(0).position.tolist() == [[0, 7, 0], [-35, 7, 0]]
 
 
-def test_frames_named_odom_without_tf_are_doubted_until_confirmed(caplog):
-    assert in_frames_named_odom(dataclasses.replace(ODOMETRY, world_frame="odom")).covers(0, 0, 0)
-    assert "no tf joins" not in caplog.text
-    platoon = in_frames_named_odom()
-    assert [platoon.covers(0, 0.01, wall_time) for wall_time in (0, 3)] == [False, True]
-    assert "To confirm that, give world_frame:=odom" in caplog.text
+@pytest.mark.parametrize("frame", ["odom", "car{}/odom"])
+def test_frames_that_may_be_each_car_s_own_are_refused_until_confirmed(frame):
+    platoon, first = in_frames_named_odom(frame=frame), frame.format(0)
+    assert not platoon.covers(0, 0.01, wall_time=0)  # tf may yet come
+    with pytest.raises(InputError, match=f"needs spawn_x.* give world_frame:={first}$"):
+        platoon.covers(0, 0.01, wall_time=3)
+    confirmed = in_frames_named_odom(dataclasses.replace(ODOMETRY, world_frame=first), frame)
+    assert confirmed.covers(0, 0.01, wall_time=0)
+    assert confirmed.at(0).position[:, 0].tolist() == [0, 5]
 
 
 @pytest.mark.parametrize(
@@ -103,9 +108,9 @@ def test_transforms_that_come_after_the_odometry_still_place_its_first_samples()
             platoon.hear_odometry(vehicle, time, Point(f"odom{vehicle}", (0, 0, 0)), 0.0)
     assert not platoon.covers(0, 0.01, wall_time=0.0)
     for vehicle in range(2):
-        platoon.frames.learn("map", f"odom{vehicle}", (-40 * vehicle, 0, 0), (0, 0, 0, 1))
+        platoon.frames.learn("map", f"odom{vehicle}", (-40 * vehicle, 0, 3 * vehicle), (0, 0, 0, 1))
     assert platoon.covers(0, 0.01, wall_time=0.1)
-    assert platoon.at(0).position.tolist() == [[0, 0], [-40, 0]]
+    assert platoon.at(0).position.tolist() == [[0, 0, 0], [-40, 0, 3]]
 
 
 def test_a_run_that_waits_has_reached_the_simulator_whatever_its_step():
@@ -176,22 +181,25 @@ def test_odometry_from_before_a_reset_that_comes_after_it_is_dropped():
 
 
 @pytest.mark.parametrize(
-    ("frame", "heard", "warned"),
+    ("frame", "heard", "refused"),
     [
         ("odom", (0, 0), False),
         ("odom", (9, 4), False),
         ("odom", (36, 0), True),
+        ("car{}/odom", (36, 0), False),
+        ("car{}/odom", (30, 0), True),
         ("map", (5, 90), True),
     ],
 )
-def test_spawn_poses_are_doubted_if_the_odometry_seems_to_hold_them(caplog, frame, heard, warned):
+def test_spawn_poses_are_refused_if_the_odometry_seems_to_hold_them(frame, heard, refused):
     platoon = Following(dataclasses.replace(ODOMETRY, spawn_x=(30, 0)), logging.getLogger())
     platoon.hear_clock(0, 0.0)
     for vehicle, x in enumerate(heard):
-        platoon.hear_odometry(vehicle, 0, Point(frame, (x, 0, 0)), 0.0)
-    for wall_time in (0.0, 3.0):
-        platoon.covers(0, 0.01, wall_time)
-    assert ("Leave those out" in caplog.text) == warned
+        platoon.hear_odometry(vehicle, 0, Point(frame.format(vehicle), (x, 0, 0)), 0.0)
+    with pytest.raises(InputError, match="Leave those out") if refused else nullcontext():
+        for wall_time in (0.0, 3.0):
+            platoon.covers(0, 0.01, wall_time)
+    assert (platoon.origin is None) == refused
 
 
 def test_two_sources_with_the_same_frames_are_refused_once_they_keep_taking_turns():

@@ -252,6 +252,26 @@ def test_energy_is_drawn_against_each_budget_and_an_excess_is_explained(view, bu
     assert note in view.energy.note.text()
 
 
+def test_without_a_budget_energy_is_drawn_in_joules(view):
+    view.connection.history.set_overview(Overview(energy_budget=[math.inf] * 2))
+    view.connection.history.add(telemetry(2, mean_energy=[1.3e-4, 2e-4]))
+    watch_until(lambda: "No budget" in view.energy.note.text(), "a frame")
+    assert [each.getData()[1][-1] for each in view.energy.curves[:2]] == pytest.approx([130, 200])
+    assert "µJ" in view.energy.title.text()
+    assert not view.energy.budget.isVisible()
+
+
+def test_a_truck_is_drawn_longer_than_a_car(view, up):
+    up(**BUSY, scenario="highway", vehicles=3, trucks=1)
+    watch_until(lambda: view.connection.trucks and cars_shown(view) == 3, "the platoon")
+
+    def length(vehicle):
+        image, y = picture(view.road), round(view.road.middle) + 8  # below the label
+        return sum(image.pixelColor(x, y).name() == VEHICLES[vehicle] for x in range(image.width()))
+
+    watch_until(lambda: length(1) > 1.5 * length(0) > 0, "the truck")
+
+
 def test_the_charts_show_queues_now_and_of_late_and_lose_no_slow_task(view):
     queues = {0: [9e6, 0.0], 150: [6e5, 1e3], 199: [2e4, 5e4]}
     messages = (

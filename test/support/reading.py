@@ -20,7 +20,7 @@ def load(content, **settings):
 
 
 def positions(content, time=1, **settings):
-    return open_source(load(content, **settings)).at(time).position
+    return open_source(load(content, **settings)).at(time).position[:, :2]
 
 
 def refusal(content, **settings):

@@ -6,12 +6,14 @@ from typing import Any
 import numpy as np
 
 from mobility_node.frames import Frames, Point
-from mobility_node.setup_check import SetUpCheck
+from mobility_node.setup_check import SetUpCheck, starting
 from mobility_node.simulator_time import SimulatorTime
 from mobility_node.track import KEPT_SAMPLES, ROUNDING, Track
 from platoon_core.mobility.motion import Snapshot
+from platoon_core.mobility.sense import coinciding
 from platoon_core.settings.scenario import Scenario
 from platoon_core.settings.units import nanoseconds
+from platoon_core.support.errors import InputError
 
 _GRACE_SECONDS = 2.0  # of wall time, for a clock, odometry and transforms to follow one another
 _STANDSTILL_SECONDS = 1.0  # of wall time, after which missing odometry is not on its way
@@ -31,7 +33,7 @@ class Following:
         self.origin: int | None = None  # the simulator's time at the run's zero
         self.is_connected = False  # whether every vehicle's odometry has a publisher
         self._scenario, self._log, self._max_gap = scenario, log, nanoseconds(scenario.max_gap)
-        self._check = SetUpCheck(scenario, log)
+        self._check = SetUpCheck(scenario)
         self._tracks = [Track(self._max_gap) for _ in range(scenario.vehicles)]
         self._present = [True] * scenario.vehicles
         self._ticks, self._stepped_at = [0, 0, 0], 0.0  # the last three times, and wall time then
@@ -126,13 +128,18 @@ class Following:
         if self._all_heard_at is None:
             self._all_heard_at = wall_time
         firsts = [self.frames.lift(track.samples[0].point) for track in self._tracks]
-        in_order = self.time.has_clock and self._check.is_in_order(firsts)
-        self._started = in_order or wall_time - self._all_heard_at > _GRACE_SECONDS
-        if self._started and not self.time.has_clock:
+        doubt = self._check.doubt(firsts)
+        in_one_place = coinciding(np.array([point.place for point in firsts]))  # refused later
+        in_order = self.time.has_clock and not (doubt or in_one_place)
+        if not in_order and wall_time - self._all_heard_at <= _GRACE_SECONDS:
+            return False
+        if doubt and not in_one_place:
+            raise InputError(doubt)
+        if not self.time.has_clock:
             self._log.info(f"no clock on {self._scenario.clock_topic}, so the stamps give the time")
-        if self._started:
-            self._check.judge_start(firsts)
-        return self._started
+        self._log.info(starting(firsts))
+        self._started = True
+        return True
 
     def _note(self, before: int | None, jumped: bool, wall_time: float) -> None:
         if (now := self.time.now or 0) != before:

@@ -57,7 +57,7 @@ class Frames:
             return self.lift(Point(point.frame.lstrip("/"), point.place, vehicle))
         spawn, turn = self._spawns[vehicle]
         place = spawn + turn * complex(*point.place[:2])
-        return Point(self._world, (place.real, place.imag, 0.0))
+        return Point(self._world, (place.real, place.imag, point.place[2]))
 
     def lift(self, point: Point) -> Point:
         """The point in the world's frame or, if no tf joins the two, at the root of its tree."""

@@ -3,13 +3,11 @@
 import itertools
 import math
 from collections import deque
-from collections.abc import Collection, Sequence
-from typing import Any
+from collections.abc import Sequence
 
 import numpy as np
 
 from mobility_node.frames import Point, Vector
-from platoon_core.mobility.sense import coinciding
 from platoon_core.settings.scenario import Scenario
 from platoon_core.support.arrays import Array
 from platoon_core.support.errors import InputError
@@ -24,8 +22,8 @@ _SPAWN_SETTINGS = "spawn_x, spawn_y and spawn_yaw"
 class SetUpCheck:
     """Looks at the odometry as it comes, before any spawn pose or transform has moved it."""
 
-    def __init__(self, scenario: Scenario, log: Any) -> None:
-        self._scenario, self._log = scenario, log
+    def __init__(self, scenario: Scenario) -> None:
+        self._scenario = scenario
         self._firsts: dict[int, Point] = {}
         self._latest: dict[int, tuple[int, Vector, str]] = {}
         self._jumps = [deque[complex](maxlen=_JUMPS_TO_BE_SURE) for _ in range(scenario.vehicles)]
@@ -58,58 +56,30 @@ class SetUpCheck:
                 "an <odom_topic> of its own"
             )
 
-    def is_in_order(self, placed: Sequence[Point]) -> bool:
-        """Whether nothing speaks against these starting positions."""
-        frames = {point.frame for point in placed}
-        in_one_frame = len(frames) == 1 and not self._may_be_own(frames)
-        return in_one_frame and not coinciding(_places(placed)) and not self._may_hold_spawn_poses()
-
-    def judge_start(self, placed: Sequence[Point]) -> None:
-        """Say where the vehicles start, and what speaks against that."""
-        start = f"the vehicles start at {_listed(_places(placed))} m"
+    def doubt(self, placed: Sequence[Point]) -> str:
+        """Why these starting positions cannot be trusted; empty if they can."""
+        start, world = starting(placed), self._scenario.world_frame.lstrip("/")
         frames = sorted({point.frame for point in placed})
-        unjoined = f"its frames are {', '.join(frames)}, and no tf joins them"
         if self._may_hold_spawn_poses():
-            complaint = (
-                f"the odometry has the vehicles at {_listed(self._heard)} m already, and with "
-                f"{_SPAWN_SETTINGS} added {start}. Leave those out for world poses, such as "
-                "Gazebo's OdometryPublisher gives"
+            return (
+                f"spawn_x: the odometry has the vehicles at {_listed(self._heard)} m already, and "
+                f"with {_SPAWN_SETTINGS} added {start}. Leave those out for world poses, such as "
+                "Gazebo's OdometryPublisher gives. For wheel odometry, start before the cars move"
             )
-            if _extent(self._heard - self._spawns) < _SAME_PLACE:
-                raise InputError(f"spawn_x: {complaint}")
-            self._log.warning(complaint)
-        elif coinciding(_places(placed)):  # which is refused anyway
-            self._log.info(start)
-        elif self._may_be_own(frames):
-            self._log.warning(
-                f"{start}, if they all share the frame {_OWN_FRAME}; no tf joins it to "
-                f"{self._scenario.world_frame}. To confirm that, give world_frame:={_OWN_FRAME}. "
-                f"If each has its own, give {_SPAWN_SETTINGS}, or tf in its odometry's namespace, "
-                "for which we need tf2_msgs"
-            )
-        elif len(frames) == 1:
-            self._log.info(start)
-        elif self._is_named_like_world_poses:
-            self._log.warning(
-                f"{start}, if the odometry is from Gazebo's OdometryPublisher; {unjoined}. To "
-                f"confirm that, give it <odom_frame>{self._scenario.world_frame}</odom_frame>. "
-                f"Other odometry needs {_SPAWN_SETTINGS}"
-            )
-        else:
-            self._log.warning(
-                f"{start}, which is probably wrong. This looks like wheel odometry, which starts "
-                f"at zero for each car: {unjoined}. Give {_SPAWN_SETTINGS}; or if the frames are "
-                "one, give them one name"
-            )
+        confirmed = world in frames and world != Scenario.world_frame
+        if confirmed or len(placed) == 1 or (len(frames) == 1 and frames != [_OWN_FRAME]):
+            return ""
+        return (
+            f"world_frame: {start} only if all their odometry has one zero, but no tf joins "
+            f"{', '.join(frames)} to {world}. Wheel odometry starts at zero for each car, and "
+            f"needs {_SPAWN_SETTINGS}, or tf, for which we need tf2_msgs. To confirm that the "
+            f"frames are one, as those of Gazebo's OdometryPublisher are, give "
+            f"world_frame:={frames[-1] if frames[0] == world else frames[0]}"
+        )
 
     @property
     def _heard(self) -> Array:
         return _places([point for _, point in sorted(self._firsts.items())])
-
-    def _may_be_own(self, frames: Collection[str]) -> bool:
-        """Whether frames of one name may yet be each vehicle's own."""
-        is_confirmed = self._scenario.world_frame.lstrip("/") == _OWN_FRAME
-        return set(frames) == {_OWN_FRAME} and self._scenario.vehicles > 1 and not is_confirmed
 
     def _may_hold_spawn_poses(self) -> bool:
         """Whether the vehicles are apart as their spawn poses are, or in the world's frame."""
@@ -117,7 +87,14 @@ class SetUpCheck:
             return False
         frames = {point.frame.lstrip("/") for point in self._firsts.values()}
         in_the_world = frames == {self._scenario.world_frame} and _extent(self._heard) > _SAME_PLACE
-        return in_the_world or _extent(self._heard - self._spawns) < spread / 2
+        # Cars with frames of their own may just have drawn apart since they were spawned.
+        are_own = len(frames) > 1 and not self._is_named_like_world_poses
+        alike = _extent(self._heard - self._spawns) < (_SAME_PLACE if are_own else spread / 2)
+        return in_the_world or alike
+
+
+def starting(placed: Sequence[Point]) -> str:
+    return f"the vehicles start at {_listed(_places(placed))} m"
 
 
 def _places(points: Sequence[Point]) -> Array:

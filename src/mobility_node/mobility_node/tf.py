@@ -69,7 +69,7 @@ class Broadcaster:
 
 def _transform(odometry: Odometry) -> TransformStamped:
     pose = odometry.pose.pose
-    shift = Vector3(x=pose.position.x, y=pose.position.y)
+    shift = Vector3(x=pose.position.x, y=pose.position.y, z=pose.position.z)
     return TransformStamped(
         header=odometry.header,
         child_frame_id=odometry.child_frame_id,

@@ -55,17 +55,17 @@ class Track:
         """Whether more is missing than one message that was lost."""
         return self.missed and now - self.last_time > 2 * max(self._intervals or [self._max_gap])
 
-    def position(self, time: int, frames: Frames) -> tuple[float, float]:
+    def position(self, time: int, frames: Frames) -> list[float]:
         """NaN in a gap that is too long to bridge. Earlier samples are forgotten."""
         samples = self.samples
         while len(samples) > 1 and samples[1].time <= time:
             samples.popleft()
         if not samples:
-            return math.nan, math.nan
+            return [math.nan] * 3
         before, after = samples[0], samples[min(1, len(samples) - 1)]
         within_a_step = after.unbroken and before.time <= time <= after.time
         if abs(time - before.time) > self._max_gap and not within_a_step:
-            return math.nan, math.nan
-        (x, y, _), (next_x, next_y, _) = (frames.lift(s.point).place for s in (before, after))
+            return [math.nan] * 3
+        here, there = (frames.lift(s.point).place for s in (before, after))
         share = max(time - before.time, 0) / (after.time - before.time or 1)
-        return x + share * (next_x - x), y + share * (next_y - y)
+        return [a + share * (b - a) for a, b in zip(here, there, strict=True)]

@@ -36,8 +36,8 @@ class Bag:
         self._connections: dict[str, Any] = {}
         self._unchecked_bytes = _BYTES_BETWEEN_CHECKS
 
-    def write(self, topic: str, message: Any, seconds: float) -> None:
-        """Add a message at a simulated time. Raises OSError before the disk is full."""
+    def write(self, topic: str, message: Any, nanoseconds: int) -> None:
+        """Add a message at a time of the run's clock. Raises OSError before the disk is full."""
         if self._unchecked_bytes >= _BYTES_BETWEEN_CHECKS:
             self._unchecked_bytes = 0
             if shutil.disk_usage(self._folder).free < _RESERVED_BYTES:
@@ -50,7 +50,7 @@ class Bag:
         # rclpy's own bytes can end in spare ones, which a strict reader refuses.
         data = self._types.serialize_cdr(self._converted(message), kind)
         self._unchecked_bytes += len(data)
-        self._writer.write(self._connections[topic], round(seconds * 1e9), data)
+        self._writer.write(self._connections[topic], nanoseconds, data)
 
     def close(self) -> None:
         self._writer.close()

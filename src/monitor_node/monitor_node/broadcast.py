@@ -17,6 +17,7 @@ from monitor_node.telemetry import Telemetry, overview, streams
 from platoon_core.messages import RECORD_WINDOW, SlotRecord
 from platoon_core.mobility.motion import Motion, knot_slots
 from platoon_core.results.record import RunRecord
+from platoon_core.settings.units import nanoseconds
 from platoon_core.tasks.tracker import EndedTask
 from platoon_ros import qualities, topics
 from platoon_ros.member import Member
@@ -36,9 +37,12 @@ class Broadcast:
         self._telemetry = Telemetry(node.scenario)
         self._latest: msg.Telemetry | None = None
         self._lag: float | None = None
-        self._motions: dict[int, Motion] = {}  # they come before their slots' records
+        # The run's clock at slot 0, in ns. A simulator's may jump, but the bag's time must not.
+        self._origin = self._first_origin = node.scenario.origin
+        self._motions: dict[int, tuple[Motion, int]] = {}  # with origins; before their records
         self._odometer, self._odometry_due = Odometer(node.scenario), 0.0
         self._position = np.full((node.scenario.hosts, 2), np.nan)
+        self._ground: list[float] = []
         self._time = 0.0
         self._rate_mark = time.monotonic(), 0
         self._bag: Bag | None = None
@@ -56,6 +60,7 @@ class Broadcast:
         node.receive(Motion, topics.MOTION, self._on_motion, qualities.HEARD_IN_BULK)
         if node.scenario.mobility == "odometry":
             node.listen(msg.Progress, topics.PROGRESS, self._on_progress, qualities.LATEST)
+            node.listen(msg.TimeBase, topics.TIME_BASE, self._on_time_base, qualities.LATEST)
         node.every(1 / node.scenario.telemetry_rate, self._publish_telemetry)
         node.every(1.0, self._publish_diagnostics)
 
@@ -89,9 +94,16 @@ class Broadcast:
         self._stop_recording()
 
     def _on_motion(self, motion: Motion) -> None:
-        self._position, self._motions[motion.first_slot] = motion.start, motion
+        self._position, self._ground = motion.start, motion.height(motion.first_slot).tolist()
+        if self._origin is not None:
+            self._motions[motion.first_slot] = motion, self._origin
         if len(self._motions) > 2 * RECORD_WINDOW // knot_slots(self._scenario) + 2:
             del self._motions[next(iter(self._motions))]
+
+    def _on_time_base(self, base: msg.TimeBase) -> None:
+        if base.known:
+            self._origin = base.origin
+            self._first_origin = base.origin if self._first_origin is None else self._first_origin
 
     def _on_progress(self, progress: msg.Progress) -> None:
         self._lag = progress.lag
@@ -104,7 +116,7 @@ class Broadcast:
         time = slot * self._scenario.slot_duration
         if slot in self._motions and time >= self._odometry_due - 1e-9:
             self._odometry_due = time + 1 / self._scenario.telemetry_rate
-            for vehicle, odometry in self._odometer.read(self._motions[slot]).items():
+            for vehicle, odometry in self._odometer.read(*self._motions[slot]).items():
                 self._keep(topics.of_vehicle(vehicle, topics.ODOMETRY), odometry)
 
     def _publish_telemetry(self) -> None:
@@ -116,7 +128,7 @@ class Broadcast:
                 self._publish(topics.STREAMS, streams(self._record.summary()))
             self._publish(topics.TELEMETRY, telemetry)
             if self._is_wanted(topics.MARKERS):
-                self._publish(topics.MARKERS, draw(telemetry, self._scenario))
+                self._publish(topics.MARKERS, draw(telemetry, self._scenario, self._ground))
 
     def _is_wanted(self, topic: str) -> bool:
         return self._recording or self._publishers[topic].get_subscription_count() > 0
@@ -141,7 +153,8 @@ class Broadcast:
                 from monitor_node.bag import Bag
 
                 self._bag = Bag(Path(self._scenario.output), self._record.metrics.next_slot - 1)
-            self._bag.write(f"/{topic}", message, self._time)
+            stamp = max((self._first_origin or 0) + nanoseconds(self._time), 0)
+            self._bag.write(f"/{topic}", message, stamp)
         except OSError as error:
             self._record.report(error)
             self._stop_recording()

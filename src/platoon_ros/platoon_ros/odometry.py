@@ -28,7 +28,7 @@ class Odometer:
         """
         stamp = to_time(origin + nanoseconds(motion.first_slot * self._slot_duration))
         velocities = (motion.end - motion.start) / (motion.slots * self._slot_duration)
-        messages = {}
+        messages, heights = {}, motion.height(motion.first_slot).tolist()
         for vehicle, (x, y) in enumerate(motion.start.tolist()[: len(self._headings)]):
             if math.isnan(x):
                 continue
@@ -38,7 +38,7 @@ class Odometer:
             messages[vehicle] = message = Odometry(child_frame_id=vehicle_name(vehicle))
             message.header.frame_id, message.header.stamp = self._frame, stamp
             pose, half_turn = message.pose.pose, self._headings[vehicle] / 2
-            pose.position.x, pose.position.y = x, y
+            pose.position.x, pose.position.y, pose.position.z = x, y, heights[vehicle]
             pose.orientation.z, pose.orientation.w = math.sin(half_turn), math.cos(half_turn)
             message.twist.twist.linear.x = speed
         return messages

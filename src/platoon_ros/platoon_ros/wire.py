@@ -283,7 +283,12 @@ def _read_motion(message: msg.Motion, vehicles: int, slots: int) -> Motion:
     start, end = (np.frombuffer(place).reshape(-1, 2) for place in (message.start, message.end))
     if message.slots != slots or message.first_slot % slots or np.isinf([start, end]).any():
         raise BadMessageError("the wrong slots, or an infinite position")
-    return Motion(message.first_slot, slots, message.present, start, end)
+    heights = None
+    if message.heights:
+        _same_length(2 * vehicles, message.heights)
+        _amounts(list(map(abs, message.heights)))
+        heights = np.frombuffer(message.heights).reshape(2, -1)
+    return Motion(message.first_slot, slots, message.present, start, end, heights)
 
 
 def _same_length(expected: int, *fields: Sequence[object]) -> None:

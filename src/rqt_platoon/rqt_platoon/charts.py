@@ -133,12 +133,13 @@ class EnergyChart(_Chart):
         self.erase()
 
     def display(self, series: Series, budgets: Floats) -> None:
-        """`budgets` is by vehicle. If all are zero there are no shares, so it draws microjoules."""
-        unit, limit = ("% of budget", 100) if budgets.any() else ("µJ a slot", 0)
-        scale = np.where(budgets > 0, budgets / 100, np.nan) if limit else 1e-6
+        """`budgets` is by vehicle. Zero and infinity have no shares; if all are so, it draws µJ."""
+        has_shares = (budgets > 0) & np.isfinite(budgets)
+        unit, limit = ("% of budget", 100) if has_shares.any() else ("µJ a slot", 0)
+        scale = np.where(has_shares, budgets / 100, np.nan) if limit else 1e-6
         energy = series.mean_energy[:, : len(budgets)] / scale
         self.title.setText(f"Energy used so far ({unit})")
-        self.note.setText(_describe_energy(np.nan_to_num(energy[-1]), limit))
+        self.note.setText(_describe_energy(np.nan_to_num(energy[-1]), limit, budgets))
         time = np.r_[series.start, series.time]
         energy = np.vstack([energy[0], energy])  # so that a single sample is a line too
         for k, curve in enumerate(self.curves):
@@ -150,7 +151,7 @@ class EnergyChart(_Chart):
         top = np.max(settled, initial=max(1.1 * limit, 1), where=np.isfinite(settled))
         self._frame(time[0], time[-1], top)
         self.budget.setValue(limit)
-        self.budget.show()
+        self.budget.setVisible(bool(np.isfinite(budgets).any()))
 
     def erase(self) -> None:
         for curve in self.curves:
@@ -158,7 +159,9 @@ class EnergyChart(_Chart):
         self.budget.hide()
 
 
-def _describe_energy(latest: Floats, limit: float) -> str:
+def _describe_energy(latest: Floats, limit: float, budgets: Floats) -> str:
+    if not limit and np.isinf(budgets).any():
+        return "A line for each car. No budget holds them back."
     if not limit:
         return "A line for each car. Their budget is zero."
     highest = f"A line for each car; car {latest.argmax()} is highest, at {latest.max():.1f}%."

@@ -1,5 +1,6 @@
 """The view's side of the graph: what it hears of one run, and what it asks of the scheduler."""
 
+import json
 import secrets
 import time
 from collections.abc import Callable
@@ -15,6 +16,8 @@ from rclpy.parameter import Parameter
 from std_srvs.srv import Trigger
 
 from platoon_core.settings.names import VIEW
+from platoon_core.settings.scenario import Scenario
+from platoon_core.support.errors import InputError
 from platoon_ros import qualities, topics
 from rqt_platoon.history import CHARTED_SAMPLES, History
 from rqt_platoon.pace_meter import PaceMeter
@@ -33,6 +36,7 @@ class Connection:
         self.history, self.pace = History(), PaceMeter()
         self.status: RunStatus | None = None
         self.streams: Streams | None = None
+        self.trucks: list[int] = []
         self.lag: float | None = None  # seconds behind a simulator
         self.refusal = ""  # why the latest request failed
         self.on_screen = False  # a run that waits for the view may start once this is set
@@ -143,9 +147,23 @@ class Connection:
         if self.status is not None and message.run != self.status.run:
             self.history.clear()
             self.lag = self.streams = None
+        if self.status is None or message.run != self.status.run:
+            self.trucks = _trucks_in(message.scenario)
         self.status = message
         self.pace.add(message)
         self._heard_at = time.monotonic()
         awaited = self.on_screen and VIEW in message.waiting_for
         if awaited and all(each.get_publisher_count() for each in self._from_the_monitor):
             self._heartbeat.publish(Heartbeat(run=message.run, node=VIEW))
+
+
+def _trucks_in(settings: str) -> list[int]:
+    """Anyone may publish a status, and an exception in a Qt slot would end all of rqt."""
+    try:
+        told = json.loads(settings)
+        platoon: dict[str, Any] = {
+            name: told[name] for name in ("vehicles", "vehicle_ids", "trucks")
+        }
+        return Scenario(**platoon).truck_indices()
+    except (InputError, KeyError, TypeError, ValueError):
+        return []

@@ -1,6 +1,7 @@
 """The platoon on its road, with an arrow for each of the busiest links."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 from platoon_msgs.msg import Telemetry
@@ -22,6 +23,7 @@ _LINE = 20
 _ROAD_HALF_WIDTH = 22
 _CAR_LENGTH = 40
 _CAR_WIDTH = 20
+_TRUCK_STRETCH = 1.6
 
 _ALIGN = QtCore.Qt.AlignmentFlag
 
@@ -39,11 +41,13 @@ class Road(QtWidgets.QWidget):
         self._across: Floats = np.empty(0)
         self._server_along: Floats = np.empty(0)
         self._helpers: list[int] = []
+        self._trucks: Sequence[int] = ()
         self.busiest: list[tuple[int, int, float]] = []  # sender, receiver, bit/s; largest first
         self.blocked: np.ndarray | None = None  # by sender and receiver
         self.update()
 
-    def display(self, latest: Telemetry, links: Links) -> None:
+    def display(self, latest: Telemetry, links: Links, trucks: Sequence[int] = ()) -> None:
+        self._trucks = trucks
         cars, self.blocked, self._helpers = links.vehicles, links.blocked, links.helpers
         x, y = np.array(latest.x), np.array(latest.y)
         along, across = along_and_across(x, y, len(x) - cars)
@@ -123,7 +127,7 @@ class Road(QtWidgets.QWidget):
         pen = QtGui.QPen(QtGui.QColor(palette.host_colour(sender, cars)), 2)
         if self.blocked is not None and self.blocked[sender, receiver]:
             pen.setStyle(QtCore.Qt.PenStyle.DashLine)
-        text = "results, " * (sender in self._helpers) + rate_text(rate)
+        text = f"results, {rate_text(rate)}" if sender in self._helpers else rate_text(rate)
         if cars > _FEW_CARS:  # a label may then cover its whole arrow
             ends = (palette.short_name(host, cars) for host in (sender, receiver))
             text = f"{' to '.join(ends)}: {text}"
@@ -148,7 +152,8 @@ class Road(QtWidgets.QWidget):
 
     @property
     def _car_length(self) -> float:
-        return float(min(_CAR_LENGTH, 0.85 * self._span / len(self._along)))
+        room = 0.85 * self._span / len(self._along)
+        return float(min(_CAR_LENGTH, room / _TRUCK_STRETCH if self._trucks else room))
 
     def _to_scale(self, along: Floats) -> Floats:
         share = along / self._length if self._length else along + 0.5
@@ -170,22 +175,26 @@ class Road(QtWidgets.QWidget):
         return [QtCore.QPointF(*point) for point in zip(x, y, strict=True)]
 
     def _paint_cars(self, painter: QtGui.QPainter) -> None:
-        body = QtCore.QRectF(0, 0, self._car_length, _CAR_WIDTH)
         font = self.font()
         font.setBold(True)
-        font.setPixelSize(int(np.clip(0.7 * body.width(), 6, 12)))
+        font.setPixelSize(int(np.clip(0.7 * self._car_length, 6, 12)))
         painter.setFont(font)
         for vehicle, centre in enumerate(self._place_cars()):
+            is_truck = vehicle in self._trucks
+            kind, stretch, corner = ("truck", _TRUCK_STRETCH, 0) if is_truck else ("car", 1, 4)
+            body = QtCore.QRectF(0, 0, stretch * self._car_length, _CAR_WIDTH)
             body.moveCenter(centre)
             colour = QtGui.QColor(palette.host_colour(vehicle, len(self._along)))
             paper = QtGui.QColor(palette.BACKGROUND)
             located = math.isfinite(self._along[vehicle])
             painter.setPen(colour)
             painter.setBrush(colour if located else paper)
-            painter.drawRoundedRect(body, 4, 4)
+            painter.drawRoundedRect(body, corner, corner)
             painter.setPen(paper if located else colour)
-            roomy = len(self._along) <= _FEW_CARS and body.width() == _CAR_LENGTH
-            painter.drawText(body, _ALIGN.AlignCenter, "car " * roomy + str(vehicle))
+            roomy = len(self._along) <= _FEW_CARS and self._car_length == _CAR_LENGTH
+            painter.drawText(
+                body, _ALIGN.AlignCenter, f"{kind} {vehicle}" if roomy else str(vehicle)
+            )
         painter.setFont(self.font())
 
     def _paint_captions(self, painter: QtGui.QPainter) -> None:

@@ -124,7 +124,7 @@ class PlatoonWidget(QtWidgets.QWidget):
         if latest := history.latest:
             overview, links, series = history.overview(), history.links(), history.series()
             self.task_times.display(overview)
-            self.road.display(latest, links)
+            self.road.display(latest, links, self.connection.trucks)
             self.road_panel.note.setText(_describe_links(links))
             self.link_map.display(links)
             self.queues.display(history.queues(), links.vehicles, history.has_whole_tasks)

@@ -155,6 +155,7 @@ def test_the_csv_that_sumo_writes_is_its_xml(tmp_path, walks_from, header):
 
 
 def test_a_flow_goes_in_the_order_of_its_numbers(caplog):
+    caplog.set_level("INFO", "platoon_core")
     names = sorted(f"f_0.{number}" for number in range(12))
     rows = [[t, name, 20 * t - 30 * int(name[4:]), 0] for t in (0, 1) for name in names]
     assert positions(fcd([[], *rows]), vehicles=4)[:, 0].tolist() == [20, -10, -40, -70]

@@ -64,7 +64,7 @@ def test_an_edited_file_is_read_again(caplog):
 def test_other_columns_are_another_reading():
     path = write(Path("drive"), text(LONG))
     readings = (read_trace(path, 2, columns) for columns in ("", "x=y,y=x"))
-    plain, swapped = (reading.by_name["1"].positions for reading in readings)
+    plain, swapped = (reading.by_name["1"].positions[:, :2] for reading in readings)
     assert swapped.tolist() == plain[:, ::-1].tolist()
 
 

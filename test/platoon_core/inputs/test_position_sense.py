@@ -93,13 +93,13 @@ def test_a_simulator_may_start_at_zero_zero(caplog):
     assert not caplog.text
 
 
-def test_a_long_drive_keeps_its_origin_and_warns_of_the_earths_curve(caplog):
-    rows = [[1800 * n, car, 7, 45 + n / 2 - car / 1e3] for n in range(17) for car in (0, 1)]
+def test_a_long_drive_keeps_its_origin_and_is_refused_where_the_earth_curves_away():
+    rows = [[1800 * n, car, 7, 45 + n / 2 - car / 1e3] for n in range(21) for car in (0, 1)]
     content = text([["time", "car", "lon", "lat"], *rows])
     assert positions(content, 0, slots=3000)[0].tolist() == [0, 0]
-    assert "too short" not in caplog.text
-    load(content, start_time=1800 * 15 - 10, slots=3000)
-    assert "up to 0.9% too short" in caplog.text
+    ahead, behind = positions(content, 0, start_time=1800 * 15, slots=3000)
+    assert ahead[1] - behind[1] == pytest.approx(111.3, rel=0.01)
+    assert "1,107 km from the drive's first position" in refusal(content, slot_duration=1)
 
 
 @pytest.mark.parametrize(("unit", "per_second"), [("ms", 1e3), ("us", 1e6), ("ns", 1e9)])

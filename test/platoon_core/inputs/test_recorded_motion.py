@@ -66,7 +66,7 @@ def test_each_slot_has_its_own_distances(drive):
 
 def test_a_short_gap_is_bridged(drive, caplog):
     source = open_source(drive(without_car_2(0.5, 1.0), max_gap=1))
-    assert source.at(0.8).position[1] == pytest.approx(place(2, 0.8))
+    assert source.at(0.8).position[1, :2] == pytest.approx(place(2, 0.8))
     assert not caplog.text
 
 
@@ -74,17 +74,19 @@ def test_in_a_long_gap_a_car_stays_without_links(drive, caplog):
     source = open_source(drive(without_car_2(0.5, 1.0), max_gap=0.9))
     assert source.at(0.8).present == [True] * 3
     assert np.isnan(source.at(0.8).position[:, 0]).tolist() == [False, True, False]
-    assert source.at(1.25).position[1] == pytest.approx(place(2, 1.25))
+    assert source.at(1.25).position[1, :2] == pytest.approx(place(2, 1.25))
     assert "'2' has no links in gaps longer than max_gap, the first from 0.25 s" in caplog.text
 
 
 def test_the_step_of_a_coarse_recording_is_no_gap(drive):
     source = open_source(drive("time,x1,y1\n0,0,0\n10,100,0\n20,300,0\n"))
-    assert source.at(15).position.tolist() == [[200, 0]]
+    assert source.at(15).position.tolist() == [[200, 0, 0]]
 
 
 def test_a_blank_first_row_is_no_late_start(drive):
-    assert open_source(drive(without_car_2(0, 0))).at(0).position[1] == pytest.approx(place(2, 0))
+    assert open_source(drive(without_car_2(0, 0))).at(0).position[1, :2] == pytest.approx(
+        place(2, 0)
+    )
 
 
 def test_a_car_that_starts_late(drive):

@@ -23,7 +23,7 @@ server = subprocess.Popen([*sys.argv[1:], "--remote-port", "8813"], stdout=sys.s
 try:
     scenario = load_scenario(sumo_port=8813, vehicles=3, start_time=3)
     with contextlib.closing(open_source(scenario)) as source:
-        print(json.dumps(dict(zip(source.platoon.ids, source.at(2).position.tolist()))))
+        print(json.dumps(dict(zip(source.platoon.ids, source.at(2).position[:, :2].tolist()))))
 finally:
     server.kill()
 """

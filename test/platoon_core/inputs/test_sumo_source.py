@@ -3,6 +3,7 @@
 import contextlib
 import math
 import shutil
+import tempfile
 
 import numpy as np
 import psutil
@@ -13,7 +14,7 @@ from platoon_core.loading import load_scenario
 from platoon_core.mobility.motion import Mobility
 from platoon_core.mobility.sources import open_source
 from platoon_core.support.errors import InputError, PlatoonError
-from sumo_roads import SUMO_HOME, TRAFFIC, configure, run_alone, vehicle
+from sumo_roads import SUMO_HOME, TRAFFIC, configure, run_alone, run_sumo, vehicle
 
 IDS = ("lorry", "car", "late")
 
@@ -34,7 +35,7 @@ def test_positions_are_sumos_own_through_a_late_start_and_an_overtaking(tmp_path
         present, position = source.at(time)
         assert present == [True, True, time >= 2]
         expected = [places.get(name, [np.nan] * 2) for name in IDS]
-        np.testing.assert_allclose(position, expected, atol=1e-5)
+        np.testing.assert_allclose(position[:, :2], expected, atol=1e-5)
     assert truth[0]["car"] < truth[0]["lorry"]
     assert truth[19]["car"] > truth[19]["lorry"]
 
@@ -57,6 +58,32 @@ def test_its_fcd_output_is_the_same_drive(tmp_path, start):
         assert recorded.at(time).present == live.at(time).present
         np.testing.assert_allclose(recorded.at(time).position, live.at(time).position, atol=1e-5)
         assert np.isfinite(live.at(time).position[:, 0]).tolist() == [True, True, time >= 2]
+
+
+def test_a_hill_s_heights_count_in_sumo_and_in_its_fcd_output(tmp_path, start):
+    config, net = configure(tmp_path, TRAFFIC), tmp_path / "road.net.xml"
+    uphill = net.read_text().replace('"0,0 300,0"', '"0,0,200 300,0,230"')
+    net.write_text(uphill.replace('"0,3.2 300,3.2"', '"0,3.2,200 300,3.2,230"'))
+    for source in ({"sumo_config": config}, {"trace": run_alone(config)[0]}):
+        x, _, z = start(**source, vehicle_ids=IDS).at(3).position.T
+        assert z == pytest.approx(200 + x / 10, abs=1e-4)
+
+
+def test_the_configuration_s_own_outputs_are_left_alone(tmp_path, monkeypatch):
+    (scratch := tmp_path / "scratch").mkdir()
+    monkeypatch.setattr(tempfile, "tempdir", str(scratch))
+    (folder := tmp_path / "study").mkdir()
+    loop = f'<inductionLoop id="l" lane="a_0" pos="70" period="1" file="{folder}/my_loop.xml"/>'
+    (folder / "more.add.xml").write_text(f"<additional>{loop}</additional>")
+    outputs = {"tripinfo_output": "trips.xml", "log": "log.txt", "output_prefix": "my_"}
+    outputs |= {"save-state.times": 0.1, "additional_files": "more.add.xml"}
+    config = configure(folder, TRAFFIC, **outputs)
+    run_sumo(config, "fcd.xml")
+    before = {file: file.read_bytes() for file in folder.iterdir()}
+    assert folder / "my_trips.xml" in before
+    assert simulate(load_scenario(sumo_config=config, slots=300)).complete
+    assert {file: file.read_bytes() for file in folder.iterdir()} == before
+    assert not list(scratch.iterdir())
 
 
 def test_a_vehicle_teleported_after_a_collision_stays_without_links(tmp_path, start, caplog):
@@ -112,6 +139,7 @@ def test_a_restart_enters_the_same_drive_late(start):
 def test_a_cacc_chain_is_chosen_before_a_tighter_one(tmp_path, start, caplog):
     queue = [vehicle(f"queue{n}", 100 - 10 * n, speed=0, departLane=1) for n in range(3)]
     platoon = [vehicle(name, 200 - 20 * n, type="cacc") for n, name in enumerate("bca")]
+    caplog.set_level("INFO", "platoon_core")
     source = start(sumo_config=configure(tmp_path, queue + platoon), vehicles=3)
     assert source.at(0).position[:, 0].tolist() == [200, 180, 160]
     assert "the platoon is 'b', 'c', 'a', from start_time 0 s" in caplog.text

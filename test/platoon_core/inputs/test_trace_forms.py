@@ -34,7 +34,7 @@ def positions(tmp_path):
     def of(content):
         scenario = load_scenario(trace=write(tmp_path / "trace", content))
         with contextlib.closing(open_source(scenario)) as source:
-            return np.array([source.at(time).position for time in MOMENTS])
+            return np.array([source.at(time).position[:, :2] for time in MOMENTS])
 
     return of
 

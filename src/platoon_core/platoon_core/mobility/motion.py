@@ -7,10 +7,11 @@ import numpy as np
 
 from platoon_core.mobility.sense import SenseCheck
 from platoon_core.settings.scenario import Scenario
-from platoon_core.support.arrays import Array, as_complex, counting
+from platoon_core.support.arrays import Array, Indices, as_complex, counting
 
 _KNOT_SECONDS = 0.01
 _MOST_SLOTS_PER_KNOT = 100
+_STEEPEST_ROAD = 0.2
 
 
 class Snapshot(NamedTuple):
@@ -21,7 +22,7 @@ class Snapshot(NamedTuple):
     """
 
     present: Sequence[bool]  # [vehicle]
-    position: Array  # [vehicle, 2] metres
+    position: Array  # [vehicle, 3] metres
 
 
 class Source(Protocol):
@@ -41,6 +42,7 @@ class Motion(NamedTuple):
     present: Sequence[bool]
     start: Array
     end: Array
+    heights: Array | None = None  # [start or end, vehicle] metres; None if all are zero
 
     @property
     def step(self) -> Array:
@@ -55,6 +57,17 @@ class Motion(NamedTuple):
         """The `position` in each of its slots, [slot, vehicle, 2]."""
         return self.start + self.step * counting(self.slots)[:, None]
 
+    def height(self, slot: int) -> Array:
+        """Metres, [vehicle]: the z that goes with `position`."""
+        height: Array = self.elevations()[slot - self.first_slot]
+        return height
+
+    def elevations(self) -> Array:
+        """The `height` in each of its slots, [slot, vehicle]."""
+        start, end = np.zeros((2, len(self.start))) if self.heights is None else self.heights
+        elevations: Array = start + (end - start) * (counting(self.slots) / self.slots)
+        return elevations
+
     def distance(self, slot: int) -> Array:
         """Metres, [sender, receiver]; not finite where there is no link."""
         distance: Array = self.distances()[slot - self.first_slot]
@@ -65,6 +78,9 @@ class Motion(NamedTuple):
         gone = (counting(self.slots) / self.slots)[:, None]
         place = as_complex(self.start + (self.end - self.start) * gone)
         distances: Array = np.abs(place[:, :, None] - place[:, None, :])
+        if self.heights is not None:
+            height = self.elevations()
+            distances = np.hypot(distances, height[:, :, None] - height[:, None, :])
         distances.reshape(self.slots, -1)[:, :: len(self.start) + 1] = np.inf  # to itself
         return distances
 
@@ -81,6 +97,7 @@ class Mobility:
         self._source, self._sense = source, SenseCheck(scenario, getattr(source, "advice", None))
         self._slots, self._slot_duration = knot_slots(scenario), scenario.slot_duration
         self._servers = np.column_stack([scenario.server_x, scenario.by_server("server_y")])
+        self._axes = np.array([1.0, 1.0, scenario.heights])  # a flat road has no z
         self._knot: tuple[int, Snapshot] | None = None
         self._origin: int | None = None
 
@@ -103,13 +120,23 @@ class Mobility:
         self._knot = first_slot + self._slots, end
         # A vehicle whose position is about to be lost stays where it was last seen.
         end_position = np.where(np.isnan(end.position), start.position, end.position)
+        ends = np.array([start.position, end_position]) * self._axes
         time, seconds = first_slot * self._slot_duration, self._slots * self._slot_duration
-        self._sense.look_at(time, seconds, start.position, end_position)
-        present, ends = start.present, (start.position, end_position)
+        self._sense.look_at(time, seconds, *ends)
+        present, places, heights = start.present, ends[:, :, :2], np.nan_to_num(ends[:, :, 2])
         if len(self._servers):
             present = [*present, *[True] * len(self._servers)]
-            ends = (
-                np.concatenate([ends[0], self._servers]),
-                np.concatenate([ends[1], self._servers]),
-            )
-        return Motion(first_slot, self._slots, present, *ends)
+            places = np.concatenate([places, [self._servers] * 2], axis=1)
+            heights = np.concatenate([heights, heights[:, self._beside_servers(ends[0])]], axis=1)
+        motion = Motion(first_slot, self._slots, present, places[0].copy(), places[1].copy())
+        return motion._replace(heights=heights) if heights.any() else motion
+
+    def _beside_servers(self, vehicles: Array) -> Indices:
+        """[server] The vehicle on whose level it stands, since z may count from the sea.
+
+        That is the nearest, unless it is higher above another than a road could climb.
+        """
+        away = np.abs(as_complex(self._servers)[:, None] - as_complex(vehicles[:, :2]))
+        ceiling = np.nan_to_num(vehicles[:, 2] + _STEEPEST_ROAD * away, nan=np.inf)
+        beside: Indices = ceiling.argmin(axis=1)
+        return beside

@@ -13,9 +13,6 @@ from platoon_core.settings.scenario import Scenario
 from platoon_core.support.arrays import Array
 from platoon_core.support.errors import InputError, quoted, suggestion
 
-_EARTH_RADIUS = 6.371e6
-_FLAT_ENOUGH = 300e3  # metres from a map's origin, where distances are 0.1% short
-
 
 def _chosen_names(scenario: Scenario, tracks: Tracks) -> list[str]:
     """The recording's vehicles that form the platoon."""
@@ -40,20 +37,6 @@ def _advice(scenario: Scenario, tracks: Tracks) -> Advice:
     )
 
 
-def _warn_of_the_earths_curve(scenario: Scenario, tracks: Tracks, names: list[str]) -> None:
-    """Latitudes and longitudes were put on one plane, which fits the earth only near its origin."""
-    middle = scenario.start_time + scenario.slots * scenario.slot_duration / 2
-    parts = [tracks.by_name[name] for name in names]
-    used = np.vstack([places[times.searchsorted(middle) :][:1] for times, places in parts])
-    if len(used) and (away := float(np.median(np.hypot(*used.T)))) > _FLAT_ENOUGH:
-        short = 1 - np.sqrt(max(1 - (away / _EARTH_RADIUS) ** 2, 0))
-        warn_once(
-            Path(scenario.trace),
-            f"{scenario.trace}: this run is {away / 1e3:,.0f} km from the drive's first position, "
-            f"so its distances are up to {short:.1%} too short; give a file of only this part",
-        )
-
-
 class Recorded:
     """A `Source` of positions from a recording.
 
@@ -62,6 +45,8 @@ class Recorded:
     """
 
     def __init__(self, scenario: Scenario, tracks: Tracks) -> None:
+        if scenario.heights and tracks.height_fault:
+            raise InputError(f"{tracks.height_fault}; heights:=false leaves the heights out")
         self._start, self._duration = scenario.start_time, tracks.duration
         self.advice = _advice(scenario, tracks)
         self.spans: dict[str, tuple[float, float]] = {}  # of presence, in the file's time
@@ -75,13 +60,11 @@ class Recorded:
                 warn_once(Path(scenario.trace), message)
             self.spans[name] = car.first, car.last
             self._cars.append(car)
-        if tracks.unit_hints.geographic:
-            _warn_of_the_earths_curve(scenario, tracks, list(self.spans))
 
     def at(self, time: float) -> Snapshot:
         time = min(round(time + self._start, 9), self._duration)
         present = [car.first <= time <= car.last for car in self._cars]
-        position = np.full((len(self._cars), 2), np.nan)
+        position = np.full((len(self._cars), 3), np.nan)
         for index in np.flatnonzero(present):
             position[index] = self._cars[index].position(time)
         return Snapshot(present, position)
@@ -115,7 +98,7 @@ class _Car:
         after = min(max(int(self._times.searchsorted(time, "right")), 1), len(self._times) - 1)
         since, gap = time - self._times[after - 1], self._times[after] - self._times[after - 1]
         if self._unbridged[after - 1] and 0 < since < gap:
-            return np.full(2, np.nan)
+            return np.full(3, np.nan)
         start, end = self._positions[after - 1], self._positions[after]
         position: Array = start + (end - start) * (since / gap)
         return position

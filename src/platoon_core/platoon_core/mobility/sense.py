@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from platoon_core.settings.scenario import Scenario
-from platoon_core.support.arrays import Array, as_complex
+from platoon_core.support.arrays import Array
 from platoon_core.support.errors import InputError
 
 _log = logging.getLogger(__name__)
@@ -28,7 +28,7 @@ class Advice(NamedTuple):
     close: str = ""
     far: str = ""
     fast: str = ""
-    file: str = ""  # a recording, which is refused if most of its platoon starts at fault
+    file: str = ""  # a recording, which is refused for any fault that most of it starts with
 
 
 _FOR_ODOMETRY = Advice(
@@ -73,8 +73,9 @@ class SenseCheck:
                 _log.warning("%s", self._message(time, fault))
 
     def refuse_nonsense(self, time: float, seconds: float, start: Array, end: Array) -> None:
-        for fault in _faults(seconds, start, end) if self._advice.file else ():
-            if fault.general:
+        for fault in _faults(seconds, start, end):
+            is_piled_up = fault.kind == "close" and self._advice.close
+            if fault.general and (self._advice.file or is_piled_up):
                 raise InputError(self._message(time, fault))
 
     def _message(self, time: float, fault: _Fault) -> str:
@@ -85,15 +86,15 @@ class SenseCheck:
 
 def coinciding(position: Array) -> tuple[int, int] | None:
     """Two vehicles that are in one place, if any are."""
-    place = as_complex(position)
-    pairs = np.argwhere(np.triu(np.abs(place[:, None] - place) < _ONE_PLACE, 1))
+    apart = np.linalg.norm(position[:, None] - position, axis=2)
+    pairs = np.argwhere(np.triu(apart < _ONE_PLACE, 1))
     return (int(pairs[0, 0]), int(pairs[0, 1])) if len(pairs) else None
 
 
 def _faults(seconds: float, start: Array, end: Array) -> Iterator[_Fault]:
     """What is wrong with a motion. For so few numbers, plain Python is faster than numpy."""
     here, there = start.tolist(), end.tolist()
-    placed = [vehicle for vehicle, (x, _) in enumerate(here) if not math.isnan(x)]
+    placed = [vehicle for vehicle, (x, *_) in enumerate(here) if not math.isnan(x)]
     gaps = [math.dist(here[a], here[b]) for a, b in itertools.pairwise(placed)]
     speeds = [math.dist(here[vehicle], there[vehicle]) / seconds for vehicle in placed]
 

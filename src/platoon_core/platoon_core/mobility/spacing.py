@@ -73,7 +73,7 @@ class Cruise:
 
     def _line_up(self, leader: float, speed: float) -> Snapshot:
         spacing, ranks = platoon_spacing(speed, self._scenario), range(len(self._present))
-        return Snapshot(self._present, np.array([(leader - spacing * k, 0.0) for k in ranks]))
+        return Snapshot(self._present, np.array([(leader - spacing * k, 0, 0) for k in ranks]))
 
     def close(self) -> None:
         """Nothing is open."""

@@ -18,6 +18,7 @@ from platoon_core.settings.scenario import Scenario
 from platoon_core.support.errors import InputError
 
 _FAR_METRES = 5e3
+_FLAT_ENOUGH = 900e3  # metres from a map's origin, where distances are up to 1% short
 
 
 def survey(scenario: Scenario, tracks: Tracks) -> None:
@@ -28,7 +29,7 @@ def survey(scenario: Scenario, tracks: Tracks) -> None:
     present = {name: stay for name, stay in stays.items() if stay[0] < stay[1]}
     if not scenario.vehicle_ids and len(stays) < len(tracks.by_name):
         chosen = f"the platoon is the first {len(stays)} of its {len(tracks.by_name)} vehicles"
-        warn_once(path, f"{path}: no vehicle_ids, so {chosen}: {listed(list(stays))}")
+        warn_once(path, f"{path}: no vehicle_ids, so {chosen}: {listed(list(stays))}", logging.INFO)
     if absent := [name for name in stays if name not in present]:
         message = f"{path}: not on the road from {start:g} to {end:g} s: {listed(absent)}"
         message += _ways_out(scenario, tracks, stays)
@@ -37,10 +38,18 @@ def survey(scenario: Scenario, tracks: Tracks) -> None:
         warn_once(path, message)
     # Traffic enters one by one, so the first moment with neighbours may not be the run's first.
     seconds = knot_slots(scenario) * scenario.slot_duration
-    check = SenseCheck(scenario, platoon.advice)
+    check, axes = SenseCheck(scenario, platoon.advice), 3 if scenario.heights else 2
     for time in sorted(since - start for since, _ in present.values())[:2]:
-        here, there = platoon.at(time).position, platoon.at(time + seconds).position
+        here, there = (platoon.at(t).position[:, :axes] for t in (time, time + seconds))
         check.refuse_nonsense(time, seconds, here, there)
+    # Latitudes and longitudes were put on one plane, which fits the earth only near its origin.
+    stayers = ((stay, *tracks.by_name[name]) for name, stay in present.items())
+    away = min(np.interp(stay, times, np.hypot(*at.T[:2])).max() for stay, times, at in stayers)
+    if tracks.unit_hints.geographic and away > _FLAT_ENOUGH:
+        raise InputError(
+            f"{path}: this run gets {away / 1e3:,.0f} km from the drive's first position, where "
+            "the earth's curve shortens its distances; give a file of only this part"
+        )
     if scenario.servers:
         _survey_servers(scenario, tracks, present)
 
@@ -53,7 +62,7 @@ def _survey_servers(
     for name, (since, until) in stays.items():
         times, positions = tracks.by_name[name]
         moments = [since, *times[(since < times) & (times < until)], until]
-        places.append(np.transpose([np.interp(moments, times, axis) for axis in positions.T]))
+        places.append(np.transpose([np.interp(moments, times, axis) for axis in positions.T[:2]]))
     path, route = Path(scenario.trace), np.vstack(places)
     start = "the platoon starts at x = {} m, y = {} m".format(*map(round, route[0].tolist()))
     if tracks.unit_hints.geographic:

@@ -19,11 +19,13 @@ CAR, TRUCK = Body(5.0, 2.0, 1.6), Body(13.0, 2.6, 3.0)
 MAST = Body(0.0, 0.0, 5.0)  # of a roadside server, which blocks nothing
 
 
-def tallest_blocker(ends: Indices, places: Complex, steps: Complex, bodies: Array) -> Array:
+def tallest_blocker(
+    ends: Indices, places: Complex, steps: Complex, bodies: Array, ground: Array | None = None
+) -> Array:
     """[link] The height of the tallest member that the line between the ends passes through, or 0.
 
     `ends` is [link, end], and `bodies` [length, width or height, vehicle]. A vehicle points the way
-    that it moves; a parked one, along the line.
+    that it moves; a parked one, along the line. `ground` is the height that each stands on.
     """
     length, width, height = bodies
     member = places - places[ends[:, :1]]
@@ -36,6 +38,10 @@ def tallest_blocker(ends: Indices, places: Complex, steps: Complex, bodies: Arra
     reach = length / 2 * np.abs(heading.imag) + width / 2 * np.abs(heading.real)
     between = (member.real > 0) & (member.real < span) & (np.abs(member.imag) < reach)
     between[far_end] = False
+    if ground is not None:  # one on a bridge, or under it, is out of the way
+        above = ground - ground[ends[:, :1]]
+        road = above[far_end][:, None] * member.real / np.maximum(span, 1e-9)
+        between &= np.abs(above - road) < height
     tallest: Array = np.maximum.reduce(between * height, axis=1)
     return tallest
 

@@ -47,7 +47,7 @@ class Highway(StretchChannel):
         bodies = [TRUCK if k in trucks else CAR for k in range(scenario.vehicles)]
         self._bodies = np.transpose(bodies + [MAST] * scenario.servers)
         self._lower, self._higher = np.sort(self._bodies[2, self._ends]).T
-        self._rise_squared = (self._higher - self._lower) ** 2
+        self._rise = self._bodies[2, a] - self._bodies[2, b]
         self._wavelength = _LIGHT / scenario.carrier_frequency
         self._shadows = Shadows(scenario.seed, (Purpose.SHADOWING, Purpose.BLOCKAGE), self._ends)
         self._scatterers = Scatterers(scenario.seed, self._ends, self._wavelength)
@@ -73,9 +73,13 @@ class Highway(StretchChannel):
         of_ends = course.take(self._ends, axis=1)  # [start or step, link, end]
         start, step = of_ends[:, :, 0] - of_ends[:, :, 1]
         apart = start + step * counting(motion.slots)
-        distance = np.maximum(np.sqrt(_power(apart) + self._rise_squared), _NEAREST)
+        rise, ground = self._rise, None
+        if motion.heights is not None:
+            height, ground = motion.elevations(), motion.heights[0]
+            rise = rise + height[:, self._ends[:, 0]] - height[:, self._ends[:, 1]]
+        distance = np.maximum(np.sqrt(_power(apart) + rise**2), _NEAREST)
 
-        blocker = tallest_blocker(self._ends, course[0], course[1], bodies) * linked
+        blocker = tallest_blocker(self._ends, course[0], course[1], bodies, ground) * linked
         blockage, deviation = blockage_law(distance[0], self._lower, self._higher, blocker)
         blocked, loss = blockage > 0, self.path_loss(distance)
         if self.scenario.shadowing:

@@ -40,6 +40,11 @@ def find_columns(titles: Sequence[str], naming: Naming) -> dict[Key, Column]:
         named[key] = Column(place, unit_in(unit) or stated, typed_unit=bool(unit))
     taken = {column.place for column in named.values()}
     kept = {k: c for k, c in found.items() if c.place not in taken and not _displaced(k, naming)}
+    for car in [car for role, car in kept if role == "z" and ("x", car) in kept | named]:
+        if not (y := (kept | named).get(("y", car))):
+            del kept["z", car]  # which may be the ground's second axis, as in Unity
+        elif titles[y.place + 1 :][:1] == [titles[kept["z", car].place]]:
+            kept["z", car] = Column(y.place + 1, kept["z", car].unit)  # of several, the one by y
     return kept | named
 
 

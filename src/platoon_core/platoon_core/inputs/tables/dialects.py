@@ -37,6 +37,7 @@ _DIALECTS = (
     Dialect(_EPA_TIME),
     *(Dialect({**_EPA_TIME, "speed": (f"Target Speed, {unit}", unit)}) for unit in ("mph", "kph")),
     Dialect(_SUMO_AFTER_A_PERSON),
+    Dialect({"z": ("person_z", "")}),
 )
 _NGSIM_HEADER = "Vehicle_ID Frame_ID Total_Frames Global_Time Local_X Local_Y Global_X Global_Y"
 _NGSIM_WIDTHS = 18, 24  # of its motorways, and of its streets

@@ -11,6 +11,7 @@ Key = tuple[str, int | None]  # a column's role, and its car in a wide table
 
 WAYS_TO_PLACE = (("x", "y"), ("longitude", "latitude"), ("position",))  # the first found wins
 PLACES = tuple(role for way in WAYS_TO_PLACE for role in way)
+HEIGHTS = ("z", "altitude")  # which go with any of those ways
 DETAILS = ("deadline", "cycles", "cycles_per_bit", "result_size")  # that a task may have
 
 _NAMES = {
@@ -21,6 +22,8 @@ _NAMES = {
     "speed": "speed v velocity vehiclespeed cycmps",
     "x": "x e east easting posx positionx xpos xposition vehiclex",
     "y": "y n north northing posy positiony ypos yposition vehicley",
+    "z": "z up posz positionz zpos zposition vehiclez",
+    "altitude": "altitude alt elevation",
     "position": "position pos",
     "latitude": "latitude lat",
     "longitude": "longitude lon long lng",
@@ -44,7 +47,7 @@ _UNITS: dict[str, dict[str, float]] = {
     "speed": {"m/s": 1, "kmph": 1 / 3.6, "ft/s": 0.3048, **FACTORS["m/s"]},
     "x": _LENGTH,
     "y": _LENGTH,
-    "position": _LENGTH,
+    **dict.fromkeys((*HEIGHTS, "position"), _LENGTH),
     "latitude": _ANGLE,
     "longitude": _ANGLE,
     # No kb or mb, which people write for both bits and bytes.

@@ -7,7 +7,7 @@ from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
 from platoon_core.inputs.tables.dialects import dialects_of, implied_header
-from platoon_core.inputs.tables.headings import is_unit, understand
+from platoon_core.inputs.tables.headings import HEIGHTS, is_unit, understand
 from platoon_core.inputs.tables.naming import Naming, locate
 
 MAX_COLUMNS = 2000
@@ -81,7 +81,7 @@ def _has_known_headings(cells: Cells) -> bool:
     roles = {heading.role for cell in cells if (heading := understand(cell))}
     roles |= {role for dialect in dialects_of(cells) for role in dialect.columns}
     timing = roles & {"time", "date"}
-    return bool(timing and roles - timing)
+    return bool(timing and roles - timing - set(HEIGHTS))
 
 
 def _by_headings(

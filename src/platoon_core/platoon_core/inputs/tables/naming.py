@@ -4,14 +4,22 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from platoon_core.inputs.tables.headings import DETAILS, PLACES, Key, squashed, understand, way_of
+from platoon_core.inputs.tables.headings import (
+    DETAILS,
+    HEIGHTS,
+    PLACES,
+    Key,
+    squashed,
+    understand,
+    way_of,
+)
 from platoon_core.support.errors import InputError, quoted
 
 _ROLES = {
-    "trace_columns": ("time", "date", "vehicle", "speed", *PLACES),
+    "trace_columns": ("time", "date", "vehicle", "speed", *PLACES, *HEIGHTS),
     "task_columns": ("time", "date", "vehicle", "size", *DETAILS),
 }
-_SHORT = {"latitude": "lat", "longitude": "lon"}
+_SHORT = {"latitude": "lat", "longitude": "lon", "altitude": "alt"}
 _BEFORE_A_ROLE = re.compile(r"[,;](?=\s*\w+\s*=)")  # other commas belong to a heading
 _WITH_UNIT = re.compile(r"(.*\S)\s*[(\[]([^(\[]*)[)\]]")
 _ALWAYS = re.compile(r"always\s+(\S.*)", re.IGNORECASE)
@@ -67,7 +75,7 @@ def parse_naming(setting: str, text: str) -> Naming:
             raise InputError(f"{setting}: {quoted(name)} is not a role; use {roles}")
         if heading.unit:
             raise InputError(f"{setting}: in {quoted(pair)}, put the unit last, in brackets")
-        if heading.car is not None and heading.role not in PLACES:
+        if heading.car is not None and heading.role not in (*PLACES, *HEIGHTS):
             raise InputError(f"{setting}: only positions are numbered, not {quoted(name)}")
         if (heading.role, heading.car) in sources:
             raise InputError(f"{setting}: {quoted(name)} is given twice")

@@ -9,6 +9,7 @@ from pathlib import Path
 from platoon_core.inputs.faults import Fault, first_of
 from platoon_core.inputs.tables.columns import Column, find_columns, listed
 from platoon_core.inputs.tables.headings import (
+    HEIGHTS,
     PLACES,
     WAYS_TO_PLACE,
     Key,
@@ -73,6 +74,10 @@ class Table:
             raise self.too_little("a header, but no rows")
         for way in WAYS_TO_PLACE:
             self._share_units(way)
+        for (role, car), z in self._columns.items():
+            x = self._columns.get(("x", car))
+            if role == "z" and x and not z.unit and x.unit != "km":
+                self._columns[role, car] = z._replace(unit=x.unit)
         assumed = (column.assumption for column in self._columns.values() if column.unit)
         if assumption := next(filter(None, assumed), ""):
             warn(f"{path}: {assumption}; {naming.setting} can give other units")
@@ -132,8 +137,9 @@ class Table:
 
     def read_on(self, rows: float) -> bool:
         """Add up to so many rows, and tell whether there were any."""
-        needed = max((column.place + 1 for column in self._columns.values()), default=0)
-        width, header = max(self.width, needed), self.first_row if self._headed else None
+        ends = {column.place + 1: role for (role, _), column in self._columns.items()}
+        needed = max((end for end, role in ends.items() if role not in HEIGHTS), default=0)
+        width, header = max([self.width, *ends]), self.first_row if self._headed else None
         before = len(self.lines)
         for line, raw in self._rows:
             cells = list(map(str.strip, raw))

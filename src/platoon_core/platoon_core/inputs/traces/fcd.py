@@ -35,7 +35,7 @@ def read_fcd(path: Path, file: BinaryIO, naming: Naming) -> Table:
 
 def _rows(path: Path, file: BinaryIO, wanted: list[str], faults: list[Fault]) -> Iterator[Row]:
     parser, now, found = expat.ParserCreate(), None, False
-    rows = [(1, ["time (s)", *wanted])]
+    rows = [(1, ["time (s)", *wanted, "z"])]
 
     def start(tag: str, attributes: dict[str, str]) -> None:
         nonlocal now, found
@@ -44,7 +44,8 @@ def _rows(path: Path, file: BinaryIO, wanted: list[str], faults: list[Fault]) ->
         elif tag == "vehicle" and now is not None:
             if missing := [name for name in wanted if name not in attributes]:
                 raise file_error(path, parser.CurrentLineNumber, _without(missing, attributes))
-            rows.append((parser.CurrentLineNumber, [now, *(attributes[name] for name in wanted)]))
+            cells = [now, *(attributes[name] for name in wanted), attributes.get("z", "")]
+            rows.append((parser.CurrentLineNumber, cells))
             found = True
 
     def refuse_entity(*_: object) -> None:

@@ -8,6 +8,7 @@ from platoon_core.inputs.tables.missing import lacking, likely_title
 from platoon_core.inputs.tables.table import Table
 from platoon_core.inputs.tables.times import read_times
 from platoon_core.inputs.text import warn
+from platoon_core.inputs.traces.heights import read_heights
 from platoon_core.inputs.traces.samples import Samples, Tracks, sort_into_tracks
 from platoon_core.support.arrays import Array
 from platoon_core.support.errors import InputError, quoted
@@ -30,7 +31,9 @@ def _wide(table: Table) -> Samples:
     names = [str(car) for car in cars for _ in times]
     places = np.vstack([_places(table, each) for each in keys])
     lines, columns = table.lines * len(cars), [key for each in keys for key in each]
-    return Samples(lines, names, np.tile(times, len(cars)), places, columns)
+    heights, faults = zip(*(read_heights(table, each[0]) for each in keys), strict=True)
+    times, fault = np.tile(times, len(cars)), next(filter(None, faults), "")
+    return Samples(lines, names, times, places, columns, np.concatenate(heights), fault)
 
 
 def _long(table: Table, typed: bool) -> Samples:
@@ -53,7 +56,7 @@ def _long(table: Table, typed: bool) -> Samples:
     frames = np.array(list(map(float, counts))) if counted else None
     times, owners = read_times(table)[0], dict(zip(table.lines, names, strict=True))
     table.faults = [fault._replace(vehicle=owners.get(fault.line, "")) for fault in table.faults]
-    return Samples(table.lines, names, times, places, keys, frames)
+    return Samples(table.lines, names, times, places, keys, *read_heights(table, keys[0]), frames)
 
 
 def _compare_speeds(table: Table, tracks: Tracks) -> None:
@@ -62,7 +65,7 @@ def _compare_speeds(table: Table, tracks: Tracks) -> None:
     steps = np.vstack([np.diff(np.column_stack(each), axis=0) for each in tracks.by_name.values()])
     if not (len(steps) and (stated > 1).any() and (mean := np.nanmean(stated)) > 1):
         return
-    driven = np.hypot(*steps[:, 1:].T).mean() / np.median(steps[:, 0])
+    driven = np.hypot(*steps[:, 1:3].T).mean() / np.median(steps[:, 0])
     if not 0.4 * driven < mean < 5 * driven:
         way_out = f"name the unit of the times or the positions in {table.naming.setting}"
         factor = table.factor(("time", None)) if table.has("time") else 0

@@ -9,6 +9,7 @@ from platoon_core.inputs.tables.headings import Key
 from platoon_core.inputs.tables.table import Table
 from platoon_core.inputs.text import warn
 from platoon_core.inputs.traces.geodesy import east_north
+from platoon_core.inputs.traces.heights import filled, uneven
 from platoon_core.inputs.traces.ordering import Rows, rows_in_order, vehicles_in_order
 from platoon_core.inputs.traces.unit_hints import UnitHints, hints_for
 from platoon_core.support.arrays import Array
@@ -26,6 +27,8 @@ class Samples(NamedTuple):
     times: Array
     places: Array  # [sample, 2]; NaN where the file is blank
     keys: list[Key]  # the columns of the places
+    heights: Array  # metres; NaN where there is none
+    height_fault: str
     frames: Array | None = None  # a counter beside the clock
 
 
@@ -33,7 +36,7 @@ class Track(NamedTuple):
     """One vehicle's recorded positions over time."""
 
     times: Array
-    positions: Array  # [sample, 2] metres
+    positions: Array  # [sample, 3] metres
 
 
 class Tracks(NamedTuple):
@@ -43,6 +46,7 @@ class Tracks(NamedTuple):
     duration: float
     unit_hints: UnitHints
     faults: list[Fault]
+    height_fault: str
 
 
 def sort_into_tracks(table: Table, samples: Samples) -> Tracks:
@@ -59,13 +63,19 @@ def sort_into_tracks(table: Table, samples: Samples) -> Tracks:
         raise table.too_little("no positions; their cells are all blank")
     rows_of = {name: np.array(listed[name]) for name in vehicles_in_order(list(listed))}
     rows_of = {name: rows[~np.isnan(times[rows])] for name, rows in rows_of.items()}
-    tracks = {}
+    tracks, has_heights, heights = {}, {}, np.round(samples.heights, DECIMALS)
     for name, rows in rows_in_order(rows_of, times, places, samples.frames).items():
         repeated = (np.diff(times[rows]) == 0) & (np.diff(places[rows], axis=0) == 0).all(axis=1)
         rows = np.delete(rows, np.flatnonzero(repeated) + 1)
         rows = rows[in_step([lines[row] for row in rows.tolist()], times[rows], faults, name)]
-        tracks[name] = Track(times[rows[known[rows]]], places[rows[known[rows]]])
-    return Tracks(tracks, float(np.nanmax(times)), hints, timed(faults, lines, times, samples=True))
+        rows = rows[known[rows]]
+        positions = np.column_stack([places[rows], filled(times[rows], heights[rows])])
+        tracks[name] = Track(times[rows], positions)
+        if len(rows):
+            has_heights[name] = bool(np.isfinite(heights[rows]).any())
+    faults = timed(faults, lines, times, samples=True)
+    height_fault = samples.height_fault or uneven(table, has_heights)
+    return Tracks(tracks, float(np.nanmax(times)), hints, faults, height_fault)
 
 
 def in_step(lines: list[int], times: Array, faults: list[Fault], vehicle: str = "") -> Rows:

@@ -1,11 +1,13 @@
 """The Gazebo whose `gz` is on the PATH: its Python, and the environment that it runs in."""
 
+import contextlib
 import os
 import shutil
 import sys
 from collections.abc import Iterable
 from pathlib import Path
 from typing import NamedTuple
+from xml.etree import ElementTree
 
 from platoon_core.support.errors import InputError
 
@@ -15,6 +17,7 @@ HOW_TO_GET = (
     "and source ROS"
 )
 _MODELS = Path(__file__).with_name("models")
+_PLUGINS, _RESOURCES = "GZ_SIM_SYSTEM_PLUGIN_PATH", "GZ_SIM_RESOURCE_PATH"
 
 
 class Installation(NamedTuple):
@@ -34,24 +37,44 @@ def find_gazebo() -> Installation:
 
 
 def _environment(gz: Path) -> dict[str, str]:
-    # ROS's packages put each of Gazebo's libraries in a folder of its own, which ./run forgets.
-    prefix = gz.parents[1]
-    vendors = sorted(prefix.parent.glob("*_vendor")) if prefix.name == "gz_tools_vendor" else []
-    libraries = [each / "lib" for each in vendors]
-    modules = [each for lib in libraries for each in lib.glob("python*")]
-    modules += [each for lib in libraries for each in lib.glob("python*/*-packages")]
+    """The paths of the user's shell, and those that ros_gz_sim's launch file adds to them."""
+    libraries = _not_ours(_entries("LD_LIBRARY_PATH"))
+    resources = _exported("gazebo_model_path", "gazebo_media_path")
     paths = {
         "PATH": [gz.parent, *_entries("PATH")],  # conda's gz needs the ruby beside it
-        "PYTHONPATH": [*modules, *_not_ours(_entries("PYTHONPATH"))],
-        "LD_LIBRARY_PATH": [*libraries, *_not_ours(_entries("LD_LIBRARY_PATH"))],
-        "GZ_SIM_RESOURCE_PATH": [*_entries("GZ_SIM_RESOURCE_PATH"), _MODELS],
+        "AMENT_PREFIX_PATH": _entries("AMENT_PREFIX_PATH"),
+        "PYTHONPATH": [*_vendored_bindings(gz), *_not_ours(_entries("PYTHONPATH"))],
+        "LD_LIBRARY_PATH": libraries,
+        _PLUGINS: [*_entries(_PLUGINS), *libraries, *_exported("plugin_path")],
+        _RESOURCES: [*_entries(_RESOURCES), *resources, _MODELS],
     }
     joined = {name: os.pathsep.join(map(str, folders)) for name, folders in paths.items()}
     return {**os.environ, **joined, "GZ_IP": os.environ.get("GZ_IP") or "127.0.0.1"}
 
 
+def _vendored_bindings(gz: Path) -> list[Path]:
+    """ROS's packages put each of Gazebo's libraries in a folder of its own."""
+    places = "*_vendor/lib/python*", "*_vendor/lib/python*/*-packages"
+    is_vendored = gz.parents[1].name == "gz_tools_vendor"
+    return [each for place in places if is_vendored for each in sorted(gz.parents[2].glob(place))]
+
+
 def _entries(variable: str) -> list[Path]:
-    return [Path(each) for each in os.environ.get(variable, "").split(os.pathsep) if each]
+    """A variable's folders, beginning with those of a sourced ROS, which ./run has set aside."""
+    values = (os.environ.get(name, "") for name in (f"PLATOON_SOURCED_{variable}", variable))
+    return [Path(each) for value in values for each in value.split(os.pathsep) if each]
+
+
+def _exported(*attributes: str) -> list[Path]:
+    """The folders that ROS packages name in `<export><gazebo_ros …/></export>`."""
+    folders = []
+    for prefix in _entries("AMENT_PREFIX_PATH"):
+        for manifest in sorted(prefix.glob("share/*/package.xml")):
+            with contextlib.suppress(OSError, ElementTree.ParseError):
+                for export in ElementTree.parse(manifest).iterfind("export/gazebo_ros"):
+                    named = filter(None, map(export.get, attributes))
+                    folders += [each.replace("${prefix}", str(manifest.parent)) for each in named]
+    return list(map(Path, folders))
 
 
 def _not_ours(folders: Iterable[Path]) -> list[Path]:

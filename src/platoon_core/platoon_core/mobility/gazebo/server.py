@@ -1,10 +1,12 @@
 """Our side of the process that hosts Gazebo, with Gazebo's complaints in its own words."""
 
+import itertools
 import logging
 import os
 import re
 import select
 import signal
+import subprocess
 from collections.abc import Sequence
 from pathlib import Path
 from typing import IO, Any, NamedTuple
@@ -12,7 +14,7 @@ from typing import IO, Any, NamedTuple
 from platoon_core.mobility.child import Child
 from platoon_core.mobility.gazebo import window
 from platoon_core.mobility.gazebo.installation import HOW_TO_GET, find_gazebo
-from platoon_core.support.errors import InputError, PlatoonError
+from platoon_core.support.errors import InputError, PlatoonError, quoted
 
 Places = dict[str, tuple[float, float, float]]  # by model
 
@@ -22,15 +24,18 @@ _COLOUR = re.compile(r"\x1b\[[0-9;]*m")
 # Harmonic writes "[Err] [Server.cc:198] …", and Jetty "(date) [error] [Server.cc:198] …".
 _COMPLAINT = re.compile(r"(?:\[(?:Err|Wrn|error|warning)\]|^Error|^Warning) (?:\[\S+:\d+\] )?(.+)")
 _NOT_LOADED = re.compile(r"^Error Code \d+")  # Jetty goes on without what it could not load
+_FAILED_PLUGIN = re.compile(r"(?:Failed to load system plugin|Requested library name:) \[(.+?)\]")
 _HARMLESS = ("Unable to open display", "Ogre2Camera::SetVisibilityMask", "Trying to serialize")
 
 
 class Loaded(NamedTuple):
     """A world, as Gazebo has loaded it."""
 
+    name: str
     start_time: float
     step_length: float
     is_static: dict[str, bool]  # by model, in the world's order
+    actors: list[str]
     files: list[str]  # that its models come from
 
 
@@ -41,7 +46,11 @@ class Server(Child):
         self._gazebo = gazebo = find_gazebo()
         command = [gazebo.python, str(Path(__file__).with_name("worker.py"))]
         self._wanted_time = 0.0
-        environment = gazebo.environment | ({"GZ_PARTITION": partition} if partition else {})
+        self._failed_plugins: list[str] = []  # by library
+        self._complaints: list[str] = []  # from loading
+        self._environment = environment = gazebo.environment | (
+            {"GZ_PARTITION": partition} if partition else {}
+        )
         # In a session of its own it gets no Ctrl-C, and we can end its window along with it.
         super().__init__("Gazebo", command, quiet, env=environment, start_new_session=True)
 
@@ -59,8 +68,32 @@ class Server(Child):
             raise InputError("\n".join([refusal, *complaints[:10]]))
         if not (loaded := Loaded(*answer)).step_length:
             raise InputError(f"gazebo_world: time stands still in {world}; see <max_step_size>")
-        self.relay(complaints)
+        self._failed_plugins = _FAILED_PLUGIN.findall("\n".join(messages))
+        self._complaints = complaints
         return loaded
+
+    def check_plugins(self, world: str, models: Sequence[str]) -> None:
+        """Refuse these models if a plugin of theirs has not loaded, or else log the complaints."""
+        text = self._as_sdf(world) if self._failed_plugins else ""
+        for model, library in itertools.product(models, self._failed_plugins):
+            own = re.search(rf"(?ms)^( +)<model name='{re.escape(model)}'.*?^\1</model>", text)
+            if not own or f"filename='{library}'" in own[0]:
+                raise InputError(
+                    f"gazebo_world: Gazebo cannot load the plugin {library}, of the model "
+                    f"{quoted(model)}. Check its name, and source its workspace or add its folder "
+                    "to GZ_SIM_SYSTEM_PLUGIN_PATH"
+                )
+        self.relay(self._complaints)
+
+    def _as_sdf(self, world: str) -> str:
+        """The world with all that it includes. Only this tells whose a plugin is."""
+        command = [self._gazebo.gz, "service", "-s", f"/world/{world}/generate_world_sdf"]
+        command += ["--reqtype", "gz.msgs.SdfGeneratorConfig", "--reptype", "gz.msgs.StringMsg"]
+        command += ["--req", "global_entity_gen_config {expand_include_tags {data: true}}"]
+        told = subprocess.run(
+            [*command, "--timeout", "20000"], env=self._environment, capture_output=True
+        )
+        return told.stdout.decode("unicode_escape").encode("latin-1").decode(errors="replace")
 
     def follow(self, models: Sequence[str]) -> None:
         """Choose the models whose places are told."""

@@ -29,7 +29,7 @@ class Gazebo:
     """A `Source` of positions from Gazebo. A vehicle is absent while its model does not exist."""
 
     advice = Advice(
-        close="A model's place is that of its frame, so give each one a <pose> of its own",
+        close="Give each model a <pose> of its own",
         far="Choose models that drive together with vehicle_ids",
         fast="Was the model moved by hand, or has the physics become unstable?",
     )
@@ -43,7 +43,7 @@ class Gazebo:
             if partition := opened.enter_context(claim_partition()):
                 _log.info("another run has Gazebo's topics; ours have GZ_PARTITION=%s", partition)
             self._server = opened.enter_context(contextlib.closing(Server(partition, quiet=False)))
-            _load(self._server, scenario)
+            _load(self._server, scenario, self._models)
             self._server.follow(self._models)
             if scenario.gazebo_gui:
                 self._open_window()
@@ -53,7 +53,7 @@ class Gazebo:
         then = self._start_time + time
         places = self._server.places_at(then, then + self._lead if self._lead else None)
         self._watch.look_at(time, places)
-        position = np.array([places.get(name, _NOWHERE)[:2] for name in self._models])
+        position = np.array([places.get(name, _NOWHERE) for name in self._models])
         return Snapshot([name in places for name in self._models], position)
 
     def close(self) -> None:
@@ -70,16 +70,18 @@ class Gazebo:
 def check_world(scenario: Scenario) -> None:
     """Refuse a scenario that Gazebo cannot run."""
     with _trial_server() as server:
-        _load(server, scenario)
+        _load(server, scenario, _models_of(scenario))
 
 
 def moving_models(world: str) -> list[str]:
     """The models of a world that are not static, in the order of its file."""
     with _trial_server() as server:
-        is_static = server.load(Path(world), seed=0).is_static
+        loaded = server.load(Path(world), seed=0)
+    is_static = loaded.is_static
     if not (moving := [name for name, static in is_static.items() if not static]):
         there = f"; name some of {listed(list(is_static))} with vehicle_ids" if is_static else ""
-        raise InputError(f"gazebo_world: no model in {world} can move{there}")
+        actors = f". {_of_an_actor(loaded.actors[0])}" if loaded.actors else ""
+        raise InputError(f"gazebo_world: no model in {world} can move{there}{actors}")
     return moving
 
 
@@ -103,7 +105,7 @@ def _models_of(scenario: Scenario) -> Sequence[str]:
     return scenario.vehicle_ids if scenario.gazebo_world else road.car_names(scenario)
 
 
-def _load(server: Server, scenario: Scenario) -> None:
+def _load(server: Server, scenario: Scenario, platoon: Sequence[str]) -> None:
     has_a_screen = os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY")
     if scenario.gazebo_gui and not has_a_screen and os.uname().sysname == "Linux":
         raise InputError("gazebo_gui: there is no display to open a window on; DISPLAY is not set")
@@ -123,8 +125,15 @@ def _load(server: Server, scenario: Scenario) -> None:
             "the run's clock; remove <initial_sim_time>"
         )
     if missing := [name for name in scenario.vehicle_ids if name not in models]:
+        if missing[0] in loaded.actors:
+            raise InputError(f"vehicle_ids: {_of_an_actor(missing[0])}")
         there = listed(sorted(models, key=models.__getitem__)) or "none"  # the moving ones first
         raise InputError(
             f"vehicle_ids: Gazebo's world has no model {quoted(missing[0])}. It has {there}"
             + suggestion(missing[0], models)
         )
+    server.check_plugins(loaded.name, platoon)
+
+
+def _of_an_actor(name: str) -> str:
+    return f"{quoted(name)} is an actor, which only rendering moves; a vehicle must be a <model>"

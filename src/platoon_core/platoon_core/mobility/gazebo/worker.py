@@ -20,6 +20,7 @@ from typing import IO, Any
 _RELEASES = (("math", "common", "sim"), ("math8", "common6", "sim9"), ("math7", "common5", "sim8"))
 _WARNINGS_AND_ERRORS = 2
 _SECONDS_TO_END = 2.0
+_HALF_A_CAR = 2.5  # metres
 
 Places = dict[str, tuple[float, float, float]]  # by model
 
@@ -33,6 +34,7 @@ class World:
         math.Rand.seed(seed % 2**32)
         self._is_static: dict[str, bool] = {}
         self._files: list[str] = []
+        self._actors: list[str] = []
         self._followed: list[str] = []
         self._samples: list[tuple[timedelta, Places]] = []  # around the wanted time
         self._now = self._step = self._wanted = timedelta()
@@ -44,12 +46,13 @@ class World:
         self._fixture.on_update(self._after_step)
         self._fixture.finalize()
 
-    def begin(self) -> tuple[float, float, dict[str, bool], list[str]] | None:
+    def begin(self) -> tuple[Any, ...] | None:
         """Take the first step. Returns the fields of a `Loaded`, or None if nothing has loaded."""
         self._fixture.server().run(True, 1, False)
         if self._start is None:
             return None
-        return self._start.total_seconds(), self._step.total_seconds(), self._is_static, self._files
+        start, step = self._start.total_seconds(), self._step.total_seconds()
+        return self._name, start, step, self._is_static, self._actors, self._files
 
     def follow(self, models: list[str]) -> None:
         self._followed = models
@@ -91,6 +94,7 @@ class World:
             self._name = world.name(entities)
             models = [*map(self._sim.Model, sorted(world.models(entities)))]
             self._is_static = {each.name(entities): each.static(entities) for each in models}
+            self._actors = [self._sim.Actor(each).name(entities) for each in world.actors(entities)]
             self._followed = list(self._is_static)
             for model in models:  # which grows by the nested ones
                 self._files.append(model.source_file_path(entities))
@@ -110,10 +114,23 @@ class World:
         world, places = self._sim.World(self._sim.world_entity(entities)), {}
         for name in self._followed:
             if model := world.model_by_name(entities, name):
-                # Model has no world_pose in Python, and Link's works for any entity.
-                pose = self._sim.Link(model).world_pose(entities)
+                pose = self._pose_of_body(self._sim.Model(model), entities)
                 places[name] = pose.x(), pose.y(), pose.z()
         return places
+
+    def _pose_of_body(self, model: Any, entities: Any) -> Any:
+        """In its parent's frame: a model's own frame, unless its body is somewhere else.
+
+        Actor's `pose` reads what physics writes, for any entity. Link's `world_pose` would prefer
+        a component that some systems add to a model, and that nobody updates.
+        """
+        pose = self._sim.Actor(model.entity()).pose(entities)
+        if link := model.canonical_link(entities):
+            body = self._sim.Actor(link).pose(entities)
+            return pose * body if body.pos().length() > _HALF_A_CAR else pose
+        for nested in sorted(model.models(entities))[:1]:
+            return pose * self._pose_of_body(self._sim.Model(nested), entities)
+        return pose
 
 
 def _between(start: Any, end: Any, share: float) -> Any:

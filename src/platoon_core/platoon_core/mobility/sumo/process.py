@@ -6,6 +6,7 @@ libraries that clash with pyarrow's.
 
 import os
 import sys
+import tempfile
 from typing import Any
 
 from platoon_core.mobility.child import Child
@@ -17,7 +18,9 @@ class SumoProcess(Child):
     """A child process that holds SUMO and answers our requests."""
 
     def __init__(self, relay_warnings: bool) -> None:
-        command = [sys.executable, "-m", "platoon_core.mobility.sumo.worker"]
+        # A run is a part of the user's simulation, and must not replace the outputs of the whole.
+        self._outputs = tempfile.TemporaryDirectory(prefix="platoon-sumo-")
+        command = [sys.executable, "-m", "platoon_core.mobility.sumo.worker", self._outputs.name]
         environment = {**os.environ, "PYTHONPATH": os.pathsep.join(sys.path)}
         super().__init__("SUMO", command, quiet=not relay_warnings, env=environment)
 
@@ -30,6 +33,10 @@ class SumoProcess(Child):
             raise answer
         self.relay([line for line in messages if line.startswith("Warning")])
         return answer
+
+    def close(self) -> None:
+        with self._outputs:
+            super().close()
 
 
 def _errors_among(messages: list[str]) -> list[str]:

@@ -13,6 +13,8 @@ from platoon_core.support.errors import InputError, quoted, suggestion
 LONGEST_GAP = 150.0  # metres, beyond which a vehicle is not following the one ahead
 LOOK_AHEAD = 600.0  # simulated seconds for which we wait for a vehicle
 _SECONDS_TO_CONNECT = 5
+_DEEPEST_FOLDER = 64
+_NOWHERE = (math.nan,) * 3
 
 
 class Platoon(NamedTuple):
@@ -79,7 +81,7 @@ class Simulation:
         # A short teleport begins and ends within a step, and must not be interpolated either.
         jumping = {*vehicle.getTeleportingIDList(), *self.api.simulation.getEndingTeleportIDList()}
         placed = set(vehicle.getIDList()) - jumping
-        position = [vehicle.getPosition(name) if name in placed else (np.nan,) * 2 for name in ids]
+        position = [vehicle.getPosition3D(name) if name in placed else _NOWHERE for name in ids]
         return Snapshot([name in placed or name in jumping for name in ids], np.array(position))
 
     def close(self) -> None:
@@ -106,11 +108,15 @@ class Attached(Simulation):
 class Started(Simulation):
     """A SUMO of our own, which opens no port. Seed 0 keeps the configuration's seed."""
 
-    def __init__(self, config: str, seed: int = 0) -> None:
+    def __init__(self, config: str, seed: int = 0, outputs: str = "") -> None:
+        """The files that the configuration would write go to the folder `outputs`."""
         import libsumo
 
         self._options = ["-c", config, "--random", "false", "--remote-port", "0"]
         self._options += ["--aggregate-warnings", "10"]
+        if outputs:
+            # SUMO puts the prefix between each file's folder and its name, so it climbs out first.
+            self._options += ["--output-prefix", f"{'../' * _DEEPEST_FOLDER}{outputs}/"]
         if seed:
             self._options += ["--seed", str(seed % 2**31)]
         libsumo.start(["sumo", *self._options])

@@ -25,7 +25,7 @@ class Sumo:
     """
 
     advice = Advice(
-        close="They collide in SUMO, or its roads cross at different heights, which we ignore",
+        close="They collide in SUMO, or its roads cross without heights",
         far="Choose vehicles that drive together with vehicle_ids, or another start_time",
         fast="Check the speeds in SUMO's network and types, and any client that moves vehicles",
     )
@@ -37,7 +37,7 @@ class Sumo:
         self._frames: dict[int, Snapshot] = {}
         self._seen = np.zeros(scenario.vehicles, dtype=bool)
         if not scenario.vehicle_ids and (scenario.sumo_config or scenario.sumo_port):
-            _log.warning(
+            _log.info(
                 "no vehicle_ids, so the platoon is %s, from start_time %g s",
                 ", ".join(map(quoted, self.platoon.ids)),
                 self.platoon.start_time,

@@ -3,6 +3,7 @@
 import contextlib
 import os
 import pickle
+import shutil
 import signal
 import sys
 from collections.abc import Iterator
@@ -15,11 +16,11 @@ from platoon_core.settings.scenario import Scenario
 from platoon_core.support.errors import InputError, PlatoonError
 
 
-def serve(requests: Iterator[Any]) -> Iterator[object]:
+def serve(requests: Iterator[Any], outputs: str) -> Iterator[object]:
     """Answer a `Scenario` with its `Platoon`, and then each step's number with its `Snapshot`."""
     scenario = next(requests)
     with _sumo_errors():
-        simulation, platoon = _open(scenario)
+        simulation, platoon = _open(scenario, outputs)
         with contextlib.closing(simulation):
             yield platoon
             for step in requests:
@@ -27,13 +28,13 @@ def serve(requests: Iterator[Any]) -> Iterator[object]:
                 yield simulation.snapshot(platoon.ids)
 
 
-def _open(scenario: Scenario) -> tuple[Simulation, Platoon]:
+def _open(scenario: Scenario, outputs: str) -> tuple[Simulation, Platoon]:
     simulation: Simulation
     ids = scenario.vehicle_ids
     if scenario.sumo_port:
         simulation = Attached(scenario.sumo_port)
     elif scenario.sumo_config:
-        simulation = Started(scenario.sumo_config, scenario.seed)
+        simulation = Started(scenario.sumo_config, scenario.seed, outputs)
         simulation.check_ids(scenario)
     else:
         ids = ids or tuple(f"vehicle_{index}" for index in range(scenario.vehicles))
@@ -72,11 +73,13 @@ def main() -> None:
     with os.fdopen(os.dup(1), "wb") as answers, open(os.devnull, "wb") as nowhere:
         os.dup2(nowhere.fileno(), 1)
         try:
-            for answer in serve(_requests(sys.stdin.buffer)):
+            for answer in serve(_requests(sys.stdin.buffer), sys.argv[1]):
                 pickle.dump(answer, answers)
                 answers.flush()
         except PlatoonError as error:
             pickle.dump(error, answers)
+        finally:
+            shutil.rmtree(sys.argv[1], ignore_errors=True)  # the parent may have been killed
 
 
 if __name__ == "__main__":
