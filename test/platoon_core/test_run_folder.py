@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 
 from graph import PLATOON, wait_until
+from own_policies import FAILING, contents, write_module
 from platoon import load_scenario, simulate
 from platoon_core.engine import Engine
 from platoon_core.support.errors import InputError
@@ -41,6 +42,26 @@ def test_an_earlier_run_is_replaced_only_when_asked_and_other_files_never():
     simulate(load_scenario(slots=10, overwrite=True, **settings))
     assert len(pd.read_csv("run/slots.csv")) == 10
     assert Path("run/notes.txt").read_text() == "mine"
+
+
+@pytest.mark.parametrize("ending", ["first slot", "hundredth slot", "interrupted"])
+def test_an_earlier_run_is_replaced_only_by_a_result(ending, monkeypatch):
+    write_module(monkeypatch)
+    settings = {"output": "run", "overwrite": True, "arrival_rate": 500, "arrivals": "periodic"}
+    simulate(load_scenario(slots=20, policy="local", **settings))
+    earlier = contents("run")
+    if ending == "interrupted":
+        with Engine(load_scenario(policy="local", **settings)) as engine:
+            engine.step()
+    else:
+        at = {"policy.at": 0 if ending == "first slot" else 100}
+        assert "out of ideas" in simulate(load_scenario(policy=FAILING, **at, **settings)).error
+    assert contents("run").items() >= earlier.items()
+
+    with Engine(load_scenario(slots=0, policy="local", **settings)) as endless:
+        endless.step()
+    assert contents("run").keys() == earlier.keys()
+    assert len(pd.read_csv("run/slots.csv")) == 1
 
 
 @pytest.mark.parametrize(
@@ -104,3 +125,6 @@ def test_tables_stay_whole_when_no_more_can_be_written():
     slots = pd.read_csv("run/slots.csv")
     assert len(slots) > 50
     assert slots.notna().all(axis=None)
+    summary = json.loads(Path("run/summary.json").read_text())
+    assert summary["slots"] == 3000
+    assert f"the tables end after {len(slots):,} slots" in summary["output_error"]

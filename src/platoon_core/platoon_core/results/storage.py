@@ -3,6 +3,7 @@
 import contextlib
 import os
 import sys
+import tempfile
 from collections.abc import Iterable
 from pathlib import Path
 from typing import BinaryIO
@@ -10,6 +11,7 @@ from typing import BinaryIO
 from platoon_core.support.errors import InputError
 
 _TAIL_BYTES = 2**16  # longer than any row
+_RESERVED_BYTES = 2**15  # more than a summary
 
 
 def replace_text(path: Path, text: str) -> None:
@@ -42,6 +44,29 @@ def claim(file: BinaryIO) -> None:
             pass  # some file systems have no locks
 
 
+class RewrittenText:
+    """A short file that can still be replaced on a full disk, as a nameless file holds its room."""
+
+    def __init__(self, path: Path) -> None:
+        self._path = path
+        self._room = tempfile.TemporaryFile(buffering=0, dir=path.parent)  # noqa: SIM115
+        self._reserve()
+
+    def write(self, text: str) -> None:
+        self._room.truncate(self._room.seek(0))
+        try:
+            replace_text(self._path, text)
+        finally:
+            self._reserve()
+
+    def close(self) -> None:
+        self._room.close()
+
+    def _reserve(self) -> None:
+        with contextlib.suppress(OSError):
+            self._room.write(os.urandom(_RESERVED_BYTES))  # a file system may compress zeros
+
+
 class AppendedLines:
     """A text file that only ever ends on a whole line, and has one writer."""
 
@@ -52,7 +77,12 @@ class AppendedLines:
         self.last_line = self._drop_cut_line()
         if not self.last_line:
             self._waiting.append(header)
-            self.flush()
+            try:
+                self.flush()
+            except OSError:
+                self.close()
+                path.unlink()  # without its header it would not be known as ours
+                raise
 
     def add(self, cells: Iterable[object]) -> None:
         self._waiting.append(",".join(map(str, cells)))
@@ -60,13 +90,13 @@ class AppendedLines:
     def flush(self) -> None:
         data = "".join(f"{line}\n" for line in self._waiting).encode()
         self._waiting.clear()
-        try:
-            while data:
-                data = data[self._file.write(data) :]
-        except OSError:
-            with contextlib.suppress(OSError):
-                self._drop_cut_line()
-            raise
+        self._size_before_flush = self._file.seek(0, os.SEEK_END)
+        while data:
+            data = data[self._file.write(data) :]
+
+    def undo_flush(self) -> None:
+        with contextlib.suppress(OSError):
+            self._file.truncate(self._size_before_flush)
 
     def close(self) -> None:
         self._file.close()
