@@ -8,9 +8,10 @@ from rcl_interfaces.msg import SetParametersResult
 from rclpy.parameter import Parameter
 from std_srvs.srv import Trigger
 
+from platoon_core.messages import BadMessageError
 from platoon_core.scheduling.scheduler import Scheduler
 from platoon_core.settings.scenario import SETTINGS
-from platoon_core.support.errors import InputError
+from platoon_core.support.errors import InputError, quoted
 from platoon_ros.node import RunNode
 from scheduler_node.pace import Pace
 
@@ -50,7 +51,8 @@ class Controls:
         """After a restart, take up what another node remembers of the changes so far."""
         if heard.revision > self._revision:
             values = [Parameter(name, value=getattr(heard, name)) for name in CHANGEABLE]
-            self._node.set_parameters_atomically(values)
+            if not (result := self._node.set_parameters_atomically(values)).successful:
+                raise BadMessageError(result.reason)
             self._paused, self._revision = heard.paused, heard.revision
 
     def _serve(self, name: str, action: Callable[[], None]) -> None:
@@ -75,6 +77,12 @@ class Controls:
                 SETTINGS[name].parse(name, changes.get(name, getattr(in_force, name)))
                 for name in CHANGEABLE
             )
+            if ":" in policy and policy != self._node.scenario.policy:
+                # Importing runs a module, and anybody who can reach the run can set a parameter.
+                raise InputError(
+                    f"policy: a running scheduler imports no module, so {quoted(policy)} must be "
+                    "given at the start, or be installed in the entry-point group platoon.policies"
+                )
             in_use = self._scheduler.scenario
             self._scheduler.retune(replace(in_use, policy=policy, lyapunov_weight=weight))
         except InputError as error:
