@@ -10,6 +10,7 @@ import numpy as np
 import pytest
 
 from graph import PATIENCE, PLATOON, wait_until
+from own_policies import FAILING, write_module
 from paper_equations import assert_feasible, is_optimal
 from platoon import Decision, Scenario, simulate
 from platoon.reference import settings_page
@@ -87,6 +88,20 @@ def test_solve_answers_each_line(solver):
         assert_feasible(slot, decision)
         assert solver == "sca" or is_optimal(slot, decision, record["best_known"])
         assert answer["solve_time"] > 0
+
+
+def test_a_policy_that_raises_exits_3(monkeypatch):
+    write_module(monkeypatch)
+    done = platoon("simulate", f"policy:={FAILING}", "--json")
+    assert done.returncode == 3
+    assert "out of ideas" in json.loads(done.stdout)["error"]
+    Path("slots.jsonl").write_text(SLOTS[0])
+    Path("broken.py").write_text(
+        "import platoon\nclass P(platoon.Policy):\n    def decide(self, slot): return 1 / 0"
+    )
+    done = platoon("solve", "slots.jsonl", "--policy", "broken:P")
+    assert (done.returncode, done.stdout) == (3, "")
+    assert "slot 1: broken:P raised ZeroDivisionError" in done.stderr
 
 
 def test_without_ros_up_says_what_is_missing_and_simulate_works():

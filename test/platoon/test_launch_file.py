@@ -17,6 +17,7 @@ import pytest
 
 import real_gazebo
 from graph import PATIENCE, Probe, is_alive, wait_until, words
+from own_policies import FAILING, WITH_A_NOTE, contents, write_module
 from platoon import load_scenario, simulate
 from platoon.reference import launch_arguments
 from platoon_core.settings.scenario import SETTINGS
@@ -134,6 +135,24 @@ def test_a_run_that_fails_exits_1(ros2_launch):
     assert "composed has failed" in run.wait(status=1)
 
 
+def test_only_a_result_replaces_a_run_and_its_warnings_are_simulate_s(ros2_launch, monkeypatch):
+    write_module(monkeypatch)
+    folder = os.fsdecode(b"run\xff")
+    settings = {"vehicles": 2, "slots": 150, "arrival_rate": 50}
+    simulate(load_scenario(output=folder, policy="local", **settings))
+    earlier = contents(folder)
+    log = ros2_launch(policy=FAILING, output=folder, overwrite=True, **settings).wait(status=1)
+    assert re.search("Stopped after 100 slots(.|\n)*FAILED .*out of ideas", log)
+    assert contents(folder).items() > earlier.items()
+
+    Path("drive.csv").write_text("time,x1,y1,x2,y2,x3,y3\n0,50,0,30,0,5,0\n1,70,0,50,0,25,0\n")
+    settings |= {"trace": "drive.csv", "policy": WITH_A_NOTE, "policy.note": 'say "hi"'}
+    ros2_launch(output=folder, overwrite=True, log_level="error", **settings).wait()
+    warnings = json.loads(Path(folder, "summary.json").read_text())["warnings"]
+    assert warnings == simulate(load_scenario(**settings)).warnings
+    assert 'told to say "hi"' in warnings
+
+
 def test_rqt_subscribes_its_stock_plot_and_our_view(ros2_launch, monkeypatch, tmp_path):
     pytest.importorskip("rqt_plot")
     monkeypatch.setenv("QT_QPA_PLATFORM", "offscreen")
@@ -245,7 +264,10 @@ def test_an_include_may_pass_every_setting_and_nav2_s_arguments(ros2_launch):
     file, _ = parent(include(**ours, use_namespace=True, use_composition=False))
     log = ros2_launch(file).wait()
     assert simulate(load_scenario(**SMALL, seed=3)).digest in log
-    assert re.findall(r"there is no argument '(\w+)'", log) == ["use_composition", "use_namespace"]
+    assert re.findall(r"warning +there is no argument '(\w+)'", log) == [
+        "use_composition",
+        "use_namespace",
+    ]
 
 
 def test_an_included_run_that_fails_ends_alone(ros2_launch):

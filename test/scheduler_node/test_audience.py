@@ -47,7 +47,8 @@ def test_the_wait_for_other_nodes_is_not_held_against_the_view():
     assert "view" in step.awaited()
 
 
-def test_a_view_that_never_opens_is_given_up_with_a_warning(caplog):
+def test_a_view_that_never_opens_is_given_up_in_words(caplog):
+    caplog.set_level(logging.INFO)
     audience, ticks = Audience(load_scenario(rqt=True, give_up_after=1), LOG), 0
     while audience.missing:
         audience.wait()

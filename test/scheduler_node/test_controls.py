@@ -1,7 +1,11 @@
 """Parameters and services of the running scheduler."""
 
-from platoon_msgs.msg import Command
+from pathlib import Path
+
+from platoon_msgs.msg import Command, Controls, Heartbeat
 from rosgraph_msgs.msg import Clock
+
+from own_policies import WITH_A_NOTE, write_module
 
 SMALL = {"vehicles": 3, "slots": 10**6, "arrival_rate": 20, "composed": True}
 
@@ -23,6 +27,25 @@ def test_policy_and_weight_change_in_a_running_scheduler(up, probe):
     commands.clear()
     probe.wait_until(lambda: commands, "another command")
     assert (commands[-1].policy, commands[-1].lyapunov_weight) == ("oma", 1.0)
+
+
+def test_a_running_scheduler_imports_no_module(up, probe, monkeypatch):
+    write_module(monkeypatch)
+    Path("other.py").write_text("open('imported', 'w').close()")
+    run = up(real_time_factor=0.1, policy=WITH_A_NOTE, **SMALL)
+    assert "imports no module" in probe.set_parameter("policy", "other:Nothing").reason
+    assert probe.set_parameter("policy", "local").successful
+    assert probe.set_parameter("policy", WITH_A_NOTE).successful
+
+    probe.wait_for_slot(1)
+    controls = Controls(revision=100, policy="other:Nothing", lyapunov_weight=1.0, paused=True)
+    beat = Heartbeat(run=probe.statuses[-1].run, node="vehicle_0", controls=controls)
+    publisher = probe.node.create_publisher(Heartbeat, "/heartbeat", 1)
+    probe.wait_until(lambda: publisher.publish(beat) or "imports no module" in run.log, "a refusal")
+    probe.wait_for_more_slots(5)
+    assert not Path("imported").exists()
+    run.interrupt()
+    assert sum("imports no module" in text for text in run.wait(130)["warnings"]) == 1
 
 
 def test_pause_step_and_resume_on_simulated_time(up, probe):

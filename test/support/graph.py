@@ -70,11 +70,12 @@ class Run:
 
     def node(self, role):
         """The live process of scheduler, vehicle_3, composed and so on."""
+        mark = rf"__ns:=.*/{role}" if "_" in role else rf"{role}(_sim)?_node|platoon\.{role}"
 
         def find():
             for child in self.children():
                 with contextlib.suppress(psutil.Error):
-                    if any(word.endswith(f"/{role}.yaml") for word in child.cmdline()):
+                    if any(re.fullmatch(mark, word) for word in child.cmdline()):
                         return child
             return None
 

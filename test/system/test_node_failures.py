@@ -107,7 +107,7 @@ def test_the_graph_outlives_its_monitor_and_the_gap_is_reported(up, probe, tmp_p
     assert_ledger_is_exact(summary)
     assert summary["generated_bits"] == simulate(load_scenario(**settings)).generated_bits
     assert summary["gaps"][0][0] == 0
-    assert "a gap in the record" in run.log
+    assert sum("a gap in the record" in text for text in summary["warnings"]) == 1
     recorded = pd.read_csv(tmp_path / "run/slots.csv").slot
     assert recorded.is_unique
     assert (recorded.iloc[0], recorded.iloc[-1]) == (0, 1799)

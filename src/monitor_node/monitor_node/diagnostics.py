@@ -52,11 +52,8 @@ def diagnose(
         ),
         _status(
             "fallbacks",
-            "some slots were not decided as asked"
-            if summary.solver_fallbacks or summary.refused_decisions
-            else "",
+            "some slots were not decided as asked" if summary.solver_fallbacks else "",
             solver_fallbacks=summary.solver_fallbacks,
-            refused_decisions=summary.refused_decisions,
         ),
         _status(
             "slot rate",

@@ -1,19 +1,20 @@
 """The monitor: follows every slot's record, off the loop's path, and sums up the run."""
 
 import contextlib
+import dataclasses
 from pathlib import Path
 from typing import Any
 
 from platoon_msgs.msg import RunStatus
 
 from monitor_node.broadcast import Broadcast
+from monitor_node.journals import Journals
 from monitor_node.senders import Senders
 from monitor_node.sequencer import Sequencer
 from platoon_core.messages import RECORD_WINDOW, BadMessageError, Request, SlotRecord
 from platoon_core.results.progress import Progress
 from platoon_core.results.record import RunRecord
 from platoon_core.results.run_folder import join_run_folder
-from platoon_core.results.storage import replace_text
 from platoon_core.settings.names import VIEW
 from platoon_core.support.errors import PlatoonError
 from platoon_ros import qualities, topics
@@ -21,6 +22,7 @@ from platoon_ros.bus import Bus
 from platoon_ros.member import Member
 from platoon_ros.node import PULSE_SECONDS
 from platoon_ros.parameters import declare_constant
+from platoon_ros.raw_bytes import printable
 
 _SLOTS_BETWEEN_BEATS = RECORD_WINDOW // 4
 _SECONDS_BETWEEN_LOOKS = 0.5
@@ -38,11 +40,13 @@ class MonitorNode(Member):
             join_run_folder(self.scenario)
         self._senders = Senders(self)
         self._record = RunRecord(self.scenario, self._senders.amend)
+        if self.scenario.output:  # the bag belongs beside the tables
+            self.scenario = dataclasses.replace(self.scenario, output=str(self._record.path))
         self._broadcast = Broadcast(self, self._record)
         self._sequencer: Sequencer[SlotRecord] = Sequencer(2 * RECORD_WINDOW)
         self._progress: Progress | None = None
         self._stuck_pulses = 0
-        self._summed_up = False
+        self._journals = Journals(self, bus, self._record.metrics)
         self._request_records = self.sender(Request, topics.RECORD_REQUEST)
         self.receive(SlotRecord, topics.RECORD, self._on_record, qualities.HEARD_IN_BULK)
         self.receive(Request, topics.RECORD_GONE, self._on_gone)
@@ -72,12 +76,27 @@ class MonitorNode(Member):
             self._stuck_pulses += 1
         if self._stuck_pulses * PULSE_SECONDS > self.scenario.give_up_after:
             self._stuck_pulses = 0
-            self.get_logger().warning(f"giving up on slot {self._sequencer.next_slot}'s record")
             self._take(self._sequencer.skip_gap())
 
-    def close(self) -> None:
-        super().close()
-        self._sum_up()
+    def lingers(self) -> bool:
+        return self._journals.any_is_open()
+
+    def conclude(self) -> None:
+        if self._progress:
+            self._progress.close()
+        self._broadcast.close()
+        self._record.close()
+        summary = self._record.summary()
+        if summary.slots:
+            self._senders.say_who_is_missing(summary)
+        if self._summary_file:
+            with contextlib.suppress(OSError):  # the starter has gone
+                Path(self._summary_file).write_text(summary.to_json() + "\n")
+                return
+        if summary.error or summary.output_error:  # no starter reads the summary, so say it here
+            self.exit_status = PlatoonError.exit_code
+        with contextlib.suppress(BrokenPipeError):  # the starter has gone
+            print(printable(str(summary)), flush=True)
 
     def _look_at_senders(self) -> None:
         if self._record.metrics.recorded:
@@ -101,38 +120,15 @@ class MonitorNode(Member):
         metrics = self._record.metrics
         for record in records:
             command = record.command
-            if command.slot > metrics.next_slot:
-                self.get_logger().warning(
-                    f"a gap in the record: slots {metrics.next_slot} to {command.slot - 1}"
-                )
+            if not metrics.recorded:
+                self._journals.expect_all()
             self._stuck_pulses = 0
             self._broadcast.add(record, self._record.add(*record))
             self._progress = self._progress or Progress(self.scenario.slots, "slot", command.slot)
             self._progress.show(metrics.next_slot)
             if metrics.next_slot == self.scenario.slots:
-                self._sum_up()  # before the beat that lets the run end
+                self._broadcast.close()
+                self._record.flush()  # before the beat that lets the run end
                 self.beat()
             elif metrics.next_slot % _SLOTS_BETWEEN_BEATS == 0:
                 self.beat()
-
-    def _sum_up(self) -> None:
-        if self._summed_up:
-            return
-        self._summed_up = True
-        if self._progress:
-            self._progress.close()
-        self._broadcast.close()
-        self._record.close()
-        summary = self._record.summary()
-        if summary.slots:
-            self._senders.say_who_is_missing(summary)
-        try:
-            if self._summary_file:
-                replace_text(Path(self._summary_file), summary.to_json())
-                return
-        except OSError as error:
-            self.get_logger().error(f"cannot write {self._summary_file}: {error.strerror}")
-        if summary.error or summary.output_error:  # no starter reads the summary, so say it here
-            self.exit_status = PlatoonError.exit_code
-        with contextlib.suppress(BrokenPipeError):  # the starter has gone
-            print(summary, flush=True)

@@ -55,18 +55,18 @@ class Senders:
             self.say_who_is_missing(summary, at_the_end=False)
 
     def say_who_is_missing(self, summary: Summary, at_the_end: bool = True) -> None:
-        """Warn once of each service and stream for which nothing has come to any vehicle."""
+        """Log once why a service or a stream has had nothing. The summary has the warning."""
         figures = summary.calls | summary.streams
         for program in self._scenario.programs:
             if program.name in self._named or any(figures[program.name].values()):
                 continue
             if isinstance(program, Stream):
-                warning = self._describe_missing_inputs(program)
+                cause = self._describe_missing_inputs(program)
             else:
-                warning = self._describe_missing_calls(program, at_the_end)
-            if warning:
+                cause = self._describe_missing_calls(program, at_the_end)
+            if cause:
                 self._named.add(program.name)
-                self._node.get_logger().warning(warning)
+                self._node.get_logger().info(cause)
 
     def _describe_missing_inputs(self, stream: Stream) -> str:
         first = stream.inputs[0]

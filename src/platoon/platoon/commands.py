@@ -24,6 +24,7 @@ from platoon_core.scheduling.slot_file import format_decision, read_slots
 from platoon_core.settings.names import absolute_name
 from platoon_core.settings.scenario import Scenario
 from platoon_core.support.errors import InputError, PlatoonError, SolverError, located
+from platoon_ros.raw_bytes import printable
 
 _log = logging.getLogger("platoon_core")
 
@@ -33,8 +34,10 @@ def up(args: argparse.Namespace) -> int:
 
     scenario = load_for_starter(parse_assignments(args.settings))
     with run_graph(scenario) as (summary, status, closed):
-        if "monitor" not in graph.chosen_roles(scenario) or (status == 2 and not _ran(summary)):
+        if "monitor" not in graph.chosen_roles(scenario):
             return status
+        if summary is None and status in (0, PlatoonError.exit_code) and not closed:
+            raise PlatoonError("the monitor has left no summary; output:=DIR keeps one as it goes")
         return _report(summary or Metrics(scenario).summary(), args.json, status, closed)
 
 
@@ -42,6 +45,7 @@ def simulate(args: argparse.Namespace) -> int:
     scenario = _scenario(args)
     if scenario.record:
         raise InputError("record: a bag holds ROS messages, so it needs `up` or `ros2 launch`")
+    status = 0
     with (
         stdout_kept_clean(),
         Engine(scenario) as engine,
@@ -49,10 +53,14 @@ def simulate(args: argparse.Namespace) -> int:
         contextlib.suppress(KeyboardInterrupt),
     ):
         interrupted = _defer_first_interrupt()
-        while not (engine.finished or interrupted):
-            engine.step()
-            progress.show(engine.slot)
-    return _report(engine.record.summary(), args.json, 0 if engine.finished else 130)
+        try:
+            while not (engine.finished or interrupted):
+                engine.step()
+                progress.show(engine.slot)
+        except PlatoonError as error:
+            _log.error("%s", error)
+            status = error.exit_code
+    return _report(engine.record.summary(), args.json, status or (0 if engine.finished else 130))
 
 
 def solve(args: argparse.Namespace) -> int:
@@ -65,11 +73,14 @@ def solve(args: argparse.Namespace) -> int:
             decision = policy.decide(slot)
             elapsed = time.perf_counter() - started
             checked(slot, decision)
-        except Exception as error:  # noqa: BLE001 - a user's policy may raise anything
+        except SolverError as error:  # as in a run
             fallbacks += 1
-            cause = error if isinstance(error, SolverError | LimitError) else located(error)
-            _log.warning("slot %d falls back to local computing: %s", number, cause)
+            _log.warning("slot %d falls back to local computing: %s", number, error)
             decision, elapsed = local_decision(slot), time.perf_counter() - started
+        except LimitError as error:
+            raise PlatoonError(f"slot {number}: the decision is refused. {error}") from None
+        except (Exception, SystemExit) as error:  # a user's policy may raise anything
+            raise PlatoonError(f"slot {number}: {args.policy} raised {located(error)}") from error
         print(format_decision(decision, elapsed), flush=True)
     if 2 * fallbacks > len(slots):
         raise PlatoonError(f"most slots fell back, so these are not the decisions of {args.policy}")
@@ -101,11 +112,9 @@ def _defer_first_interrupt() -> list[int]:
     return heard
 
 
-def _ran(summary: Summary | None) -> bool:
-    return bool(summary and summary.slots)
-
-
 def _report(summary: Summary, as_json: bool, status: int, may_be_short: bool = False) -> int:
-    print(summary.to_json() if as_json else summary, flush=True)
+    if status == InputError.exit_code and not summary.slots:
+        return status
+    print(summary.to_json() if as_json else printable(str(summary)), flush=True)
     flawed = summary.error or summary.output_error or not (summary.complete or may_be_short)
     return status or (PlatoonError.exit_code if flawed else 0)

@@ -1,6 +1,7 @@
 """How a command's warnings and errors reach the user."""
 
 import contextlib
+import errno
 import logging
 import os
 import signal
@@ -28,9 +29,14 @@ def reported(command: Callable[[], int]) -> int:
     except KeyboardInterrupt:
         print("platoon: interrupted", file=sys.stderr)
         return 130
-    except BrokenPipeError:  # as into `head`
+    except OSError as error:
+        if error.errno not in (errno.EPIPE, errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+            raise
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 141
+        if error.errno == errno.EPIPE:  # as into `head`
+            return 141
+        print(f"platoon: cannot write: {error}", file=sys.stderr)
+        return PlatoonError.exit_code
     finally:
         signal.signal(signal.SIGINT, signal.SIG_IGN)
 

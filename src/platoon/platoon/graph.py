@@ -1,6 +1,7 @@
 """The nodes of a scenario, and what becomes of one that exits. Both starters are built on this."""
 
 import enum
+import json
 import re
 import signal
 from collections import Counter
@@ -12,6 +13,8 @@ from platoon_core.settings.scenario import Scenario
 from platoon_core.support.errors import InputError, quoted, suggestion
 from platoon_ros import topics
 from platoon_ros.environment import node_environment, starter_environment
+from platoon_ros.process import STARTERS_WARNINGS
+from platoon_ros.raw_bytes import to_ros
 from platoon_ros.shared_memory import affordable_mebibytes
 
 # A node's name -> its package, and its class in that package's `node` module.
@@ -71,15 +74,24 @@ def node_processes(scenario: Scenario) -> list[Process]:
     for role in chosen_roles(scenario):
         kind = role if role in KINDS else "vehicle"
         namespace = absolute_name(scenario.namespace, role if kind == "vehicle" else "")
-        processes.append(Process(role, KINDS[kind][0], kind, namespace, scenario.as_parameters()))
+        processes.append(Process(role, KINDS[kind][0], kind, namespace, _parameters(scenario)))
     return processes
 
 
 def processes(scenario: Scenario) -> list[Process]:
     separate = node_processes(scenario)
     if scenario.composed:
-        return [Process("composed", "platoon", "composed", "/", scenario.as_parameters())]
+        return [Process("composed", "platoon", "composed", "/", _parameters(scenario))]
     return separate
+
+
+def passing_warnings(scenario: Scenario) -> dict[str, str]:
+    """The variable that hands the warnings of loading to the nodes, for the summary."""
+    return {STARTERS_WARNINGS: json.dumps(scenario.warnings)}
+
+
+def _parameters(scenario: Scenario) -> dict[str, object]:
+    return {name: to_ros(value) for name, value in scenario.as_parameters().items()}
 
 
 def environment(scenario: Scenario, mebibytes: int = 0) -> dict[str, str]:

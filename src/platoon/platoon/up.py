@@ -1,20 +1,24 @@
 """Starts the graph as child processes, for machines that have ROS but not `ros2 launch`."""
 
 import contextlib
+import dataclasses
 import json
+import math
 import os
+import select
 import signal
 import subprocess
 import sys
-import tempfile
 import time
 from collections.abc import Iterator
-from pathlib import Path
 from typing import NamedTuple
+
+import yaml
 
 from platoon import graph
 from platoon.graph import Process, Reaction
 from platoon.preflight import prepare
+from platoon_core.results.run_folder import SUMMARY, settle, working_folder
 from platoon_core.results.summary import Summary
 from platoon_core.settings.scenario import Scenario
 from platoon_core.support.errors import PlatoonError
@@ -40,28 +44,31 @@ def up(scenario: Scenario) -> Iterator[Ending]:
     for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
         if signal.getsignal(number) != signal.SIG_IGN:  # as under nohup
             signal.signal(number, lambda number, _: stopped.append(number))
-    with tempfile.TemporaryDirectory(prefix="platoon-") as scratch:
-        children = _Children(scenario, Path(scratch))
-        try:
-            status = children.supervise(stopped)
-            children.stop_nodes()
-            status = 128 + stopped[0] if stopped else status
-            yield Ending(children.summary(), status, children.closed)
-            if status == 0:
-                children.wait_for_rqt(stopped)
-        finally:
-            children.stop()
+    children = _Children(scenario)
+    try:
+        status = children.supervise(stopped)
+        children.stop_nodes()
+        status = 128 + stopped[0] if stopped else status
+        yield Ending(children.summary(), status, children.closed)
+        if status == 0:
+            children.wait_for_rqt(stopped)
+    finally:
+        children.stop()
 
 
 class _Children:
-    def __init__(self, scenario: Scenario, scratch: Path) -> None:
-        self._scenario, self._scratch = scenario, scratch
+    """A run's processes. They need no temporary file, which a full disk or a kill would spoil."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        self._scenario, self._failure = scenario, ""
+        self._from_monitor, self._to_us = os.pipe()
+        self._received = b""
         self._environment = {
             "RCUTILS_CONSOLE_OUTPUT_FORMAT": "[{severity}] [{name}] {message}",
             "PYTHONSAFEPATH": "1",  # a file in the user's folder must not shadow a module
-            "ROS_LOG_DIR": str(scratch),
             **os.environ,
             **graph.environment(scenario),
+            **graph.passing_warnings(scenario),
         }
         self._of_senders = graph.sender_environments(scenario)
         self._running: list[tuple[Process, subprocess.Popen[bytes]]] = []
@@ -78,7 +85,7 @@ class _Children:
             self._rqt = self._spawn(RQT_MODULE, graph.rqt_arguments(self._scenario))
         supervisor = graph.Supervisor(self._scenario)
         while self._running and not stopped:
-            time.sleep(_POLL_SECONDS)
+            self._listen()
             for process, child in [each for each in self._running if each[1].poll() is not None]:
                 self._running.remove((process, child))
                 reaction = supervisor.react(process.role, child.returncode)
@@ -89,6 +96,7 @@ class _Children:
                     ending = f"{process.role} exited with status {child.returncode}"
                     print(f"platoon: {ending}; {sequel}", file=sys.stderr)
                 if reaction is Reaction.FAIL:
+                    self._failure = ending
                     return 2 if child.returncode == 2 else PlatoonError.exit_code
                 if reaction is Reaction.RESTART:
                     self._start(process)
@@ -103,24 +111,34 @@ class _Children:
         if self._rqt and self._rqt.poll() is None:
             print(f"platoon: {graph.RQT_STAYS}", file=sys.stderr)
             while self._rqt.poll() is None and not stopped:
-                time.sleep(_POLL_SECONDS)
+                self._listen()
 
     def stop_nodes(self) -> None:
-        _stop([child for _, child in self._running])
+        self._stop([child for _, child in self._running])
 
     def stop(self) -> None:
         self.stop_nodes()
-        _stop([self._rqt] if self._rqt else [])
+        self._stop([self._rqt] if self._rqt else [])
+        os.close(self._from_monitor)
+        os.close(self._to_us)
 
     def summary(self) -> Summary | None:
-        path = self._scratch / "summary.json"
-        return Summary.from_dict(json.loads(path.read_text())) if path.exists() else None
+        """The monitor's last word, or else what it had stored when it was killed."""
+        self._listen(0)
+        scenario, summary = self._scenario, None
+        if whole_lines := self._received.split(b"\n")[:-1]:  # one for each of its lives
+            summary = Summary.from_dict(json.loads(whole_lines[-1]))
+        elif scenario.output and "monitor" in graph.chosen_roles(scenario):
+            with contextlib.suppress(OSError, PlatoonError):
+                if (stored := working_folder(scenario) / SUMMARY).exists():
+                    summary = Summary.from_dict(json.loads(stored.read_bytes()))
+                flawed = not summary or summary.error or summary.output_error
+                settle(scenario, has_result=bool(summary and summary.complete and not flawed))
+        return summary and dataclasses.replace(summary, error=summary.error or self._failure)
 
     def _start(self, process: Process) -> None:
-        parameters = {**process.parameters, "summary_file": str(self._scratch / "summary.json")}
-        path = self._scratch / f"{process.role}.yaml"
-        path.write_text(_parameter_file(parameters), encoding="utf-8")
-        arguments = ["--ros-args", "--params-file", str(path), "--disable-external-lib-logs"]
+        parameters = {**process.parameters, "summary_file": f"/dev/fd/{self._to_us}"}
+        arguments = ["--ros-args", *_as_arguments(parameters), "--disable-external-lib-logs"]
         arguments += ["--log-level", self._scenario.log_level]
         if process.role == "composed":
             child = self._spawn("platoon.composed", arguments, process.role)
@@ -137,29 +155,30 @@ class _Children:
             env=self._environment | self._of_senders.get(role, {}),
             stdin=subprocess.DEVNULL,
             stdout=sys.stderr,
+            pass_fds=[self._to_us] if role in ("monitor", "composed") else [],
             start_new_session=True,
         )
 
+    def _listen(self, seconds: float = _POLL_SECONDS) -> None:
+        """Wait a moment, and empty the pipe, so that a long summary cannot block the monitor."""
+        if select.select([self._from_monitor], [], [], seconds)[0]:
+            self._received += os.read(self._from_monitor, 2**20)
 
-def _stop(children: "list[subprocess.Popen[bytes]]") -> None:
-    for child in children:
-        child.terminate()
-        child.send_signal(signal.SIGCONT)  # a frozen one cannot end
-    deadline = time.monotonic() + _SECONDS_TO_STOP
-    for child in children:
-        with contextlib.suppress(subprocess.TimeoutExpired):
-            child.wait(max(deadline - time.monotonic(), 0))
-        child.kill()
-        child.wait()
+    def _stop(self, children: "list[subprocess.Popen[bytes]]") -> None:
+        for child in children:
+            child.terminate()
+            child.send_signal(signal.SIGCONT)  # a frozen one cannot end
+        deadline = time.monotonic() + _SECONDS_TO_STOP
+        for child in children:
+            while child.poll() is None and time.monotonic() < deadline:
+                self._listen()
+            child.kill()
+            child.wait()
 
 
-def _parameter_file(parameters: dict[str, object]) -> str:
-    """The text of a ROS parameter file that gives every node these parameters.
-
-    Text is always quoted, so that a folder named 123E5 stays text.
-    """
-    lines = (
-        f"    {name}: {json.dumps(value, ensure_ascii=False)}\n"
-        for name, value in parameters.items()
-    )
-    return "/**:\n  ros__parameters:\n" + "".join(lines)
+def _as_arguments(parameters: dict[str, object]) -> Iterator[str]:
+    """ROS arguments that set them. Text is quoted, so that a folder named 123E5 stays text."""
+    for name, value in parameters.items():
+        style = '"' if isinstance(value, str) else None
+        text = yaml.safe_dump(value, default_style=style, width=math.inf)
+        yield from ("-p", f"{name}:={text.splitlines()[0]}")

@@ -22,7 +22,6 @@ class Member(RunNode):
 
     def __init__(self, name: str, bus: Bus, **options: Any) -> None:
         super().__init__(name, bus, **options)
-        self.role = name  # what the scheduler calls it
         self.last_outcome: Outcome | None = None
         self.status: msg.RunStatus | None = None
         self._controls = msg.Controls()

@@ -8,22 +8,37 @@ from typing import Any, TypeVar
 
 from platoon_msgs import msg
 from rclpy.clock import Clock, ClockType
+from rclpy.impl.rcutils_logger import RcutilsLogger
 from rclpy.node import Node
 from rclpy.qos import QoSProfile
 
 from platoon_core.messages import BadMessageError
 from platoon_core.settings.names import absolute_name
+from platoon_core.settings.scenario import Scenario
 from platoon_core.support.errors import PlatoonError
+from platoon_core.support.warning_log import note_warning
 from platoon_ros import qualities, topics, wire
 from platoon_ros.bus import Bus
 from platoon_ros.identity import Identity, new_incarnation
 from platoon_ros.loopback import sending_on_loopback
 from platoon_ros.parameters import declare_scenario
+from platoon_ros.raw_bytes import from_ros, printable
 
 Value = TypeVar("Value")
 
 PULSE_SECONDS = 0.25
 _SECONDS_BETWEEN_REPEATS = 5.0
+
+
+class _Logger(RcutilsLogger):
+    """A node's logger, whose warnings also join the run's list."""
+
+    def warning(self, message: str, **options: Any) -> Any:
+        note_warning(message)
+        return super().warning(printable(message), **options)
+
+
+_logger = functools.cache(_Logger)  # a logger remembers what it has said only once
 
 
 class RunNode(Node):
@@ -40,17 +55,25 @@ class RunNode(Node):
         # Under use_sim_time rclpy follows /clock for a ROS time that we never read.
         for subscription in list(self.subscriptions):
             self.destroy_subscription(subscription)
-        self.scenario = declare_scenario(self, changeable)
+        given = declare_scenario(self, changeable)
+        self.scenario = Scenario(**{k: from_ros(v) for k, v in given.as_parameters().items()})
+        for warning in given.warnings:  # without a starter, the node has done the loading
+            note_warning(warning)
         self.identity, self.incarnation = Identity(self.scenario), new_incarnation()
         self.codec = wire.Codec(self.scenario, self.identity.fingerprint)
+        self.role = name  # what the scheduler calls it
         self.done = False
         self.exit_status = 0
         self.failure: PlatoonError | None = None
         self._bus = bus
         self._steady_clock = Clock(clock_type=ClockType.STEADY_TIME)
         self._said: dict[str, float] = {}
+        self._warned_of: set[str] = set()
         self._closing = threading.Event()
         self._pulse_thread: threading.Thread | None = None
+
+    def get_logger(self) -> _Logger:
+        return _logger(super().get_logger().name)
 
     def in_run(self, topic: str) -> str:
         """This node's name for a topic of the run."""
@@ -123,7 +146,15 @@ class RunNode(Node):
     def refuse(self, topic: str, reason: str) -> None:
         if self.is_due(topic):
             name = self.resolve_topic_name(self.in_run(topic))
-            self.get_logger().warning(f"refused a message on {name}: {reason}")
+            self.complain(topic, f"refused a message on {name}: {reason}")
+
+    def complain(self, subject: str, text: str) -> None:
+        """Warn the first time, and then only inform, so that one trouble cannot fill the list."""
+        if subject in self._warned_of:
+            self.get_logger().info(text)
+        else:
+            self._warned_of.add(subject)
+            self.get_logger().warning(text)
 
     def say_waiting(self, for_whom: str) -> None:
         if self.is_due("waiting for"):
@@ -146,11 +177,18 @@ class RunNode(Node):
             pulse()
             time.sleep(PULSE_SECONDS)
 
+    def lingers(self) -> bool:
+        """Whether the process should go on for a moment, though it is to end."""
+        return False
+
     def close(self) -> None:
         """Release what the node holds. It is called once, however the process ends."""
         self._closing.set()
         if self._pulse_thread:
             self._pulse_thread.join()
+
+    def conclude(self) -> None:
+        """Do what must wait until every node of the process has closed."""
 
     def is_due(self, subject: str) -> bool:
         """Whether it is time to say something about `subject` again."""

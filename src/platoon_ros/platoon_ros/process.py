@@ -1,6 +1,7 @@
 """The life of a process that holds nodes: start, spin, and end without a traceback."""
 
 import contextlib
+import json
 import logging
 import os
 import pkgutil
@@ -10,17 +11,22 @@ import time
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any
 
-from platoon_core.support.errors import PlatoonError
+from platoon_core.support.errors import InputError, PlatoonError
+from platoon_core.support.warning_log import WarningLog
 from platoon_ros.bus import Bus
 from platoon_ros.environment import end_with_starter, node_environment
+from platoon_ros.raw_bytes import printable
 from platoon_ros.usage import Program
 
 if TYPE_CHECKING:
+    from platoon_ros.journal import Journal
     from platoon_ros.node import RunNode
 
+STARTERS_WARNINGS = "PLATOON_WARNINGS"  # the variable with those of loading, as JSON
 _STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM)
 _SECONDS_BETWEEN_LOOKS = 0.05  # at the nodes; a look after each message would slow the loop
 _SECONDS_TO_STOP = 3  # after which a solver that is still busy is not waited for
+_SECONDS_TO_LINGER = 2.5
 _SECONDS_TO_LET_GO = 30
 
 
@@ -48,15 +54,18 @@ def run_nodes(build: Callable[[Bus], Sequence["RunNode"]], program: Program | No
     from rclpy.logging import get_logger
     from rclpy.signals import SignalHandlerOptions
 
+    from platoon_ros.journal import Journal
+
     rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
     log = get_logger("platoon")
     logging.getLogger("platoon_core").addHandler(_ToRosLog(log))
     try:
         executor = make_executor()
-        nodes = build(Bus(executor.create_task))
-        _spin(executor, nodes)
+        with WarningLog(json.loads(os.environ.pop(STARTERS_WARNINGS, "[]"))) as warnings:
+            nodes = build(bus := Bus(executor.create_task))
+            _spin(executor, nodes, Journal(nodes, bus, warnings))
     except PlatoonError as error:
-        log.error(str(error))
+        log.error(printable(str(error)))
         return error.exit_code
     finally:
         for number in _STOP_SIGNALS:
@@ -94,7 +103,7 @@ def make_executor() -> Any:
     return EventsExecutor()
 
 
-def _spin(executor: Any, nodes: Sequence["RunNode"]) -> None:
+def _spin(executor: Any, nodes: Sequence["RunNode"], journal: "Journal") -> None:
     stopped = False
 
     def stop(*_: object) -> None:
@@ -106,7 +115,7 @@ def _spin(executor: Any, nodes: Sequence["RunNode"]) -> None:
 
     def interrupt(*_: object) -> None:
         with contextlib.suppress(Exception):
-            _close(nodes)
+            _close(nodes, journal)
         os._exit(0)
 
     for number in _STOP_SIGNALS:
@@ -120,11 +129,17 @@ def _spin(executor: Any, nodes: Sequence["RunNode"]) -> None:
                 executor.spin_once(timeout_sec=_SECONDS_BETWEEN_LOOKS)
             for node in nodes:
                 if node.failure:
+                    # A mistake may be a newcomer's, which leaves and lets the run go on.
+                    if not isinstance(node.failure, InputError):
+                        journal.error = str(node.failure)
                     raise node.failure
+        leave_at = time.monotonic() + _SECONDS_TO_LINGER
+        while any(node.lingers() for node in nodes) and time.monotonic() < leave_at:
+            executor.spin_once(timeout_sec=_SECONDS_BETWEEN_LOOKS)
     finally:
         stopped = True
         signal.alarm(0)
-        _close(nodes)
+        _close(nodes, journal)
         # Fast DDS can spin for ever as it lets go, in C, where only a fatal signal gets through.
         signal.signal(signal.SIGALRM, signal.SIG_DFL)
         signal.alarm(_SECONDS_TO_LET_GO)
@@ -133,9 +148,12 @@ def _spin(executor: Any, nodes: Sequence["RunNode"]) -> None:
             node.destroy_node()
 
 
-def _close(nodes: Sequence["RunNode"]) -> None:
+def _close(nodes: Sequence["RunNode"], journal: "Journal") -> None:
     for node in nodes:
         node.close()
+    journal.close()
+    for node in nodes:
+        node.conclude()
     with contextlib.suppress(BrokenPipeError):  # the starter has gone
         sys.stdout.flush()
 
@@ -152,9 +170,10 @@ class _ToRosLog(logging.Handler):
         logging.getLogger("platoon_core").setLevel(logging.INFO)
 
     def emit(self, record: logging.LogRecord) -> None:
+        text = printable(record.getMessage())
         if record.levelno >= logging.ERROR:
-            self._log.error(record.getMessage())
+            self._log.error(text)
         elif record.levelno >= logging.WARNING:
-            self._log.warning(record.getMessage())
+            self._log.warning(text)
         else:
-            self._log.info(record.getMessage())
+            self._log.info(text)

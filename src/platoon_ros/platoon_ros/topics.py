@@ -5,7 +5,7 @@ from platoon_core.settings.names import vehicle_name
 ESTIMATE, COMMAND, OUTCOME = "estimate", "command", "outcome"
 MOTION, MOTION_REQUEST = "motion", "motion_request"
 RECORD, RECORD_REQUEST, RECORD_GONE = "record", "record_request", "record_gone"
-STATUS, HEARTBEAT, CLOCK = "status", "heartbeat", "clock"
+STATUS, HEARTBEAT, JOURNAL, CLOCK = "status", "heartbeat", "journal", "clock"
 ORIGIN, PROGRESS, TIME_BASE, TF = "origin", "progress", "time_base", "tf"
 BLOCKAGE, OVERVIEW = "blockage", "overview"
 TELEMETRY, TASK_DONE, DIAGNOSTICS, MARKERS = "telemetry", "task_done", "diagnostics", "markers"

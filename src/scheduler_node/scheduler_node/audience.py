@@ -38,4 +38,4 @@ class Audience:
         """Count a tick in which nothing else held the run up."""
         self._waited += TICK
         if self._waited >= self._patience:
-            self._log.warning(f"no view has opened in {self._patience:g} s; starting without it")
+            self._log.info(f"no view has opened in {self._patience:g} s; starting without it")

@@ -90,7 +90,7 @@ class VehicleNode(Member):
         super().pulse()
         if (complaints := self._inbox.complaints) and self.is_due("stamps"):
             more = f" ({len(complaints) - 1} more like it)" if complaints[1:] else ""
-            self.get_logger().warning(complaints[0] + more)
+            self.complain("stamps", complaints[0] + more)
             complaints.clear()
 
     @property

@@ -30,6 +30,7 @@ def start(context: LaunchContext, arguments: Mapping[str, str], alone: bool) -> 
         "arguments": arguments,
         "inherited": context.launch_configurations.get("global_params", []),
         "pushed": context.launch_configurations.get("ros_namespace", ""),
+        "alone": alone,
     }
     resolve = ExecutableInPackage("resolve", "platoon").perform(context)
     answer = subprocess.run(
@@ -57,6 +58,7 @@ class _Run:
         self._ended = self._finished = False
         # A restart comes after the including group has closed, so we keep what it had set.
         self._environment = {**context.environment, **graph.environment(scenario)}
+        self._environment |= graph.passing_warnings(scenario)
         self._of_senders = graph.sender_environments(scenario)
         self._scope = {k: copy.copy(v) for k, v in context.launch_configurations.items()}
         self._scope.pop("global_params", None)  # they are in the scenario

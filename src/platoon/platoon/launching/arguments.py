@@ -4,7 +4,6 @@ Launch keeps all files' arguments in one table, where a parent's `output` looks 
 look at the includes themselves. Launch gives an included file no handle on them but the stack.
 """
 
-import difflib
 import inspect
 import itertools
 import sys
@@ -17,7 +16,6 @@ from launch.actions import DeclareLaunchArgument, IncludeLaunchDescription
 from launch.logging import get_logger
 from launch.utilities import normalize_to_list_of_substitutions, perform_substitutions
 
-from platoon.launching.spelling import is_misspelt
 from platoon.reference import FILES, launch_arguments
 from platoon_core.settings.scenario import SETTINGS, is_of_a_family
 
@@ -52,7 +50,7 @@ def given_arguments(context: LaunchContext, alone: bool) -> dict[str, str]:
     """The launch arguments that are meant for us, with their values.
 
     They are what our own include gives; and from further out, such as the command line, those of
-    our names that no other file declares. A misspelt name is kept, to be refused.
+    our names that no other file declares.
     """
     values, callers = context.launch_configurations, list(_callers())
     includes = [each for each in callers if isinstance(each, IncludeLaunchDescription)]
@@ -61,12 +59,6 @@ def given_arguments(context: LaunchContext, alone: bool) -> dict[str, str]:
     theirs = set(_declared_by_others(c for c in callers if isinstance(c, LaunchDescription)))
     outer = {name for include in includes[1:] for name in _names(include, context)}
     names = set(_names(includes[0], context)) - _LAUNCH_ITSELF
-    for name in sorted(names):
-        if not (alone or name in _OURS or is_of_a_family(name) or is_misspelt(name, _OURS)):
-            like = difflib.get_close_matches(name, _OURS, n=1, cutoff=0.75)
-            hint = f"; the nearest of ours is {like[0]!r}" if like else ""
-            get_logger("platoon").warning(f"there is no argument {name!r}, so it is ignored{hint}")
-            names.remove(name)
     outer = {name for name in outer if alone or name in _OURS or is_of_a_family(name)}
     names |= (outer - theirs - _LAUNCH_ITSELF) | {"use_sim_time"}
     if left := sorted((_OURS & values.keys()) - names):

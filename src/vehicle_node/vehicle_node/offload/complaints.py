@@ -27,4 +27,4 @@ class Complaints:
         for subject in list(self._unsaid):
             if everything or self._node.is_due(subject):
                 text, more = self._unsaid.pop(subject)
-                self._node.get_logger().warning(f"{text} ({more:,} more like it)" if more else text)
+                self._node.complain(subject, f"{text} ({more:,} more like it)" if more else text)
