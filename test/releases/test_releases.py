@@ -12,6 +12,7 @@ from mcap.reader import make_reader
 from platoon import Scenario, load_scenario, simulate
 from platoon_core.engine import Engine
 from platoon_lab.report.page import write_report
+from platoon_lab.report.run import read_run
 
 RELEASES = [Path(__file__).with_name(name) for name in ("0.1.0", "0.1.0-6171051", "0.2.0")]
 each_release = pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.name)
@@ -51,7 +52,7 @@ def test_a_stream_s_run_and_its_bag_open():
     write_report([folder], Path("page.html"))
     assert "4a72f5499c62" in Path("page.html").read_text()
     bag = read_bag(folder)
-    assert [each.record.command.slot for each in bag["/record_with_pieces"]] == list(range(250))
+    assert [each.command[0].slot for each in bag["/record_with_pieces"]] == list(range(250))
     assert bag["/streams"][-1].streams[0].answered == 2
 
 
@@ -84,6 +85,17 @@ def test_a_replayed_run_is_stored_in_today_s_format_with_the_same_meaning(releas
 def test_a_run_folder_is_drawn(release):
     write_report([release / "run"], Path("page.html"))
     assert stored_summary(release)["digest"][:12] in Path("page.html").read_text()
+
+
+@each_release
+def test_a_summary_has_what_follows_from_its_folder(release):
+    summary, tasks = read_run(release / "run").summary, pd.read_csv(release / "run/tasks.csv")
+    joules = pd.read_csv(release / "run/slots.csv").filter(regex=r"^energy_\d").sum().sum()
+    assert summary.mean_latency_seconds == pytest.approx(tasks.latency[~tasks.abandoned].mean())
+    assert summary.total_energy_joules in (None, pytest.approx(joules))
+    assert ("leave out" in str(summary.warnings)) == bool(
+        summary.open_tasks + summary.abandoned_tasks
+    )
 
 
 @each_release

@@ -23,7 +23,7 @@ _PAGE = """\
 Give any of these as `name:=value` to `ros2 launch`, `platoon up` or `platoon simulate`; as
 `name: value` in a YAML file named by `scenario:=FILE`; or as ROS parameters in
 [`params_file:=FILE`](launch.md#in-your-launch-file). A bare number is in SI units; `60 km/h`,
-`35 dBm` and `20 MHz` work too. Lists are separated by commas. [Concepts](concepts.md) explains the
+`35 dBm` and `20 MHz` work too. A comma separates values. [Concepts](concepts.md) explains the
 terms, and the symbols are those of [the model](model.md).
 
 † marks those that may differ between the computers of one run. This page is

@@ -3,11 +3,14 @@
 Version 1 differs from version 2 in its defaults, and in reading `1,5` as one decimal number.
 """
 
+import csv
 import re
 import statistics
 from collections.abc import Mapping
+from pathlib import Path
 from typing import Any
 
+from platoon_core.inputs.text import read_bytes
 from platoon_core.settings.declaration import split_list
 from platoon_core.settings.groups.streams import STREAM_PREFIX
 from platoon_core.settings.scenario import SETTINGS, gathered, lists_every_setting
@@ -63,8 +66,8 @@ def former_defaults(settings: Mapping[str, Any], version: int) -> dict[str, Any]
     return {k: v for k, v in former.items() if k not in settings or settings[k] == ()}
 
 
-def migrated_summary(values: Mapping[str, Any]) -> dict[str, Any]:
-    """A stored summary's figures, with those of today's that follow from them."""
+def migrated_summary(values: Mapping[str, Any], tasks: Path | None = None) -> dict[str, Any]:
+    """A stored summary's figures, with those of today's that follow from them or from its tasks."""
     if version_of(values) > 1:
         return dict(values)
     migrated = {**values, "format_version": FORMAT_VERSION}
@@ -75,6 +78,15 @@ def migrated_summary(values: Mapping[str, Any]) -> dict[str, Any]:
     if whole_run and ("server_energy_joules" in values or not values.get("servers")):
         vehicles = values["mean_energy_joules"] * values["slots"] * values["vehicles"]
         migrated["total_energy_joules"] = vehicles + values.get("server_energy_joules", 0.0)
+    if tasks and "mean_latency_seconds" not in values and values["finished_tasks"]:
+        rows = csv.DictReader(read_bytes(tasks).decode().splitlines())
+        finished = (float(row["latency"]) for row in rows if row["abandoned"] == "False")
+        migrated["mean_latency_seconds"] = statistics.fmean(finished)
+    migrated["warnings"] = []
+    if unfinished := values.get("open_tasks", 0) + values["abandoned_tasks"]:
+        migrated["warnings"].append(f"its latencies leave out {unfinished:,} unfinished tasks")
+    if any(values.get("absent_slots", ())):
+        migrated["warnings"].append("its means count the slots in which a vehicle was absent")
     return migrated
 
 

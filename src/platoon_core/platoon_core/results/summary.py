@@ -5,6 +5,7 @@ import json
 import textwrap
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any
 
 from platoon_core.migrations import FORMAT_VERSION, migrated_summary
@@ -88,9 +89,9 @@ class Summary:
         object.__setattr__(self, "error", error or offloaded.failure(self.calls, self.streams))
 
     @classmethod
-    def from_dict(cls, stored: Mapping[str, Any]) -> "Summary":
-        """The summary that any release stored as JSON."""
-        values = migrated_summary(stored)
+    def from_dict(cls, stored: Mapping[str, Any], tasks: Path | None = None) -> "Summary":
+        """The summary that any release stored as JSON. `tasks` is its folder's table of them."""
+        values = migrated_summary(stored, tasks)
         warnings = values.pop("warnings", [])
         implied = cls(**values).warnings
         return cls(**values, logged=[text for text in warnings if text not in implied])

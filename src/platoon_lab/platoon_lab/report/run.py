@@ -63,7 +63,7 @@ def read_run(folder: Path) -> Run:
 def _read_summary(path: Path) -> Summary:
     contents = read_bytes(path)
     try:
-        summary = Summary.from_dict(json.loads(contents))
+        summary = Summary.from_dict(json.loads(contents), path.with_name(run_folder.TASKS))
         str(summary)  # formats most fields, and so finds one of the wrong type
     except (ValueError, TypeError, KeyError) as error:
         raise file_error(path, None, f"not a run's summary: {error}") from None
