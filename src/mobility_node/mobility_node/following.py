@@ -10,7 +10,6 @@ from mobility_node.setup_check import SetUpCheck, starting
 from mobility_node.simulator_time import SimulatorTime
 from mobility_node.track import KEPT_SAMPLES, ROUNDING, Track
 from platoon_core.mobility.motion import Snapshot
-from platoon_core.mobility.sense import coinciding
 from platoon_core.settings.scenario import Scenario
 from platoon_core.settings.units import nanoseconds
 from platoon_core.support.errors import InputError
@@ -129,11 +128,10 @@ class Following:
             self._all_heard_at = wall_time
         firsts = [self.frames.lift(track.samples[0].point) for track in self._tracks]
         doubt = self._check.doubt(firsts)
-        in_one_place = coinciding(np.array([point.place for point in firsts]))  # refused later
-        in_order = self.time.has_clock and not (doubt or in_one_place)
-        if not in_order and wall_time - self._all_heard_at <= _GRACE_SECONDS:
+        may_improve = wall_time - self._all_heard_at <= _GRACE_SECONDS
+        if may_improve and (doubt or not self.time.has_clock):
             return False
-        if doubt and not in_one_place:
+        if doubt:
             raise InputError(doubt)
         if not self.time.has_clock:
             self._log.info(f"no clock on {self._scenario.clock_topic}, so the stamps give the time")

@@ -12,11 +12,12 @@ from platoon_core.settings.scenario import Scenario
 from platoon_core.support.arrays import Array
 from platoon_core.support.errors import InputError
 
-_SAME_PLACE = 1.0  # metres
+_SAME_PLACE, _TOUCHING = 1.0, 0.1  # metres
 _FASTEST = 100.0  # m/s
 _JUMPS_TO_BE_SURE, _LONGEST_TURN = 6, 1e9  # of two sources that take turns; nanoseconds
 _OWN_FRAME = "odom"  # by REP 105 each vehicle has one, and Nav2 gives them all this name
 _SPAWN_SETTINGS = "spawn_x, spawn_y and spawn_yaw"
+_WHEEL_ODOMETRY = f"Wheel odometry starts at zero for each car, and needs {_SPAWN_SETTINGS}"
 
 
 class SetUpCheck:
@@ -60,6 +61,9 @@ class SetUpCheck:
         """Why these starting positions cannot be trusted; empty if they can."""
         start, world = starting(placed), self._scenario.world_frame.lstrip("/")
         frames = sorted({point.frame for point in placed})
+        pairs = itertools.combinations((point.place for point in placed), 2)
+        if min(itertools.starmap(math.dist, pairs), default=math.inf) < _TOUCHING:
+            return f"spawn_x: {start}, so two are in one place. {_WHEEL_ODOMETRY}"
         if self._may_hold_spawn_poses():
             return (
                 f"spawn_x: the odometry has the vehicles at {_listed(self._heard)} m already, and "
@@ -71,9 +75,8 @@ class SetUpCheck:
             return ""
         return (
             f"world_frame: {start} only if all their odometry has one zero, but no tf joins "
-            f"{', '.join(frames)} to {world}. Wheel odometry starts at zero for each car, and "
-            f"needs {_SPAWN_SETTINGS}, or tf, for which we need tf2_msgs. To confirm that the "
-            f"frames are one, as those of Gazebo's OdometryPublisher are, give "
+            f"{', '.join(frames)} to {world} (tf needs tf2_msgs). {_WHEEL_ODOMETRY}. If the "
+            "frames are one, as those of Gazebo's OdometryPublisher are, give "
             f"world_frame:={frames[-1] if frames[0] == world else frames[0]}"
         )
 

@@ -94,7 +94,7 @@ class Broadcast:
         self._stop_recording()
 
     def _on_motion(self, motion: Motion) -> None:
-        self._position, self._ground = motion.start, motion.height(motion.first_slot).tolist()
+        self._position, self._ground = motion.start, motion.elevations()[0].tolist()
         if self._origin is not None:
             self._motions[motion.first_slot] = motion, self._origin
         if len(self._motions) > 2 * RECORD_WINDOW // knot_slots(self._scenario) + 2:

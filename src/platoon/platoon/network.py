@@ -42,5 +42,7 @@ def profile(args: argparse.Namespace) -> int:
     if not 1 <= args.size <= _MOST_MEBIBYTES:
         raise InputError(f"--size: {args.size} is out of range; it takes 1 to {_MOST_MEBIBYTES}")
     # A launch file's $(command ...) would keep the line's end.
-    print(large_profile(args.size, loopback=not args.subnet), end="\n" * sys.stdout.isatty())
+    print(
+        large_profile(args.size, loopback=not args.subnet), end="\n" if sys.stdout.isatty() else ""
+    )
     return 0

@@ -28,7 +28,7 @@ class Odometer:
         """
         stamp = to_time(origin + nanoseconds(motion.first_slot * self._slot_duration))
         velocities = (motion.end - motion.start) / (motion.slots * self._slot_duration)
-        messages, heights = {}, motion.height(motion.first_slot).tolist()
+        messages, heights = {}, motion.elevations()[0].tolist()
         for vehicle, (x, y) in enumerate(motion.start.tolist()[: len(self._headings)]):
             if math.isnan(x):
                 continue

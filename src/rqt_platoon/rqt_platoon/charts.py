@@ -71,7 +71,7 @@ class QueueChart(_Chart):
             named = range(0, hosts, math.ceil(hosts / _MOST_NAMED_BARS))
             names = [(x[k], palette.short_name(k, vehicles)) for k in named]
             self.plot.getAxis("bottom").setTicks([names])
-            self.plot.setLabel("bottom", "Car" + ", or server (S)" * (hosts > vehicles))
+            self.plot.setLabel("bottom", "Car, or server (S)" if hosts > vehicles else "Car")
         self._frame(-0.6, hosts - 0.4, max(queues.peak.max() / 1e3, 1))
         what = "its unfinished tasks, wherever they are" if by_owner else "the tasks in its queue"
         self.note.setText(

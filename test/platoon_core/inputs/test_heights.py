@@ -76,7 +76,7 @@ def test_a_mast_stands_beside_the_nearest_car_and_not_at_sea_level_or_beside_a_d
     content = parked("x,y,z", "0,0,240", "200,0,250", "210,0,300")
     scenario = load(content, **STILL, server_x=210, server_y=0)
     motion = first_motion(scenario)
-    assert motion.height(0).tolist() == [240, 250, 300, 250]
+    assert motion.elevations()[0].tolist() == [240, 250, 300, 250]
     metres = math.hypot(10, 5 - 1.6)
     loss = 32.4 + 20 * math.log10(5.9 * metres)
     assert -10 * np.log10(make_channel(scenario).links(0, motion).gain[1, 3]) == pytest.approx(loss)

@@ -146,7 +146,7 @@ def test_the_spacing_law_may_part_the_platoon(caplog):
 
 def test_odometry_that_leaps_is_warned_of(caplog):
     here = np.array([[30.0, 0], [0, 0]])
-    SenseCheck(Scenario(mobility="odometry")).look_at(0, 0.01, here, np.add(here, (10, 0)))
+    SenseCheck().look_at(0, 0.01, here, np.add(here, (10, 0)))
     assert "moves at 3,600 km/h at 0 s of the run. Odometry" in caplog.text
 
 

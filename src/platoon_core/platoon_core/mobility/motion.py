@@ -57,13 +57,8 @@ class Motion(NamedTuple):
         """The `position` in each of its slots, [slot, vehicle, 2]."""
         return self.start + self.step * counting(self.slots)[:, None]
 
-    def height(self, slot: int) -> Array:
-        """Metres, [vehicle]: the z that goes with `position`."""
-        height: Array = self.elevations()[slot - self.first_slot]
-        return height
-
     def elevations(self) -> Array:
-        """The `height` in each of its slots, [slot, vehicle]."""
+        """Metres, [slot, vehicle]: the z that goes with `positions`."""
         start, end = np.zeros((2, len(self.start))) if self.heights is None else self.heights
         elevations: Array = start + (end - start) * (counting(self.slots) / self.slots)
         return elevations
@@ -94,7 +89,7 @@ class Mobility:
     """A source of positions, cut into motions."""
 
     def __init__(self, scenario: Scenario, source: Source) -> None:
-        self._source, self._sense = source, SenseCheck(scenario, getattr(source, "advice", None))
+        self._source, self._sense = source, SenseCheck(getattr(source, "advice", None))
         self._slots, self._slot_duration = knot_slots(scenario), scenario.slot_duration
         self._servers = np.column_stack([scenario.server_x, scenario.by_server("server_y")])
         self._axes = np.array([1.0, 1.0, scenario.heights])  # a flat road has no z

@@ -6,9 +6,6 @@ import math
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-import numpy as np
-
-from platoon_core.settings.scenario import Scenario
 from platoon_core.support.arrays import Array
 from platoon_core.support.errors import InputError
 
@@ -16,10 +13,6 @@ _log = logging.getLogger(__name__)
 _ONE_PLACE = 0.1  # metres
 _FAR, _ABSURDLY_FAR = 10e3, 100e3  # metres
 _FASTEST = 200.0  # m/s
-_OWN_FRAMES = (
-    "Odometry that starts at zero in each car's own frame needs spawn_x, spawn_y and spawn_yaw, "
-    "or tf from those frames to one frame"
-)
 
 
 class Advice(NamedTuple):
@@ -32,6 +25,7 @@ class Advice(NamedTuple):
 
 
 _FOR_ODOMETRY = Advice(
+    close="Have they collided, or was the simulator reset?",
     far="Odometry must be in metres and in one frame; see spawn_x, spawn_y and world_frame",
     fast="Odometry must be in metres, and stamped by the clock on clock_topic. Or was it moved?",
 )
@@ -50,21 +44,12 @@ class SenseCheck:
     can collide, and a receiver can lose its fix.
     """
 
-    def __init__(self, scenario: Scenario, advice: Advice | None = None) -> None:
+    def __init__(self, advice: Advice | None = None) -> None:
         self._advice = advice or _FOR_ODOMETRY
-        self._watches_frames = scenario.mobility == "odometry"
-        self._started = False
         self._said: set[str] = set()
 
     def look_at(self, time: float, seconds: float, start: Array, end: Array) -> None:
         """The platoon moves from `start` to `end` in the `seconds` after `time`."""
-        started, self._started = self._started, True
-        if self._watches_frames and (pair := coinciding(start)):
-            complaint = f"vehicles {pair[0]} and {pair[1]} are in one place at {time:g} s"
-            if not started:
-                raise InputError(f"{complaint}. {_OWN_FRAMES}")
-            self._watches_frames = False
-            _log.warning("%s. %s", complaint, _OWN_FRAMES)
         if time == 0:
             self.refuse_nonsense(time, seconds, start, end)
         for fault in _faults(seconds, start, end):
@@ -82,13 +67,6 @@ class SenseCheck:
         file = f"{self._advice.file}: " if self._advice.file else ""
         advice = getattr(self._advice, fault.kind)
         return f"{file}{fault.complaint} at {time:g} s of the run. {advice}"
-
-
-def coinciding(position: Array) -> tuple[int, int] | None:
-    """Two vehicles that are in one place, if any are."""
-    apart = np.linalg.norm(position[:, None] - position, axis=2)
-    pairs = np.argwhere(np.triu(apart < _ONE_PLACE, 1))
-    return (int(pairs[0, 0]), int(pairs[0, 1])) if len(pairs) else None
 
 
 def _faults(seconds: float, start: Array, end: Array) -> Iterator[_Fault]:

@@ -38,7 +38,7 @@ def survey(scenario: Scenario, tracks: Tracks) -> None:
         warn_once(path, message)
     # Traffic enters one by one, so the first moment with neighbours may not be the run's first.
     seconds = knot_slots(scenario) * scenario.slot_duration
-    check, axes = SenseCheck(scenario, platoon.advice), 3 if scenario.heights else 2
+    check, axes = SenseCheck(platoon.advice), 3 if scenario.heights else 2
     for time in sorted(since - start for since, _ in present.values())[:2]:
         here, there = (platoon.at(t).position[:, :axes] for t in (time, time + seconds))
         check.refuse_nonsense(time, seconds, here, there)

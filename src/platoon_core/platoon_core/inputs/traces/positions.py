@@ -2,13 +2,13 @@
 
 import numpy as np
 
+from platoon_core.inputs.faults import first_of
 from platoon_core.inputs.tables.columns import listed
-from platoon_core.inputs.tables.headings import PLACES, WAYS_TO_PLACE, Key
+from platoon_core.inputs.tables.headings import HEIGHTS, PLACES, WAYS_TO_PLACE, Key
 from platoon_core.inputs.tables.missing import lacking, likely_title
 from platoon_core.inputs.tables.table import Table
 from platoon_core.inputs.tables.times import read_times
 from platoon_core.inputs.text import warn
-from platoon_core.inputs.traces.heights import read_heights
 from platoon_core.inputs.traces.samples import Samples, Tracks, sort_into_tracks
 from platoon_core.support.arrays import Array
 from platoon_core.support.errors import InputError, quoted
@@ -31,7 +31,7 @@ def _wide(table: Table) -> Samples:
     names = [str(car) for car in cars for _ in times]
     places = np.vstack([_places(table, each) for each in keys])
     lines, columns = table.lines * len(cars), [key for each in keys for key in each]
-    heights, faults = zip(*(read_heights(table, each[0]) for each in keys), strict=True)
+    heights, faults = zip(*(_heights(table, each[0]) for each in keys), strict=True)
     times, fault = np.tile(times, len(cars)), next(filter(None, faults), "")
     return Samples(lines, names, times, places, columns, np.concatenate(heights), fault)
 
@@ -56,7 +56,7 @@ def _long(table: Table, typed: bool) -> Samples:
     frames = np.array(list(map(float, counts))) if counted else None
     times, owners = read_times(table)[0], dict(zip(table.lines, names, strict=True))
     table.faults = [fault._replace(vehicle=owners.get(fault.line, "")) for fault in table.faults]
-    return Samples(table.lines, names, times, places, keys, *read_heights(table, keys[0]), frames)
+    return Samples(table.lines, names, times, places, keys, *_heights(table, keys[0]), frames)
 
 
 def _compare_speeds(table: Table, tracks: Tracks) -> None:
@@ -132,6 +132,27 @@ def _no_positions(table: Table, car: int | None) -> InputError:
 def _places(table: Table, keys: list[Key]) -> Array:
     columns = [table.numbers(*key) for key in keys]
     return np.column_stack([*columns, np.zeros_like(columns[0])][:2])
+
+
+def _heights(table: Table, place: Key) -> tuple[Array, str]:
+    """Each row's height in metres beside this coordinate, or NaN; and what is wrong with them.
+
+    That is kept apart from the table's faults, since it stops only a run in which heights count.
+    """
+    way, car = place
+    likeliest = HEIGHTS[::-1] if way == "longitude" else HEIGHTS
+    roles = [role for role in likeliest if (role, car) in table.naming.sources] or likeliest
+    none, faults = np.full(len(table.lines), np.nan), table.faults
+    if not (role := next((each for each in roles if table.has(each, car)), "")):
+        return none, ""
+    try:
+        table.faults = []
+        heights = table.numbers(role, car)
+        return heights, str(first_of(table.path, table.faults)) if table.faults else ""
+    except InputError as error:
+        return none, str(error)
+    finally:
+        table.faults = faults
 
 
 def _pedestrians(table: Table) -> set[str]:

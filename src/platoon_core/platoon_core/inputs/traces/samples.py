@@ -9,7 +9,6 @@ from platoon_core.inputs.tables.headings import Key
 from platoon_core.inputs.tables.table import Table
 from platoon_core.inputs.text import warn
 from platoon_core.inputs.traces.geodesy import east_north
-from platoon_core.inputs.traces.heights import filled, uneven
 from platoon_core.inputs.traces.ordering import Rows, rows_in_order, vehicles_in_order
 from platoon_core.inputs.traces.unit_hints import UnitHints, hints_for
 from platoon_core.support.arrays import Array
@@ -63,18 +62,19 @@ def sort_into_tracks(table: Table, samples: Samples) -> Tracks:
         raise table.too_little("no positions; their cells are all blank")
     rows_of = {name: np.array(listed[name]) for name in vehicles_in_order(list(listed))}
     rows_of = {name: rows[~np.isnan(times[rows])] for name, rows in rows_of.items()}
-    tracks, has_heights, heights = {}, {}, np.round(samples.heights, DECIMALS)
+    tracks, flat, heights = {}, [], np.round(samples.heights, DECIMALS)
     for name, rows in rows_in_order(rows_of, times, places, samples.frames).items():
         repeated = (np.diff(times[rows]) == 0) & (np.diff(places[rows], axis=0) == 0).all(axis=1)
         rows = np.delete(rows, np.flatnonzero(repeated) + 1)
         rows = rows[in_step([lines[row] for row in rows.tolist()], times[rows], faults, name)]
         rows = rows[known[rows]]
-        positions = np.column_stack([places[rows], filled(times[rows], heights[rows])])
-        tracks[name] = Track(times[rows], positions)
-        if len(rows):
-            has_heights[name] = bool(np.isfinite(heights[rows]).any())
-    faults = timed(faults, lines, times, samples=True)
-    height_fault = samples.height_fault or uneven(table, has_heights)
+        high = rows[np.isfinite(heights[rows])]
+        z = np.interp(times[rows], times[high], heights[high]) if len(high) else np.zeros(len(rows))
+        flat += [name] if len(rows) and not len(high) else []
+        tracks[name] = Track(times[rows], np.column_stack([places[rows], z]))
+    faults, height_fault = timed(faults, lines, times, samples=True), samples.height_fault
+    if flat and np.isfinite(heights[known]).any() and not height_fault:
+        height_fault = f"{table.path}: vehicle {quoted(flat[0])} has no heights, though others have"
     return Tracks(tracks, float(np.nanmax(times)), hints, faults, height_fault)
 
 

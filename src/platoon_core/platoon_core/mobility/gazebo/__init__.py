@@ -1,5 +1,5 @@
 """A platoon that Gazebo drives."""
 
-from platoon_core.mobility.gazebo.source import Gazebo, check_world, included_files, moving_models
+from platoon_core.mobility.gazebo.source import Gazebo, check_world, moving_models
 
-__all__ = ["Gazebo", "check_world", "included_files", "moving_models"]
+__all__ = ["Gazebo", "check_world", "moving_models"]

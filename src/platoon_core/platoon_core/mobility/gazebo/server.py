@@ -36,7 +36,6 @@ class Loaded(NamedTuple):
     step_length: float
     is_static: dict[str, bool]  # by model, in the world's order
     actors: list[str]
-    files: list[str]  # that its models come from
 
 
 class Server(Child):

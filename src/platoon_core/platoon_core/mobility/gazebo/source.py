@@ -85,13 +85,6 @@ def moving_models(world: str) -> list[str]:
     return moving
 
 
-def included_files(world: str) -> list[Path]:
-    """The SDF files that a world's models come from."""
-    with _trial_server() as server:
-        files = server.load(Path(world), seed=0).files
-    return sorted({Path(file) for file in files if os.path.isfile(file)})
-
-
 @contextlib.contextmanager
 def _trial_server() -> Iterator[Server]:
     """A server that says nothing, and that the user's bridge does not hear."""

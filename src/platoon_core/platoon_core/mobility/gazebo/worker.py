@@ -33,7 +33,6 @@ class World:
         common.set_verbosity(_WARNINGS_AND_ERRORS)
         math.Rand.seed(seed % 2**32)
         self._is_static: dict[str, bool] = {}
-        self._files: list[str] = []
         self._actors: list[str] = []
         self._followed: list[str] = []
         self._samples: list[tuple[timedelta, Places]] = []  # around the wanted time
@@ -52,7 +51,7 @@ class World:
         if self._start is None:
             return None
         start, step = self._start.total_seconds(), self._step.total_seconds()
-        return self._name, start, step, self._is_static, self._actors, self._files
+        return self._name, start, step, self._is_static, self._actors
 
     def follow(self, models: list[str]) -> None:
         self._followed = models
@@ -96,9 +95,6 @@ class World:
             self._is_static = {each.name(entities): each.static(entities) for each in models}
             self._actors = [self._sim.Actor(each).name(entities) for each in world.actors(entities)]
             self._followed = list(self._is_static)
-            for model in models:  # which grows by the nested ones
-                self._files.append(model.source_file_path(entities))
-                models += map(self._sim.Model, model.models(entities))
             self._samples = [(timedelta(), self._places(entities))]
 
     def _after_step(self, info: Any, entities: Any) -> None:
