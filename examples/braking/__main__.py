@@ -63,7 +63,7 @@ def main() -> None:
     path = parser.parse_args().file
     if path.suffix not in (".png", ".pdf", ".svg") or not path.parent.is_dir():
         parser.error(f"{path} is not a .png, .pdf or .svg in a folder that exists")
-    os.environ.update(node_environment("localhost"))  # for our own nodes and the detector too
+    os.environ.update(node_environment())  # for our own nodes and the detector too
     rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
     stops = {}
     for place, host in PLACES.items():

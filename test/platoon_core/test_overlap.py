@@ -6,7 +6,7 @@ import re
 import pytest
 
 from platoon import Scenario
-from platoon_core.mobility.spacing import overlap
+from platoon_core.loading.overlap import overlap
 
 CLOSE = {"channel": "highway", "vehicles": 4, "speed": 80 / 3.6, "time_headway": 0.3}
 

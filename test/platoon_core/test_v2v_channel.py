@@ -12,6 +12,7 @@ from platoon import Motion, Scenario
 from platoon_core.radio.air import Air
 from platoon_core.radio.estimate import Knowledge
 from platoon_core.radio.models import make_channel
+from platoon_core.support.errors import UsersCodeError
 
 WAVELENGTH = 299_792_458 / 5.9e9
 
@@ -196,5 +197,5 @@ def test_a_fault_in_a_user_s_channel_is_named(answer, complaint, tmp_path, monke
         f"    def links(self, slot, motion):\n        return {answer}\n"
     )
     monkeypatch.syspath_prepend(tmp_path)
-    with pytest.raises(ValueError, match=f"channel: at slot 0.*{complaint}"):
+    with pytest.raises(UsersCodeError, match=f"channel: at slot 0.*{complaint}"):
         platoon.simulate(Scenario(vehicles=2, policy="local", channel=f"{module}:Mine"))

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from platoon_core.inputs.traces.trace import Profile, read_trace
-from platoon_core.mobility.spacing import overlap
+from platoon_core.loading.overlap import overlap
 from platoon_core.settings.groups.offloading import SERVER_DETAILS
 from platoon_core.settings.groups.positions import SPAWN
 from platoon_core.settings.groups.radio import CHANNELS, OF_37885, OF_THE_PAPER

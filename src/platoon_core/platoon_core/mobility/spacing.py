@@ -1,21 +1,17 @@
 """A platoon on a straight road, spaced by its speed."""
 
-import itertools
 import logging
 import math
-from pathlib import Path
 
 import numpy as np
 
-from platoon_core.inputs.traces.trace import Profile, read_trace
 from platoon_core.mobility.motion import Snapshot
 from platoon_core.mobility.sense import Advice
-from platoon_core.radio.blockage import CAR, TRUCK
 from platoon_core.settings.scenario import Scenario
 from platoon_core.support.arrays import Array
 
 _log = logging.getLogger(__name__)
-_NEAR_MAX_SPEED = 0.99
+NEAR_MAX_SPEED = 0.99
 
 
 def platoon_spacing(speed: float, scenario: Scenario) -> float:
@@ -25,35 +21,6 @@ def platoon_spacing(speed: float, scenario: Scenario) -> float:
     """
     free_gap = scenario.min_spacing + speed * scenario.time_headway
     return free_gap / math.sqrt(1 - (speed / scenario.max_speed) ** 4)
-
-
-def overlap(scenario: Scenario) -> str:
-    """Why the spacing law would put a truck into its neighbour; empty if it would not."""
-    trucks = scenario.truck_indices()
-    if not trucks or (speed := _slowest(scenario)) is None:
-        return ""
-    lengths = [(TRUCK if k in trucks else CAR).length for k in range(scenario.vehicles)]
-    needed = max((sum(pair) / 2 for pair in itertools.pairwise(lengths)), default=0.0)
-    if (spacing := platoon_spacing(speed, scenario)) >= needed:
-        return ""
-    return (
-        f"trucks: they are {TRUCK.length:g} m long, so neighbours' centres need {needed:g} m, but "
-        f"at {speed * 3.6:.3g} km/h the spacing is {spacing:.1f} m. Raise time_headway, or give "
-        f"min_spacing:={math.ceil(scenario.min_spacing + needed - spacing)}"
-    )
-
-
-def _slowest(scenario: Scenario) -> float | None:
-    """The run's lowest speed in m/s, or None unless the spacing law places the vehicles."""
-    if not scenario.trace:
-        return scenario.speed if scenario.cruises else None
-    trace = read_trace(Path(scenario.trace), scenario.max_gap, scenario.trace_columns)
-    if not isinstance(trace, Profile):
-        return None
-    start = scenario.start_time
-    moments = trace.times.clip(start, start + scenario.end_slot * scenario.slot_duration)
-    slowest = float(np.interp(moments, trace.times, trace.speeds).min())
-    return min(slowest, _NEAR_MAX_SPEED * scenario.max_speed)
 
 
 class Cruise:
@@ -95,7 +62,7 @@ class SpeedProfile(Cruise):
         near = slice(before, before + 2)
         speed = float(np.interp(time, self._times[near], self._speeds[near]))
         since = (time - self._times[before]) * (self._speeds[before] + speed) / 2
-        fastest = _NEAR_MAX_SPEED * self._scenario.max_speed
+        fastest = NEAR_MAX_SPEED * self._scenario.max_speed
         if speed > fastest and not self._warned:
             self._warned = True
             _log.warning(

@@ -9,7 +9,7 @@ from platoon_core.mobility.motion import Motion
 from platoon_core.radio.channel import Channel, Links, Stretch, StretchChannel
 from platoon_core.settings.scenario import Scenario
 from platoon_core.support.arrays import Flags
-from platoon_core.support.errors import InputError, located
+from platoon_core.support.errors import UsersCodeError, located
 from platoon_core.support.plugins import construct, load_class
 
 _OURS = {
@@ -44,7 +44,7 @@ class _Checked(StretchChannel):
         try:
             links = _tidied(self._theirs.links(slot, motion), np.isfinite(motion.distance(slot)))
         except Exception as error:  # a user's channel may raise anything
-            raise InputError(f"channel: at slot {slot}, {located(error)}") from error
+            raise UsersCodeError(f"channel: at slot {slot}, {located(error)}") from error
         return Stretch(slot, Links._make(None if each is None else each[None] for each in links))
 
 
