@@ -128,12 +128,12 @@ def _scenario_file(name: str, folder: Path) -> Path:
     path, shipped = _located(name, folder), {file.stem: file for file in SHIPPED.glob("*.yaml")}
     if os.path.isfile(path) or not name.isidentifier():
         return path
-    if name not in shipped:
+    if name.lower() not in shipped:
         raise InputError(
             f"scenario: {quoted(name)} is no file, nor one of {', '.join(sorted(shipped))}"
             + suggestion(name, shipped)
         )
-    return shipped[name]
+    return shipped[name.lower()]
 
 
 def _scenario_entries(path: Path) -> dict[str, Entry]:
