@@ -235,6 +235,6 @@ def test_a_client_whose_remapping_was_forgotten_is_named(up, probe):
         run, r"no client calls .* /probe with -r /load_map:=/vehicle_0/offload/load_map"
     )
     run.interrupt()
-    summary = str(Summary(**run.wait(130)))
+    summary = str(Summary.from_dict(run.wait(130)))
     assert "no call of load_map came" in summary
     assert "platoon profile" in summary  # as large requests may never arrive on a busy computer

@@ -73,7 +73,7 @@ def test_responses_equal_direct_ones_and_nothing_outruns_the_link(up, probe, ser
     assert "WARN" not in run.log
     assert "found the server /vehicle_1/load_map" in run.log
     assert summary["pace_during_calls"] < 0.9
-    assert "use_sim_time:=true" in str(Summary(**summary))
+    assert "use_sim_time:=true" in str(Summary.from_dict(summary))
     write_report([Path("run")], Path("page.html"))
     assert re.search(
         r"Calls of load_map: answered</\w+>\s*<td[^>]*>3<", Path("page.html").read_text()

@@ -20,7 +20,7 @@ def stop(run):
     run.interrupt()
     summary = run.wait(130)
     assert_ledger_is_exact(summary)
-    return summary["streams"]["detect"], str(Summary(**summary))
+    return summary["streams"]["detect"], str(Summary.from_dict(summary))
 
 
 @pytest.mark.parametrize(
@@ -134,7 +134,7 @@ def test_a_slow_node_changes_nothing_until_its_timeout_which_is_then_warned_of(
     summary = finish(probe, run)
     assert {(row["latency"], row["fate"]) for row in tasks(vehicle=0)} == {("0.02", "answered")}
     assert ({row["fate"] for row in tasks(vehicle=1)}, found) == ({"silent"}, [])
-    assert "raise stream.detect.timeout, which has then changed" in str(Summary(**summary))
+    assert "raise stream.detect.timeout, which has then changed" in str(Summary.from_dict(summary))
 
 
 @pytest.mark.parametrize(
@@ -145,7 +145,7 @@ def test_a_camera_that_the_run_cannot_wait_for_is_warned_of(up, probe, start_nod
     start_node("detector", "/vehicle_0/detect")
     start_node("camera", "/vehicle_0", sim_time=sim_time)
     run = up(**RUN, **stream(cycles=2e7), real_time_factor=0.3, slots=900)
-    (warning,) = Summary(**finish(probe, run)).warnings()
+    (warning,) = Summary.from_dict(finish(probe, run)).warnings
     assert said in warning
 
 
@@ -154,10 +154,10 @@ def test_the_run_goes_on_without_a_camera_that_has_stopped(up, probe, start_node
     start_node("camera", "/vehicle_0", frames=3)
     run = up(**RUN, **stream(cycles=2e7, rate=10), slots=3000)
     summary = finish(probe, run)
-    assert "so the run goes on without" in run.log
+    (warning,) = summary["warnings"]
+    assert "so the run goes on without" in warning
     assert summary["streams"]["detect"]["answered"] == 3
     assert summary["streams"]["detect"]["mean_age_seconds"] < 0.1
-    assert not Summary(**summary).warnings()
 
 
 def test_oversized_messages_are_refused_by_name_and_a_flood_leaves_its_newest(up, probe):
@@ -212,7 +212,7 @@ def test_a_camera_that_does_not_keep_to_its_rate_is_named_and_given_up(up, probe
         start_node("detector", f"/vehicle_{k}/detect")
         start_node("camera", f"/vehicle_{k}", **options)
     run = up(**RUN, **stream(cycles=2e7, rate=10), real_time_factor=0.5, slots=2000)
-    assert "passed their stamps, by" in str(Summary(**finish(probe, run)))
+    assert "passed their stamps, by" in str(Summary.from_dict(finish(probe, run)))
     assert re.search("vehicle_0/detect: .* no more, since .* clock has passed its stamp", run.log)
     assert re.search(r"vehicle_1/detect: .* no more, since inputs come at [78].* is 10 Hz", run.log)
     assert re.search(r"vehicle_2/detect: inputs come at [23]\d.* is 10 Hz", run.log)

@@ -55,7 +55,7 @@ def test_every_full_frame_of_three_cameras_takes_its_50_ms_on_a_busy_machine(
         sums = [each.poses[0].position.x for each in own]
         assert sums == [checksum(f"/vehicle_{k}", number, FULL_HD) for number in range(8)]
     assert_ledger_is_exact(summary)
-    assert not Summary(**summary).warnings()
+    assert not Summary.from_dict(summary).warnings
     assert "WARN" not in run.log
 
 
@@ -116,7 +116,7 @@ def test_of_300_ms_at_10_hz_a_third_is_answered_and_every_display_says_so(up, pr
     assert len(found) == 10
     assert re.search(
         r"detect: 10 answered, 20 skipped, 0 silent.*\n.*latency 3\d\d ms.* 4\d\d ms old",
-        str(Summary(**summary)),
+        str(Summary.from_dict(summary)),
     )
     latest = shown[-1].streams[0]
     assert (latest.name, latest.answered, latest.skipped) == ("detect", 10, 20)
@@ -169,7 +169,7 @@ def test_each_vehicle_s_node_has_its_own_camera_info_and_state_wherever_it_is_co
         places = [each.poses[0].position for each in own]
         assert [(each.y, each.z) for each in places] == [(n, 100 + k) for n in (2, 3, 4, 6, 7, 8)]
     assert [summary["streams"]["detect"][key] for key in ("answered", "silent")] == [18, 6]
-    assert not Summary(**summary).warnings()
+    assert not Summary.from_dict(summary).warnings
     assert any(row["hosts"] != f"vehicle_{row['vehicle']}" for row in tasks())
     assert min(int(row["bits"]) for row in tasks()) > 8 * (1000 + 300)  # camera_info counts too
 
@@ -287,7 +287,7 @@ def test_best_effort_full_frames_fit_docker_s_shared_memory(
         start_node("detector", f"/vehicle_{k}/detect", **place)
     settings = RUN | {"composed": composed} | stream(cycles=5e7, rate=10, timeout=AMPLE)
     run = up(prefix=small_shared_memory, **settings, placement="local", slots=690)
-    assert not Summary(**run.wait()).warnings()
+    assert not Summary.from_dict(run.wait()).warnings
     assert "Failed to create segment" not in run.log
     assert {(row["latency"], row["fate"]) for row in tasks()} == {("0.05", "answered")}
     assert {row["vehicle"] for row in tasks()} == {"0", "1", "2"}

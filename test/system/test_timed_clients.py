@@ -43,7 +43,7 @@ def test_full_frames_on_a_busy_machine_take_50_ms_or_the_cause_is_named(up, prob
         run = up(**CALLS, slots=3000)
         resume_when_ready(probe, serve, 3)
         with busy_cores():
-            summary = Summary(**run.wait())
+            summary = Summary.from_dict(run.wait())
     latencies = {row["latency"] for row in tasks()}
     assert latencies
     assert ("large calls joined in bunches" in str(summary)) == (latencies != {"0.05"})
@@ -53,8 +53,8 @@ def test_a_correct_run_that_is_slower_than_real_time_has_no_warning(up, probe, s
     with client(domain, 0, 1000):
         run = up(**CALLS, slots=790, real_time_factor=0.25)
         resume_when_ready(probe, serve, 1)
-        summary = Summary(**run.wait())
+        summary = Summary.from_dict(run.wait())
     assert {row["latency"] for row in tasks()} == {"0.05"}
     assert summary.pace_during_calls < 0.5
-    assert not summary.warnings()
+    assert not summary.warnings
     assert "WARN" not in run.log
