@@ -224,7 +224,7 @@ def test_a_request_that_brings_down_its_server_is_given_to_two_and_then_fails_th
     offload(probe)
     probe.wait_until(lambda: probe.count_calls("vehicle_0").received, "the call")
     probe.trigger("resume")
-    assert run.wait(3)["error"] == "every call was abandoned"
+    assert "no call of load_map was answered" in run.wait(3)["error"]
     assert sorted(len(each.arrivals) for each in servers) == [0, 1, 1]
 
 

@@ -85,7 +85,11 @@ def test_a_slow_server_slows_the_run_and_does_not_change_it(up, probe, serve):
         caller = f"{namespace}/vehicle_1"
         beats = probe.collect(msg.Heartbeat, f"/{namespace}/heartbeat")  # repeated, unlike a state
         serve(f"{namespace}/vehicle_0", seconds=seconds)
-        settings = RUN | {"arrival_rate": 20, "vehicle_timeout": 1}
+        settings = RUN | {
+            "arrival_rate": 20,
+            "vehicle_timeout": 1,
+            "services": "load_map:nav_msgs/srv/SetMap",
+        }
         run = up(**settings, namespace=namespace, slots=60, paused=True)
         probe.wait_for_offers(f"{namespace}/vehicle_0")
         probe.trigger("step", namespace)

@@ -43,7 +43,10 @@ def test_a_stream_without_inputs_names_the_nearest_topic_and_fails(up, probe):
     probe.node.create_publisher(CompressedImage, "/vehicle_1/scan", 1)
     scans = stream("scan", inputs="scan:sensor_msgs/msg/LaserScan", outputs="a:std_msgs/msg/Bool")
     run = up(**RUN, **stream(), **scans, slots=100)
-    assert finish(probe, run, 3)["error"] == "no input of detect or scan was answered"
+    assert (
+        finish(probe, run, 3)["error"]
+        == "no input of detect was answered; no input of scan was answered"
+    )
     assert re.search(
         "nothing has come on /vehicle_0/image to /vehicle_2/image.* the nearest is "
         "/vehicle_1/camera/image_raw.* -r /vehicle_1/camera/image_raw:=/vehicle_1/image",

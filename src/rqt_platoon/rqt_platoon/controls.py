@@ -30,7 +30,7 @@ class ControlBar(QtWidgets.QWidget):
         self._paused = False
 
         self.policy = QtWidgets.QComboBox()
-        self.policy.setEditable(True)  # for module:Class
+        self.policy.setEditable(True)  # for an installed policy, or the run's first
         self.policy.setInsertPolicy(QtWidgets.QComboBox.InsertPolicy.NoInsert)
         self.policy.setCompleter(None)
         self.policy.setMinimumContentsLength(12)
