@@ -27,9 +27,26 @@ def test_a_task_list_is_run_to_its_end_without_other_tasks():
     tasks = written("tasks.csv", "time,vehicle,size (kbit)\n5,0,500\n9,1,5000\n")
     summary = simulate(load_scenario(tasks=tasks, policy="local"))
     assert (summary.finished_tasks, summary.open_tasks, summary.generated_bits) == (2, 0, 5_500_000)
-    assert (summary.latency_p50_seconds, 9200 < summary.slots < 10_000) == (0.02, True)
+    assert (summary.latency_p50_seconds, summary.slots) == (0.02, 10_000)
     mixed = load_scenario(tasks=tasks, arrival_rate=5, slots=100)
     assert (mixed.arrival_rate, mixed.slots) == (5, 100)
+
+
+def test_a_shipped_scenario_s_load_gives_way_but_the_user_s_own_stays():
+    tasks = written("tasks.csv", "time,vehicle,size\n0,0,8\n")
+    assert load_scenario("roadside", tasks=tasks).arrival_rate == 0
+    assert load_scenario("roadside", **STREAM).energy_budget == math.inf
+    assert load_scenario(written("mine.yaml", "arrival_rate: 3"), tasks=tasks).arrival_rate == 3
+
+
+def test_listed_tasks_that_were_not_done_are_counted():
+    rows = [f"{t},{k},{20 * t - 30 * k},0" for t in range(6) for k in range(2) if t <= 1 or not k]
+    trace = written("drive.csv", "\n".join(["time,vehicle,x,y", *rows]))
+    tasks = written("tasks.csv", "time,vehicle,size\n0,0,8\n2,1,8\n3,1,8\n4.99,0,5e6\n")
+    summary = simulate(load_scenario(trace=trace, tasks=tasks, policy="local"))
+    assert (summary.finished_tasks, summary.open_tasks) == (1, 1)
+    assert "2 listed tasks never arose" in str(summary.warnings)
+    assert "before 1 tasks had finished" in str(summary.warnings)
 
 
 def test_a_trace_is_run_to_its_end():
@@ -119,6 +136,9 @@ def test_a_file_s_setting_may_be_made_idle_by_an_argument_but_not_by_the_file():
         ("deadline=5", "Type 5ms, or 5s"),
         ("deadline=4", "outlasts the run of 3 s.* deadline:=4ms"),
         ("control_delay=5", "Type 5ms"),
+        ("vehicles=2 energy_budget=0,5W", "none for no limit"),
+        ("max_frequency=2", "such as '1 GHz'"),
+        ("slots=10s", "slots:=10000"),
         ("max_power=23", "Type 23dBm"),
         ("vehicles=2 max_frequency=1,2GHz", "as in 1GHz"),
         ("speed=16,5", "write decimals with a point"),

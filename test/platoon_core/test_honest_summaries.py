@@ -183,8 +183,8 @@ def test_the_warnings_of_loading_and_of_the_run_are_one_list_without_private_pat
         summary = simulate(load_scenario(tasks="tasks.csv", trace="drive.csv", output=output))
         stored = json.loads(Path(output, "summary.json").read_text())["warnings"]
         assert stored == summary.warnings
-        assert stored[0].startswith("tasks.csv: ignoring 'priority'")
-        assert "max_speed" in str(stored[1:])
+        assert any(text.startswith("tasks.csv: ignoring 'priority'") for text in stored)
+        assert "max_speed" in str(stored)
         assert all(text in str(summary) and str(tmp_path) not in text for text in stored)
 
 

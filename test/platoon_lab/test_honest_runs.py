@@ -196,7 +196,7 @@ def test_mean_latency_is_that_of_the_tasks():
         ({"arrival_rate": 40, "slots": 600, "policy": "local"}, "overloaded"),
         (
             {"trace": "late.csv", "slots": 3000, "max_gap": 0.1},
-            "absent, and had no tasks: vehicle_1 for 2,000",
+            "absent: vehicle_1 for 2,000",
         ),
     ],
 )

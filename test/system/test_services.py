@@ -88,7 +88,7 @@ def test_a_slow_server_slows_the_run_and_does_not_change_it(up, probe, serve):
         settings = RUN | {
             "arrival_rate": 20,
             "vehicle_timeout": 1,
-            "services": "load_map:nav_msgs/srv/SetMap",
+            "services": "load_map:nav_msgs/srv/LoadMap",
         }
         run = up(**settings, namespace=namespace, slots=60, paused=True)
         probe.wait_for_offers(f"{namespace}/vehicle_0")

@@ -72,3 +72,11 @@ def test_runs_do_not_share_the_run_folder_of_a_scenario_file(tmp_path):
 def test_a_mistake_is_named(assignments, message):
     with pytest.raises(InputError, match=message):
         scenarios(**assignments)
+
+
+def test_a_length_that_follows_from_a_file_is_not_swept(tmp_path):
+    (tasks := tmp_path / "tasks.csv").write_text("time,vehicle,size\n0,0,8\n")
+    own = {"tasks": str(tasks), "energy_budget": "none"}
+    assert varied_settings(scenarios(**own, slot_duration="1ms,2ms")) == ["slot_duration"]
+    assert varied_settings(scenarios(**own, max_frequency="1GHz,2GHz")) == ["max_frequency"]
+    assert varied_settings(scenarios(**own, slots="10,20")) == ["slots"]

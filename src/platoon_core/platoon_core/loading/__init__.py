@@ -90,7 +90,8 @@ def _load(
             values = {name: each.value for name, each in given.items()}
             files = {name: each.file for name, each in given.items() if each.file}
             values |= adjust(gathered(values), files)
-            loaded = settled(values, "slots" in given and given["slots"].typed)
+            ours = [name for name, file in files.items() if file.parent == sources.SHIPPED]
+            loaded = settled(values, ours, "slots" in given and given["slots"].typed)
         except InputError as error:
             name = str(error).partition(":")[0]  # a message begins with its setting
             raise (given[name].error(str(error)) if name in given else error) from None
@@ -137,7 +138,7 @@ def _refusal(objection: Objection, given: Mapping[str, Given]) -> InputError | N
     A file's setting is no mistake if it is idle only because something stronger overrides the file.
     """
     own = given.get(objection.name) or given.get(f"{decider_of(objection.name)}_parameters")
-    causes = [given[name] for name in objection.causes if name in given]
+    causes = [each for name, each in given.items() if name.split(".")[0] in objection.causes]
     if objection.idle:
         stands = own and own.typed and all(cause.strength <= own.strength for cause in causes)
     else:

@@ -4,7 +4,7 @@ import dataclasses
 import logging
 import math
 import os
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -23,16 +23,20 @@ from platoon_core.support.errors import InputError
 
 # A task list that begins later than this has times of day, or those of a longer recording.
 _LATEST_START_SECONDS = 60.0
-# After a list's last task: the time to spare for the radio, and the most that the run goes on.
-_SPARE_SECONDS, _LONGEST_TAIL_SECONDS = 0.25, 60.0
+# How long a run goes on after a list's last task. That depends on no other setting, so that the
+# means of runs which are compared cover the same time.
+_TAIL_SECONDS = 1.0
 
 _log = logging.getLogger(__name__)
 
 
-def settled(values: Mapping[str, Any], slots_are_typed: bool) -> Scenario:
-    """The scenario of these parsed settings, with all that they leave open filled in."""
+def settled(values: Mapping[str, Any], ours: Container[str], slots_are_typed: bool) -> Scenario:
+    """The scenario of these parsed settings, with all that they leave open filled in.
+
+    `ours` names those of a shipped scenario, whose load gives way as the paper's does.
+    """
     given = gathered(values)
-    given = _implied_by_own_work(given) | given
+    given |= {k: v for k, v in _implied_by_own_work(given).items() if k not in given or k in ours}
     if given.get("vehicle_ids"):
         given.setdefault("vehicles", len(given["vehicle_ids"]))
     if given.get("sumo_config"):
@@ -95,25 +99,13 @@ def _with_single_hosts(scenario: Scenario, values: Mapping[str, Any]) -> Scenari
 
 
 def _slots_for_tasks(scenario: Scenario) -> int:
-    """The slots in which each vehicle could finish its listed tasks alone, within its budget."""
-    last_arrival, last_end, duration = 0, 0.0, scenario.slot_duration
-    names = "max_frequency", "energy_budget", "energy_coefficient", "cycles_per_bit"
-    hosts = list(zip(*map(scenario.by_host, names), strict=True))
-    for vehicle, (highest, budget, coefficient, per_bit) in enumerate(hosts[: scenario.vehicles]):
-        frequency = max(min(highest, (budget / duration / coefficient) ** (1 / 3)), 1.0)
-        end = 0.0
-        for slot, tasks in sorted(tasks_of(scenario, vehicle).items()):
-            cycles = sum((scenario.pieces and each.cycles) or each.bits * per_bit for each in tasks)
-            end = max(end, slot) + cycles / frequency / duration
-            last_arrival, last_end = max(last_arrival, slot), max(last_end, end)
-    last_end = min(last_end, last_arrival + _LONGEST_TAIL_SECONDS / duration)
-    delays = 2 * (scenario.control_delay + max(scenario.server_delay))
-    if (slots := math.ceil(last_end) + scenario.slots_in(_SPARE_SECONDS + delays)) > MAX_SLOTS:
+    last = max(max(tasks_of(scenario, k), default=0) for k in range(scenario.vehicles))
+    if (slots := last + scenario.slots_in(_TAIL_SECONDS)) > MAX_SLOTS:
         raise InputError(
-            f"tasks: the list lasts {last_arrival * duration:.3g} s, which is too long for one "
-            "run. Give slots, or give the unit of its times with task_columns"
+            f"tasks: the list lasts {last * scenario.slot_duration:.3g} s, which is too long for "
+            "one run. Give slots, or give the unit of its times with task_columns"
         )
-    return slots
+    return max(slots, scenario.slots_in(Scenario.slots * Scenario.slot_duration))
 
 
 def _picked(given: Mapping[str, Any], *names: str) -> dict[str, Any]:

@@ -14,6 +14,7 @@ from platoon_core.settings.scenario import Scenario
 from platoon_core.settings.units import in_milliseconds
 
 _SOURCES = "mobility trace sumo_config sumo_port gazebo_world"
+_PROGRAMS = "services stream stream_parameters"
 _OUR_SENDING_POLICIES = ("noma", "oma", "adaptive")
 _ON_DEADLINES = ("late_at_home", "safety", "risk_weight")
 _MOST_ROUNDING = 0.1  # of a time, when it becomes whole slots
@@ -60,10 +61,11 @@ def _idle_settings(s: Scenario) -> list[tuple[object, str, str, str]]:
         (not s.trace, "trace_columns", "without trace:=FILE", "trace"),
         (not s.tasks, "task_columns tasks_origin", "without tasks:=FILE", "tasks"),
         (not any(s.by_vehicle("arrival_rate")), "min_task_bits max_task_bits arrivals",
-            "without an arrival_rate", "arrival_rate tasks services stream_parameters"),
+            "without an arrival_rate", f"arrival_rate tasks {_PROGRAMS}"),
         (s.processor_power, "energy_coefficient", "beside processor_power", ""),
         (s.server_energy_coefficient, "server_power", "beside server_energy_coefficient", ""),
-        (unlimited and ours, "lyapunov_weight", "without an energy_budget", "energy_budget"),
+        (unlimited and ours, "lyapunov_weight", "without an energy_budget",
+            f"energy_budget {_PROGRAMS}"),
         (s.solver != "sca", "sca_tolerance sca_iterations", "without solver:=sca", "solver"),
         (s.solver != "fast", "time_budget", "without solver:=fast", "solver"),
         (not s.cruises, "speed", source, _SOURCES),
@@ -104,7 +106,7 @@ def _to_times(scenario: Scenario) -> Iterator[Objection]:
     for delay, wire in zip(scenario.by_server("server_delay"), wires, strict=True):
         in_slots.append(("server_delay", delay, sum(wire) / 2))  # type: ignore[arg-type]
     for name, seconds, slots in in_slots:
-        if seconds >= max(run, 1) and not scenario.tasks:  # whose run may be very short
+        if seconds >= max(run, 1) and not (name == "deadline" and scenario.tasks):
             reason = f"{seconds:g} s outlasts the run of {run:g} s. For milliseconds, type"
             yield Objection(name, f"{reason} {name}:={seconds:g}ms", ["slots"], idle=True)
         if abs(slots * slot - seconds) > _MOST_ROUNDING * seconds * (1 + 1e-9):

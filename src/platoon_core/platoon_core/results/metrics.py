@@ -1,10 +1,14 @@
 """Running figures of a run, in memory that does not grow with it."""
 
 import itertools
+import math
 import os
 import time
 from collections.abc import Sequence
 
+import numpy as np
+
+from platoon_core.inputs.task_lists.task_list import tasks_of
 from platoon_core.messages import Command, Origin, Outcome
 from platoon_core.results.latencies import Latencies
 from platoon_core.results.overload import OverloadWatch
@@ -36,6 +40,8 @@ class Metrics:
         self._tuning = scenario.policy, scenario.lyapunov_weight
         self._retunings: list[str] = []
         self._absent_slots = [0] * scenario.vehicles
+        self._listed = [tasks_of(scenario, vehicle) for vehicle in range(scenario.vehicles)]
+        self._tasks_of_the_absent = 0
         self._tracker = kind_of(scenario).tracker()
         self._tally = Tally(scenario)
         self._last: Outcome | None = None
@@ -66,7 +72,9 @@ class Metrics:
             self._note_retuning(command)
         if not all(command.incarnation):
             for vehicle, life in enumerate(command.incarnation[: self._scenario.vehicles]):
-                self._absent_slots[vehicle] += not life
+                if not life:
+                    self._absent_slots[vehicle] += 1
+                    self._tasks_of_the_absent += len(self._listed[vehicle].get(command.slot, ()))
         self.recorded += 1
         self._tally.add(command, outcome)
         self._busy_slots += any(command.queue_bits)
@@ -91,6 +99,10 @@ class Metrics:
         ages = [(self.next_slot - arrival) * scenario.slot_duration for arrival, _ in open_tasks]
         overdue = sum(due <= self.next_slot for _, due in open_tasks)
         logged = [*self.warnings, *_held_back(scenario, totals["frequency_share"])]
+        if count := self._tasks_of_the_absent:
+            logged.append(f"{count:,} listed tasks never arose, since their vehicles were absent")
+        if scenario.tasks and open_tasks and self.next_slot >= scenario.end_slot:
+            logged.append(f"the run ended before {len(open_tasks):,} tasks had finished; see slots")
         return Summary(
             vehicles=scenario.vehicles,
             slots=self.next_slot,
@@ -143,6 +155,9 @@ def changed_settings(scenario: Scenario) -> dict[str, str]:
     values = {k: v for k, v in scenario.changed_settings().items() if not SETTINGS[k].local}
     streams = dict(pair.split("=", 1) for pair in values.pop("stream_parameters", ()))
     changed = {name: SETTINGS[name].show(value) for name, value in values.items()}
+    if "energy_budget" in values and min(scenario.by_vehicle("energy_budget")) < math.inf:
+        watts = (joules / scenario.slot_duration for joules in np.ravel(scenario.energy_budget))
+        changed["energy_budget"] = ", ".join(f"{each:g} W" for each in watts)
     return changed | {STREAM_PREFIX + name: text for name, text in streams.items()}
 
 

@@ -57,8 +57,7 @@ class OverloadWatch:
         if self._growing and not self._warned:
             self._warned = True
             _log.info(
-                "overloaded: the queues hold %.0f Mbit and keep growing; lower arrival_rate or "
-                "your own load, or raise energy_budget or max_frequency",
+                "overloaded: the queues hold %.0f Mbit and keep growing",
                 backlog / 1e6,
             )
 

@@ -43,7 +43,7 @@ def warnings_of(s: "Summary") -> Iterator[str]:
     if s.overspent:
         yield _overspending(s)
     if absent := [f"vehicle_{k} for {slots:,}" for k, slots in enumerate(s.absent_slots) if slots]:
-        yield f"vehicles were absent, and had no tasks: {', '.join(absent)} of {s.slots:,} slots"
+        yield f"vehicles were absent: {', '.join(absent)} of {s.slots:,} slots"
     if s.retunings:
         yield f"changed in mid-run: {'; '.join(s.retunings)}"
     if s.untracked_tasks:

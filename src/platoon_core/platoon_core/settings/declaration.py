@@ -104,6 +104,11 @@ class Setting:
                     f"{name}: a bare {number:g} would be in {self.unit}. Type {number:g}{unit}, or "
                     f"{number:g}{self.unit} if that is meant"
                 )
+            if self.unlimited and not number:
+                raise InputError(
+                    f"{name}: a bare 0 allows nothing. Type {NO_LIMIT} for no limit, write "
+                    f"decimals with a point, or type 0{self.unit} if that is meant"
+                )
 
     def _convert(self, value: object) -> Any:
         match self.kind:
@@ -141,8 +146,8 @@ class Setting:
             return math.inf
         number = self._quantity(value)
         if self.bounds and not self.bounds[0] <= number <= self.bounds[1]:
-            in_decibels = "dB" in self.default_text and "db" not in str(value).lower()
-            hint = f", or a level such as '{self.default_text}'" if in_decibels else ""
+            lacks_unit = self.own_unit != self.unit and _is_bare(value)
+            hint = f", or a value such as '{self.default_text}'" if lacks_unit else ""
             raise ValueError(f"{quoted(value)} is out of range; it takes {self.allowed}{hint}")
         return number
 

@@ -136,6 +136,8 @@ def parse_setting(name: str, value: object) -> Any:
         return value  # its class knows its type
     if name.startswith(STREAM_PREFIX):
         return stream_value(name, value)
+    if name == "slots" and str(value).endswith("s"):
+        raise InputError("slots: it is a count of slots; with those of 1 ms, 10 s are slots:=10000")
     return find_setting(name).parse(name, value)
 
 
@@ -156,7 +158,7 @@ def find_setting(name: str) -> Setting:
     if name in ("scenario", "params_file"):
         raise InputError(f"{name}: it cannot be given here; give it as an argument")
     if name not in SETTINGS:
-        aliases = {"v": "lyapunov_weight", "k": "vehicles"}
+        aliases = {"v": "lyapunov_weight", "k": "vehicles", "duration": "slots"}
         aliases |= dict.fromkeys(("stream", "streams"), "stream.NAME.inputs")
         others = [
             "scenario",

@@ -66,6 +66,9 @@ def varied_settings(scenarios: Sequence[Scenario]) -> list[str]:
     for decider in DECIDERS:
         own = {name for each in scenarios for name in given_parameters(each, decider)}
         names += [f"{decider}.{name}" for name in sorted(own)]
+    lengths = {(s.trace, s.tasks, s.start_time, s.slot_duration, s.slots) for s in scenarios}
+    if len(lengths) == len({causes[:-1] for causes in lengths}):  # the files decide the length
+        names.remove("slots")
     return [name for name in names if len({value_of(each, name) for each in scenarios}) > 1]
 
 

@@ -114,7 +114,7 @@ class Pieces(Scheduling):
             raise InputError(
                 f"policy: {quoted(self.policy)} moves single bits, which whole pieces do not "
                 "allow. With them policy is noma or oma, for the radio, and placement chooses the "
-                "hosts"
+                "hosts, as in placement:=local"
             )
         elif self.solver == "sca":
             raise InputError("solver: the paper's method, sca, knows no whole pieces")

@@ -20,9 +20,9 @@ class Scheduling(Run):
     lyapunov_weight: float = setting(
         "number", 1e-8, "V: the weight of the longest queue against energy.", bounds=(0, 1))
     energy_budget: OneOrEach = setting(
-        "one or each", "0.1 W", "Mean power that a vehicle may spend, or its energy in a slot, E₀: "
-        "one value, or one for each. none is no limit, and the default with streams or services.",
-        unit="J", rate_unit="W", bounds=(0, 1e3), unlimited=True)
+        "one or each", "0.1 W", "Mean power that a vehicle may spend: one value, or one for each. "
+        "A bare number is its joules in a slot, E₀. none is no limit, and the default with streams "
+        "or services.", unit="J", rate_unit="W", bounds=(0, 1e3), unlimited=True)
     time_budget: float = setting(
         "number", 0, "Time after which fast returns its best decision so far; 0 for no limit. "
         "With a limit, runs are not reproducible.", unit="s", bounds=(0, 60))

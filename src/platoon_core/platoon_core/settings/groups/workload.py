@@ -47,7 +47,7 @@ class Workload(Run):
         "text", "poisson", "How the tasks of arrival_rate are timed. Periodic ones, as a camera's, "
         "have a random phase for each vehicle.", choices=("poisson", "periodic"))
     deadline: float = setting(
-        "number", 0, "From a task's arrival; 0 for none. A table's deadline column wins.",
+        "number", 0, "From the slot in which a task joins; 0 for none. A table's column wins.",
         unit="s", bounds=(0, 1e6), unlikely=(5, "ms"))
     # fmt: on
 
