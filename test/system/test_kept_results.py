@@ -1,6 +1,7 @@
 """What a graph prints and stores is what happened, also when the run goes wrong."""
 
 import json
+import logging
 import os
 import subprocess
 from pathlib import Path
@@ -40,6 +41,8 @@ def test_the_warnings_of_another_computer_and_odd_text_arrive_as_in_simulate(up,
     trace, folder = os.fsdecode(b"drive\xff.csv"), os.fsdecode(b"run\xff")
     Path(trace).write_text("time,x1,y1,x2,y2,x3,y3\n0,50,0,49.9,0,5,0\n1,70,0,69.9,0,25,0\n")
     settings = {**SMALL, "trace": trace, "policy": WITH_A_NOTE, "policy.note": 'say "hi"'}
+    # pytest's workers cannot pass on a captured log that is not UTF-8.
+    monkeypatch.setattr(logging.getLogger("platoon_core"), "propagate", False)
     expected = simulate(load_scenario(**settings)).warnings
     assert 'told to say "hi"' in expected
     settings |= {"composed": True, "log_level": "error"}

@@ -33,7 +33,7 @@ class Ending(NamedTuple):
 
     summary: Summary | None  # the monitor's, if it is one of this computer's nodes
     status: int
-    closed: bool  # by the user, who closed rqt's window
+    closed: bool  # rqt's window, which ends the run
 
 
 @contextlib.contextmanager
@@ -103,8 +103,8 @@ class _Children:
             if self._rqt and (status := self._rqt.poll()) is not None:
                 reaction, line = graph.after_rqt(status)
                 print(f"platoon: {line}", file=sys.stderr)
-                self.closed = reaction is Reaction.FINISH
-                return 0 if self.closed else PlatoonError.exit_code
+                self.closed = True
+                return 0 if reaction is Reaction.FINISH else PlatoonError.exit_code
         return 0
 
     def wait_for_rqt(self, stopped: list[int]) -> None:
