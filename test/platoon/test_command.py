@@ -45,7 +45,7 @@ def test_json_is_one_object_with_the_promised_keys():
         ("up policy:=nomo", "did you mean 'noma'?"),
         ("up policy:=no_such:Thing", "policy: cannot load"),
         ("up policy:=mine.py:Thing", "name the module without .py"),
-        ("up noise_density:=-174", "or a level such as '-174 dBm/Hz'"),
+        ("up noise_density:=-174", "or a value such as '-174 dBm/Hz'"),
         ("up nodes:=vehicle_8", "nodes: 'vehicle_8' is not a node"),
         ("up namespace:=1st", "namespace: '1st' is not a valid ROS name"),
         ("up record:=true", "record: it needs output:=DIR"),

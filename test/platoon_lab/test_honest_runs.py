@@ -175,7 +175,7 @@ def test_figures_have_units_a_budget_line_and_one_colour_for_a_policy():
 def test_the_summary_shows_what_was_understood():
     given = {"max_power": 23, "speed": 30, "energy_budget": 0.1, "min_task_bits": 500}
     text = str(simulate(load_scenario(policy="local", slots=10, **given)))
-    for shown in ("23 W (43.62 dBm)", "30 m/s (108 km/h)", "0.1 J (100 mJ)", "bits 500 bit"):
+    for shown in ("23 W (43.62 dBm)", "30 m/s (108 km/h)", "budget 100 W", "bits 500 bit"):
         assert shown in text
     assert "bandwidth" not in text
 

@@ -37,7 +37,11 @@ def test_the_pieces_outlive_those_who_carry_them(up, probe, role):
 
 @pytest.mark.parametrize(
     ("role", "kind"),
-    [("scheduler", {"pieces": 0}), ("channel", {"triage": True, "placement.safety": 0.5})],
+    [
+        # Divisible tasks go down a wire only under a policy that is named as a user's is.
+        ("scheduler", {"pieces": 0, "policy": "platoon_core.scheduling.policies.paper:Noma"}),
+        ("channel", {"triage": True, "placement.safety": 0.5}),
+    ],
     ids=["divisible", "whole"],
 )
 def test_delays_and_a_residual_outlive_a_restart(up, probe, role, kind):

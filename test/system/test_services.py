@@ -91,7 +91,7 @@ def test_a_slow_server_slows_the_run_and_does_not_change_it(up, probe, serve):
             "services": "load_map:nav_msgs/srv/LoadMap",
         }
         run = up(**settings, namespace=namespace, slots=60, paused=True)
-        probe.wait_for_offers(f"{namespace}/vehicle_0")
+        probe.wait_for_offers(f"{namespace}/vehicle_0", count=1)
         probe.trigger("step", namespace)
         probe.wait_until(
             lambda: any(b.last_outcome for b in beats if b.node == "vehicle_1"), "slot 1"

@@ -9,7 +9,7 @@ from pathlib import Path
 import yaml
 
 import graph
-from platoon import Scenario
+from platoon import load_scenario
 
 SETTINGS = {
     "vehicles": 1,
@@ -23,7 +23,7 @@ SETTINGS = {
 
 @contextlib.contextmanager
 def topic_vehicle(role, domain):
-    parameters = {"/**": {"ros__parameters": Scenario(**SETTINGS).as_parameters()}}
+    parameters = {"/**": {"ros__parameters": load_scenario(**SETTINGS).as_parameters()}}
     Path(f"{role}.yaml").write_text(yaml.safe_dump(parameters))
     command = [sys.executable, Path(graph.__file__).with_name("topic_vehicle.py"), "--ros-args"]
     command += ["-r", f"__ns:=/{role}", "--params-file", f"{role}.yaml"]
