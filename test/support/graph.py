@@ -164,6 +164,11 @@ class Probe:
         self.wait_until(lambda: self.statuses and self.statuses[-1].slot >= slot, f"slot {slot}")
         return self.statuses[-1].slot
 
+    def resume_once_heard(self):
+        """Start a paused run. DDS may take 2 s to connect the probe, which would miss that much."""
+        self.wait_until(lambda: self.statuses, "the run's status")
+        self.trigger("resume")
+
     def wait_for_more_slots(self, count):
         self.statuses.clear()
         self.wait_for_slot(self.wait_for_slot(1) + count)

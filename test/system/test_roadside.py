@@ -27,8 +27,9 @@ def test_servers_take_divisible_tasks_too(up):
 @pytest.mark.parametrize("role", ["scheduler", "channel"])
 def test_the_pieces_outlive_those_who_carry_them(up, probe, role):
     settings = {**SMALL, "slots": 600, "real_time_factor": 0.2}
-    run = up(**settings)
+    run = up(**settings, paused=True)
     victim = run.node(role)
+    probe.resume_once_heard()
     assert probe.wait_for_slot(100) < 500
     victim.kill()
     assert run.wait()["digest"] == simulate(load_scenario(**settings)).digest
@@ -47,8 +48,9 @@ def test_the_pieces_outlive_those_who_carry_them(up, probe, role):
 def test_delays_and_a_residual_outlive_a_restart(up, probe, role, kind):
     real = {"control_delay": 0.003, "server_delay": 0.002, "sic_residual": 0.01, "warm_up": 0.05}
     settings = SMALL | real | kind | {"slots": 500, "real_time_factor": 0.2, "deadline": 0.02}
-    run = up(**settings)
+    run = up(**settings, paused=True)
     victim = run.node(role)
+    probe.resume_once_heard()
     assert probe.wait_for_slot(100) < 400
     victim.kill()
     summary, alone = run.wait(), simulate(load_scenario(**settings))
