@@ -25,8 +25,9 @@ LOADED = {"vehicles": 3, "slots": 10**6, "arrival_rate": 100, "policy": "local"}
     "roles", ["scheduler", "channel", "mobility", "scheduler channel mobility"]
 )
 def test_the_run_goes_on_from_the_same_slot_after_a_crash(up, probe, roles):
-    run = up(**RUN)
+    run = up(**RUN, paused=True)
     victims = [run.node(role) for role in roles.split()]
+    probe.resume_once_heard()
     assert probe.wait_for_slot(100) < 600
     for victim in victims:
         victim.kill()

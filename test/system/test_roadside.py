@@ -13,7 +13,8 @@ SMALL = {"vehicles": 2, "server_x": "50", "pieces": 2, "arrival_rate": 60, "serv
 @pytest.mark.parametrize("composed", [False, True])
 def test_roadside_has_the_digest_of_simulate(up, probe, composed):
     commands = probe.collect(msg.Command, "/command")
-    run = up(scenario="roadside", slots=400, composed=composed, real_time_factor=0.2)
+    run = up(scenario="roadside", slots=400, composed=composed, real_time_factor=0.2, paused=True)
+    probe.resume_once_heard()
     nodes = probe.node.get_node_names_and_namespaces
     probe.wait_until(lambda: commands and ("server", "/server_2") in nodes(), "a command")
     assert run.wait()["digest"] == simulate(load_scenario("roadside", slots=400)).digest
