@@ -11,8 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from platoon_core.inputs.text import read_bytes
-from platoon_core.settings.declaration import split_list
-from platoon_core.settings.groups.streams import STREAM_PREFIX
+from platoon_core.settings.groups.streams import STREAM_PREFIX, has_streams
 from platoon_core.settings.scenario import SETTINGS, gathered, lists_every_setting
 from platoon_core.support.errors import InputError, quoted
 
@@ -49,7 +48,7 @@ def former_defaults(settings: Mapping[str, Any], version: int) -> dict[str, Any]
     """What these parsed settings left to the defaults, where those have changed since."""
     if version > 1:
         return {}
-    has_programs = settings.get("services") or split_list(gathered(settings)["stream_parameters"])
+    has_programs = settings.get("services") or has_streams(gathered(settings)["stream_parameters"])
     former: dict[str, Any] = {}
     if settings.get("tasks") or has_programs:
         former["arrival_rate"] = SETTINGS["arrival_rate"].default

@@ -10,7 +10,7 @@ from typing import Any
 
 from platoon_core.inputs.formats import refuse_all_but_configurations
 from platoon_core.inputs.tables.columns import listed
-from platoon_core.inputs.task_lists.task_list import listed_tasks, tasks_of, tasks_origin
+from platoon_core.inputs.task_lists.task_list import last_task_slot, listed_tasks, tasks_origin
 from platoon_core.inputs.traces.samples import Tracks
 from platoon_core.inputs.traces.trace import Profile, check_rows, read_trace
 from platoon_core.mobility.gazebo import moving_models
@@ -99,7 +99,7 @@ def _with_single_hosts(scenario: Scenario, values: Mapping[str, Any]) -> Scenari
 
 
 def _slots_for_tasks(scenario: Scenario) -> int:
-    last = max(max(tasks_of(scenario, k), default=0) for k in range(scenario.vehicles))
+    last = last_task_slot(scenario)
     if (slots := last + scenario.slots_in(_TAIL_SECONDS)) > MAX_SLOTS:
         raise InputError(
             f"tasks: the list lasts {last * scenario.slot_duration:.3g} s, which is too long for "

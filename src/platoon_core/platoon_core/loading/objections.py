@@ -1,12 +1,10 @@
 """Settings that are valid one by one, but can do nothing together, or would mislead."""
 
 import math
-from collections.abc import Iterator
-from pathlib import Path
+from collections.abc import Iterator, Set
 from typing import NamedTuple
 
-from platoon_core.inputs.traces.trace import Profile, read_trace
-from platoon_core.loading.overlap import overlap
+from platoon_core.loading.overlap import overlap, slowest_spaced_speed
 from platoon_core.settings.groups.offloading import SERVER_DETAILS
 from platoon_core.settings.groups.positions import SPAWN
 from platoon_core.settings.groups.radio import CHANNELS, OF_37885, OF_THE_PAPER
@@ -33,7 +31,7 @@ class Objection(NamedTuple):
 def objections_to(scenario: Scenario) -> Iterator[Objection]:
     changed = set(scenario.changed_settings())
     changed |= {f"placement.{pair.partition('=')[0]}" for pair in scenario.placement_parameters}
-    for applies, names, circumstance, causes in _idle_settings(scenario):
+    for applies, names, circumstance, causes in _idle_settings(scenario, changed):
         for name in names.split() if applies else ():
             if name in changed:
                 yield Objection(name, f"it has no effect {circumstance}", causes.split(), idle=True)
@@ -44,7 +42,7 @@ def objections_to(scenario: Scenario) -> Iterator[Objection]:
         yield Objection(name, reason, ["trucks", "speed", "min_spacing", "time_headway"])
 
 
-def _idle_settings(s: Scenario) -> list[tuple[object, str, str, str]]:
+def _idle_settings(s: Scenario, changed: Set[str]) -> list[tuple[object, str, str, str]]:
     """Rows of: whether it applies, the settings that are then idle, why, and which decide that."""
     decider = "placement" if s.pieces else "policy"
     ours, policy = ":" not in getattr(s, decider), s.policy.lower()
@@ -54,6 +52,9 @@ def _idle_settings(s: Scenario) -> list[tuple[object, str, str, str]]:
     source = "with gazebo_world" if s.gazebo_world else f"under mobility:={s.mobility}"
     other_channel = " ".join(OF_37885 if s.channel == "paper" else OF_THE_PAPER)
     unlimited = min(s.by_vehicle("energy_budget")) == math.inf
+    of_spacing = "min_spacing time_headway max_speed"
+    # Asked only if it matters, since the answer takes a pass over the trace's file.
+    not_spaced = changed & set(of_spacing.split()) and slowest_spaced_speed(s) is None
     # fmt: off
     return [
         (not s.servers, " ".join(SERVER_DETAILS), "without server_x", "server_x"),
@@ -69,7 +70,7 @@ def _idle_settings(s: Scenario) -> list[tuple[object, str, str, str]]:
         (s.solver != "sca", "sca_tolerance sca_iterations", "without solver:=sca", "solver"),
         (s.solver != "fast", "time_budget", "without solver:=fast", "solver"),
         (not s.cruises, "speed", source, _SOURCES),
-        (not _follows_the_spacing_law(s), "min_spacing time_headway max_speed", source, _SOURCES),
+        (not_spaced, of_spacing, source, _SOURCES),
         (s.mobility in ("spacing", "odometry"), "start_time", source, _SOURCES),
         (s.mobility not in ("trace", "odometry"), "max_gap", source, _SOURCES),
         (s.mobility != "odometry", " ".join([*SPAWN, "odometry_topic", "clock_topic"]),
@@ -86,13 +87,6 @@ def _idle_settings(s: Scenario) -> list[tuple[object, str, str, str]]:
             "deadline"),
     ]
     # fmt: on
-
-
-def _follows_the_spacing_law(scenario: Scenario) -> bool:
-    if not scenario.trace:
-        return scenario.cruises
-    trace = read_trace(Path(scenario.trace), scenario.max_gap, scenario.trace_columns)
-    return isinstance(trace, Profile)
 
 
 def _to_times(scenario: Scenario) -> Iterator[Objection]:

@@ -15,7 +15,7 @@ from platoon_core.settings.scenario import Scenario
 def overlap(scenario: Scenario) -> str:
     """Why the spacing law would put a truck into its neighbour; empty if it would not."""
     trucks = scenario.truck_indices()
-    if not trucks or (speed := _slowest(scenario)) is None:
+    if not trucks or (speed := slowest_spaced_speed(scenario)) is None:
         return ""
     lengths = [(TRUCK if k in trucks else CAR).length for k in range(scenario.vehicles)]
     needed = max((sum(pair) / 2 for pair in itertools.pairwise(lengths)), default=0.0)
@@ -28,7 +28,7 @@ def overlap(scenario: Scenario) -> str:
     )
 
 
-def _slowest(scenario: Scenario) -> float | None:
+def slowest_spaced_speed(scenario: Scenario) -> float | None:
     """The run's lowest speed in m/s, or None unless the spacing law places the vehicles."""
     if not scenario.trace:
         return scenario.speed if scenario.cruises else None

@@ -87,6 +87,12 @@ class TaskDetails:
         )
 
 
+def last_task_slot(scenario: Scenario) -> int:
+    """The slot in which the list's latest task joins."""
+    table, run = _table(scenario, quiet=True), _essence(scenario)
+    return joining_slot(float(np.nanmax(table.times)) - _span(table, run)[0], run)
+
+
 def tasks_origin(scenario: Scenario, latest_start: float = math.inf) -> str:
     """Where the task list's times count from: `zero` or `first`, also if the setting is `auto`."""
     if scenario.tasks_origin != "auto":
