@@ -49,7 +49,7 @@ def former_defaults(settings: Mapping[str, Any], version: int) -> dict[str, Any]
     if version > 1:
         return {}
     has_programs = settings.get("services") or has_streams(gathered(settings)["stream_parameters"])
-    former: dict[str, Any] = {}
+    former: dict[str, Any] = {"energy_start": "empty"}
     if settings.get("tasks") or has_programs:
         former["arrival_rate"] = SETTINGS["arrival_rate"].default
     if "slot_duration" in settings or has_programs:

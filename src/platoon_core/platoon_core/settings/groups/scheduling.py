@@ -33,6 +33,9 @@ class Scheduling(Run):
     _: KW_ONLY
     policy_parameters: tuple[str, ...] = setting(
         "pairs", "", "The policy's own parameters, as name=value. policy.NAME:=value sets one.")
+    energy_start: str = setting(
+        "text", "settled", "Whether the energy queues start at their long-run level, so that a "
+        "run keeps its budget, or empty.", choices=("settled", "empty"))
     control_delay: float = setting(
         "number", 0, "Time until the scheduler hears of a divisible task, which its vehicle "
         "computes alone meanwhile. A whole piece waits this long for its grant on each link.",
