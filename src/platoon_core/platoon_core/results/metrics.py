@@ -47,7 +47,7 @@ class Metrics:
         self._last: Outcome | None = None
         self._busy_slots = self._transmissions = self._delivered = self._abandoned_tasks = 0
         self._solve_time = self._first_time = self._last_time = 0.0
-        self._finished_tasks, self._timed = 0, Latencies()
+        self._finished_tasks, self.latencies = 0, Latencies()
         self._warm_up_slots = scenario.slots_in(scenario.warm_up)
         self.warnings, self._error = WarningLog(scenario.warnings), ""
 
@@ -90,7 +90,7 @@ class Metrics:
         for task in ended:
             self._abandoned_tasks += task.abandoned
             self._finished_tasks += not task.abandoned
-            self._timed.add(task)
+            self.latencies.add(task)
         return ended
 
     def summary(self) -> Summary:
@@ -134,12 +134,12 @@ class Metrics:
             error=self._error,
             logged=[_without_folders(text, scenario) for text in logged],
             **totals,
-            **self._timed.figures(ages, overdue),
+            **self.latencies.figures(ages, overdue),
             **self._tracker.figures(),
         )
 
     def _end_warm_up(self) -> None:
-        self._timed = Latencies()
+        self.latencies = Latencies()
         self._tally.end_warm_up()
         self._tracker.end_warm_up()
 

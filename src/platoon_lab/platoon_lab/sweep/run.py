@@ -23,6 +23,8 @@ class RunResult:
     code: str = ""  # the digest of the user's classes that ran
     text_parameters: list[str] = field(default_factory=list)  # those that they take as text
     early_warnings: Sequence[str] = ()  # those of loading, if it failed without a summary
+    latencies: Sequence[tuple[float, int]] = ()  # seconds, and the tasks that finished in that time
+    unfinished_tasks: int = 0  # open or abandoned; like those, since the warm-up
 
     @property
     def warnings(self) -> list[str]:
@@ -48,5 +50,12 @@ def _simulate(scenario: Scenario) -> RunResult:
             engine.step()
             if engine.slot % stride == 0 or engine.finished:
                 running_mean.append((engine.slot, engine.record.summary().mean_max_queue_bits))
-    summary = engine.record.summary()
-    return RunResult(summary.as_dict(), running_mean, time.process_time() - started, summary.error)
+    summary, latencies = engine.record.summary(), engine.record.metrics.latencies
+    return RunResult(
+        summary.as_dict(),
+        running_mean,
+        time.process_time() - started,
+        summary.error,
+        latencies=latencies.histogram(),
+        unfinished_tasks=summary.open_tasks + latencies.abandoned.total(),
+    )
