@@ -5,8 +5,10 @@ import math
 import numpy as np
 
 from platoon_core.radio.estimate import Knowledge
-from platoon_core.scheduling.policies.paper import Noma
+from platoon_core.scheduling.policies.base import Policy
+from platoon_core.settings.scenario import Scenario
 from platoon_core.slot import Decision, Slot
+from platoon_core.solvers import make_solver
 from platoon_core.solvers.problem import pose
 from platoon_core.support.arrays import Array
 
@@ -21,7 +23,7 @@ _LINKS_THAT_COUNT = 3
 _MOST_NATS, _NEARLY_ZERO = 100.0, 1e-30
 
 
-class Adaptive(Noma):
+class Adaptive(Policy):
     """Our policy, which prices every queue and chooses each slot's outage target.
 
         minimise  max_k L_k + B mean_k L_k + 2.5 sum_k U_k E_k / V
@@ -31,6 +33,10 @@ class Adaptive(Noma):
     the backlog is long. With B at most 4, a bit is never worth over twice what it is to `noma`.
     That also protects the tail: to `noma`, the end of a task in a short queue is worth nothing.
     """
+
+    def __init__(self, scenario: Scenario) -> None:
+        super().__init__(scenario)
+        self._solver = make_solver(scenario)
 
     def decide(self, slot: Slot) -> Decision:
         queue_price = np.full(slot.vehicles, _backlog_slots(slot) / slot.vehicles)
