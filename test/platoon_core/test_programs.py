@@ -29,7 +29,7 @@ def play(slots, arrivals, result_bits=lambda row: 800, absent=lambda host, slot:
     scenario = load_scenario(**{"vehicles": 4, "arrival_rate": 0, "energy_budget": 1} | settings)
     kind, air, metrics = kind_of(scenario), Air(scenario), Metrics(scenario)
     scheduler, mobility = kind.scheduler(), Mobility(scenario, open_source(scenario))
-    hosts = [Vehicle(scenario, k, {}) for k in range(scenario.hosts)]
+    hosts = [Vehicle(scenario, k, {}, 0.0) for k in range(scenario.hosts)]
     outcome, motion, ids, ended = None, mobility.motion(0), itertools.count(1), []
     for slot in range(slots):
         if slot == motion.first_slot + motion.slots:

@@ -5,7 +5,7 @@ import json
 import re
 import signal
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from platoon_core.settings.names import absolute_name, is_ros_name, server_name, vehicle_name
@@ -13,7 +13,7 @@ from platoon_core.settings.scenario import Scenario
 from platoon_core.support.errors import InputError, quoted, suggestion
 from platoon_ros import topics
 from platoon_ros.environment import node_environment, starter_environment
-from platoon_ros.process import STARTERS_WARNINGS
+from platoon_ros.process import STARTERS_LEVELS, STARTERS_WARNINGS
 from platoon_ros.raw_bytes import to_ros
 from platoon_ros.shared_memory import affordable_mebibytes
 
@@ -85,9 +85,9 @@ def processes(scenario: Scenario) -> list[Process]:
     return separate
 
 
-def passing_warnings(scenario: Scenario) -> dict[str, str]:
-    """The variable that hands the warnings of loading to the nodes, for the summary."""
-    return {STARTERS_WARNINGS: json.dumps(scenario.warnings)}
+def handed_to_nodes(scenario: Scenario, levels: Sequence[float]) -> dict[str, str]:
+    """The variables with what a starter has found: the warnings of loading, and energy levels."""
+    return {STARTERS_WARNINGS: json.dumps(scenario.warnings), STARTERS_LEVELS: json.dumps(levels)}
 
 
 def _parameters(scenario: Scenario) -> dict[str, object]:

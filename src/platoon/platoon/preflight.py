@@ -14,6 +14,7 @@ from platoon_core.results.run_folder import create_run_folder
 from platoon_core.scheduling.parameters import arguments_for
 from platoon_core.scheduling.policies import find_policy
 from platoon_core.settings.scenario import Scenario
+from platoon_core.settling.levels import Levels, energy_levels
 from platoon_core.support.errors import InputError
 from platoon_core.support.extras import require
 from platoon_core.tasks.pieces.placements import check_placement
@@ -42,14 +43,16 @@ def _require_solvers() -> None:
         )
 
 
-def prepare(scenario: Scenario) -> None:
+def prepare(scenario: Scenario) -> Levels:
+    """Prepare the run, and return the energy levels if any of its hosts is on this computer."""
     require_ros()
     network.check_reach(scenario)
     roles = chosen_roles(scenario)
-    if set(roles) - set(KINDS):  # a vehicle or a server
+    if hosts := set(roles) - set(KINDS):
         check_types(scenario)
-    if "scheduler" in roles:
+    if "scheduler" in roles or (hosts and scenario.energy_start == "settled"):
         _require_solvers()
+    if "scheduler" in roles:
         arguments_for(find_policy(scenario.policy), scenario, "policy")
         check_placement(scenario)
     if "channel" in roles:
@@ -64,6 +67,7 @@ def prepare(scenario: Scenario) -> None:
         from platoon import open_rqt
 
         open_rqt.check()
+    levels = energy_levels(scenario) if hosts else ()
     if "monitor" in roles:
         if scenario.record:
             if not scenario.output:
@@ -78,3 +82,4 @@ def prepare(scenario: Scenario) -> None:
             FastSolver()  # now, rather than with every other node waiting
     if scenario.rqt:
         _log.info("%s", watching.describe(scenario))
+    return levels

@@ -10,7 +10,7 @@ import signal
 import subprocess
 import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import yaml
@@ -39,12 +39,12 @@ class Ending(NamedTuple):
 @contextlib.contextmanager
 def up(scenario: Scenario) -> Iterator[Ending]:
     """Run this computer's nodes to their end. After the `with` block, wait until rqt is closed."""
-    prepare(scenario)
+    levels = prepare(scenario)
     stopped: list[int] = []
     for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
         if signal.getsignal(number) != signal.SIG_IGN:  # as under nohup
             signal.signal(number, lambda number, _: stopped.append(number))
-    children = _Children(scenario)
+    children = _Children(scenario, levels)
     try:
         status = children.supervise(stopped)
         children.stop_nodes()
@@ -59,7 +59,7 @@ def up(scenario: Scenario) -> Iterator[Ending]:
 class _Children:
     """A run's processes. They need no temporary file, which a full disk or a kill would spoil."""
 
-    def __init__(self, scenario: Scenario) -> None:
+    def __init__(self, scenario: Scenario, levels: Sequence[float]) -> None:
         self._scenario, self._failure = scenario, ""
         self._from_monitor, self._to_us = os.pipe()
         self._received = b""
@@ -68,7 +68,7 @@ class _Children:
             "PYTHONSAFEPATH": "1",  # a file in the user's folder must not shadow a module
             **os.environ,
             **graph.environment(scenario),
-            **graph.passing_warnings(scenario),
+            **graph.handed_to_nodes(scenario, levels),
         }
         self._of_senders = graph.sender_environments(scenario)
         self._running: list[tuple[Process, subprocess.Popen[bytes]]] = []

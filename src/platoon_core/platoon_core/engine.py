@@ -1,34 +1,38 @@
-"""The whole platoon in one process: the objects that the ROS nodes wrap, called in a loop."""
+"""A whole run in one process, with its record."""
 
 import contextlib
 import dataclasses
 import logging
 
 from platoon_core.inputs.task_lists.task_list import listed_tasks
-from platoon_core.messages import ChannelEstimate, Command, Outcome, VehicleState
-from platoon_core.mobility.motion import Mobility
+from platoon_core.loop import Loop
+from platoon_core.messages import Command, Outcome
 from platoon_core.mobility.sources import open_source
-from platoon_core.radio.air import Air
 from platoon_core.results.record import RunRecord
 from platoon_core.results.run_folder import create_run_folder
 from platoon_core.results.summary import Summary
 from platoon_core.scheduling.parameters import as_pairs
 from platoon_core.scheduling.policies import Policy, make_policy, naming
 from platoon_core.settings.scenario import DECIDERS, Scenario
+from platoon_core.settling.levels import Levels, energy_levels
 from platoon_core.slot import Slot
 from platoon_core.support.errors import InputError, PlatoonError, UsersCodeError, quoted
 from platoon_core.support.warning_log import WarningLog
-from platoon_core.tasks import kind_of
 from platoon_core.tasks.pieces.placements import Placement
 from platoon_core.vehicles.vehicle import Vehicle
 
 _log = logging.getLogger(__name__)
 
 
-class Engine(contextlib.AbstractContextManager["Engine"]):
-    """The driver that runs a platoon without ROS, a slot at each `step`."""
+class Engine(Loop, contextlib.AbstractContextManager["Engine"]):
+    """The driver that runs a platoon without ROS, a slot at each `step`.
 
-    def __init__(self, scenario: Scenario, decider: Policy | Placement | None = None) -> None:
+    `levels` are the scenario's `energy_levels`, if another process has found them already.
+    """
+
+    def __init__(
+        self, scenario: Scenario, decider: Policy | Placement | None = None, levels: Levels = ()
+    ) -> None:
         if scenario.services:
             raise InputError(
                 "services: real calls need the ROS graph. Use `up` or the launch file, or leave "
@@ -40,34 +44,18 @@ class Engine(contextlib.AbstractContextManager["Engine"]):
                 f"{inputs}: a stream needs the ROS graph. Use `up` or the launch file, or leave it "
                 f"out with {inputs}:=none"
             )
-        self.slot = 0
-        self._end_slot = scenario.end_slot
-        self._outcome: Outcome | None = None
         with WarningLog() as early_warnings, contextlib.ExitStack() as opened:
             listed = [*listed_tasks(scenario), *[{}] * scenario.servers]
-            self.vehicles = [Vehicle(scenario, index, tasks) for index, tasks in enumerate(listed)]
-            self._tasks = kind_of(scenario)
-            self.scheduler, self._air = self._tasks.scheduler(decider), Air(scenario)
             source = opened.enter_context(contextlib.closing(open_source(scenario)))
-            self._mobility = Mobility(scenario, source)
-            self._motion = self._mobility.motion(0)
-            self._reception = self._air.reception(0, self._motion)
+            starts = enumerate(zip(listed, levels or energy_levels(scenario), strict=True))
+            vehicles = [Vehicle(scenario, k, tasks, level) for k, (tasks, level) in starts]
+            super().__init__(scenario, vehicles, source, decider)
             if scenario.output:
                 create_run_folder(scenario)
             self.record = RunRecord(scenario)
             self._opened = opened.pop_all()
         for warning in early_warnings:
             self.record.metrics.warn(warning)
-        self._estimate = self._reception.estimates[0]
-
-    @property
-    def finished(self) -> bool:
-        return self.slot >= self._end_slot
-
-    @property
-    def reports(self) -> tuple[list[VehicleState], ChannelEstimate, Outcome | None]:
-        """What the scheduler decides the coming slot from."""
-        return [vehicle.state for vehicle in self.vehicles], self._estimate, self._outcome
 
     def observe(self) -> Slot:
         """The coming slot, as its policy will see it."""
@@ -78,25 +66,13 @@ class Engine(contextlib.AbstractContextManager["Engine"]):
         """Play one slot. If the run fails in it, the summary has the error too."""
         try:
             with self.record.metrics.warnings:
-                return self._play()
+                command, outcome = self.play()
+                self.record.add(command, outcome)
+                self.move_on()
+                return command, outcome
         except PlatoonError as error:
             self.record.metrics.fail(str(error))
             raise
-
-    def _play(self) -> tuple[Command, Outcome]:
-        command = self.scheduler.command(*self.reports)
-        delivered = self._reception.decode(command)
-        self._outcome = outcome = self._tasks.advance(command, delivered)
-        for vehicle in self.vehicles:
-            vehicle.act(outcome)
-        self.record.add(command, outcome)
-        self.slot += 1
-        if not self.finished:
-            if self.slot == self._motion.first_slot + self._motion.slots:
-                self._motion = self._mobility.motion(self.slot)
-            self._reception = self._air.reception(self.slot, self._motion)
-            self._estimate = self._reception.estimates[self.slot]
-        return command, outcome
 
     def close(self) -> None:
         # The record ends last, since a simulator may have a last word.

@@ -150,5 +150,12 @@ class Decision:
         return cls(np.zeros((count, count)), np.zeros((count, count)), np.zeros(count), frequency)
 
 
+def affordable_clocks(scenario: Scenario) -> Array:
+    """[host] The highest clock that its budget pays for in every slot:  (E₀ / (ξ τ))^(1/3)."""
+    watts = np.divide(scenario.by_host("energy_budget"), scenario.slot_duration)
+    clocks = np.cbrt(watts / scenario.by_host("energy_coefficient"))
+    return read_only(np.minimum(clocks, scenario.by_host("max_frequency")))
+
+
 def _one_or_each(values: tuple[float, ...]) -> float | Array:
     return values[0] if len(set(values)) == 1 else read_only(values)

@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from platoon_ros.node import RunNode
 
 STARTERS_WARNINGS = "PLATOON_WARNINGS"  # the variable with those of loading, as JSON
+STARTERS_LEVELS = "PLATOON_ENERGY_LEVELS"  # and the one with each host's energy level
 _STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM)
 _SECONDS_BETWEEN_LOOKS = 0.05  # at the nodes; a look after each message would slow the loop
 _SECONDS_TO_STOP = 3  # after which a solver that is still busy is not waited for

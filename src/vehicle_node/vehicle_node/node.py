@@ -1,5 +1,7 @@
 """One vehicle: publishes its queues, and carries out its part of each command."""
 
+import json
+import os
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -14,6 +16,7 @@ from platoon_core.vehicles.vehicle import Vehicle
 from platoon_ros import qualities, topics, wire
 from platoon_ros.bus import Bus
 from platoon_ros.member import Member
+from platoon_ros.process import STARTERS_LEVELS
 from vehicle_node.inbox import Inbox
 from vehicle_node.offload.adapter import Adapter
 from vehicle_node.offload.gateway import open_gateway
@@ -43,7 +46,9 @@ class VehicleNode(Member):
             )
         index = hosts.index(self.role)
         listed = tasks_of(self.scenario, index)
-        self._vehicle = Vehicle(self.scenario, index, listed, self.incarnation)
+        self._vehicle = Vehicle(
+            self.scenario, index, listed, self._energy_levels()[index], self.incarnation
+        )
         self._inbox = Inbox(self.scenario)
         self._begun_slot = self._reported_slot = -1
         self._rival_slots = 0
@@ -58,6 +63,13 @@ class VehicleNode(Member):
             self.listen(msg.Task, task_topic, self._on_task, qualities.EVERY_ONE)
         if self._inbox.origin is None:
             self.listen(msg.TimeBase, topics.TIME_BASE, self._on_time_base, qualities.LATEST)
+
+    def _energy_levels(self) -> Sequence[float]:
+        if levels := json.loads(os.environ.get(STARTERS_LEVELS, "[]")):
+            return list(levels)
+        from platoon_core.settling.levels import energy_levels
+
+        return energy_levels(self.scenario)
 
     def in_run(self, topic: str) -> str:
         return f"{self.get_namespace().rpartition('/')[0]}/{topic}"

@@ -42,7 +42,8 @@ def start(context: LaunchContext, arguments: Mapping[str, str], alone: bool) -> 
         raise SystemExit(answer.returncode)
     if answer.returncode:
         raise PlatoonError("Platoon cannot start, for the reason given above")
-    return _Run(context, Scenario(**json.loads(answer.stdout)), alone).start()
+    settings, levels = json.loads(answer.stdout)
+    return _Run(context, Scenario(**settings), levels, alone).start()
 
 
 class _Run:
@@ -51,14 +52,16 @@ class _Run:
     It ends its own processes and no others. Launch ends by itself when none is left.
     """
 
-    def __init__(self, context: LaunchContext, scenario: Scenario, alone: bool) -> None:
+    def __init__(
+        self, context: LaunchContext, scenario: Scenario, levels: list[float], alone: bool
+    ) -> None:
         self._scenario, self._alone = scenario, alone
         self._supervisor = graph.Supervisor(scenario)
         self._running: set[Node] = set()
         self._ended = self._finished = False
         # A restart comes after the including group has closed, so we keep what it had set.
         self._environment = {**context.environment, **graph.environment(scenario)}
-        self._environment |= graph.passing_warnings(scenario)
+        self._environment |= graph.handed_to_nodes(scenario, levels)
         self._of_senders = graph.sender_environments(scenario)
         self._scope = {k: copy.copy(v) for k, v in context.launch_configurations.items()}
         self._scope.pop("global_params", None)  # they are in the scenario

@@ -1,6 +1,6 @@
 """Turns what a launch file was given into a checked scenario, and prepares its run.
 
-It reads `scenario_of`'s arguments as JSON, and prints the scenario as JSON.
+It reads `scenario_of`'s arguments as JSON, and prints the scenario and its energy levels as JSON.
 """
 
 import dataclasses
@@ -63,8 +63,8 @@ def _resolve() -> int:
         raise InputError("resolve serves the launch file: ros2 launch platoon bringup.launch.py")
     with stdout_kept_clean():
         scenario = scenario_of(**json.load(sys.stdin))
-        prepare(scenario)
-    print(json.dumps({**scenario.as_parameters(), "warnings": scenario.warnings}))
+        levels = prepare(scenario)
+    print(json.dumps([{**scenario.as_parameters(), "warnings": scenario.warnings}, levels]))
     return 0
 
 

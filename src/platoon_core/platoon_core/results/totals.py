@@ -14,6 +14,7 @@ from platoon_core.support.arrays import Array
 
 _BATCH_SLOTS = 256
 _LARGEST_SHARE = 1e9  # stands in for infinity, which JSON lacks
+_NO_ENERGY = 1e-20  # joules that stand in for a budget of zero
 
 
 class Tally:
@@ -106,4 +107,4 @@ def _added(sums: Array, rows: Array) -> Array:
 
 
 def _share(spent: float, budget: float) -> float:
-    return min(spent / budget, _LARGEST_SHARE) if budget else _LARGEST_SHARE * (spent > 0)
+    return min(spent / (budget or _NO_ENERGY), _LARGEST_SHARE)

@@ -1,5 +1,6 @@
 """The one list of a run's warnings, which is filled from what the core logs."""
 
+import contextlib
 import contextvars
 import logging
 from collections.abc import Iterable, Iterator
@@ -33,10 +34,30 @@ class WarningLog:
         del self._token  # which cannot be copied
 
 
+_UNHEARD = WarningLog()
+
+
 def note_warning(text: str) -> None:
     """Add a warning to the list that is open, without logging it."""
     if (listener := _listener.get()) is not None:
         listener.add(text)
+
+
+@contextlib.contextmanager
+def silenced() -> Iterator[None]:
+    """Within this block, and in this thread alone, the core logs and notes nothing."""
+    for name in list(logging.root.manager.loggerDict):
+        if name.startswith(_core_log.name):
+            logging.getLogger(name).addFilter(_is_heard)
+    token = _listener.set(_UNHEARD)
+    try:
+        yield
+    finally:
+        _listener.reset(token)
+
+
+def _is_heard(_: logging.LogRecord) -> bool:
+    return _listener.get() is not _UNHEARD
 
 
 class _Collector(logging.Handler):

@@ -15,11 +15,17 @@ _new_state = functools.partial(tuple.__new__, VehicleState)
 class Vehicle:
     """A host's queues, which follow each outcome.
 
+    Its energy queue starts at `energy_level`.
     `incarnation` tells this life of the vehicle from the ones before and after a restart.
     """
 
     def __init__(
-        self, scenario: Scenario, index: int, listed: TaskSchedule, incarnation: int = 1
+        self,
+        scenario: Scenario,
+        index: int,
+        listed: TaskSchedule,
+        energy_level: float,
+        incarnation: int = 1,
     ) -> None:
         self.index = index
         self.joined: Sequence[Task] = ()  # the tasks from outside that this slot has
@@ -28,7 +34,7 @@ class Vehicle:
         self._arrivals = Arrivals(scenario, index, listed)
         self._hidden = HiddenBits(scenario, index)
         self.state: VehicleState
-        self._begin(0, 0, 0.0)
+        self._begin(0, 0, energy_level)
 
     def act(self, outcome: Outcome) -> None:
         """Carry out a slot and begin the next; eqs. (17) and (20).

@@ -8,6 +8,7 @@ import threading
 from pathlib import Path
 
 from platoon_core.settings.scenario import Scenario
+from platoon_core.settling.levels import Levels
 from platoon_core.support.errors import PlatoonError
 from platoon_lab.sweep.identity import code_digests, editable_file, name_runs
 from platoon_lab.sweep.run import RunResult, run_scenario
@@ -20,16 +21,17 @@ _OTHER_CODE = (
 _ONE_AT_A_TIME = threading.Lock()
 
 
-def run_as_named(sweep_id: str, named: tuple[str, str, Scenario]) -> RunResult:
+def run_as_named(
+    sweep_id: str, name: str, code: str, scenario: Scenario, levels: Levels
+) -> RunResult:
     """Run a scenario with the files that its name and its code's digest stand for, or fail."""
-    name, code, scenario = named
     with _ONE_AT_A_TIME:
         _forget_users_modules(sweep_id)
         try:
             is_the_same = code_digests(name_runs([scenario])) == {name: code}
         except PlatoonError as error:
             return RunResult(error=f"on its Dask worker: {error}")
-        return run_scenario(scenario) if is_the_same else RunResult(error=_OTHER_CODE)
+        return run_scenario(scenario, levels) if is_the_same else RunResult(error=_OTHER_CODE)
 
 
 @functools.lru_cache(maxsize=1)  # so once for each sweep

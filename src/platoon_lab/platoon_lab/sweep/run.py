@@ -7,6 +7,8 @@ from typing import Any
 
 from platoon_core.engine import Engine
 from platoon_core.settings.scenario import Scenario
+from platoon_core.settling.levels import Levels, levels_of
+from platoon_core.settling.pilot import Pilot
 from platoon_core.support.errors import PlatoonError, located
 
 _CHECKPOINTS = 100
@@ -34,18 +36,26 @@ class RunResult:
 Results = dict[Scenario, RunResult]
 
 
-def run_scenario(scenario: Scenario) -> RunResult:
+def shared_levels(pilot: Pilot) -> Levels:
+    """Its levels, or none if it fails: each of its runs will then fail too, and say why."""
     try:
-        return _simulate(scenario)
+        return levels_of(pilot)
+    except Exception:  # noqa: BLE001
+        return ()
+
+
+def run_scenario(scenario: Scenario, levels: Levels = ()) -> RunResult:
+    try:
+        return _simulate(scenario, levels)
     except (Exception, SystemExit) as error:  # noqa: BLE001 - the other runs go on
         cause = str(error) if isinstance(error, PlatoonError) else located(error)
         return RunResult(error=cause, early_warnings=scenario.warnings)
 
 
-def _simulate(scenario: Scenario) -> RunResult:
+def _simulate(scenario: Scenario, levels: Levels) -> RunResult:
     started, running_mean = time.process_time(), []
     stride = max(scenario.slots // _CHECKPOINTS, 1)
-    with Engine(scenario) as engine:
+    with Engine(scenario, levels=levels) as engine:
         while not engine.finished:
             engine.step()
             if engine.slot % stride == 0 or engine.finished:

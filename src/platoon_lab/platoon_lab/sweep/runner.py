@@ -11,12 +11,13 @@ from typing import NamedTuple
 
 from platoon_core.results.progress import Progress
 from platoon_core.settings.scenario import Scenario
+from platoon_core.settling.pilot import Pilot
 from platoon_core.support.errors import PlatoonError
 from platoon_lab.sweep.folder import TABLE, SweepFolder
 from platoon_lab.sweep.grid import text_parameters, value_of, varied_settings
 from platoon_lab.sweep.identity import code_digests, is_self_contained, name_runs
 from platoon_lab.sweep.remote_run import run_as_named
-from platoon_lab.sweep.run import Results, RunResult, run_scenario
+from platoon_lab.sweep.run import Results, RunResult, run_scenario, shared_levels
 from platoon_lab.sweep.table import write_tables
 from platoon_lab.sweep.workers import Finished, Workers
 
@@ -77,10 +78,17 @@ def run_sweep(
 def _start(
     workers: Workers, runs: Mapping[str, Scenario], code: Mapping[str, str]
 ) -> Finished[RunResult]:
+    """Find the energy levels, once for all the runs that share them, and then run."""
+    pilots = {key: Pilot.of(each) for key, each in runs.items()}
+    distinct = {pilot: key for key, pilot in pilots.items() if pilot}
+    sought = {key: (pilot,) for pilot, key in distinct.items()}
+    levels = {pilots[key]: found or () for key, found in workers.run(shared_levels, sought)}
+    inputs = {key: (each, levels.get(pilots[key], ())) for key, each in runs.items()}
     if workers.dask_address:
-        named = {name: (name, code[name], each) for name, each in runs.items()}
-        return workers.run(functools.partial(run_as_named, uuid.uuid4().hex), named)
-    return workers.run(run_scenario, runs)
+        named = {key: (key, code[key], *each) for key, each in inputs.items()}
+        yield from workers.run(functools.partial(run_as_named, uuid.uuid4().hex), named)
+    else:
+        yield from workers.run(run_scenario, inputs)
 
 
 def run_all(scenarios: Sequence[Scenario], output: Output, workers: Workers) -> Results:

@@ -17,6 +17,7 @@ from typing import Any, TypeVar
 from platoon_core.support.errors import InputError, PlatoonError, quoted
 
 Result = TypeVar("Result")
+Inputs = Mapping[str, tuple[Any, ...]]  # the arguments of each task
 Finished = Generator[tuple[str, Result | None], None, None]  # None: its worker died
 
 _log = logging.getLogger(__name__)
@@ -30,7 +31,7 @@ class Workers:
     jobs: int | None = None  # local processes; None for every core
     dask_address: str | None = None
 
-    def run(self, task: Callable[[Any], Result], inputs: Mapping[str, object]) -> Finished[Result]:
+    def run(self, task: Callable[..., Result], inputs: Inputs) -> Finished[Result]:
         """Run `task` on each input, and yield the key and the result as each finishes.
 
         A worker that dies takes innocent tasks with it, so each is tried once more, alone.
@@ -45,9 +46,7 @@ class Workers:
         for key in lost:
             yield from self._attempt(task, {key: inputs[key]})
 
-    def _attempt(
-        self, task: Callable[[Any], Result], inputs: Mapping[str, object]
-    ) -> Finished[Result]:
+    def _attempt(self, task: Callable[..., Result], inputs: Inputs) -> Finished[Result]:
         if self.dask_address:
             return _on_dask(task, inputs, self.dask_address)
         return _on_this_machine(task, inputs, self.jobs or _usable_cores())
@@ -57,9 +56,7 @@ def _usable_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def _on_this_machine(
-    task: Callable[[Any], Result], inputs: Mapping[str, object], jobs: int
-) -> Finished[Result]:
+def _on_this_machine(task: Callable[..., Result], inputs: Inputs, jobs: int) -> Finished[Result]:
     """Run the tasks in local processes, and yield each key with its result, or None if lost.
 
     The pool gets no more tasks than it has processes, so few are lost if it breaks.
@@ -71,7 +68,7 @@ def _on_this_machine(
             while waiting or running:
                 while waiting and len(running) < jobs:
                     with _interrupts_held():
-                        running[pool.submit(task, inputs[waiting[0]])] = waiting[0]
+                        running[pool.submit(task, *inputs[waiting[0]])] = waiting[0]
                     waiting.popleft()
                 for future in wait(running, return_when=FIRST_COMPLETED).done:
                     yield running[future], future.result()
@@ -116,9 +113,7 @@ def _interrupts_held() -> Iterator[None]:
         signal.pthread_sigmask(signal.SIG_SETMASK, earlier)
 
 
-def _on_dask(
-    task: Callable[[Any], Result], inputs: Mapping[str, object], address: str
-) -> Finished[Result]:
+def _on_dask(task: Callable[..., Result], inputs: Inputs, address: str) -> Finished[Result]:
     from distributed import Client, KilledWorker, as_completed
 
     if not inputs:
@@ -132,7 +127,7 @@ def _on_dask(
     with client:
         if not client.nthreads():
             _log.warning("the Dask scheduler at %s has no workers; waiting for one", address)
-        keys = {client.submit(task, value, pure=False): key for key, value in inputs.items()}
+        keys = {client.submit(task, *value, pure=False): key for key, value in inputs.items()}
         for future in as_completed(keys, loop=client.loop):
             try:
                 result = future.result()
