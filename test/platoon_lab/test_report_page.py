@@ -53,7 +53,8 @@ def test_unfinished_tasks_and_the_warm_up_count_as_in_the_summary(tmp_path):
     run, finished = reading.read_run(tmp_path), pd.read_csv(tmp_path / "tasks.csv").end_slot >= 200
     (curve,) = figures.latency({"run": run}).axes[0].lines
     assert summary.open_tasks > 5
-    assert curve.get_ydata()[-1] == 100 * finished.sum() / (finished.sum() + summary.open_tasks)
+    done = finished.sum() / (finished.sum() + summary.open_tasks)
+    assert curve.get_ydata()[-1] == pytest.approx(100 * done)
     (energy,) = figures.energy({"run": run}).axes[0].lines  # and no line of a budget
     assert energy.get_ydata()[-1] == pytest.approx(summary.mean_energy_joules * 1e3)
     run_verb("report", tmp_path)

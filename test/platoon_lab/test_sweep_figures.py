@@ -5,9 +5,10 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
+import platoon
 from lab_support import run_verb
 from platoon_core.support.errors import InputError
-from platoon_lab.drawing import FIGURE_FILES
+from platoon_lab.drawing import COLOURS, FIGURE_FILES, distinct_styles
 from platoon_lab.sweep.folder import read_sweep
 from platoon_lab.sweep.grid import expand, parse_grid
 from platoon_lab.sweep.plots import sweep_figures
@@ -27,9 +28,57 @@ def test_load_against_deadline_has_a_panel_for_each_deadline_and_stops_at_100_pe
     grid = {"arrival_rate": "10,30,50", "deadline": "25 ms,40 ms", "placement": "thrifty,local"}
     small = {"seed": "0,1", "slots": 150, "vehicles": 2, "pieces": 1, "energy_budget": 1}
     figure = figure_of("deadline_miss_rate", **grid, **small)
-    assert [axes.get_title() for axes in figure.axes] == ["deadline 0.025 s", "deadline 0.04 s"]
+    assert [axes.get_title() for axes in figure.axes] == ["deadline 25 ms", "deadline 40 ms"]
     assert [name.split(" (")[0] for name in legend_of(figure)] == ["Thrifty", "Local"]
     assert [axes.get_ylim() for axes in figure.axes] == [(0, 100)] * 2
+
+
+def test_the_distribution_pools_the_seeds_tasks_and_ends_at_the_unfinished():
+    settings = {"policy": "local", "vehicles": 2, "arrival_rate": 30, "slots": 700, "warm_up": 0.1}
+    words = [f"{name}:={value}" for name, value in settings.items()]
+    assert run_verb("sweep", *words, "seed:=0,1", "--jobs", 1) == 0
+    latencies = []
+    for seed in (0, 1):
+        summary = platoon.simulate(
+            platoon.load_scenario(**settings, seed=seed, output=f"run{seed}")
+        )
+        tasks = pd.read_csv(f"run{seed}/tasks.csv").query("end_slot >= 100")
+        latencies += [*tasks.latency.round(6), *[float("inf")] * summary.open_tasks]
+    drawn = pd.read_csv("sweep/figures/latency_distribution.csv")
+    expected = [(pd.Series(latencies) > each).mean() for each in drawn.latency_seconds]
+    assert drawn.share_longer.tolist() == pytest.approx(expected, rel=1e-5)
+    assert expected[-1] == latencies.count(float("inf")) / len(latencies) > 0
+
+
+def test_each_panel_of_the_distribution_marks_its_own_deadline():
+    grid = {"deadline": "25 ms,40 ms", "placement": "thrifty,local", "pieces": 1, "slots": 200}
+    figure = figure_of("latency_distribution", **grid)
+    assert [axes.lines[-1].get_xdata()[0] for axes in figure.axes] == [25, 40]
+    assert {(axes.get_xlabel(), axes.get_yscale()) for axes in figure.axes} == {
+        ("Latency (ms)", "log")
+    }
+    assert [name.split(" (")[0] for name in legend_of(figure)] == ["Thrifty", "Local", "deadline"]
+
+
+def test_an_axis_of_time_is_in_milliseconds_as_latency_is():
+    figure = figure_of("mean_latency_seconds", deadline="0.025,0.04", pieces=1, slots=200)
+    (axes,) = figure.axes
+    assert (axes.get_xlabel(), list(axes.lines[0].get_xdata())) == ("Deadline (ms)", [25, 40])
+
+
+def test_lines_share_a_colour_only_when_none_is_left_and_then_differ_in_marker_and_dash():
+    styles = distinct_styles(["a:Mine", "noma", "admit", "noma", "b:Mine", "local", "oma"] * 5)
+    assert {each["color"] for each in styles[:7]} == set(COLOURS)
+    assert styles[1] == distinct_styles(["noma"])[0]
+    for other in ("marker", "linestyle"):
+        assert len({(each["color"], each[other]) for each in styles}) == len(styles)
+
+
+def test_one_value_of_a_parameter_names_a_bar_and_is_no_axis():
+    grid = {"policy": "noma,adaptive", "policy.leftovers": 0.7, "slots": 100}
+    (axes,) = figure_of("mean_energy_joules", **grid).axes
+    names = [label.get_text().split("\n")[0] for label in axes.get_yticklabels()]
+    assert names == ["NOMA, leftovers 0.7", "Adaptive"]
 
 
 def test_runs_that_overspend_are_marked():

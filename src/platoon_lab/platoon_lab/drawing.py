@@ -3,9 +3,9 @@
 import base64
 import contextlib
 import io
+import itertools
 import math
-import zlib
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -26,21 +26,12 @@ COLUMN_INCHES = 3.5
 # Okabe and Ito's colours, which people with any common colour blindness can tell apart.
 COLOURS = ("#0072B2", "#D55E00", "#555555", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
 POLICY_NAMES = {"noma": "NOMA", "oma": "OMA", "local": "Local", "adaptive": "Adaptive"}
-PLACEMENT_NAMES = {
-    name: name.title() for name in ("thrifty", "random", "local", "server", "soonest")
-}
+_PLACEMENTS = ("admit", "thrifty", "local", "soonest", "server", "random")
 _STAGE_COLOURS = ("#BBBBBB", "#E69F00", "#0072B2", "#009E73")
-# For users' policies: the rest of those, and some of Tol's.
-_OTHER_COLOURS = (
-    "#117733",
-    *COLOURS[len(PLACEMENT_NAMES) :],
-    "#882255",
-    "#332288",
-    "#999933",
-    "#AA4499",
-)
-_MARKERS = ("o", "s", "^", "D", "v", "P")
-_DASHES = ("-", "--", ":", "-.")
+# The three counts share no factor, so 315 lines all look different.
+_MARKERS = ("o", "s", "^", "D", "v", "P", "*", "<", ">")
+_DASHES = ("-", "--", ":", "-.", (0, (4, 1, 1, 1, 1, 1)))
+_OWN_STYLES = {name: k for ours in (POLICY_NAMES, _PLACEMENTS) for k, name in enumerate(ours)}
 _SETTING_WORDS = {
     "lyapunov_weight": "weight V",
     "csi_error_variance": "estimation error variance",
@@ -98,7 +89,7 @@ _FIGURES = [
     *(f"{metric}_difference" for metric in METRICS),
     *(f"queue_by_{name}" for name in ("speed", "vehicles", "estimation_error")),
     *("mean_stage_seconds", "queue_over_time", "tradeoff_by_weight", "tradeoff_by_energy_budget"),
-    *("sca_convergence", "adaptive_against_noma"),
+    *("latency_distribution", "sca_convergence", "adaptive_against_noma"),
     *("lead_by_limit", "lead_map", "lead_by_imperfection"),
 ]
 FIGURE_FILES = [f"{name}.{kind}" for name in _FIGURES for kind in ("pdf", "png", "csv")]
@@ -130,29 +121,30 @@ def panel_grid(count: int, height: float, columns: int = 3) -> tuple[Figure, lis
 
 
 def line_style(index: int) -> dict[str, Any]:
-    return {
-        "color": COLOURS[index % len(COLOURS)],
-        "marker": _MARKERS[index % len(_MARKERS)],
-        "linestyle": _DASHES[index % len(_DASHES)],
-    }
+    looks: dict[str, Sequence[Any]] = {"color": COLOURS, "marker": _MARKERS, "linestyle": _DASHES}
+    return {name: choices[index % len(choices)] for name, choices in looks.items()}
 
 
 def policy_style(policy: str, variant: int = 0) -> dict[str, Any]:
-    """The colour, marker and dash of a policy's or a placement's line.
+    """The colour, marker and dash of one of our policies, or of a variant of it."""
+    return line_style(_OWN_STYLES[policy] + variant)
 
-    A policy or placement has one colour in every figure. Variants differ in marker and dash.
+
+def distinct_styles(deciders: Sequence[str]) -> list[dict[str, Any]]:
+    """A style for each line, given its policy or placement. No colour repeats while one is left.
+
+    The first line of each of ours looks the same in every figure.
     """
-    for ours in (POLICY_NAMES, PLACEMENT_NAMES):
-        if policy.lower() in ours:
-            index = list(ours).index(policy.lower())
-            return line_style(index + variant) | {"color": COLOURS[index]}
-    number = zlib.crc32(policy.encode(errors="replace"))
-    colour, index = _OTHER_COLOURS[number % len(_OTHER_COLOURS)], number // len(_OTHER_COLOURS)
-    return line_style(index + variant) | {"color": colour}
+    own = [_OWN_STYLES.get(name.lower()) for name in deciders]
+    spare = (index for index in itertools.count() if index not in own)
+    return [
+        line_style(next(spare) if index is None or index in own[:line] else index)
+        for line, index in enumerate(own)
+    ]
 
 
 def policy_name(policy: str) -> str:
-    return (POLICY_NAMES | PLACEMENT_NAMES).get(policy.lower(), policy)
+    return (POLICY_NAMES | {k: k.title() for k in _PLACEMENTS}).get(policy.lower(), policy)
 
 
 def setting_words(name: str) -> str:
@@ -165,6 +157,7 @@ def setting_axis(name: str, values: "pd.Series[float]") -> tuple[Quantity, "pd.S
     An energy budget of `none` stands a step beyond the others.
     """
     label, unit = setting_words(name), SETTINGS[name].own_unit if name in SETTINGS else ""
+    unit = "ms" if unit == "s" else unit  # as latencies are
     if unit:
         values = values.map(lambda value: from_si(value, SETTINGS[name].unit, unit)).round(9)
     finite = values[values < math.inf]
@@ -210,6 +203,28 @@ def draw_budget(axes: Axes, across: Any, joules: Any, name: str = "budget") -> N
     place: Any = {"xytext": (0, -2), "textcoords": "offset points", "ha": "right", "va": "top"}
     name = name if budget[0] != budget[-1] else f"{name}, {budget[0]:.4g} mJ"
     axes.annotate(name, (across[-1], budget[-1]), size=8, **place)
+
+
+def share_longer(counts: "pd.Series[int]", unfinished: int) -> "pd.Series[float]":
+    """From the finished tasks by rising latency, the share of all that take longer than each."""
+    return 1 - counts.cumsum() / (counts.sum() + unfinished)
+
+
+def draw_shares(axes: Axes, shares: "pd.Series[float]", first: float, **style: Any) -> None:
+    """Draw shares of tasks by latency as steps. `first` is the share before any has finished."""
+    steps = 100 * pd.concat([shares.head(1) * 0 + first, shares])
+    axes.step(steps.index * 1e3, steps, where="post", **style)
+
+
+def frame_latency(axes: Axes, deadlines: Iterable[float], of_tail: bool = True) -> None:
+    """Label a panel of `draw_shares` once it is drawn, and mark the deadlines."""
+    for deadline in set(deadlines) - {0}:
+        axes.axvline(deadline * 1e3, color="black", linewidth=0.7, label="deadline")
+    axes.set(xlabel="Latency (ms)", ylabel="Tasks done within it (%)")
+    if of_tail:
+        axes.set(ylabel="Tasks that take longer (%)", xscale="log", yscale="log")
+        for axis in (axes.xaxis, axes.yaxis):
+            plain_logarithmic_ticks(axis)
 
 
 def stage_bars(seconds: pd.DataFrame) -> Figure:

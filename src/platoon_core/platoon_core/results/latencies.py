@@ -1,6 +1,5 @@
 """The latencies and deadlines of a run's tasks, among which unfinished ones count too."""
 
-import decimal
 import itertools
 from collections import Counter
 from collections.abc import Sequence
@@ -9,8 +8,6 @@ from typing import Any
 from platoon_core.messages import NEVER
 from platoon_core.tasks.tracker import EndedTask, Fate
 
-_UP_TO_TWO_DIGITS = decimal.Context(prec=2, rounding=decimal.ROUND_CEILING)
-
 
 class Latencies:
     """The tally of the tasks that have ended, in memory that does not grow with their number."""
@@ -18,7 +15,7 @@ class Latencies:
     def __init__(self) -> None:
         self._with_deadline = self._missed = 0
         self._finished_seconds = 0.0
-        self._finished: Counter[float] = Counter()  # by latency
+        self.finished: Counter[float] = Counter()  # by latency
         self.abandoned: Counter[float] = Counter()  # by their age when they were given up
 
     def add(self, task: EndedTask) -> None:
@@ -26,16 +23,9 @@ class Latencies:
         self._missed += task.missed
         if not task.abandoned:
             self._finished_seconds += task.latency
-            self._finished[_rounded(task.latency)] += 1
+            self.finished[_rounded(task.latency)] += 1
         elif not (task.call and task.call.fate == Fate.SKIPPED.value):  # a newer input stands in
             self.abandoned[_rounded(task.latency)] += 1
-
-    def histogram(self) -> list[tuple[float, int]]:
-        """The finished tasks by latency, which is rounded up to two digits to keep it short."""
-        counts: Counter[float] = Counter()
-        for seconds, count in self._finished.items():
-            counts[float(_UP_TO_TWO_DIGITS.create_decimal(str(seconds)))] += count
-        return sorted(counts.items())
 
     def figures(self, open_ages: Sequence[float], overdue: int) -> dict[str, Any]:
         """The summary's fields, given the open tasks' ages and how many of them are late already.
@@ -43,11 +33,11 @@ class Latencies:
         An open task counts with its age. An abandoned one would have taken for ever, so it counts
         as at least the finished tasks' mean. Percentiles rank both after every finished task.
         """
-        finished_mean = self._finished_seconds / max(self._finished.total(), 1)
+        finished_mean = self._finished_seconds / max(self.finished.total(), 1)
         abandoned = sum(max(age, finished_mean) * count for age, count in self.abandoned.items())
         unfinished = self.abandoned + Counter(map(_rounded, open_ages))
-        ranked = [*sorted(self._finished.items()), *sorted(unfinished.items())]
-        count, judged = self._finished.total() + unfinished.total(), self._with_deadline + overdue
+        ranked = [*sorted(self.finished.items()), *sorted(unfinished.items())]
+        count, judged = self.finished.total() + unfinished.total(), self._with_deadline + overdue
         seconds = self._finished_seconds + abandoned + sum(open_ages)
         return {
             "mean_latency_seconds": seconds / count if count else None,

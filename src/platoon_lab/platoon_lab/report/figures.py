@@ -2,7 +2,6 @@
 
 import math
 import statistics
-from collections import Counter
 from collections.abc import Mapping
 from typing import Any
 
@@ -92,19 +91,11 @@ def latency(runs: Runs) -> Figure:
     figure, (within, beyond) = drawing.panels(2)
     for run, style in zip(runs.values(), _styles(runs).values(), strict=True):
         style["label"] = _with_unfinished(style["label"], run)
-        # Unfinished tasks rank last, so they keep the curve below 100%.
-        times, counts = run.latencies.index.to_numpy(float) * 1e3, run.latencies.to_numpy()
-        share = 100 * counts.cumsum() / max(counts.sum() + run.unfinished_tasks, 1)
-        within.step(np.r_[times[:1], times], np.r_[0 * share[:1], share], where="post", **style)
-        beyond.step(times, 100 - np.r_[0, share][:-1], where="pre", **style)
-    for deadline in sorted({run.scenario.deadline * 1e3 for run in runs.values()} - {0}):
-        for axes in (within, beyond):
-            axes.axvline(deadline, color="black", linewidth=0.7, label=f"deadline, {deadline:g} ms")
-    within.set(xlabel="Latency (ms)", ylabel="Tasks done within it (%)")
-    beyond.set(xlabel="Latency (ms)", ylabel="Tasks that take at least as long (%)")
-    beyond.set(xscale="log", yscale="log")
-    for axis in (beyond.xaxis, beyond.yaxis):
-        drawing.plain_logarithmic_ticks(axis)
+        longer = drawing.share_longer(run.latencies, run.unfinished_tasks)
+        drawing.draw_shares(within, 1 - longer, 0, **style)
+        drawing.draw_shares(beyond, longer, 1, **style)
+    for axes in (within, beyond):
+        drawing.frame_latency(axes, (r.scenario.deadline for r in runs.values()), axes is beyond)
     within.set_xlim(left=0)
     within.set_ylim(0, 102)
     drawing.add_legend(figure)
@@ -171,13 +162,11 @@ def _draw_course(
 
 
 def _styles(runs: Runs) -> dict[str, dict[str, Any]]:
-    variants: Counter[str] = Counter()
-    styles = {}
-    for name, run in runs.items():
-        policy = run.summary.placement or run.summary.policy
-        label = f"{name} (failed)" if run.summary.error else name
-        style = drawing.policy_style(policy, variants[policy]) | {"label": drawing.literal(label)}
-        # Runs of one policy share its colour, so from the second on they get a few markers.
-        styles[name] = style | ({"markevery": 0.15} if variants[policy] else {"marker": ""})
-        variants[policy] += 1
+    deciders = [run.summary.placement or run.summary.policy for run in runs.values()]
+    styles: dict[str, dict[str, Any]] = {}
+    for (name, run), style in zip(runs.items(), drawing.distinct_styles(deciders), strict=True):
+        style["label"] = drawing.literal(f"{name} (failed)" if run.summary.error else name)
+        # Markers would crowd these curves, so only a colour's second line gets a few.
+        repeated = any(each["color"] == style["color"] for each in styles.values())
+        styles[name] = style | ({"markevery": 0.15} if repeated else {"marker": ""})
     return styles

@@ -1,10 +1,11 @@
-"""A figure for each main metric of a sweep, and one of its differences within each seed."""
+"""A sweep's figures: its main metrics, their differences within each seed, and its latencies."""
 
+import functools
 import math
 import statistics
 import textwrap
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -55,6 +56,8 @@ class _Plots:
             policy=[each.policy for each in results],
             placement=[each.placement for each in results],
             budget=list(map(statistics.mean, budgets)),
+            deadline=[each.deadline for each in results],
+            latencies=[None if r.error else r.latencies or None for r in results.values()],
         )
         summaries = [None if r.error else Summary.from_dict(r.summary) for r in results.values()]
         table["run"] = table.index
@@ -62,8 +65,8 @@ class _Plots:
         table["over budget"] = [bool(each and each.overspent) for each in summaries]
         for name in DECIDERS:
             table[f"{name}_name"] = _names(table[name])
-        numeric = [name for name in self._varied if table[name].dtype.kind in "if"]
-        self._across = max(numeric, key=lambda name: table[name].nunique(), default=None)
+        values_of = table[self._varied].select_dtypes("number").nunique()
+        self._across = str(values_of.idxmax()) if values_of.max() > 1 else None
         # A budget in watts differs with the slots' duration, and is no variant of its own.
         in_watts = (
             "slot_duration" in self._varied
@@ -71,7 +74,9 @@ class _Plots:
         )
         across = self._across, "energy_budget" if in_watts else None
         others = [name for name in self._varied if name not in across]
-        by_panel = _panel_setting(table, others) if self._across else []
+        self._runs, self._apart = table.copy(), [n for n in self._varied if n not in across[1:]]
+        few = [name for name in _of_the_world(others) if table[name].nunique() <= _MOST_PANELS]
+        by_panel = few[:1] if self._across else []
         by_line = [name for name in others if name not in by_panel]
         if self._across:  # a policy that lacks the parameter is a level line
             values = sorted(table[self._across].dropna().unique())
@@ -79,12 +84,8 @@ class _Plots:
             table = table.explode(self._across, ignore_index=True).astype({self._across: float})
             self._x, places = drawing.setting_axis(self._across, pd.Series(values, index=values))
             self._places = places.to_dict()
-        rows = table.to_dict("records")
-        table = table.assign(
-            series=[_label(row, others or [self._rival]) for row in rows],
-            line=[_label(row, by_line or [self._rival]) for row in rows],
-            panel=[_label(row, by_panel) for row in rows],
-        )
+        rival = [self._rival]
+        table = _labelled(table, series=others or rival, line=by_line or rival, panel=by_panel)
         self._table = table.astype(dict.fromkeys(others, object)).fillna(dict.fromkeys(others, ""))
         self._styles = _styles(table, self._rival)
 
@@ -102,11 +103,34 @@ class _Plots:
                 yield f"{metric}_difference", self._figure(differences, metric, label, True)
         if set(STAGE_COLUMNS.values()) <= set(good) and (drawn := self._stages(self._table)):
             yield "mean_stage_seconds", drawn
+        if any(counts.keys() - {"inf"} for counts in good["latencies"].dropna()):
+            yield "latency_distribution", self._distribution()
+
+    def _distribution(self) -> Drawn:
+        """A figure of latency's tail at each point. Deciders make the lines, or else a setting."""
+        world = _of_the_world(self._apart)
+        by_line = [name for name in self._apart if name not in world]
+        by_line = by_line or [self._across or [self._rival, *world][-1]]
+        runs = _labelled(self._runs, line=by_line, panel=[n for n in world if n not in by_line])
+        styles, names = _styles(runs, self._rival), _line_names(runs, "latencies")
+
+        def draw(axes: Axes, own: pd.DataFrame) -> None:
+            for line, seeds in own.groupby("line", sort=False):
+                style = styles[str(line)] | {"label": names[line], "markevery": 0.15}
+                drawing.draw_shares(axes, _pooled_tail(seeds), 1, **style)
+            drawing.frame_latency(axes, own["deadline"])
+
+        curves = [
+            own[self._varied].head(1).merge(_pooled_tail(own).reset_index(), how="cross")
+            for _, own in runs.groupby(["panel", "line"], sort=False)
+        ]
+        runs["panel"] = runs["panel"].str.replace(r", (?![^[]*\])", ",\n", regex=True)  # not lists
+        return _panelled(runs, draw), pd.concat(curves)
 
     def _stages(self, runs: pd.DataFrame) -> Drawn | None:
         """A figure of the stages' times, with a bar for each point; None if too many to read."""
         names = self._varied or [self._rival]
-        runs = runs.assign(point=[_label(row, names) for row in runs.to_dict("records")])
+        runs = _labelled(runs, point=names)
         good, columns = runs[runs["error"] == ""], list(STAGE_COLUMNS.values())
         means = pd.concat(over_seeds(good, ["point", *names], each) for each in columns)
         if means.empty or runs["point"].nunique() > _MOST_LABELS:
@@ -148,14 +172,15 @@ class _Plots:
     ) -> Drawn:
         """A figure of one metric's means over seeds, and its data. `runs` has the failed ones."""
         means = over_seeds(runs[runs["error"] == ""], ["series", *self._varied], metric)
-        names = {line: _named(str(line), own, metric) for line, own in runs.groupby("line")}
-        shown = runs.assign(name=runs["line"].map(names)).drop_duplicates("series")
+        shown = runs.assign(name=runs["line"].map(_line_names(runs, metric))).drop_duplicates(
+            "series"
+        )
         if self._across:
-            figure, panels = self._line_panels(means, shown, quantity)
+            figure = _panelled(shown, functools.partial(self._draw_lines, means, quantity))
         else:
-            figure, panels = drawing.panels(height=0.8 + 0.35 * min(len(shown), _MOST_LABELS))
-            self._draw_bars(panels[0], means, shown, quantity)
-        for axes, (_, own) in zip(panels, runs.groupby("panel", sort=False), strict=True):
+            figure, (axes,) = drawing.panels(height=0.8 + 0.35 * min(len(shown), _MOST_LABELS))
+            self._draw_bars(axes, means, shown, quantity)
+        for axes, (_, own) in zip(figure.axes, runs.groupby("panel", sort=False), strict=True):
             mark = axes.axhline if self._across else axes.axvline
             if of_differences:
                 mark(0, color="black", linewidth=0.6)
@@ -163,49 +188,31 @@ class _Plots:
                 self._draw_budget(axes, own[own["budget"] < math.inf])
             elif metric == _BUDGET_SHARE:
                 mark(100, color="black", linewidth=0.7)
-        axes, least = panels[0], -quantity.most if of_differences else 0
+        axes, least = figure.axes[0], -quantity.most if of_differences else 0
         low, high = axes.get_ylim() if self._across else axes.get_xlim()
         (axes.set_ylim if self._across else axes.set_xlim)(
             max(low, least), min(high, quantity.most)
         )
         return figure, means.drop(columns="series")
 
-    def _line_panels(
-        self, means: pd.DataFrame, shown: pd.DataFrame, y: Quantity
-    ) -> tuple[Figure, list[Axes]]:
-        """`shown` has a row for each series, with the names of its line and its panel."""
-        groups, lines = shown.groupby("panel", sort=False), shown["line"].nunique()
-        columns = 2 if len(groups) > 1 else 1
-        height = 2.6 + 0.15 * min(lines, _MOST_LABELS) / columns
-        figure, panels = drawing.panel_grid(len(groups), height)
-        for axes, (title, own) in zip(panels, groups, strict=True):
-            for row in own.to_dict("records"):
-                self._draw_line(axes, means[means["series"] == row["series"]], row, y)
-            if math.inf in self._places:
-                labels = [f"{at:g}" if v < math.inf else NO_LIMIT for v, at in self._places.items()]
-                axes.set_xticks(list(self._places.values()), labels)
-            axes.set_title(str(title))
-            if not axes.get_subplotspec().is_first_col():  # type: ignore[union-attr]
-                axes.set_ylabel("")
-        if lines <= _MOST_LABELS:
-            drawing.add_legend(figure, columns, of_all=True)
-        return figure, panels
-
-    def _draw_line(self, axes: Axes, means: pd.DataFrame, row: dict[Any, Any], y: Quantity) -> None:
-        style, means = self._styles[row["line"]], means.assign(across=self._placed(means))
-        drawing.draw_band(axes, means, "across", self._x, y, label=row["name"], **style)
-        if len(failed := self._placed(self._failed(row["series"])).unique()):
-            along_the_top: Any = {"transform": axes.get_xaxis_transform(), "clip_on": False}
-            axes.plot(
-                failed, np.ones(len(failed)), "x", color=style["color"], ms=7, **along_the_top
-            )
+    def _draw_lines(self, means: pd.DataFrame, y: Quantity, axes: Axes, own: pd.DataFrame) -> None:
+        """`own` has a row for each series of this panel, with its line's name."""
+        failures = self._table[self._table["error"] != ""]
+        for series, line, name in own[["series", "line", "name"]].itertuples(index=False):
+            style, points = self._styles[line], means[means["series"] == series]
+            points = points.assign(across=self._placed(points))
+            drawing.draw_band(axes, points, "across", self._x, y, label=name, **style)
+            if len(failed := self._placed(failures[failures["series"] == series]).unique()):
+                top: Any = {"transform": axes.get_xaxis_transform(), "clip_on": False}
+                axes.plot(failed, np.ones(len(failed)), "x", color=style["color"], ms=7, **top)
+        if math.inf in self._places:
+            labels = [f"{at:g}" if v < math.inf else NO_LIMIT for v, at in self._places.items()]
+            axes.set_xticks(list(self._places.values()), labels)
 
     def _draw_bars(self, axes: Axes, means: pd.DataFrame, shown: pd.DataFrame, x: Quantity) -> None:
         means = means.drop_duplicates("series").set_index("series").reindex(shown["series"])
-        rows, margin = (
-            np.arange(len(shown)),
-            (means["high"] - means["mean"]).astype(float).fillna(0),
-        )
+        rows = np.arange(len(shown))
+        margin = (means["high"] - means["mean"]).astype(float).fillna(0)
         lengths = means["mean"].astype(float).fillna(0) * x.factor
         colours = [self._styles[series]["color"] for series in shown["series"]]
         axes.barh(rows, lengths, xerr=margin * x.factor, color=colours)
@@ -233,8 +240,32 @@ class _Plots:
     def _placed(self, rows: pd.DataFrame) -> "pd.Series[float]":
         return rows[str(self._across)].map(self._places).astype(float)
 
-    def _failed(self, series: str) -> pd.DataFrame:
-        return self._table[(self._table["series"] == series) & (self._table["error"] != "")]
+
+def _pooled_tail(runs: pd.DataFrame) -> "pd.Series[float]":
+    counts = pd.DataFrame(list(runs["latencies"].dropna())).sum().rename(float).sort_index()
+    longer = drawing.share_longer(counts.drop(math.inf, errors="ignore"), counts.get(math.inf, 0))
+    return longer.rename("share_longer").rename_axis("latency_seconds")
+
+
+def _panelled(rows: pd.DataFrame, draw: Callable[[Axes, pd.DataFrame], None]) -> Figure:
+    """A figure with one legend, in which `draw` fills each panel from its own rows."""
+    groups, lines = list(rows.groupby("panel", sort=False)), rows["line"].nunique()
+    shown, columns = groups[:: math.ceil(len(groups) / _MOST_LABELS)], min(len(groups), 2)
+    figure, panels = drawing.panel_grid(len(shown), 2.6 + 0.15 * min(lines, _MOST_LABELS) / columns)
+    for axes, (title, own) in zip(panels, shown, strict=True):
+        draw(axes, own)
+        axes.set_title(str(title))
+        if not axes.get_subplotspec().is_first_col():  # type: ignore[union-attr]
+            axes.set_ylabel("")
+    if len(shown) < len(groups):
+        figure.supxlabel(f"{len(shown)} of {len(groups)} panels; the CSV file has all", size=8)
+    if lines <= _MOST_LABELS:
+        drawing.add_legend(figure, columns, of_all=True)
+    return figure
+
+
+def _line_names(runs: pd.DataFrame, metric: str) -> dict[Any, str]:
+    return {line: _named(str(line), own, metric) for line, own in runs.groupby("line")}
 
 
 def _named(name: str, rows: pd.DataFrame, metric: str) -> str:
@@ -247,10 +278,8 @@ def _named(name: str, rows: pd.DataFrame, metric: str) -> str:
     return f"{name} ({'; '.join(notes)})" if notes else name
 
 
-def _panel_setting(table: pd.DataFrame, names: list[str]) -> list[str]:
-    """Of these settings, the one that gets a panel for each value; or none."""
-    of_the_world = (name for name in names if name not in DECIDERS and not decider_of(name))
-    return [name for name in of_the_world if table[name].nunique() <= _MOST_PANELS][:1]
+def _of_the_world(names: list[str]) -> list[str]:
+    return [name for name in names if name not in DECIDERS and not decider_of(name)]
 
 
 def _names(policies: "pd.Series[str]") -> list[str]:
@@ -261,16 +290,21 @@ def _names(policies: "pd.Series[str]") -> list[str]:
 
 
 def _styles(table: pd.DataFrame, rival: str) -> dict[str, dict[str, Any]]:
-    variants: Counter[str] = Counter()
-    styles = {}
-    for line, policy in table.groupby("line", sort=False)[rival].first().items():
-        styles[str(line)] = drawing.policy_style(policy, variants[policy])
-        variants[policy] += 1
-    return styles
+    deciders = table.groupby("line", sort=False)[rival].first()
+    return dict(zip(deciders.index, drawing.distinct_styles(list(deciders)), strict=True))
 
 
 def _brief(declared: Setting, value: str | float) -> str:
-    return NO_LIMIT if value in (NO_LIMIT, math.inf) else declared.show_briefly(float(value))
+    if value in (NO_LIMIT, math.inf):
+        return NO_LIMIT
+    is_time = declared.unit == "s"  # and so in milliseconds, as on an axis
+    return f"{float(value) * 1e3:.10g} ms" if is_time else declared.show_briefly(float(value))
+
+
+def _labelled(table: pd.DataFrame, **columns: list[str]) -> pd.DataFrame:
+    """The table with further columns, each of which puts some of a row's settings into words."""
+    rows = table.to_dict("records")
+    return table.assign(**{k: [_label(row, names) for row in rows] for k, names in columns.items()})
 
 
 def _label(row: dict[Any, Any], names: list[str]) -> str:

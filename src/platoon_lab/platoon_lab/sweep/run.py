@@ -25,8 +25,7 @@ class RunResult:
     code: str = ""  # the digest of the user's classes that ran
     text_parameters: list[str] = field(default_factory=list)  # those that they take as text
     early_warnings: Sequence[str] = ()  # those of loading, if it failed without a summary
-    latencies: Sequence[tuple[float, int]] = ()  # seconds, and the tasks that finished in that time
-    unfinished_tasks: int = 0  # open or abandoned; like those, since the warm-up
+    latencies: dict[str, int] = field(default_factory=dict)  # tasks by seconds; "inf" if unfinished
 
     @property
     def warnings(self) -> list[str]:
@@ -60,12 +59,8 @@ def _simulate(scenario: Scenario, levels: Levels) -> RunResult:
             engine.step()
             if engine.slot % stride == 0 or engine.finished:
                 running_mean.append((engine.slot, engine.record.summary().mean_max_queue_bits))
-    summary, latencies = engine.record.summary(), engine.record.metrics.latencies
-    return RunResult(
-        summary.as_dict(),
-        running_mean,
-        time.process_time() - started,
-        summary.error,
-        latencies=latencies.histogram(),
-        unfinished_tasks=summary.open_tasks + latencies.abandoned.total(),
-    )
+    summary, tally = engine.record.summary(), engine.record.metrics.latencies
+    counts = {str(seconds): count for seconds, count in tally.finished.items()}
+    counts["inf"] = summary.open_tasks + tally.abandoned.total()
+    cpu_seconds = time.process_time() - started
+    return RunResult(summary.as_dict(), running_mean, cpu_seconds, summary.error, latencies=counts)
