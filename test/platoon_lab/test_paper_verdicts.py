@@ -8,6 +8,7 @@ from platoon import Scenario
 from platoon_core.support.errors import InputError
 from platoon_lab.drawing import FIGURE_FILES
 from platoon_lab.intervals import Interval
+from platoon_lab.paper.claims import ENERGY, QUEUE, _against_weight
 from platoon_lab.paper.verdicts import Verdict, falling, finding, negligible, positive, rising
 
 NOISE = np.array([-0.1, 0.05, 0.1, -0.05, 0.0])
@@ -52,6 +53,20 @@ def test_a_claim_is_as_weak_as_its_weakest_part():
     assert finding("", "", {"a": unsure, "b": fails}).verdict == Verdict.FAILS
 
 
+@pytest.mark.parametrize("beyond", [(100, 100), (99.5, 99), (130, 190)])
+def test_energy_grows_with_the_weight_only_until_the_budget_is_spent(beyond):
+    weights = [1e-10, 1e-9, 1e-8, 1e-7, 1e-6]
+    runs = [
+        {"seed": seed, "lyapunov_weight": weight, ENERGY: (spent + noise) * 1e-6, QUEUE: 0}
+        for weight, spent in zip(weights, (70, 90, 100, *beyond), strict=True)
+        for seed, noise in enumerate(np.roll(NOISE, int(spent)))
+    ]
+    _, growth = _against_weight(pd.DataFrame(runs).assign(policy="noma", energy_budget=1e-4))
+    assert growth.verdict == Verdict.HOLDS
+    assert "to 1e-08, where it meets the budget" in growth.evidence
+    assert "+30.00" in growth.evidence
+
+
 @pytest.mark.parametrize(
     "word",
     ["seed:=3", "seed:=3,3", "policy:=oma", "mobility:=sumo", "trucks:=2", "energy_budget:=none"],
@@ -70,6 +85,8 @@ def test_a_small_reproduction_has_every_figure_and_verdicts_from_its_table(tmp_p
 
     base = Scenario()
     runs = pd.read_csv(tmp_path / "table.csv")
+    assert set(runs[runs.energy_start == "empty"].policy) == {"noma", "oma", "local"}
+    runs = runs[runs.energy_start == "settled"]
     for name in ("vehicles", "speed", "csi_error_variance", "lyapunov_weight", "energy_budget"):
         runs = runs[np.isclose(runs[name], getattr(base, name), atol=0)]
     queue = runs.pivot(index="seed", columns="policy", values="mean_max_queue_bits")

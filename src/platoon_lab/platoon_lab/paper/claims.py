@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 
+import numpy as np
 import pandas as pd
 
 from platoon_lab.paper.experiments import PAPER_POLICIES
@@ -14,11 +15,13 @@ QUEUE, ENERGY = "mean_max_queue_bits", "mean_energy_joules"
 _OFFLOADING = ("noma", "oma")
 _SETTLED_PERCENT = 5
 _NO_GAP_PERCENT = 1
+_SPENT = 0.98  # the share from which a budget counts as spent
 
 
 def judge(tables: Tables) -> list[Finding]:
     return [
         *_over_time(tables["running_mean"]),
+        *_at_the_defaults(tables["defaults"]),
         *_against_speed(tables["speed"], tables["speed_limit"]),
         *_against_vehicles(tables["vehicles"]),
         *_against_estimation_error(tables["estimation_error"]),
@@ -47,16 +50,20 @@ def _over_time(table: pd.DataFrame) -> Iterator[Finding]:
     }
     yield finding(
         "The mean longest queue converges over time",
-        f"Change over the last quarter, to be within ±{_SETTLED_PERCENT}%",
+        f"From empty energy queues, change in the last quarter, to be within ±{_SETTLED_PERCENT}%",
         {p: negligible(100 * (last[p] / earlier[p] - 1), _SETTLED_PERCENT) for p in PAPER_POLICIES},
     )
+
+
+def _at_the_defaults(table: pd.DataFrame) -> Iterator[Finding]:
+    queue = table.pivot(index="seed", columns="policy", values=QUEUE) / 1e3
     yield finding(
         "Offloading shortens the queue",
         "Lead over local, kbit",
-        {policy: positive(last["local"] - last[policy]) for policy in _OFFLOADING},
+        {policy: positive(queue["local"] - queue[policy]) for policy in _OFFLOADING},
     )
     yield finding(
-        "NOMA beats OMA", "Lead over OMA, kbit", {"": positive(last["oma"] - last["noma"])}
+        "NOMA beats OMA", "Lead over OMA, kbit", {"": positive(queue["oma"] - queue["noma"])}
     )
 
 
@@ -128,8 +135,13 @@ def _against_weight(table: pd.DataFrame) -> Iterator[Finding]:
         "Highest less lowest V, kbit",
         {"": falling(curves(table, "noma", "lyapunov_weight") / 1e3)},
     )
+    # Once the budget is spent, more energy is only borrowed from after the run.
+    energy = curves(table, "noma", "lyapunov_weight", ENERGY)
+    spent = energy.mean() >= _SPENT * np.mean(table["energy_budget"].iloc[0])
+    last = min(energy.columns[1:][spent.iloc[1:]], default=energy.columns[-1])
     yield finding(
         "Energy grows with V",
-        "Highest less lowest V, µJ per vehicle and slot",
-        {"": rising(curves(table, "noma", "lyapunov_weight", ENERGY) * 1e6)},
+        f"From the lowest V to {last:g}{', where it meets the budget' if spent[last] else ''}, "
+        "µJ per vehicle and slot",
+        {"": rising(energy.loc[:, :last] * 1e6)},
     )

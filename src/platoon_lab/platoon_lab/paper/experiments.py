@@ -15,6 +15,8 @@ PAPER_POLICIES = ("noma", "oma", "local")
 _ALL_POLICIES = (*PAPER_POLICIES, "adaptive")
 EXPERIMENTS: dict[str, Grid] = {
     "defaults": {"policy": _ALL_POLICIES},
+    # The paper shows how the queues settle, so these runs must not start settled.
+    "convergence": {"policy": PAPER_POLICIES, "energy_start": ["empty"]},
     "speed": {
         "policy": _ALL_POLICIES,
         "speed": [f"{speed} km/h" for speed in (10, 30, 60, 90, 110, 119)],

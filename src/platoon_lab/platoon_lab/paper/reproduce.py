@@ -31,7 +31,8 @@ def reproduce(plan: Plan, sca_slots: int, output: Output, workers: Workers) -> l
     tables = _tables(needed, results)
     findings = judge(tables)
     replace_text(output.path / VERDICTS, _as_markdown(findings, plan, results))
-    tables["sca"] = sca_convergence(dataclasses.replace(plan.base, solver="fast"), sca_slots)
+    from_empty = dataclasses.replace(plan.base, solver="fast", energy_start="empty")
+    tables["sca"] = sca_convergence(from_empty, sca_slots)
     drawing.save(paper_figures(tables), output.path / FIGURES)
     return findings
 
@@ -49,7 +50,7 @@ def redrawn(results: Results, folder: Path) -> dict[str, drawing.Drawn]:
 
 def _tables(needed: Mapping[str, Sequence[Scenario]], results: Results) -> dict[str, pd.DataFrame]:
     tables = {name: _table(name, runs, results) for name, runs in needed.items()}
-    return tables | {"running_mean": _running_means(needed["defaults"], results)}
+    return tables | {"running_mean": _running_means(needed["convergence"], results)}
 
 
 def _table(experiment: str, scenarios: Sequence[Scenario], results: Results) -> pd.DataFrame:
