@@ -6,7 +6,7 @@ import math
 import numpy as np
 
 from platoon_core.settings.scenario import Scenario
-from platoon_core.slot import Parameters
+from platoon_core.slot import Parameters, affordable_clocks
 
 _log = logging.getLogger(__name__)
 _WINDOW_SLOTS = 250
@@ -17,13 +17,13 @@ _EARLY_SLOTS = (_RISING_WINDOWS + 2) * _WINDOW_SLOTS
 class OverloadWatch:
     """The test for overload.
 
-    Either more work arrives than all processors can do, or the backlog's low point has risen window
-    after window, to more than a burst explains.
+    Either more work arrives than the processors can do within their budgets, or the backlog's low
+    point has risen window after window, to more than a burst explains.
     """
 
     def __init__(self, scenario: Scenario) -> None:
         capacity = float(Parameters.of(scenario).full_clock_bits.sum())
-        self.offered_load = _offered_load(scenario, capacity)
+        self.offered_load = _offered_load(scenario)
         self._burst = max(50 * capacity, 2 * scenario.vehicles * scenario.max_task_bits)
         self._slots = self._rises = 0
         self._low = self._previous_low = math.inf
@@ -62,11 +62,10 @@ class OverloadWatch:
             )
 
 
-def _offered_load(scenario: Scenario, bits_in_a_slot: float) -> float:
-    """The work that `arrival_rate` brings, over what all processors can do at full clock."""
-    task_bits = (scenario.min_task_bits + scenario.max_task_bits) / 2
-    bit_rates = np.multiply(scenario.by_vehicle("arrival_rate"), task_bits)
+def _offered_load(scenario: Scenario) -> float:
+    """The work that `arrival_rate` brings, over what all processors can do within their budgets."""
+    bit_rates = np.array(scenario.mean_bit_rates())
+    clocks = np.maximum(affordable_clocks(scenario), 1)  # so that a budget of zero has a figure
     if scenario.pieces:  # a piece keeps its owner's cycles, and divisible bits take their host's
-        cycles = bit_rates @ scenario.by_vehicle("cycles_per_bit")
-        return float(cycles / sum(scenario.by_host("max_frequency")))
-    return float(bit_rates.sum() * scenario.slot_duration / bits_in_a_slot)
+        return float(bit_rates @ scenario.by_vehicle("cycles_per_bit") / clocks.sum())
+    return float(bit_rates.sum() / (clocks / scenario.by_host("cycles_per_bit")).sum())

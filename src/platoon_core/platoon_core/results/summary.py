@@ -6,6 +6,7 @@ import textwrap
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
+from statistics import fmean
 from typing import Any
 
 from platoon_core.migrations import FORMAT_VERSION, migrated_summary
@@ -13,8 +14,7 @@ from platoon_core.results import offloaded
 from platoon_core.results.warnings import warnings_of
 from platoon_core.settings.units import in_milliseconds
 
-# A vehicle starts with an empty energy queue, and overspends for a while to fill it.
-ENERGY_TOLERANCE = 1.2
+ENERGY_TOLERANCE = 1.2  # a budget is a long-run mean, around which a run's energy scatters
 
 
 @dataclass(frozen=True)
@@ -57,6 +57,7 @@ class Summary:
     open_tasks: int = 0  # unfinished at the end
     decisions: int = 0  # slots with work; or, with whole pieces, with new tasks
     budget_shares: list[float] = field(default_factory=list)  # by vehicle: its mean energy over E₀
+    load_shares: list[float] = field(default_factory=list)  # by vehicle: its work over the mean
     absent_slots: list[int] = field(default_factory=list)  # by vehicle
     settings: dict[str, str] = field(default_factory=dict)  # those that are not the default
     retunings: list[str] = field(default_factory=list)  # changes of policy or V in mid-run
@@ -72,7 +73,7 @@ class Summary:
     warm_up_slots: int = 0
     server_energy_joules: float = 0.0  # of all servers, in the whole run
     utilisation: list[float] = field(default_factory=list)  # by host: mean over highest clock
-    offered_load: float | None = None  # the work of arrival_rate, over what all processors can do
+    offered_load: float | None = None  # the work of arrival_rate, over what the budgets pay for
     pieces_taken_back: int = 0  # by their owners, to be computed at home
     total_energy_joules: float | None = None  # of all hosts, in the whole run
     frequency_share: float | None = None  # of the highest, that the budget allowed busy vehicles
@@ -107,7 +108,13 @@ class Summary:
 
     @property
     def overspent(self) -> bool:
-        return max(self.budget_shares, default=0) > ENERGY_TOLERANCE
+        """Whether a vehicle spent more than its budget, and than a chance surplus of work explains.
+
+        That work may be its own, or that of the vehicles which it helps.
+        """
+        loads = self.load_shares or [1.0] * len(self.budget_shares)
+        pairs = zip(self.budget_shares, loads, strict=True)
+        return any(spent > ENERGY_TOLERANCE * max(1, own, fmean(loads)) for spent, own in pairs)
 
     @property
     def doubtful(self) -> bool:

@@ -27,6 +27,9 @@ class Tally:
         self._hosts, self._vehicles = hosts, _ = scenario.hosts, scenario.vehicles
         self._parameters, self._weight = Parameters.of(scenario), scenario.lyapunov_weight
         self._budgets = scenario.by_vehicle("energy_budget")
+        # Work from anywhere else would pass for a chance surplus.
+        drawn = not (scenario.tasks or scenario.services or scenario.streams)
+        self._mean_bits = np.multiply(scenario.mean_bit_rates(), scenario.slot_duration * drawn)
         self._pack = struct.Struct(f"<{hosts}Q{2 * hosts}d{hosts}Q{hosts}d{hosts}Q").pack
         self._rows: list[bytes] = []
         self._hash = hashlib.sha256()
@@ -51,6 +54,8 @@ class Tally:
         queues, left, lives = command.queue_bits, outcome.outstanding_bits, command.incarnation
         debts, clocks = command.energy_queue, command.frequency
         self._rows.append(self._pack(*queues, *debts, *outcome.energy, *left, *clocks, *lives))
+        if command.task_bits:
+            np.add.at(self._new_bits, list(command.task_vehicle), command.task_bits)
         if len(self._rows) == _BATCH_SLOTS:
             self._add_up()
 
@@ -62,11 +67,14 @@ class Tally:
         present, joules, clocks, busy, allowed = self._by_host
         means = (joules / np.maximum(present, 1))[cars].tolist()
         possible_cycles = np.maximum(present, 1) * self._parameters.max_frequencies
+        expected = (self._mean_bits * present[cars]).tolist()
+        loads = zip(self._new_bits.tolist(), expected, strict=False)
         return {
             "mean_max_queue_bits": self._max_queue / slots,
             "mean_max_outstanding_bits": self._max_outstanding / slots,
             "mean_energy_joules": float(joules[cars].sum() / max(present[cars].sum(), 1)),
             "budget_shares": list(map(_share, means, self._budgets)),
+            "load_shares": [bits / mean if mean else 1.0 for bits, mean in loads],
             "utilisation": (clocks / possible_cycles).tolist(),
             "frequency_share": float(allowed[cars].sum() / total)
             if (total := busy[cars].sum())
@@ -78,7 +86,7 @@ class Tally:
 
     def _start_sums(self) -> None:
         self._slots = self._max_queue = self._max_outstanding = 0
-        self._by_host = np.zeros((5, self._hosts))
+        self._by_host, self._new_bits = np.zeros((5, self._hosts)), np.zeros(self._hosts)
 
     def _add_up(self) -> None:
         rows = np.frombuffer(b"".join(self._rows), "<u8").reshape(-1, 6, self._hosts)

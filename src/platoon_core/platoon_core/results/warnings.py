@@ -28,7 +28,7 @@ def warnings_of(s: "Summary") -> Iterator[str]:
             "the vehicles' positions: it may never have been in reach"
         )
     if s.pieces_taken_back:
-        late = ", or they were late and got no band" if "triage" in s.settings else ""
+        late = ", or they were late and got no band" if s.deadline_miss_rate else ""
         yield (
             f"{s.pieces_taken_back:,} pieces started again with their owners, since their hosts "
             f"were out of reach or had gone{late}"
@@ -60,18 +60,14 @@ def warnings_of(s: "Summary") -> Iterator[str]:
 
 def _overload(s: "Summary") -> str:
     load = s.offered_load or 0
-    cause = f"its tasks need {load:.0%} of its processors"
-    text = f"the platoon is overloaded: {cause if load > 1 else 'its queues keep growing'}"
-    if s.placement and s.deadline_miss_rate and "triage" not in s.settings:
-        text += ". With triage:=true, tasks that can still be in time go first"
-    return text
+    cause = f"its tasks need {load:.0%} of what its processors can do on their energy budgets"
+    return f"the platoon is overloaded: {cause if load > 1 else 'its queues keep growing'}"
 
 
 def _overspending(s: "Summary") -> str:
     spent = f"a vehicle spent {max(s.budget_shares):.3g} times its energy budget"
     if ":" in s.policy:
         return f"{spent}, which a policy of your own must keep by heeding slot.energy_queue"
-    return (
-        f"{spent}, which binds only in the long run: compare longer runs, or a lower "
-        "lyapunov_weight"
-    )
+    if s.settings.get("energy_start") == "empty" or s.streams or s.calls:
+        return f"{spent}, since its energy queue started empty: compare longer runs"
+    return spent

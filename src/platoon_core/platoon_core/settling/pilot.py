@@ -50,7 +50,7 @@ class Pilot(NamedTuple):
         if not (run.energy_start == "settled" and limited and run.lyapunov_weight):
             return None
         tasks = np.multiply(run.by_vehicle("arrival_rate"), run.slot_duration)
-        bits = tasks * (run.min_task_bits + run.max_task_bits) / 2
+        bits = np.multiply(run.mean_bit_rates(), run.slot_duration)
         scenario = dataclasses.replace(run, **_stand_ins(run) | _add_listed(run, tasks, bits))
         trace = hashlib.sha256(read_bytes(Path(run.trace))).digest() if run.trace else b""
         return cls(scenario, tuple(tasks), tuple(bits), trace) if bits.any() else None

@@ -19,7 +19,7 @@ STAGE_COLUMNS = {stage: f"mean_{stage}_seconds" for stage in STAGES}
 _TIMES = ["mean_solve_seconds", "slots_per_second", "cpu_seconds"]
 # These repeat a setting, or say nothing about a run that finished in one process.
 _LEFT_OUT = {"vehicles", "slots", "policy", "complete", "gaps", "output_error", "format_version"}
-_LEFT_OUT |= {"settings", "retunings", "budget_shares", "absent_slots", "error"}
+_LEFT_OUT |= {"settings", "retunings", "budget_shares", "load_shares", "absent_slots", "error"}
 _LEFT_OUT |= {"servers", "placement", "warm_up_slots", "utilisation", "warnings"}
 
 

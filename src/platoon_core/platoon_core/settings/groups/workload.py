@@ -51,6 +51,11 @@ class Workload(Run):
         unit="s", bounds=(0, 1e6), unlikely=(5, "ms"))
     # fmt: on
 
+    def mean_bit_rates(self) -> list[float]:
+        """[vehicle] The bits that `arrival_rate` brings in a second, on average."""
+        task_bits = (self.min_task_bits + self.max_task_bits) / 2
+        return [rate * task_bits for rate in self.by_vehicle("arrival_rate")]
+
     def _check(self) -> None:
         super()._check()
         self._check_one_or_each("arrival_rate", "cycles_per_bit", "max_frequency")
