@@ -11,10 +11,9 @@ from platoon_core.support.arrays import Array
 
 Levels = tuple[float, ...]  # [host] joules
 
-_ROUNDS = (1, 1, 2, 4, 8, 8)  # their lengths, in the pilot's shortest
-_AVERAGED_FROM = 4  # the length from which rounds are averaged
+# Each round's length, its haste (see `Pilot.play`), and its weight against the rounds before.
+_ROUNDS = ((1, 1, 1), (1, 2, 1), (2, 3, 1), (4, 3, 1), (8, 2, 1), (8, 1, 0.5))
 _SLACK = 0.9  # the share of its budget below which a vehicle leaves some unspent
-_TOLERANCE = 0.01
 _HIGHEST = 1e15  # stands in for the infinite level of a budget of zero
 
 
@@ -25,26 +24,21 @@ def energy_levels(run: Scenario) -> Levels:
 
 @functools.lru_cache(maxsize=256)
 def levels_of(pilot: Pilot) -> Levels:
-    """A bit's energy is about inversely proportional to U, so each round scales U by E / E₀."""
+    """A bit's energy is about inversely proportional to U, so a round scales U by E / E₀."""
     levels, budgets = _ceilings(pilot.scenario), np.array(pilot.scenario.by_host("energy_budget"))
     sought = (budgets > 0) & (budgets < np.inf)
-    budgets, averaged = budgets[sought], 0
-    share, stride = np.zeros_like(budgets), np.ones_like(budgets)
-    for number, length in enumerate(_ROUNDS):
-        queue, spent = (each[:, sought] for each in pilot.play(levels, length, number))
-        earlier, share, before = share, spent.mean(axis=0) / budgets, levels[sought]
-        # One that spends hardly more at a lower level is not held back there, so we go down faster.
-        stride = np.where((share < _SLACK) & (share <= earlier**0.75), 2 * stride, 1)
-        found = queue.mean(axis=0) * share**stride
-        if length >= _AVERAGED_FROM:
-            averaged += length
-            found = np.where(stride > 1, found, before + (found - before) * length / averaged)
-        found[(share < _SLACK) & ~queue.all(axis=0)] = 0  # its budget does not bind
-        levels[sought] = np.minimum(found, _HIGHEST)
+    for number, (length, haste, weight) in enumerate(_ROUNDS):
+        queue, spent, present = pilot.play(levels, length, haste, number)[:, :, sought]
+        share = spent.sum(axis=0) / np.maximum(present.sum(axis=0), 1) / budgets[sought]
+        slack = (share < _SLACK) & ~queue.all(axis=0)  # its budget does not bind
+        found = np.minimum(queue.mean(axis=0) * share, _HIGHEST)
+        levels[sought] += (found - levels[sought]) * np.where(slack, 1, weight)
         # A queue of fewer slots' budgets than the round had slots has settled by itself.
-        settled = (found < budgets * len(queue)) & ((share > 1 / 2) | (found == 0))
-        if number > 1 and (settled | np.isclose(found, before, _TOLERANCE, 0)).all():
+        if number > 1 and (found < budgets[sought] * len(queue)).all():
             break
+    seen, found = present.any(axis=0), levels[sought] * ~slack
+    # One that joins the platoon later is taken to be like the others.
+    levels[sought] = np.where(seen, found, found[seen].mean() if seen.any() else 0)
     return tuple(levels.tolist())
 
 

@@ -14,6 +14,7 @@ import numpy as np
 from platoon_core.inputs.task_lists.task_list import TaskDetails, tasks_of
 from platoon_core.inputs.text import read_bytes
 from platoon_core.loop import Loop
+from platoon_core.messages import Outcome
 from platoon_core.mobility.sources import open_source
 from platoon_core.scheduling import policies
 from platoon_core.settings.groups.radio import CHANNELS
@@ -33,6 +34,21 @@ _OURS: dict[str, Container[str]] = {
     "placement": placements._BUILT_IN,
     "channel": CHANNELS,
 }
+
+
+class _Hastened(Vehicle):
+    """A vehicle whose energy queue would be empty after at most `slots` idle ones."""
+
+    def __init__(self, run: Scenario, index: int, level: float, slots: float) -> None:
+        super().__init__(run, index, {}, level)
+        self._gain = level / (self._energy_budget * slots) if self._energy_budget else 0
+
+    def act(self, outcome: Outcome) -> None:
+        before = self.state.energy_queue
+        super().act(outcome)
+        if self._gain > 1:
+            after = before + self._gain * (self.state.energy_queue - before)
+            self.state = self.state._replace(energy_queue=max(after, 0.0))
 
 
 class Pilot(NamedTuple):
@@ -56,16 +72,20 @@ class Pilot(NamedTuple):
         return cls(scenario, tuple(tasks), tuple(bits), trace) if bits.any() else None
 
     @silenced()
-    def play(self, levels: Array, length: int, number: int) -> Array:
-        """[U or E, slot, host] One round, from these levels.
+    def play(self, levels: Array, length: int, haste: float, number: int) -> Array:
+        """[U, E or presence, slot, host] One round, from these levels.
 
-        It is led in by its own last tasks, so it inherits as much work as it leaves undone.
+        It is led in by its own last tasks, so it inherits as much work as it leaves undone. Its
+        queues move so fast that an idle vehicle would lose its level `haste` times. They must move,
+        or else all work could go to whichever vehicle's level is a little too low.
         """
         slots = length * int(np.clip(_TASKS / sum(self.tasks), _LEAST_SLOTS, _MOST_SLOTS))
         lead_in = min(slots // 4, _LEAST_SLOTS * 2, self.scenario.end_slot // 5)
         slots = min(slots, self.scenario.end_slot - lead_in)
         run = dataclasses.replace(self.scenario, seed=_FIRST_SEED - number, slots=lead_in + slots)
-        vehicles = [Vehicle(run, k, {}, level) for k, level in enumerate(levels.tolist())]
+        vehicles = [
+            _Hastened(run, k, level, slots / haste) for k, level in enumerate(levels.tolist())
+        ]
         joining, rows = self._draw(slots, np.random.default_rng(run.seed)), []
         with contextlib.closing(open_source(run)) as source:
             loop = Loop(run, vehicles, source, None)
@@ -74,7 +94,7 @@ class Pilot(NamedTuple):
                     vehicles[owner].join([task])
                 command, outcome = loop.play()
                 loop.move_on()
-                rows.append((command.energy_queue, outcome.energy))
+                rows.append((command.energy_queue, outcome.energy, command.incarnation))
         return np.array(rows[lead_in:]).swapaxes(0, 1)
 
     def _draw(self, slots: int, random: np.random.Generator) -> dict[int, list[tuple[int, Task]]]:
