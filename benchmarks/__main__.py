@@ -31,6 +31,7 @@ TARGETS = {
         for variant in ("noma", "oma", "priced")
         for statistic, most in (("median", 1), ("p95", 5))
     },
+    "simulate: time with / without finding the levels": ("<=", 2),
     "simulate: slots a second, fast / conic": (">=", 12),
     "simulate: slots a second, highway / default": (">=", 0.25),
     "simulate: slots a second, roadside / default": (">=", 0.25),

@@ -27,6 +27,7 @@ CASES = {
     "roadside, overloaded": {"scenario": "roadside", "arrival_rate": 100},
     "whole tasks at home": LOCAL,
 }
+AS_THE_RELEASE = ({}, {"energy_start": "empty"})  # the release's settings, and ours
 Round = tuple[float, bool]  # our speed over the release's, and whether the digests agree
 
 
@@ -43,9 +44,12 @@ def unpack_release(folder: Path) -> dict[str, str]:
 def simulate(checkouts: list[dict[str, str]], settings: dict[str, object]) -> Round:
     """The loop of `simulate`. The two take short turns on one core, since a shared machine's speed
     drifts, and differs between its cores."""
-    command = [sys.executable, str(ROOT / "benchmarks/stepper.py"), json.dumps(settings)]
+    command = [sys.executable, str(ROOT / "benchmarks/stepper.py")]
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.DEVNULL}
-    steppers = [subprocess.Popen(command, env=os.environ | each, **pipes) for each in checkouts]
+    steppers = [
+        subprocess.Popen([*command, json.dumps(settings | own)], env=os.environ | each, **pipes)
+        for each, own in zip(checkouts, AS_THE_RELEASE, strict=True)
+    ]
 
     def play(stepper: subprocess.Popen[bytes], slots: int) -> float:
         stepper.stdin.write(b"%d\n" % slots)
@@ -62,8 +66,10 @@ def simulate(checkouts: list[dict[str, str]], settings: dict[str, object]) -> Ro
 
 def composed(checkouts: list[dict[str, str]], settings: dict[str, object]) -> Round:
     summaries = []
-    for variables in checkouts:
-        with contextlib.closing(Run(DOMAIN, {"composed": True, **settings}, variables)) as run:
+    for variables, own in zip(checkouts, AS_THE_RELEASE, strict=True):
+        with contextlib.closing(
+            Run(DOMAIN, {"composed": True, **settings, **own}, variables)
+        ) as run:
             summaries.append(run.wait())
     old, new = summaries
     return new["slots_per_second"] / old["slots_per_second"], old["digest"] == new["digest"]

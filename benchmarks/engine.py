@@ -5,12 +5,15 @@ import re
 import statistics
 import subprocess
 import time
+import timeit
 from pathlib import Path
 from typing import Any
 
+import platoon
 from graph import PLATOON, words
 from platoon_core.engine import Engine
 from platoon_core.settings.scenario import Scenario
+from platoon_core.settling.levels import levels_of
 
 
 def simulate(**settings: object) -> tuple[dict[str, Any], float]:
@@ -37,6 +40,13 @@ def solver_share() -> float:
         return solving / (time.perf_counter() - started)
 
 
+def with_settling() -> float:
+    """A default run's time in this process, over that of one whose energy levels are known."""
+    levels_of.cache_clear()
+    first, second = timeit.repeat(lambda: platoon.simulate(Scenario()), number=1, repeat=2)
+    return first / second
+
+
 def measure() -> dict[str, float]:
     simulate(slots=1)  # so that compiling, if it is due, is not measured
     variants = ({}, {"solver": "conic"}, {"scenario": "highway"}, {"scenario": "roadside"})
@@ -45,6 +55,9 @@ def measure() -> dict[str, float]:
     (_, short_peak), (long, long_peak) = simulate(slots=10_000), simulate(slots=100_000)
     return {
         "simulate: share of the time spent deciding": solver_share(),
+        "simulate: time with / without finding the levels": statistics.median(
+            with_settling() for _ in range(5)
+        ),
         "simulate: slots a second": fast,
         "simulate: slots a second, fast / conic": fast / conic,
         "simulate: slots a second, highway / default": highway / fast,

@@ -110,7 +110,7 @@ class Failing(Policy):
 
 
 def test_a_failed_solver_falls_back_to_local_computing_and_says_so(caplog):
-    scenario = Scenario(slots=300, policy="local")
+    scenario = Scenario(slots=300, policy="local", energy_start="empty")  # so both start alike
     summary = simulate(scenario, Failing(scenario))
     assert summary.digest == simulate(scenario).digest
     assert summary.solver_fallbacks == summary.local_fallbacks > 0

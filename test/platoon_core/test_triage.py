@@ -21,7 +21,7 @@ def test_a_processor_at_110_percent_misses_only_what_it_must(drop_late):
         for triage in (False, True)
     )
     assert plain.deadline_miss_rate > 0.9
-    assert "need 110% of its processors. With triage:=true" in str(plain)
+    assert "need 110% of what its processors can do" in str(plain)
     assert "growing" not in str(plain)
     assert sorted_out.deadline_miss_rate == pytest.approx(1 - 1 / 1.1, abs=0.015)
 

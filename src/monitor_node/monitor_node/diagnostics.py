@@ -39,7 +39,7 @@ def diagnose(
     report.status = [
         _status(
             "energy budget",
-            "a vehicle's mean is over the budget" if summary.overspent else "",
+            "more is spent than the budget and the load explain" if summary.overspent else "",
             highest_mean_joules=latest.mean_energy[worst],
             budget_joules=scenario.by_vehicle("energy_budget")[worst],
             vehicle=worst,

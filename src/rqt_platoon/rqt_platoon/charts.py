@@ -167,7 +167,4 @@ def _describe_energy(latest: Floats, limit: float, budgets: Floats) -> str:
     highest = f"A line for each car; car {latest.argmax()} is highest, at {latest.max():.1f}%."
     if latest.max() <= limit:
         return f"{highest} All are within their budgets."
-    return (
-        f"{highest} The budget holds only in the long run: a car may overspend at first, and is "
-        "then held back."
-    )
+    return f"{highest} The budget is a long-run mean, so a car with extra work is above it for now."

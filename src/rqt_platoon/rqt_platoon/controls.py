@@ -13,7 +13,7 @@ _POLICIES = {
     "local": "each car computes its own tasks",
     "adaptive": "like noma, but it picks its own risk of losing a transmission",
 }
-_WEIGHT = "A higher V shortens the queues, and spends more energy."
+_WEIGHT = "Raising V shortens the queues, and overspends until the energy queues have grown."
 
 
 class ControlBar(QtWidgets.QWidget):

@@ -1,5 +1,7 @@
 """Scenarios in YAML."""
 
+import dataclasses
+
 import pytest
 
 from platoon_core.inputs.scenarios.mapping import MAX_ALIASES, MAX_BYTES, MAX_DEPTH
@@ -30,7 +32,9 @@ FORMS = {
 
 @pytest.mark.parametrize("form", FORMS)
 def test_saved_form(tmp_path, form):
-    assert load_scenario(write(tmp_path / "run.yaml", FORMS[form])) == EXPECTED
+    start = "empty" if "format_version: 1" in str(FORMS[form]) else "settled"  # as it ran then
+    expected = dataclasses.replace(EXPECTED, energy_start=start)
+    assert load_scenario(write(tmp_path / "run.yaml", FORMS[form])) == expected
 
 
 @pytest.mark.parametrize(

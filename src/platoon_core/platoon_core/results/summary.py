@@ -108,13 +108,12 @@ class Summary:
 
     @property
     def overspent(self) -> bool:
-        """Whether a vehicle spent more than its budget, and than a chance surplus of work explains.
+        """Whether the platoon, or one vehicle, spent more than a chance surplus of work explains.
 
-        That work may be its own, or that of the vehicles which it helps.
+        One vehicle may have taken over the surplus of any other.
         """
-        loads = self.load_shares or [1.0] * len(self.budget_shares)
-        pairs = zip(self.budget_shares, loads, strict=True)
-        return any(spent > ENERGY_TOLERANCE * max(1, own, fmean(loads)) for spent, own in pairs)
+        spent, loads = self.budget_shares or [0.0], self.load_shares or [1.0]
+        return any(of(spent) > ENERGY_TOLERANCE * max(of(loads), 1) for of in (fmean, max))
 
     @property
     def doubtful(self) -> bool:
