@@ -82,7 +82,8 @@ def test_one_value_of_a_parameter_names_a_bar_and_is_no_axis():
 
 
 def test_runs_that_overspend_are_marked():
-    figure = figure_of("mean_latency_seconds", pieces=1, arrival_rate="0,12", slots=600)
+    from_empty = {"energy_start": "empty", "energy_budget": "0.02 mJ", "slots": 600}
+    figure = figure_of("mean_latency_seconds", policy="local", arrival_rate="0,8", **from_empty)
     assert "1 of 2 over budget" in legend_of(figure)[0]
 
 
