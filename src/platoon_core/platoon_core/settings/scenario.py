@@ -28,6 +28,8 @@ class Scenario(
 
     # Those that came up while it was loaded.
     warnings: tuple[str, ...] = field(default=(), kw_only=True, compare=False, repr=False)
+    # By owner, of the tasks that stand in for a list's in a pilot. The processors keep their own.
+    pilot_cycles_per_bit: tuple[float, ...] = field(default=(), kw_only=True, repr=False)
 
     def __post_init__(self) -> None:
         for name, declared in SETTINGS.items():

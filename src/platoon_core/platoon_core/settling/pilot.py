@@ -5,7 +5,6 @@ import dataclasses
 import hashlib
 import math
 import statistics
-from collections.abc import Container
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -29,9 +28,9 @@ _FIRST_SEED = 10**15  # counting down, clear of those that people type
 _TASKS, _LEAST_SLOTS, _MOST_SLOTS = 16, 100, 400  # of the shortest round
 _LEFT_OUT: tuple[str, ...] = ("seed", "warm_up", "solver", "time_budget", "tasks", "tasks_origin")
 _LEFT_OUT += ("task_columns", "services", "service_cycles", "stream_parameters")
-_OURS: dict[str, Container[str]] = {
-    "policy": policies._BUILT_IN,
-    "placement": placements._BUILT_IN,
+_OURS = {
+    "policy": (*policies._BUILT_IN,),
+    "placement": (*placements._BUILT_IN,),
     "channel": CHANNELS,
 }
 
@@ -83,9 +82,7 @@ class Pilot(NamedTuple):
         lead_in = min(slots // 4, _LEAST_SLOTS * 2, self.scenario.end_slot // 5)
         slots = min(slots, self.scenario.end_slot - lead_in)
         run = dataclasses.replace(self.scenario, seed=_FIRST_SEED - number, slots=lead_in + slots)
-        vehicles = [
-            _Hastened(run, k, level, slots / haste) for k, level in enumerate(levels.tolist())
-        ]
+        vehicles = [_Hastened(run, k, levels.item(k), slots / haste) for k in range(run.hosts)]
         joining, rows = self._draw(slots, np.random.default_rng(run.seed)), []
         with contextlib.closing(open_source(run)) as source:
             loop = Loop(run, vehicles, source, None)
@@ -141,11 +138,9 @@ def _add_listed(run: Scenario, tasks: Array, bits: Array) -> dict[str, Any]:
     work = bits * usual + np.bincount(owners, cycles, run.vehicles) / span
     tasks += np.bincount(owners, None, run.vehicles) / span
     bits += np.bincount(owners, sizes, run.vehicles) / span
-    if not run.pieces:
-        return {}
     typical = {
-        "cycles_per_bit": np.divide(work, bits, out=usual, where=bits > 0),
-        "deadline": statistics.median(deadlines),
-        "result_ratio": sum(results) / sum(sizes),
+        "pilot_cycles_per_bit": tuple(np.divide(work, bits, out=usual, where=bits > 0).tolist()),
+        "deadline": min(statistics.median(deadlines), 1e6),  # the settings' bounds
+        "result_ratio": min(sum(results) / sum(sizes), 100),
     }
-    return {k: np.clip(v, *SETTINGS[k].bounds or ()).tolist() for k, v in typical.items()}
+    return typical if run.pieces else {}

@@ -72,7 +72,9 @@ class TaskDetails:
 
     def __init__(self, scenario: Scenario) -> None:
         self._scenario = scenario
-        self._cycles_per_bit = scenario.by_vehicle("cycles_per_bit")
+        self._cycles_per_bit = scenario.pilot_cycles_per_bit or scenario.by_vehicle(
+            "cycles_per_bit"
+        )
         detailed = scenario.tasks and _table(scenario, quiet=True).details
         self._listed = [tasks_of(scenario, k) if detailed else {} for k in range(scenario.vehicles)]
 
