@@ -4,6 +4,7 @@ import pytest
 from gymnasium.utils.env_checker import check_env
 
 import platoon
+from platoon_core.settling.levels import levels_of
 from platoon_lab.environment import PlatoonEnv
 
 
@@ -34,6 +35,14 @@ def test_our_policies_give_the_same_run_as_in_simulate(policy, settings):
     expected = platoon.simulate(platoon.load_scenario(policy=policy, slots=400, seed=5, **settings))
     assert summary.digest == expected.digest
     assert summary.computed_bits == expected.computed_bits > 0
+
+
+def test_the_energy_levels_are_found_once_for_all_episodes():
+    levels_of.cache_clear()
+    env = PlatoonEnv(vehicles=2, slots=100)
+    for seed in range(3):
+        env.reset(seed=seed)
+    assert levels_of.cache_info().misses == 1
 
 
 @pytest.mark.parametrize("orthogonal", [False, True])

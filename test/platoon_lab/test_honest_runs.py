@@ -190,7 +190,10 @@ def test_mean_latency_is_that_of_the_tasks():
 @pytest.mark.parametrize(
     ("settings", "warning"),
     [
-        ({"energy_budget": 2e-5, "slots": 1000}, "times its energy budget"),
+        (
+            {"energy_budget": 2e-5, "slots": 1000, "energy_start": "empty"},
+            "times its energy budget",
+        ),
         ({"max_frequency": 1e6, "slots": 400}, "unfinished; latency at least"),
         ({"arrival_rate": 100, "slots": 50}, "overloaded"),
         ({"arrival_rate": 40, "slots": 600, "policy": "local"}, "overloaded"),
@@ -208,7 +211,7 @@ def test_what_spoils_the_figures_is_warned_of(settings, warning):
 def test_an_overloaded_series_is_marked_as_doubtful():
     run_verb("sweep", "policy:=local", "arrival_rate:=5,200", "vehicles:=2", "slots:=100")
     figure, _ = sweep_figures(read_sweep(Path("sweep")))["mean_max_queue_bits"]
-    assert figure.legends[0].texts[0].get_text() == "Local (1 of 2 doubtful; 1 of 2 over budget)"
+    assert figure.legends[0].texts[0].get_text() == "Local (1 of 2 doubtful)"
 
 
 def test_a_policy_that_exits_or_was_made_for_another_scenario_is_named(caplog):
@@ -259,6 +262,7 @@ def test_the_environment_takes_a_file_an_output_and_a_weight_of_zero():
 
 def test_a_policy_of_the_user_s_own_is_told_to_keep_the_budget_itself(monkeypatch):
     monkeypatch.syspath_prepend(Path(__file__).parents[2] / "examples")
-    summary = simulate(load_scenario(policy="own_policy:ShareEvenly", slots=300))
+    heedless = {"policy": "own_policy:ShareEvenly", "policy.slow_clock": 1}
+    summary = simulate(load_scenario(slots=300, **heedless))
     assert "must keep by heeding slot.energy_queue" in str(summary)
     assert "lyapunov_weight" not in str(summary)

@@ -160,7 +160,7 @@ def test_our_policy_can_be_played_in_a_mixed_fleet_with_a_server():
 
 
 def test_the_centre_is_the_local_policy():
-    env = platoon.CentredEnv(**MIXED, slots=400, arrival_rate=30, seed=5)
+    env = platoon.CentredEnv(**MIXED, policy="local", slots=400, arrival_rate=30, seed=5)
     played = summary_of(env, lambda _: np.zeros(env.action_space.shape))
     assert played.digest == platoon.simulate(env.scenario, "local").digest
 

@@ -250,3 +250,20 @@ def test_overwrite_spares_a_file_that_no_sweep_wrote(tmp_path, name):
     with pytest.raises(InputError, match=f"has {name} of its own"):
         run_verb("sweep", f"output:={tmp_path}", "--overwrite")
     assert [file.read_text() for file in tmp_path.iterdir()] == ["mine"]
+
+
+def test_the_energy_levels_are_found_once_for_all_seeds(monkeypatch, no_plots):
+    asked, run = [], workers.Workers.run
+
+    def noting(self, task, inputs):
+        asked.append(list(inputs.values()))
+        return run(self, task, inputs)
+
+    monkeypatch.setattr(workers.Workers, "run", noting)
+    grid = ("policy:=local,noma", "seed:=0..2", "vehicles:=2", "slots:=50")
+    assert run_verb("sweep", *grid, "--jobs", 2) == 0
+    pilots, runs = asked
+    assert (len(pilots), len(runs)) == (2, 6)
+    assert all(any(levels) for _, levels in runs)
+    for scenario, result in read_sweep(Path("sweep")).items():
+        assert result.summary["digest"] == platoon.simulate(scenario).digest

@@ -120,7 +120,7 @@ def test_the_view_follows_and_steers_a_run_that_starts_later(view, up, probe):
     watch_until(lambda: "lyapunov_weight: '-1'" in view.refusal.text(), "the refusal")
     watch_until(lambda: controls.policy.currentText() == "oma", "the policy in force")
     assert controls.weight.text() == "2e-07"
-    assert controls.hint.text().startswith("oma: each radio link has a band of its own. A higher V")
+    assert controls.hint.text().startswith("oma: each radio link has a band of its own. Raising V")
 
     click(controls.pause)
     watch_until(says("Paused"), "the pause")
@@ -240,7 +240,7 @@ def test_the_busiest_arrows_keep_apart_and_the_grid_has_all_links(view, vehicles
 @pytest.mark.parametrize(
     ("budgets", "drawn", "note"),
     [
-        ([1e-4, 4e-4], [130, 50], "car 0 is highest, at 130.0%. The budget holds only in the long"),
+        ([1e-4, 4e-4], [130, 50], "car 0 is highest, at 130.0%. The budget is a long-run mean"),
         ([1e-3, 4e-4], [13, 50], "car 1 is highest, at 50.0%. All are within their budgets"),
         ([0.0, 0.0], [130, 200], "Their budget is zero"),
     ],

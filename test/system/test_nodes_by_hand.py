@@ -7,6 +7,7 @@ import sys
 import pytest
 
 from graph import FAIR_SHARE, PATIENCE
+from platoon import load_scenario, simulate
 from platoon.graph import KINDS
 
 MODULES = [*(package for package, _ in KINDS.values()), "platoon.composed"]
@@ -42,5 +43,18 @@ def test_what_a_bare_vehicle_says_to_type_starts_it(probe):
     with subprocess.Popen(command, **FAIR_SHARE) as vehicle:
         try:
             probe.wait_until(lambda: probe.node.count_publishers("/vehicle_0/state"), "the vehicle")
+        finally:
+            vehicle.terminate()
+
+
+def test_a_vehicle_that_is_started_by_hand_finds_the_same_energy_level(up):
+    settings = {"vehicles": 2, "slots": 200, "arrival_rate": 15}
+    rest = up(nodes="scheduler,channel,mobility,monitor,vehicle_0", **settings)
+    command = [sys.executable, "-m", "vehicle_node", "--ros-args", "-r", "__ns:=/vehicle_1"]
+    for name, value in settings.items():
+        command += ["-p", f"{name}:={value}"]
+    with subprocess.Popen(command, **FAIR_SHARE) as vehicle:
+        try:
+            assert rest.wait()["digest"] == simulate(load_scenario(**settings)).digest
         finally:
             vehicle.terminate()
