@@ -124,7 +124,7 @@ class EnergyChart(_Chart):
             angle=0,
             pen=pg.mkPen(palette.INK, style=QtCore.Qt.PenStyle.DashLine),
             label="long-run budget",
-            labelOpts={"color": palette.INK, "position": 0.75, "anchors": [(0.5, 0), (0.5, 0)]},
+            labelOpts={"color": palette.INK, "position": 0.75, "anchors": [(0.5, -0.6)] * 2},
         )
         self.budget.label.setFont(self.plot.getAxis("left").label.font())
         self.budget.label.fill = pg.mkBrush("#ffffffc0")
