@@ -161,7 +161,7 @@ def test_a_file_s_setting_may_be_made_idle_by_an_argument_but_not_by_the_file():
         ("gazebo_gui=true", "without mobility:=gazebo"),
         ("policy=local control_delay=5ms", "sends nothing"),
         ("vehicles=2 sic_residual=0.1", "one receiver"),
-        ("pieces=1 triage=true", "without a deadline"),
+        ("pieces=1 triage=false", "without a deadline"),
         ("pieces=1 placement.safety=1", "without a deadline"),
         ("pieces=1 placement=server", "needs server_x"),
     ],

@@ -57,10 +57,12 @@ def test_a_vehicle_that_gets_no_help_runs_as_under_local(world, policy, delay):
     assert (late.digest, late.mean_latency_seconds) == (local.digest, local.mean_latency_seconds)
 
 
-@pytest.mark.parametrize("delay", [0.002, 0.06])  # the second is longer than a link's patience
-def test_a_piece_waits_for_its_grant_on_each_link_and_at_home_for_none(delay):
+@pytest.mark.parametrize(
+    ("delay", "added"), [(0.002, 0.002), (0.004, 0.004), (0.06, 0.06 + 0.056)]
+)  # The server computes for 4 ms, and the last delay is longer than a link's patience.
+def test_a_result_s_grant_is_asked_for_while_its_piece_is_computed(delay, added):
     remote, home = {"pieces": 1, "placement": "server"}, {"pieces": 1, "server_x": 1e6}
-    assert latency(control_delay=delay, **remote) == pytest.approx(latency(**remote) + 2 * delay)
+    assert latency(control_delay=delay, **remote) == pytest.approx(latency(**remote) + added)
     assert latency(control_delay=delay, **home) == latency(**home)
 
 
@@ -75,7 +77,7 @@ def test_a_server_s_delay_counts_each_way(kind, delay):
     assert added == pytest.approx(2 * delay, abs=0.00051)
 
 
-@pytest.mark.parametrize("placement", ["thrifty", "soonest"])
+@pytest.mark.parametrize("placement", ["admit", "thrifty", "soonest"])
 @pytest.mark.parametrize(
     ("settings", "host"),
     [

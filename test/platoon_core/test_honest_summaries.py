@@ -144,9 +144,8 @@ def test_a_car_that_finishes_nothing_does_not_improve_the_latency():
 
 def test_dropped_tasks_do_not_improve_the_latency():
     Path("tasks.csv").write_text("time,vehicle,size,deadline\n0,0,500000,1\n0,1,5000000,0.03\n")
-    summary = simulate(
-        load_scenario(tasks="tasks.csv", pieces=1, placement="local", drop_late=True)
-    )
+    rules = {"pieces": 1, "placement": "local", "drop_late": True, "triage": False}
+    summary = simulate(load_scenario(tasks="tasks.csv", **rules))
     assert (summary.finished_tasks, summary.abandoned_tasks) == (1, 1)
     assert (summary.latency_p50_seconds, summary.latency_p99_seconds) == (0.02, 0.031)
     assert summary.mean_latency_seconds == pytest.approx(0.0255)
@@ -204,7 +203,7 @@ def test_roadside_passes_its_servers_only_in_a_long_run(slots, servers_used):
         ("server_delay", "-1 ms", {"server_x": 0}),
         ("server_delay", [0, 0.01], {"server_x": [0, 1, 2]}),
         ("warm_up", 3, {}),
-        ("triage", True, {}),
+        ("triage", False, {}),
         ("reach", 1, {}),
         ("reach", 0, {"pieces": 1}),
         ("placement.safety", 1, {}),

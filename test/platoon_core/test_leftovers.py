@@ -6,6 +6,7 @@ import pytest
 
 import platoon
 from platoon_core.support.errors import InputError
+from platoon_lab.sweep.grid import expand
 
 SLOT = {
     "queue": [5e5, 4e4, 300],
@@ -53,3 +54,13 @@ def test_it_keeps_every_limit(settings):
 def test_a_bad_share_is_refused_and_adaptive_takes_none(policy, share):
     with pytest.raises(InputError, match=r"^policy\.leftovers: "):
         platoon.simulate(scenario_with(share, policy=policy, slots=1))
+
+
+def test_a_bad_share_stops_a_sweep_before_it_starts():
+    with pytest.raises(InputError, match=r"policy\.leftovers: 7 is not"):
+        expand({"policy.leftovers": [0.5, 7]})
+
+
+def test_whole_tasks_have_no_leftovers():
+    with pytest.raises(InputError, match=r"policy\.leftovers: it has no effect on whole tasks"):
+        scenario_with(0.7, scenario="roadside")

@@ -103,6 +103,7 @@ def test_an_output_that_a_newer_one_has_overtaken_is_no_answer():
         lambda r: 80 if r.id == 2 else 4 * MEGABYTE,
         **settings,
         max_frequency="1e8,1e9,1e9,1e9",
+        placement="thrifty",
     )
     assert [task.call.fate for task in tasks] == ["overtaken", "answered"]
     assert summary.streams["s"]["max_latency_seconds"] == tasks[1].latency
@@ -170,7 +171,7 @@ def test_large_calls_that_come_in_bunches_are_warned_of(slots, bits, warned):
 def test_responses_that_come_out_of_order_are_counted_and_said():
     arrivals = dict.fromkeys(range(0, 400, 20), 8000)
     settings = {"service_cycles": 1e8, "max_frequency": "1e9,3e9,1e9,5e8"} | SERVICE
-    summary, tasks = play(900, arrivals, **settings)
+    summary, tasks = play(900, arrivals, **settings, placement="thrifty")
     overtaken = sum(any(b.end_slot < a.end_slot for b in tasks[k:]) for k, a in enumerate(tasks))
     assert summary.calls["s"]["out_of_order"] == overtaken > 0
     assert f"{overtaken} responses came after that of a later call" in str(summary)

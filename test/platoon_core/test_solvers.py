@@ -219,7 +219,8 @@ def test_sca_recovers_when_clarabel_fails(monkeypatch):
 
 
 def test_without_numba_s_compiler_the_fast_solver_runs_as_plain_python(fast):
-    code = "import platoon; print(platoon.simulate(platoon.Scenario(slots=60)).computed_bits)"
+    scenario = "platoon.Scenario(slots=60, energy_start='empty')"  # pilots would take minutes
+    code = f"import platoon; print(platoon.simulate({scenario}).computed_bits)"
     plain, compiled = (
         int(subprocess.check_output([sys.executable, "-c", code], env=os.environ | variables))
         for variables in ({"NUMBA_DISABLE_JIT": "1"}, {})

@@ -52,7 +52,7 @@ def test_a_hopeless_piece_that_gets_no_band_goes_home():
     rules = {"pieces": 1, "placement": "server", "server_x": 30, "triage": True, **STEADY}
     summary, tasks = one_task("0,1,500000,0.005\n0,0,5000000,1", HEADER, **rules)
     assert tasks.hosts.tolist() == ["vehicle_1", "server_0"]
-    assert (tasks.latency[0], summary.pieces_taken_back) == (pytest.approx(0.051 + 0.02), 1)
+    assert (tasks.latency[0], summary.pieces_taken_back) == (pytest.approx(0.051 + 0.02), 0)
 
 
 def test_hopeless_tasks_give_way_when_a_vehicle_has_too_many():
@@ -68,8 +68,8 @@ def test_triage_misses_no_more_than_keeping_late_pieces_at_home(rate):
         scenario = load_scenario("roadside", deadline=0.025, arrival_rate=rate, slots=1500)
         return simulate(load_scenario(scenario, **settings)).deadline_miss_rate
 
-    rule = missed(placement="soonest", placement_parameters={"late_at_home": True})
-    assert missed(triage=True) <= rule < missed(placement="soonest")
+    rule = missed(placement="soonest", placement_parameters={"late_at_home": True}, triage=False)
+    assert missed(placement="thrifty") <= rule < missed(placement="soonest", triage=False)
 
 
 class Soonest(platoon.Placement):
@@ -95,7 +95,7 @@ def test_soonest_is_the_one_line_rule_and_a_placement_takes_parameters():
     assert (named.transmissions, named.digest) == (0, made.digest)
     assert made.settings["placement_parameters"] == "margin=9"
     assert run(**{"placement.band_weight": 1}).digest == run().digest
-    assert run(**{"placement.band_weight": 1e3}).transmissions == 0
+    assert run(placement="thrifty", **{"placement.band_weight": 1e3}).transmissions == 0
 
 
 @pytest.mark.parametrize(

@@ -17,6 +17,7 @@ from platoon_core.engine import Engine
 from platoon_core.messages import Stage
 from platoon_core.settings.groups.offloading import MAX_OPEN_PIECES
 from platoon_core.support.errors import InputError
+from platoon_core.tasks import kind_of
 from platoon_core.tasks.pieces.table import PieceTable
 from platoon_core.vehicles.arrivals import Arrivals
 
@@ -57,7 +58,7 @@ def assert_is_grouped_as_its_rows_are(table):
 @given(
     seed=st.integers(0, 1000),
     pieces=st.sampled_from([1, 2, 5]),
-    placement=st.sampled_from(["thrifty", "random", "server"]),
+    placement=st.sampled_from(["admit", "thrifty", "random", "server"]),
     policy=st.sampled_from(["noma", "oma"]),
     world=st.sampled_from(["highway", None]),
     arrival_rate=st.sampled_from([15, 80]),
@@ -68,8 +69,8 @@ def assert_is_grouped_as_its_rows_are(table):
 )
 def test_every_piece_is_computed_once_whole_and_only_after_it_has_arrived(world, **chosen):
     fleet = {"vehicles": 3, "max_frequency": "5e8,1e9,3e9", "server_x": 40, "deadline": 0.03}
-    scenario = load_scenario(world, slots=150, **fleet, **chosen)
-    before, ended = {}, Counter()
+    scenario = load_scenario(world, slots=150, energy_start="empty", **fleet, **chosen)
+    before, ended, kind = {}, Counter(), kind_of(scenario)
     with Engine(scenario) as engine:
         while not engine.finished:
             command, outcome = engine.step()
@@ -78,7 +79,7 @@ def test_every_piece_is_computed_once_whole_and_only_after_it_has_arrived(world,
                 zip(links, np.multiply(command.link_bits, outcome.link_delivered), strict=True)
             )
             cycles = [clock * 1e-3 + 1e-3 for clock in command.frequency]
-            for old, new in zip(command.pieces, outcome.pieces, strict=True):
+            for old, new in zip(sorted(command.pieces), outcome.pieces, strict=True):
                 if old.stage >= Stage.HOME:
                     continue
                 start = (
@@ -86,10 +87,10 @@ def test_every_piece_is_computed_once_whole_and_only_after_it_has_arrived(world,
                     if old.host != old.owner
                     else (Stage.COMPUTING, old.cycles)
                 )
-                if chosen["triage"] and old.attempts > 1 and old.moved_slot == command.slot:
+                if before.get((old.task, old.part), old).host != old.host:
                     # It got no band, and starts again at home.
                     assert before.pop((old.task, old.part)).stage == Stage.SENDING
-                    assert old.host == old.owner
+                    assert (old.host, chosen["triage"]) == (old.owner, True)
                 assert old == before.get(
                     (old.task, old.part), old._replace(stage=start[0], left=start[1])
                 )
@@ -111,6 +112,10 @@ def test_every_piece_is_computed_once_whole_and_only_after_it_has_arrived(world,
                     ended[new.task, new.part] += old.stage == Stage.COMPUTING
                 before[new.task, new.part] = new
             assert_is_grouped_as_its_rows_are(outcome.pieces)
+            as_sent = command._replace(pieces=list(command.pieces))
+            assert list(kind.advance(as_sent, outcome.link_delivered).pieces) == list(
+                outcome.pieces
+            )
             assert min([*carried.values(), *cycles]) >= 0
             accounted = outcome.total_computed_bits + outcome.total_abandoned_bits
             assert accounted + sum(outcome.outstanding_bits) == outcome.total_generated_bits
@@ -147,7 +152,9 @@ def test_a_bad_deadline_stops_only_a_run_that_needs_it(cell, caplog):
 
 
 def test_a_late_task_is_dropped_if_the_user_asks():
-    summary, tasks = one_task("0,0,900000", vehicles=1, pieces=3, deadline=0.02, drop_late=True)
+    summary, tasks = one_task(
+        "0,0,900000", vehicles=1, pieces=3, deadline=0.02, drop_late=True, triage=False
+    )
     assert (summary.abandoned_bits, tasks.end_slot[0], tasks.missed[0]) == (900_000, 20, True)
 
 
@@ -204,6 +211,7 @@ def test_a_placement_that_fails_has_failed_the_run(answer):
         ({"pieces": 1, "policy": "mine:Policy"}, "moves single bits"),
         ({"pieces": 1, "solver": "sca"}, "knows no whole pieces"),
         ({"placement": "random"}, "add pieces:=1"),
+        ({"placement": "admit"}, "add pieces:=1"),
         ({"pieces": 17}, "out of range"),
         ({"pieces": 1, "placement": "sever"}, "did you mean 'server'"),
         ({"server_x": list(range(17))}, "the limit is 16"),

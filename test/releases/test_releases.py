@@ -64,6 +64,10 @@ def test_a_stream_s_run_and_its_bag_open():
         ("vehicles: 2\narrival_rate: 5,10", "arrival_rate", 5.1),
         ("vehicles: 2\ncycles_per_bit: 20,40", "cycles_per_bit", (20, 40)),
         ("slot_duration: 10 ms", "energy_budget", 1e-4),
+        ("pieces: 1", "placement", "thrifty"),
+        ("pieces: 1\ndeadline: 25 ms", "triage", False),
+        ("services: detect:pkg/srv/Detect", "placement", "thrifty"),
+        ("placement: thrifty\ntriage: false", "placement", "admit"),
         ("server_x: 0", "server_energy_coefficient", (1e-27,)),
     ],
 )

@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from platoon_core.tasks.pieces.placements.base import Piece as Piece
     from platoon_core.tasks.pieces.placements.base import Placement as Placement
     from platoon_core.tasks.pieces.placements.base import Situation as Situation
+    from platoon_core.tasks.pieces.placements.base import SlotPlan as SlotPlan
     from platoon_lab.environment import CentredEnv as CentredEnv
     from platoon_lab.environment import PlacementEnv as PlacementEnv
     from platoon_lab.environment import PlatoonEnv as PlatoonEnv
@@ -43,6 +44,7 @@ _HOMES = {
     "Placement": "platoon_core.tasks.pieces.placements.base",
     "Piece": "platoon_core.tasks.pieces.placements.base",
     "Situation": "platoon_core.tasks.pieces.placements.base",
+    "SlotPlan": "platoon_core.tasks.pieces.placements.base",
     "Channel": "platoon_core.radio.channel",
     "Links": "platoon_core.radio.channel",
     "Motion": "platoon_core.mobility.motion",

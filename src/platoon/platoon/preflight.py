@@ -11,8 +11,7 @@ from platoon_core.mobility.gazebo import check_world
 from platoon_core.mobility.sources import open_source
 from platoon_core.radio.models import find_channel
 from platoon_core.results.run_folder import create_run_folder
-from platoon_core.scheduling.parameters import arguments_for
-from platoon_core.scheduling.policies import find_policy
+from platoon_core.scheduling.policies import check_policy
 from platoon_core.settings.scenario import Scenario
 from platoon_core.settling.levels import Levels, energy_levels
 from platoon_core.support.errors import InputError
@@ -53,7 +52,7 @@ def prepare(scenario: Scenario) -> Levels:
     if "scheduler" in roles or (hosts and scenario.energy_start == "settled"):
         _require_solvers()
     if "scheduler" in roles:
-        arguments_for(find_policy(scenario.policy), scenario, "policy")
+        check_policy(scenario)
         check_placement(scenario)
     if "channel" in roles:
         find_channel(scenario.channel)

@@ -62,7 +62,13 @@ def former_defaults(settings: Mapping[str, Any], version: int) -> dict[str, Any]
     sources = ("trace", "sumo_config", "sumo_port", "gazebo_world")
     if any(map(settings.get, sources)) or settings.get("mobility", "spacing") != "spacing":
         former["heights"] = False
-    return {k: v for k, v in former.items() if k not in settings or settings[k] == ()}
+    placing = {"placement": "thrifty", "triage": False}
+    if settings.get("pieces") or has_programs:
+        former |= placing
+    former = {k: v for k, v in former.items() if k not in settings or settings[k] == ()}
+    if not (settings.get("pieces") or has_programs):  # a run stored these, but never used them
+        former |= {k: SETTINGS[k].default for k, v in placing.items() if settings.get(k) == v}
+    return former
 
 
 def migrated_summary(values: Mapping[str, Any], tasks: Path | None = None) -> dict[str, Any]:

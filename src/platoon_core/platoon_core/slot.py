@@ -80,13 +80,6 @@ class Parameters:
         """The noise density in W/Hz, raised by the noise figure."""
         return self.noise_density * from_decibels(self.noise_figure)
 
-    @functools.cached_property
-    def full_power_and_noise(self) -> tuple[Array, Array]:
-        """[sender, receiver] Watts of a link that has the whole band and all its sender's power."""
-        power = np.repeat(self.max_powers[:, None], len(self.max_powers), axis=1)
-        margin = self.error_margin(self.outage_probability)
-        return read_only(power), read_only(self.bandwidth * self.receiver_noise + margin * power)
-
     @property
     def full_clock_bits(self) -> Array:
         """[vehicle] What it computes in a slot at its highest clock; eq. (13)."""

@@ -31,6 +31,8 @@ class Objection(NamedTuple):
 def objections_to(scenario: Scenario) -> Iterator[Objection]:
     changed = set(scenario.changed_settings())
     changed |= {f"placement.{pair.partition('=')[0]}" for pair in scenario.placement_parameters}
+    changed |= {f"policy.{pair.partition('=')[0]}" for pair in scenario.policy_parameters}
+    changed.add("placement")  # who names one expects whole tasks, also if it is the default
     for applies, names, circumstance, causes in _idle_settings(scenario, changed):
         for name in names.split() if applies else ():
             if name in changed:
@@ -48,7 +50,9 @@ def _idle_settings(s: Scenario, changed: Set[str]) -> list[tuple[object, str, st
     ours, policy = ":" not in getattr(s, decider), s.policy.lower()
     local = getattr(s, decider).lower() == "local" and not s.services
     of_sending = "control_delay sic_residual server_delay reach"
-    of_deadlines = " ".join(f"placement.{name}" for name in _ON_DEADLINES if ours)
+    weights = ("processor_weight", "energy_weight") if s.placement.lower() == "admit" else ()
+    of_deadlines = " ".join(f"placement.{name}" for name in (*_ON_DEADLINES, *weights) if ours)
+    of_placing = sorted(name for name in changed if name.partition(".")[0] == "placement")
     source = "with gazebo_world" if s.gazebo_world else f"under mobility:={s.mobility}"
     other_channel = " ".join(OF_37885 if s.channel == "paper" else OF_THE_PAPER)
     unlimited = min(s.by_vehicle("energy_budget")) == math.inf
@@ -57,6 +61,8 @@ def _idle_settings(s: Scenario, changed: Set[str]) -> list[tuple[object, str, st
     not_spaced = changed & set(of_spacing.split()) and slowest_spaced_speed(s) is None
     # fmt: off
     return [
+        (not s.pieces, f"result_ratio drop_late triage reach {' '.join(of_placing)}",
+            "on divisible tasks; add pieces:=1", "pieces"),
         (not s.servers, " ".join(SERVER_DETAILS), "without server_x", "server_x"),
         (not s.services, "service_cycles service_timeout", "without services", "services"),
         (not s.trace, "trace_columns", "without trace:=FILE", "trace"),
@@ -80,6 +86,7 @@ def _idle_settings(s: Scenario, changed: Set[str]) -> list[tuple[object, str, st
         (s.channel in CHANNELS, other_channel, f"under channel:={s.channel}", "channel"),
         (local, of_sending, f"under {decider}:=local, which sends nothing", decider),
         (s.hosts == 1, of_sending, "with a single host", "vehicles server_x"),
+        (s.pieces, "policy.leftovers", "on whole tasks", f"pieces {_PROGRAMS}"),
         (policy == "oma", "sic_residual", "under policy:=oma, which cancels no layer", "policy"),
         (s.max_receivers == 1 or s.hosts == 2, "sic_residual", "with one receiver for a sender",
             "max_receivers vehicles server_x"),

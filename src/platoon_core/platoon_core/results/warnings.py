@@ -28,10 +28,9 @@ def warnings_of(s: "Summary") -> Iterator[str]:
             "the vehicles' positions: it may never have been in reach"
         )
     if s.pieces_taken_back:
-        late = ", or they were late and got no band" if s.deadline_miss_rate else ""
         yield (
             f"{s.pieces_taken_back:,} pieces started again with their owners, since their hosts "
-            f"were out of reach or had gone{late}"
+            "were out of reach or had gone"
         )
     if 0 < s.slots <= s.warm_up_slots:
         yield "the run ended within its warm_up, so the means leave nothing out"

@@ -29,8 +29,8 @@ _TASKS, _LEAST_SLOTS, _MOST_SLOTS = 16, 100, 400  # of the shortest round
 _LEFT_OUT: tuple[str, ...] = ("seed", "warm_up", "solver", "time_budget", "tasks", "tasks_origin")
 _LEFT_OUT += ("task_columns", "services", "service_cycles", "stream_parameters")
 _OURS = {
-    "policy": (*policies._BUILT_IN,),
-    "placement": (*placements._BUILT_IN,),
+    "policy": (*policies.BUILT_IN,),
+    "placement": (*placements.BUILT_IN,),
     "channel": CHANNELS,
 }
 
@@ -119,6 +119,8 @@ def _stand_ins(run: Scenario) -> dict[str, Any]:
         if chosen.lower() not in ours and not chosen.startswith("platoon_core."):
             names += [name, f"{name}_parameters"]
     defaults = {name: getattr(Scenario, name) for name in names if name in SETTINGS}
+    if "placement" in defaults:  # admit runs its hosts faster, and so has higher levels
+        defaults["placement"] = "soonest"
     return defaults | {"arrival_rate": 0, "slots": run.slots if run.trace else 0}
 
 

@@ -77,7 +77,13 @@ def pose(
     )
 
 
-def pose_links(slot: Slot, demands: Iterable[Demand], *, orthogonal: bool = False) -> Problem:
+def pose_links(
+    slot: Slot,
+    demands: Iterable[Demand],
+    *,
+    orthogonal: bool = False,
+    outage_target: float | None = None,
+) -> Problem:
     """The problem of sending backlogs:
 
         minimise  sum_k (U_k / V) P_k τ - (1 - η) sum_kn reward_kn bits_kn,  with bits <= backlog
@@ -85,15 +91,16 @@ def pose_links(slot: Slot, demands: Iterable[Demand], *, orthogonal: bool = Fals
     The radio's limits hold, no clock runs, and `slot.queue` is unused.
     """
     p, hosts = slot.parameters, slot.vehicles
+    target, planned = outage_target or p.outage_probability, slot.gain_at(outage_target)
     queue, none, shape = np.zeros(hosts), np.zeros(hosts), (hosts, hosts)
     gain, backlog, reward = np.zeros(shape), np.zeros(shape), np.zeros(shape)
     for sender, receiver, bits, worth in demands:
         link = sender, receiver
-        gain[link], backlog[link] = slot.gain[link], bits
-        reward[link] = worth * (1 - p.outage_probability)
+        gain[link], backlog[link] = planned[link], bits
+        reward[link] = worth * (1 - target)
         queue[sender] += bits
     arrays = queue, gain, _energy_price(slot), none, none, backlog, reward
-    return Problem(*arrays, bool(orthogonal), *_constants(p, p.outage_probability))
+    return Problem(*arrays, bool(orthogonal), *_constants(p, target))
 
 
 def _energy_price(slot: Slot) -> Array:

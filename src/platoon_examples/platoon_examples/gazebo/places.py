@@ -7,7 +7,7 @@ from platoon_core.support.errors import InputError
 
 PLACES = {
     "leader": {"placement": "local"},
-    "neighbour": {"placement": "thrifty"},
+    "neighbour": {"placement": "admit"},
     "server": {
         "placement": "server",
         "server_x": "85",

@@ -12,7 +12,6 @@ import gymnasium
 from platoon_core.engine import Engine
 from platoon_core.loading import load_scenario
 from platoon_core.settings.scenario import Scenario
-from platoon_core.settling.levels import energy_levels
 from platoon_core.support.errors import InputError
 from platoon_lab.learning.observations import Observation
 
@@ -62,9 +61,6 @@ class Episodes(gymnasium.Env[Observation, Action], abc.ABC):
             output = str(Path(output, f"episode_{self._episodes}_seed_{seed}"))
         self._episodes += 1
         self._engine = self._open(dataclasses.replace(self.scenario, seed=seed, output=output))
-        # The agent starts as the scenario's own policy would, so that the two can be compared.
-        for vehicle, level in zip(self._engine.vehicles, energy_levels(self.scenario), strict=True):
-            vehicle.state = vehicle.state._replace(energy_queue=level)
         return self._advance(), {"seed": seed}
 
     def __deepcopy__(self, memo: dict[int, Any]) -> "Episodes[Action]":

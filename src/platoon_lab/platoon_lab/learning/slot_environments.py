@@ -13,6 +13,7 @@ import numpy.typing as npt
 from platoon_core.engine import Engine
 from platoon_core.scheduling.policies import Policy, make_policy
 from platoon_core.settings.scenario import Scenario
+from platoon_core.settling.levels import energy_levels
 from platoon_core.slot import Decision, Slot
 from platoon_core.support.arrays import Array
 from platoon_core.support.errors import InputError
@@ -74,7 +75,9 @@ class _SlotEnv(Episodes[npt.ArrayLike]):
 
     def _open(self, run: Scenario) -> Engine:
         self._relay = _Relay(run)
-        return Engine(dataclasses.replace(run, policy="agent", policy_parameters=()), self._relay)
+        # The agent starts as the scenario's own policy would, so that the two can be compared.
+        agents = dataclasses.replace(run, policy="agent", policy_parameters=())
+        return Engine(agents, self._relay, energy_levels(run))
 
     def _advance(self) -> Observation:
         """Run on to a slot with work, or the run's last, so that every episode ends on a step."""

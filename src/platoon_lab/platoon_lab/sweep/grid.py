@@ -11,7 +11,7 @@ from typing import Any
 from platoon_core.loading import load_for_sweep
 from platoon_core.mobility.gazebo import check_world
 from platoon_core.scheduling.parameters import arguments_for, given_parameters, takes
-from platoon_core.scheduling.policies import find_policy
+from platoon_core.scheduling.policies import check_policy, find_policy
 from platoon_core.settings.declaration import NO_LIMIT, refuse_mixed_units, split_list
 from platoon_core.settings.scenario import DECIDERS, Scenario, decider_of, find_setting
 from platoon_core.support.errors import InputError, quoted
@@ -42,6 +42,8 @@ def expand(grid: Grid, scenario_file: str | None = None) -> list[Scenario]:
     scenarios = _load_each(points, scenario_file)
     for decider in DECIDERS:
         scenarios = _with_own_parameters(scenarios, decider)
+    for each in {(s.policy, s.policy_parameters): s for s in scenarios}.values():
+        check_policy(each)
     for each in {(s.placement, s.placement_parameters): s for s in scenarios}.values():
         check_placement(each)
     return list(dict.fromkeys(map(as_run, scenarios)))

@@ -12,10 +12,10 @@ from platoon_core.settings.scenario import Scenario
 from platoon_core.support.errors import InputError, quoted, suggestion
 from platoon_core.support.plugins import construct, load_class
 
-__all__ = ["Policy", "find_policy", "make_policy", "naming", "policy_names"]
+__all__ = ["Policy", "check_policy", "find_policy", "make_policy", "naming", "policy_names"]
 
 _ENTRY_POINT_GROUP = "platoon.policies"
-_BUILT_IN: dict[str, type[Policy]] = {
+BUILT_IN: dict[str, type[Policy]] = {
     "noma": Noma,
     "oma": Oma,
     "local": Local,
@@ -24,12 +24,12 @@ _BUILT_IN: dict[str, type[Policy]] = {
 
 
 def policy_names() -> list[str]:
-    return [*_BUILT_IN, *sorted(importlib.metadata.entry_points(group=_ENTRY_POINT_GROUP).names)]
+    return [*BUILT_IN, *sorted(importlib.metadata.entry_points(group=_ENTRY_POINT_GROUP).names)]
 
 
 def find_policy(name: str) -> type[Policy]:
-    if name.lower() in _BUILT_IN:
-        return _BUILT_IN[name.lower()]
+    if name.lower() in BUILT_IN:
+        return BUILT_IN[name.lower()]
     installed = importlib.metadata.entry_points(group=_ENTRY_POINT_GROUP)
     if ":" not in name and name not in installed.names:
         known = policy_names()
@@ -45,9 +45,16 @@ def find_policy(name: str) -> type[Policy]:
 def naming(scenario: Scenario, policy: Policy) -> Scenario:
     """The scenario that names this policy, with the arguments that it was made with."""
     kind = type(policy)
-    built_in = (name for name, each in _BUILT_IN.items() if each is kind)
+    built_in = (name for name, each in BUILT_IN.items() if each is kind)
     name = next(built_in, f"{kind.__module__}:{kind.__qualname__}")
     return dataclasses.replace(scenario, policy=name, policy_parameters=as_pairs(policy))
+
+
+def check_policy(scenario: Scenario) -> None:
+    """Refuse bad parameters before a run starts. A user's class is not made: that may be slow."""
+    arguments_for(find_policy(scenario.policy), scenario, "policy")
+    if scenario.policy_parameters and scenario.policy.lower() in BUILT_IN:
+        make_policy(scenario)
 
 
 def make_policy(scenario: Scenario, policy_class: type[Policy] | None = None) -> Policy:

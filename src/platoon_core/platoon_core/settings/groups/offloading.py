@@ -13,7 +13,6 @@ MAX_PIECES = 16  # of a task
 MAX_OPEN_PIECES = 128  # of a vehicle; a task that would pass this is refused
 SERVER_DETAILS: tuple[str, ...] = ("server_y", "server_frequency", "server_delay")
 SERVER_DETAILS += ("server_power", "server_energy_coefficient")
-_OF_PIECES = ("placement", "result_ratio", "drop_late", "triage", "reach")
 
 
 @dataclass(frozen=True)
@@ -86,14 +85,14 @@ class Pieces(Scheduling):
         "integer", 0, "How many pieces a task is cut into, each of which stays whole; 0 for tasks "
         "that are divisible to the bit.", bounds=(0, MAX_PIECES))
     placement: str = setting(
-        "text", "thrifty", "Who chooses each piece's host: thrifty, soonest, local, random, "
+        "text", "admit", "Who chooses each piece's host: admit, thrifty, soonest, local, random, "
         "server or module:Class.")
     result_ratio: float = setting(
         "number", 0.1, "Bits of result that travel back for each bit of a piece. At least one bit "
         "does.", bounds=(0, 100))
     drop_late: bool = setting("flag", False, "Drop a task at its deadline, and do not finish it.")
     triage: bool = setting(
-        "flag", False, "Serve a task that can no longer meet its deadline only after those that "
+        "flag", True, "Serve a task that can no longer meet its deadline only after those that "
         "can. With drop_late, drop it at once.")
     reach: float = setting(
         "number", 0.5, "The bit/s/Hz that the links to and from a host must promise, for it to be "
@@ -105,16 +104,11 @@ class Pieces(Scheduling):
 
     def _check(self) -> None:
         super()._check()
-        if not self.pieces:
-            given = [name for name in _OF_PIECES if getattr(self, name) != getattr(Pieces, name)]
-            given += [f"placement.{pair.partition('=')[0]}" for pair in self.placement_parameters]
-            if given:
-                raise InputError(f"{given[0]}: it is for tasks that stay whole; add pieces:=1")
-        elif self.policy.lower() not in ("noma", "oma"):
+        if self.pieces and self.policy.lower() not in ("noma", "oma"):
             raise InputError(
                 f"policy: {quoted(self.policy)} moves single bits, which whole pieces do not "
                 "allow. With them policy is noma or oma, for the radio, and placement chooses the "
                 "hosts, as in placement:=local"
             )
-        elif self.solver == "sca":
+        if self.pieces and self.solver == "sca":
             raise InputError("solver: the paper's method, sca, knows no whole pieces")

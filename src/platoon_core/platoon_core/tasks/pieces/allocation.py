@@ -1,13 +1,14 @@
-"""Given where whole pieces go: this slot's bands, powers and clocks. This half is convex."""
+"""Given where whole pieces go and in which order: this slot's bands, powers and clocks."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from platoon_core.scheduling.limits import Schedule, checked
 from platoon_core.slot import Decision, Parameters, Slot
 from platoon_core.solvers.base import Solver
 from platoon_core.solvers.problem import pose_links
-from platoon_core.tasks.pieces.stages import Link
-from platoon_core.tasks.pieces.table import Lines
+from platoon_core.tasks.pieces.delays import Delays
+from platoon_core.tasks.pieces.stages import Link, Station
+from platoon_core.tasks.pieces.table import PieceTable, Queue
 
 # The solver may stop this far short of a backlog. So it gets that much more, which goes as padding,
 # and a piece never waits another slot for its last few bits.
@@ -15,31 +16,73 @@ _PADDING_BITS, _PADDING_SHARE = 32, 1e-3
 _URGENCY = 2.0  # a bit of the most urgent piece's link is worth this much more than one
 
 
-def clocks(parameters: Parameters, energy_queue: Sequence[float], lines: Lines) -> list[float]:
-    """[host] The clocks: as fast as pays, and no faster than finishes what each host holds."""
+def demands(table: PieceTable, delays: Delays, slot: int) -> tuple[dict[Link, int], dict[int, int]]:
+    """The bits that are ready for each link, the most urgent first, and the cycles for each host.
+
+    Pieces that do not go `first` get the band only in a slot in which no other piece wants it.
+    """
+
+    def ready(station: Station, line: Queue) -> int:
+        if line is table.queues[station] and not delays.exist:
+            return table.backlogs[station]
+        return sum([row.left for row in line if delays.ready_slot(row) <= slot])
+
+    queues = table.queues.items()
+    cycles = {host: ready(host, queue) for host, queue in queues if isinstance(host, int)}
+    bits = {
+        link: ready(link, line) for link, line in table.first.items() if isinstance(link, tuple)
+    }
+    if not any(bits.values()):
+        by_urgency = sorted((queue, link) for link, queue in queues if isinstance(link, tuple))
+        bits = {link: ready(link, queue) for queue, link in by_urgency}
+    return {link: each for link, each in bits.items() if each}, cycles
+
+
+def clocks(
+    p: Parameters, energy_queue: Sequence[float], cycles: dict[int, int], asked: Mapping[int, float]
+) -> list[float]:
+    """[host] As fast as is asked or else pays, and no faster than finishes what each holds."""
     frequency = [0.0] * len(energy_queue)
-    for host, cycles in lines.backlogs.items():
-        if isinstance(host, int):
-            finishing = cycles / parameters.slot_duration
-            frequency[host] = min(parameters.paying_clock(host, energy_queue[host]), finishing)
+    for host, held in cycles.items():
+        clock = asked[host] if host in asked else p.paying_clock(host, energy_queue[host])
+        frequency[host] = min(float(clock), p.processors[host][2], held / p.slot_duration)
     return frequency
 
 
-def backlogs(lines: Lines) -> dict[Link, int]:
-    """The bits that wait for each link, with the link of the most urgent piece first."""
-    queues = [(queue, link) for link, queue in lines.queues.items() if isinstance(link, tuple)]
-    return {link: lines.backlogs[link] for _, link in sorted(queues)} if queues else {}
-
-
 def links(
-    slot: Slot, waiting: dict[Link, int], solver: Solver, orthogonal: bool
+    slot: Slot, waiting: dict[Link, int], solver: Solver, orthogonal: bool, target: float | None
 ) -> tuple[Schedule, Decision]:
-    """What the links carry of these `backlogs`, and the solver's decision behind that."""
+    """What the links carry of these bits at an outage target, and the decision behind that.
+
+    Of two links that the radio's limits keep apart, the later waits, unless none could then send.
+    """
+    allowed = _first_come(slot.parameters, waiting)
+    schedule, decision = _shared(slot, allowed, solver, orthogonal, target)
+    if len(allowed) < len(waiting) and not schedule.link_bits:
+        return _shared(slot, waiting, solver, orthogonal, target)
+    return schedule, decision
+
+
+def _first_come(p: Parameters, waiting: dict[Link, int]) -> dict[Link, int]:
+    allowed: dict[Link, int] = {}
+    for sender, receiver in waiting:
+        clashes = p.half_duplex and any(sender == to or receiver == by for by, to in allowed)
+        if not (clashes or 0 < p.max_receivers <= sum(by == sender for by, _ in allowed)):
+            allowed[sender, receiver] = waiting[sender, receiver]
+    return allowed
+
+
+def _shared(
+    slot: Slot, waiting: dict[Link, int], solver: Solver, orthogonal: bool, target: float | None
+) -> tuple[Schedule, Decision]:
     padding = _PADDING_BITS + round(_PADDING_SHARE * sum(waiting.values()))
-    demands = [
+    rewarded = [
         (*link, bits + padding, 1 + _URGENCY / rank)
         for rank, (link, bits) in enumerate(waiting.items(), 1)
     ]
-    problem = pose_links(slot, demands, orthogonal=orthogonal)
+    problem = pose_links(slot, rewarded, orthogonal=orthogonal, outage_target=target)
     decision = solver.solve(problem)
-    return checked(slot, decision, held=problem.queue), decision
+    schedule = checked(slot, decision, held=problem.queue)
+    carried = zip(schedule.link_sender, schedule.link_receiver, schedule.link_bits, strict=True)
+    unpadded = [min(bits, waiting[sender, receiver]) for sender, receiver, bits in carried]
+    return schedule._replace(link_bits=unpadded), decision

@@ -5,10 +5,10 @@ from collections.abc import Iterator, Sequence
 from platoon_core.messages import Command, Drop, Outcome, Stage
 from platoon_core.settings.scenario import Scenario
 from platoon_core.tasks.kind import TaskKind
+from platoon_core.tasks.pieces.delays import Delays
 from platoon_core.tasks.pieces.scheduler import PieceScheduler
 from platoon_core.tasks.pieces.table import PieceTable, Supply
 from platoon_core.tasks.pieces.tracker import PieceTracker
-from platoon_core.tasks.pieces.turns import Turns
 
 _WHOLE_CYCLE = 1e-3  # a clock that is meant to finish a piece does, whatever the rounding
 
@@ -18,7 +18,7 @@ class WholeTasks(TaskKind):
 
     def __init__(self, scenario: Scenario) -> None:
         super().__init__(scenario)
-        self._turns = Turns(scenario)
+        self._delays = Delays(scenario)
 
     def scheduler(self, decider: object = None) -> PieceScheduler:
         return PieceScheduler(self.scenario, decider)
@@ -26,8 +26,8 @@ class WholeTasks(TaskKind):
     def advance(self, command: Command, delivered: Sequence[bool]) -> Outcome:
         table = PieceTable.of(command.pieces)
         if table.queues:
-            lines = self._turns.lines(table, command.slot, command.energy_queue)
-            table = table.after(command.slot, self._supplies(command, delivered), lines)
+            supplies = self._supplies(command, delivered)
+            table = table.after(command.slot, supplies, self._delays.ready_slot)
         none = [0] * len(command.queue_bits)
         computed, outstanding, given_up = list(none), list(command.queue_bits), 0
         for task in table.ended:

@@ -4,23 +4,24 @@ import functools
 import math
 from collections import deque
 from collections.abc import Callable, Sequence
+from operator import itemgetter
 from typing import NamedTuple
 
 import numpy as np
 
 from platoon_core.inputs.task_lists.task_list import TaskDetails
 from platoon_core.messages import NEVER, ChannelEstimate, Drop, Outcome, PieceRow, Stage
-from platoon_core.scheduling.policies.paper import paying_clocks
 from platoon_core.scheduling.scheduler import Members
 from platoon_core.settings.groups.offloading import MAX_OPEN_PIECES
 from platoon_core.settings.scenario import Scenario
 from platoon_core.slot import Slot
-from platoon_core.support.arrays import Array, Flags, locked
+from platoon_core.support.arrays import Array, Flags
+from platoon_core.tasks.pieces.delays import Delays
 from platoon_core.tasks.pieces.dispatch import Dispatch
-from platoon_core.tasks.pieces.placements.base import Piece, Situation, links_in_reach
+from platoon_core.tasks.pieces.placements.base import Piece, Situation, link_rates, links_in_reach
 from platoon_core.tasks.pieces.stages import dropped, placed, unplaced
-from platoon_core.tasks.pieces.table import EMPTY, PieceTable
-from platoon_core.tasks.pieces.turns import Turns
+from platoon_core.tasks.pieces.table import EMPTY, Lines, PieceTable
+from platoon_core.tasks.pieces.triage import Triage
 from platoon_core.tasks.tracker import due_slot
 
 _PATIENCE = 0.05  # seconds without progress on a link, after which we ask whether it is in reach
@@ -32,12 +33,13 @@ class Rules(NamedTuple):
     scenario: Scenario
     details: TaskDetails
     dispatch: Dispatch
-    turns: Turns
+    delays: Delays
+    triage: Triage
 
 
 class PlacementRound:
     """One slot's placing. While there is a `piece`, show it with the `situation`, and `place` it.
-    Then `final_table` gives the slot's.
+    Then `finish` gives the slot's table.
 
     `observe` gives the slot as a policy would see it, which most rounds have no need of.
     """
@@ -51,7 +53,7 @@ class PlacementRound:
         previous: Outcome | None,
     ) -> None:
         self.table, self.refused_tasks = EMPTY, 0
-        self._scenario, self._details, self._dispatch, self._turns = rules
+        self._scenario, self._details, self._dispatch, self._delays, self._triage = rules
         self._observe, self._estimate, self._now = observe, estimate, estimate.slot
         self._lives, self._energy_queue = members.incarnation, members.energy_queue
         self._waiting: deque[PieceRow] = deque()
@@ -73,32 +75,21 @@ class PlacementRound:
 
     @property
     def piece(self) -> Piece | None:
-        if not self._waiting:
-            return None
-        row = self._waiting[0]
-        slots = math.inf if row.due_slot == NEVER else max(row.due_slot - self._now, 0)
-        deadline = slots * self._scenario.slot_duration
-        if not row.service:
-            return Piece(row.owner, row.bits, row.cycles, row.result_bits, deadline)
-        result, program = self._dispatch.expected_result(row), self._dispatch.programs[row.service]
-        return Piece(row.owner, row.bits, row.cycles, result, deadline, program.name)
+        return self._shown(self._waiting[0]) if self._waiting else None
 
     @property
     def situation(self) -> Situation:
-        hosts, sending = len(self._lives), Stage.SENDING
-        cycles, backlog = np.zeros(hosts), np.zeros((hosts, hosts))
-        ahead = self._turns.hopeful(self.table, self._now, self._energy_queue)
-        for station, queue in ahead.queues.items():
-            if isinstance(station, int):
-                cycles[station] += ahead.backlogs[station]
-            elif station:
-                backlog[station] = ahead.backlogs[station]
-                cycles[station[1]] += sum([row.cycles for row in queue if row.stage == sending])
-        clock, position = np.maximum(paying_clocks(self.slot), 1.0), self._estimate.position
-        if position is None:
-            position = np.full((hosts, 2), np.nan)
-        by_host = self._hosts(), position, self._rate, clock, cycles, backlog
-        return Situation(self.slot, self._scenario.vehicles, *by_host, *self._turns.delays)
+        table, position = self.table, self._estimate.position
+        return Situation(
+            self.slot,
+            self._scenario.vehicles,
+            self._hosts(),
+            np.full((len(self._lives), 2), np.nan) if position is None else position,
+            *self._delays.in_seconds,
+            table.first or self._hopeful(),
+            functools.partial(self._hopeless, table),
+            self._shown,
+        )
 
     def place(self, host: object) -> int:
         """Give the next piece a host, and return which. If this one cannot take it, that is its
@@ -115,17 +106,40 @@ class PlacementRound:
             self._dispatch.streams.note_host(row)
         return index
 
-    def final_table(self) -> PieceTable:
-        if self._scenario.triage and self._scenario.drop_late:
-            self._drop(self._hopeless(), Drop.BY_OWNER)
+    def finish(self) -> PieceTable:
+        """The slot's table, in which hopeful pieces go first, and the most urgent link."""
+        if self._scenario.drop_late:
+            self._drop(self._hopeless(self.table), Drop.BY_OWNER)
+        lines = sorted(self._hopeful().items(), key=itemgetter(1))
+        self.table = self.table.serving(dict(lines))
         return self.table
 
-    def _hopeless(self) -> list[PieceRow]:
-        return self._turns.hopeless(self.table, self._now, self._energy_queue)
+    def _shown(self, row: PieceRow) -> Piece:
+        """The piece as a placement sees it."""
+        stage, now, duration = row.stage, self._now, self._scenario.slot_duration
+        deadline = math.inf if row.due_slot == NEVER else max(row.due_slot - now, 0) * duration
+        result = self._dispatch.expected_result(row) if row.lacks_answer else row.result_bits
+        name = self._dispatch.programs[row.service].name if row.service else ""
+        amounts = row.left if stage == Stage.SENDING else row.bits, row.cycles, result
+        if stage == Stage.COMPUTING:
+            amounts = 0, row.left, 0 if row.host == row.owner else result
+        elif stage == Stage.RETURNING:
+            amounts = 0, 0, row.left
+        wait = max(self._delays.ready_slot(row) - now, 0) * duration if row.left else 0.0
+        age = (now - row.arrival_slot) * duration
+        return Piece(row.owner, *amounts, deadline, name, row.host, wait, age, row[:4], row.part)
+
+    def _hopeful(
+        self,
+    ) -> Lines:
+        return self._triage.hopeful(self.table, self._now, self._energy_queue)
+
+    def _hopeless(self, table: PieceTable) -> list[PieceRow]:
+        return self._triage.hopeless(table, self._now, self._energy_queue)
 
     @functools.cached_property
     def _rate(self) -> Array:
-        return locked(Situation.rates_in(self.slot))
+        return link_rates(self.slot, self.slot.gain, self._scenario.outage_probability)
 
     def _reach(self, owner: int) -> Flags:
         return links_in_reach(self._rate, owner, self.slot.parameters.least_rate)
@@ -141,7 +155,7 @@ class PlacementRound:
 
     def _carry_over(self, previous: Outcome) -> None:
         """Begin with the last slot's table, as all that has happened since leaves it."""
-        self.table = PieceTable.of(previous.pieces).without_ended()
+        self.table = PieceTable.of(previous.pieces).carried_over()
         gone: set[int] = set()
         if previous.incarnation != self._lives:
             gone = {k for k, life in enumerate(previous.incarnation) if life != self._lives[k]}
@@ -169,10 +183,13 @@ class PlacementRound:
         links = (queue for key, queue in self.table.queues.items() if isinstance(key, tuple))
         sending = (row for queue in links for row in queue if row.stage == Stage.SENDING)
         if starved := {row for row in sending if self._has_waited(row) and not row.service}:
-            self._take_back([row for row in self._hopeless() if row in starved])
+            rows = [row for row in self._hopeless(self.table) if row in starved]
+            # That is no failure of a host, so it does not count as another attempt.
+            home = [placed(row._replace(attempts=0), row.owner, self._now) for row in rows]
+            self.table = self.table.changed(rows, home)
 
     def _has_waited(self, row: PieceRow) -> bool:
-        since = row.moved_slot + self._turns.wait_before(row)
+        since = row.moved_slot + self._delays.before_stage(row)
         return (self._now - since) * self._scenario.slot_duration > _PATIENCE
 
     def _drop(self, rows: Sequence[PieceRow], drop: Drop) -> None:
@@ -243,7 +260,7 @@ class PlacementRound:
         held = self.table.count_owned_by(owner) + sum(row.owner == owner for row in self._waiting)
         excess = held + count - MAX_OPEN_PIECES
         if excess > 0 and self._scenario.triage:
-            own = [row for row in self._hopeless() if row.owner == owner]
+            own = [row for row in self._hopeless(self.table) if row.owner == owner]
             if len(own) >= excess:
                 self._drop([row for row in own if row.task <= own[excess - 1].task], Drop.BY_OWNER)
                 return True

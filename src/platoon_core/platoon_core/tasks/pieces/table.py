@@ -6,7 +6,7 @@ It travels with each command and outcome, as the ledger does, so any survivor ca
 import bisect
 import functools
 import itertools
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from operator import attrgetter, countOf
 from typing import Any
 
@@ -14,26 +14,18 @@ from platoon_core.messages import PieceRow, Stage, TaskKey
 from platoon_core.tasks.pieces.stages import Station, served, station_of, usable
 
 Queue = tuple[PieceRow, ...]  # the earliest deadline first, and then the oldest
+Lines = dict[Station, Queue]  # pieces by station, in the order in which it serves them
 Supply = tuple[Station, int, bool]  # its bits or cycles in a slot, and whether they are of use
 
 _due_slot, _owner = attrgetter("due_slot"), attrgetter("owner")
 _task = attrgetter(*TaskKey._fields)
 
 
-class Lines:
-    """The pieces that wait for each station, in the order in which it serves them."""
-
-    def __init__(
-        self, queues: dict[Station | None, Queue], backlogs: dict[Station | None, int]
-    ) -> None:
-        self.queues = queues  # none is empty; under None are the pieces that wait for no station
-        self.backlogs = backlogs  # of each queue: the bits or cycles that it has yet to serve
-
-
-class PieceTable(Lines, Sequence[PieceRow]):
+class PieceTable(Sequence[PieceRow]):
     """The rows of `Pieces.msg`, grouped so that a slot visits only those that it changes.
 
-    A table never changes, since commands and outcomes that are kept hold theirs.
+    A table never changes, since commands and outcomes that are kept hold theirs. A command's table
+    says who is served `first`, and on the wire the order of its rows says the same.
     """
 
     def __init__(
@@ -41,14 +33,23 @@ class PieceTable(Lines, Sequence[PieceRow]):
         queues: dict[Station | None, Queue],
         backlogs: dict[Station | None, int],
         ended: list[Queue],
+        first: Lines | None = None,
     ) -> None:
-        self.queues, self.backlogs = queues, backlogs
+        self.queues = queues  # none is empty; under None are the pieces that wait for no station
+        self.backlogs = backlogs  # of each queue: the bits or cycles that it has yet to serve
+        self.first = first or {}
         self.ended = ended  # tasks whose pieces are all home or dropped, which are in no queue
 
     @staticmethod
-    def of(rows: Iterable[PieceRow] | None) -> "PieceTable":
+    def of(rows: Sequence[PieceRow] | None) -> "PieceTable":
         """The table that has these rows. Only those from another process need to be grouped."""
-        return rows if type(rows) is PieceTable else EMPTY.changed(added=rows or ())
+        if type(rows) is PieceTable:
+            return rows
+        return EMPTY.changed(added=rows or ()).serving(lines_of(rows or ()))
+
+    def serving(self, first: Lines) -> "PieceTable":
+        """The same table, in which these pieces are served before the others."""
+        return PieceTable(self.queues, self.backlogs, self.ended, first)
 
     def changed(
         self, removed: Iterable[PieceRow] = (), added: Iterable[PieceRow] = ()
@@ -72,17 +73,20 @@ class PieceTable(Lines, Sequence[PieceRow]):
                     table._take(row)
         return table
 
-    def after(self, slot: int, supplies: Iterable[Supply], lines: Lines) -> "PieceTable":
-        """The table after each station has served its line from the front. A line is the station's
-        queue, or some of its pieces in any order. A piece does one thing in a slot, so none is
-        computed in the slot in which its last bit arrives."""
+    def after(
+        self, slot: int, supplies: Iterable[Supply], ready_slot: Callable[[PieceRow], int]
+    ) -> "PieceTable":
+        """The table after each station has served its pieces that are ready. A piece does one
+        thing in a slot, so none is computed in the slot in which its last bit arrives."""
         table = self._copy()
         moving_on: list[PieceRow] = []
         for station, supply, succeeded in supplies:
             queue, backlog = table.queues.pop(station, ()), table.backlogs.pop(station, 0)
-            for piece in lines.queues.get(station, ()):
+            for piece in self._line(station):
                 if not supply:
                     break
+                if ready_slot(piece) > slot:
+                    continue
                 used = min(supply, usable(piece))
                 done, supply = used * succeeded, supply - used
                 row, backlog = served(piece, done, slot), backlog - done
@@ -96,8 +100,9 @@ class PieceTable(Lines, Sequence[PieceRow]):
                 table.queues[station], table.backlogs[station] = queue, backlog
         return table.changed(added=moving_on) if moving_on else table
 
-    def without_ended(self) -> "PieceTable":
-        return PieceTable(self.queues, self.backlogs, []) if self.ended else self
+    def carried_over(self) -> "PieceTable":
+        """The table for the next slot, without the tasks that have ended."""
+        return PieceTable(self.queues, self.backlogs, [])
 
     def pieces_of(self, task: TaskKey) -> Queue:
         """The pieces of a task that has not ended."""
@@ -138,7 +143,13 @@ class PieceTable(Lines, Sequence[PieceRow]):
 
     @functools.cached_property
     def _rows(self) -> list[PieceRow]:
-        return sorted(itertools.chain(self.open_pieces(), *self.ended))
+        rows = sorted(itertools.chain(self.open_pieces(), *self.ended))
+        return list(dict.fromkeys(itertools.chain(*self.first.values(), rows)))
+
+    def _line(self, station: Station) -> Iterator[PieceRow]:
+        yield from (first := self.first.get(station, ()))
+        if len(queue := self.queues.get(station, ())) > len(first):
+            yield from itertools.filterfalse(set(first).__contains__, queue)
 
     def _copy(self) -> "PieceTable":
         return PieceTable(self.queues.copy(), self.backlogs.copy(), self.ended)
@@ -150,6 +161,14 @@ class PieceTable(Lines, Sequence[PieceRow]):
             place = bisect.bisect_left(queue, row)
             self.queues[station] = queue[:place] + queue[place + 1 :]
             self.backlogs[station] = backlog - row.left
+
+
+def lines_of(rows: Iterable[PieceRow]) -> Lines:
+    """These pieces by station. Both the stations and their pieces keep this order."""
+    lines: dict[Station | None, list[PieceRow]] = {}
+    for row in rows:
+        lines.setdefault(station_of(row), []).append(row)
+    return {station: tuple(line) for station, line in lines.items() if station is not None}
 
 
 EMPTY = PieceTable({}, {}, [])

@@ -1,17 +1,18 @@
-"""Our placement, and four baselines."""
+"""The placements that only choose hosts."""
 
 import math
 
 import numpy as np
 
 from platoon_core.settings.scenario import Scenario
+from platoon_core.support.arrays import Array
 from platoon_core.support.errors import InputError
 from platoon_core.support.randomness import Purpose, generator
 from platoon_core.tasks.pieces.placements.base import Piece, Placement, Situation
 
 
 class Thrifty(Placement):
-    """Our placement, which weighs time against the cost to others.
+    """The placement that weighs time against the cost to others.
 
     It takes the host with the least sum of: the time until the result is home, and `risk_weight`
     times what of that is beyond the share `safety` of the deadline; the band and the processor time
@@ -38,21 +39,29 @@ class Thrifty(Placement):
         self._safety = safety
 
     def place(self, piece: Piece, situation: Situation) -> int:
-        p, energy_queue = situation.slot.parameters, situation.slot.energy_queue
-        finish, (there, back) = situation.finish_time(piece), situation.airtime(piece)
-        computing = piece.cycles / situation.clock
-        joules = p.energy_coefficient * situation.clock**2 * piece.cycles + p.max_powers * back
-        debt = energy_queue * joules + energy_queue[piece.owner] * p.max_powers[piece.owner] * there
-        # U E / V is in bits; over the piece's own, it is a share of its time.
-        energy = debt / max(p.lyapunov_weight, 1e-30) / piece.bits * computing[piece.owner]
-        cost = (
+        cost = self._cost(piece, situation, situation.finish_time(piece), situation.clock)
+        return int(np.where(situation.in_reach(piece.owner), cost, math.inf).argmin())
+
+    def _cost(self, piece: Piece, situation: Situation, finish: Array, clock: Array) -> Array:
+        """[host] That sum, in seconds, for these times to finish and these clocks."""
+        cost: Array = (
             finish
             + self._risk_weight * np.maximum(finish - self._safety * piece.deadline, 0)
-            + self._band_weight * (there + back)
-            + self._processor_weight * computing
-            + self._energy_weight * energy
+            + self._band_weight * sum(situation.airtime(piece))
+            + self._processor_weight * (piece.cycles / clock)
+            + self._energy_cost(piece, situation, clock)
         )
-        return int(np.where(situation.in_reach(piece.owner), cost, math.inf).argmin())
+        return cost
+
+    def _energy_cost(self, piece: Piece, situation: Situation, clock: Array) -> Array:
+        p, energy_queue, owner = situation.slot.parameters, situation.slot.energy_queue, piece.owner
+        there, back = situation.airtime(piece)
+        joules = p.energy_coefficient * clock**2 * piece.cycles + p.max_powers * back
+        debt = energy_queue * joules + energy_queue[owner] * p.max_powers[owner] * there
+        # U E / V is in bits; over the piece's own, it is a share of its time.
+        share = debt / max(p.lyapunov_weight, 1e-30) / piece.bits
+        cost: Array = self._energy_weight * share * piece.cycles / situation.clock[owner]
+        return cost
 
 
 def _weight(name: str, value: float) -> float:
