@@ -31,7 +31,7 @@ def train(scenario: platoon.Scenario, steps: int) -> None:
 
 def compare(scenario: platoon.Scenario, seeds: range) -> None:
     print(f"{'placement':<26}{'missed':>7}{'latency':>12}{'energy':>11}")
-    for placement in ("local", "random", "server", "soonest", "thrifty", "learn_placement:Learned"):
+    for placement in ("local", "random", "server", "soonest", "admit", "learn_placement:Learned"):
         runs = [
             platoon.simulate(platoon.load_scenario(scenario, placement=placement, seed=seed))
             for seed in seeds

@@ -1,5 +1,6 @@
 # The open pieces of whole tasks, a row for each, the earliest deadline first and then the oldest.
-# A task's pieces stand together, and stay until the outcome in which the last of them ends.
+# In a command, those to be served first come first. A task's pieces stay until the outcome in
+# which the last of them ends.
 
 int64[] due_slot      # the first in which its task is late; 2^62 if never
 int64[] arrival_slot
