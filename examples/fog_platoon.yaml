@@ -1,9 +1,9 @@
 # The platoon of four, with three slower "fog" vehicles behind it, of Wu et al., "Delay-sensitive
 # Task Offloading in Vehicular Fog Computing-Assisted Platoons", arXiv 2309.10234. Try:
 #
-#   ./run sweep scenario:=examples/fog_platoon.yaml placement:=thrifty,soonest,local,random seed:=0..4
+#   ./run sweep scenario:=examples/fog_platoon.yaml placement:=admit,soonest,local,random seed:=0..4
 #
-# That misses 0.4%, 0.3%, 18% and 49% of the deadlines, at mean latencies of 66, 66, 79 and 106 ms.
+# That misses 0.3%, 0.4%, 13% and 48% of the deadlines, at mean latencies of 65, 66, 80 and 108 ms.
 #
 # The values are from github.com/qiongwu86/Task-Offloading-in-Vfc-Assisted-Platoons, whose speeds
 # and work have no units; we read them as millions of cycles. Our figures do not reproduce theirs:
