@@ -84,6 +84,11 @@ def test_a_host_runs_just_fast_enough_for_its_promise():
         assert tasks.missed.tolist() == [False, late]
 
 
+def test_without_triage_it_spends_no_energy_on_lost_causes():
+    scenario = load_scenario(pieces=1, deadline=0.025, triage=False, slots=2000)
+    assert simulate(scenario).deadline_miss_rate < 0.6  # the budget pays for two tasks in three
+
+
 def test_a_result_is_not_kept_waiting_by_a_later_task_on_a_half_duplex_radio():
     world = {"pieces": 1, "placement": "server", "server_x": 30, "half_duplex": True, **STEADY}
     alone = one_task("0,0,200000", **world)[1].latency[0]

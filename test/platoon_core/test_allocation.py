@@ -11,6 +11,7 @@ from platoon_core.settings.scenario import Scenario
 from platoon_core.slot import Parameters, Slot
 from platoon_core.solvers import make_solver
 from platoon_core.solvers.problem import pose, pose_links
+from platoon_core.tasks.pieces import allocation
 from random_slots import random_car_slot, random_slot
 
 both_accesses = pytest.mark.parametrize("orthogonal", [False, True])
@@ -115,22 +116,26 @@ def test_one_link_fills_water_up_to_its_backlog(solvers, name, part, level):
     assert bits[0, 1] == pytest.approx(best, abs=32 + 1e-3 * best)
 
 
+def scheduled(solver, slot, waiting, orthogonal=False):
+    """The bits that each link is given. `links` checks every limit."""
+    schedule, _ = allocation.links(slot, waiting, solver, orthogonal, None)
+    ends = zip(schedule.link_sender, schedule.link_receiver, strict=True)
+    return dict(zip(ends, schedule.link_bits, strict=True))
+
+
 @both_accesses
 def test_backlogs_keep_the_limits_on_links(solvers, orthogonal):
     sending = 0
     for seed in range(30):
-        links = random_links(seed, (4, 18)[seed % 2], half_duplex=True, max_receivers=1)
-        _, bits = allocate(solvers["fast"], *links, orthogonal)
-        sending += bits.any()
+        slot, backlog, _ = random_links(seed, (4, 18)[seed % 2], half_duplex=True, max_receivers=1)
+        waiting = {(k, n): int(backlog[k, n]) for k, n in np.argwhere(backlog).tolist()}
+        sending += any(scheduled(solvers["fast"], slot, waiting, orthogonal).values())
     assert sending >= 25  # silence would keep every limit
 
 
 @pytest.mark.parametrize("name", ["fast", "conic"])
-@pytest.mark.parametrize(
-    ("chain", "cleared"),
-    [([3000, 2000, 100], [3000, 0, 100]), ([2000, 3000, 2000], [2000, 0, 2000]), ([0] * 3,) * 2],
-)
-def test_half_duplex_clears_the_best_links_of_a_chain(solvers, name, chain, cleared):
-    slot, backlog = plain_slot(4, half_duplex=True), np.diag(chain, 1)
-    bits = allocate(solvers[name], slot, backlog, np.ones((4, 4)))[1]
-    assert np.diag(bits, 1) == pytest.approx(cleared, abs=32)
+def test_half_duplex_serves_the_most_urgent_link_that_can_send(solvers, name):
+    slot, waiting = plain_slot(4, half_duplex=True), {(1, 2): 100, (0, 1): 3000, (2, 3): 2000}
+    assert scheduled(solvers[name], slot, waiting) == {(1, 2): 100}
+    slot.gain[1, 2] = 0
+    assert scheduled(solvers[name], slot, waiting) == {(0, 1): 3000, (2, 3): 2000}

@@ -60,12 +60,12 @@ def settings_help() -> str:
 def settings_page() -> str:
     lines = [_PAGE]
     for title, names in GROUPS.items():
-        lines += [f"## {title}\n", "| Name | Default | Takes | Meaning |", "|---|---|---|---|"]
+        lines += [f"## {title}\n", "Name | Default | Takes | Meaning", "---|---|---|---"]
         for name in [*_OF_A_STREAM, *names] if "stream_parameters" in names else names:
             setting = LISTED[name]
             default = f"`{setting.default_text}`" if setting.default_text else ""
             head = f"`{name}`" + " †" * setting.local
-            lines.append(f"| {head} | {default} | {setting.allowed} | {setting.description} |")
+            lines.append(f"{head} | {default} | {setting.allowed} | {setting.description}")
         lines.append("")
     return "\n".join(lines)
 

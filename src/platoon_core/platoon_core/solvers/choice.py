@@ -13,7 +13,7 @@ import numpy as np
 from platoon_core.slot import Decision
 from platoon_core.solvers.base import Answer, Solver, in_place_of
 from platoon_core.solvers.links import Links, keeps_limits, largest_links, limits_links
-from platoon_core.solvers.problem import Problem, has_ties, link_costs, per_link
+from platoon_core.solvers.problem import Problem, has_ties
 from platoon_core.support.arrays import Array
 
 # A choice this near the lower bound, in bits and as a share of it, ends the search.
@@ -45,11 +45,7 @@ class LinkChoice(Solver):
 
     def _best_choice(self, problem: Problem, free: Decision, bound: float) -> Answer:
         best, least = free, np.inf
-        by_link = per_link(problem)
-        choices = _by_profit(problem, free) if by_link else self._choices(problem, free.rate)
-        for links in itertools.islice(choices, self._most_choices):
-            if by_link and -np.vdot(problem.reward * links, problem.backlog) >= least:
-                continue  # not even with every backlog cleared for nothing
+        for links in itertools.islice(self._choices(problem, free.rate), self._most_choices):
             decision, value = self._solve_on(problem, links)
             if value < least:
                 best, least = decision, value
@@ -84,18 +80,6 @@ class LinkChoice(Solver):
 def is_near(bits: float, bound: float) -> bool:
     """Whether a cost is so near a lower bound that a search may end."""
     return bits <= bound * (1 + math.copysign(_NEAR_SHARE, bound)) + _NEAR_BITS
-
-
-def _by_profit(problem: Problem, free: Decision) -> Iterator[Links]:
-    """The links that earn most without the limits; then the same, led by the best one refused.
-
-    A backlog has no other way to go, so roles and rerouting would only shut out harmless links.
-    """
-    wish = np.maximum(-link_costs(problem, free.power, free.rate), 0.0) + problem.gain
-    granted = largest_links(problem, wish)
-    yield granted
-    wish.flat[(wish * ~granted).argmax()] = np.inf
-    yield largest_links(problem, wish)
 
 
 def _busiest(problem: Problem, flow: Array, allowed: Links) -> Links:

@@ -88,7 +88,7 @@ def pose_links(
 
         minimise  sum_k (U_k / V) P_k τ - (1 - η) sum_kn reward_kn bits_kn,  with bits <= backlog
 
-    The radio's limits hold, no clock runs, and `slot.queue` is unused.
+    The links must keep half duplex and `max_receivers`. No clock runs, and `slot.queue` is unused.
     """
     p, hosts = slot.parameters, slot.vehicles
     target, planned = outage_target or p.outage_probability, slot.gain_at(outage_target)

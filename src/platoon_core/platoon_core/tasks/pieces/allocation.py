@@ -54,12 +54,13 @@ def links(
 ) -> tuple[Schedule, Decision]:
     """What the links carry of these bits at an outage target, and the decision behind that.
 
-    Of two links that the radio's limits keep apart, the later waits, unless none could then send.
+    Of two links that the radio's limits keep apart, the later waits unless no earlier one sends.
     """
     allowed = _first_come(slot.parameters, waiting)
     schedule, decision = _shared(slot, allowed, solver, orthogonal, target)
     if len(allowed) < len(waiting) and not schedule.link_bits:
-        return _shared(slot, waiting, solver, orthogonal, target)
+        others = {link: bits for link, bits in waiting.items() if link not in allowed}
+        return links(slot, others, solver, orthogonal, target)
     return schedule, decision
 
 

@@ -59,7 +59,7 @@ class Admit(Thrifty):
         links = (each.link for each in (*order, *situation.pieces) if not each.wait)
         return SlotPlan(
             order=order if self.scenario.triage else None,
-            frequency=_frequencies(promises, situation),
+            frequency=_frequencies(promises, situation, self.scenario.triage),
             outage_target=self._best_target(rates, filter(None, links)),
         )
 
@@ -99,14 +99,16 @@ def _has_deadlines(situation: Situation) -> bool:
     return any(each.deadline < math.inf for each in (*situation.pieces[:1], *situation.hopeless))
 
 
-def _frequencies(promises: Promises, situation: Situation) -> dict[int, float]:
+def _frequencies(promises: Promises, situation: Situation, triage: bool) -> dict[int, float]:
     """By host, the clock that just keeps its promises, within its least and its most."""
     frequency = dict(enumerate((_LEAST * situation.clock).tolist()))
     cycles = defaultdict[int, int](int)
     for seconds, host, more in sorted(promises.computing()):
         cycles[host] += more
         needed = cycles[host] / seconds if seconds > 0 else math.inf
-        frequency[host] = max(frequency[host], min(needed, _MOST * situation.clock[host]))
+        most = _MOST * situation.clock[host]
+        if triage or needed <= most:  # without triage, the promises include lost causes
+            frequency[host] = max(frequency[host], min(needed, most))
     return frequency
 
 

@@ -55,7 +55,7 @@ class Promises:
         return sorted(pieces, key=lambda each: not each.cycles and self._last_start(each) > 0)
 
     def computing(self) -> Iterator[tuple[float, int, int]]:
-        """For each piece that has cycles left: the seconds to compute it in, its host, and them."""
+        """For each piece that is yet to be computed: the seconds for that, its host and cycles."""
         for piece in itertools.chain(*self._tasks):
             if piece.cycles and piece.result_bits:
                 slots = self._last_start(piece) - self._wire[piece.host]
