@@ -96,7 +96,7 @@ def _load(
             name = str(error).partition(":")[0]  # a message begins with its setting
             raise (given[name].error(str(error)) if name in given else error) from None
         idle = {}
-        for objection in objections_to(loaded):
+        for objection in objections_to(loaded, given):
             if (refusal := _refusal(objection, given)) and not objection.idle:
                 raise refusal
             if refusal:

@@ -1,14 +1,14 @@
 """Settings that are valid one by one, but can do nothing together, or would mislead."""
 
 import math
-from collections.abc import Iterator, Set
+from collections.abc import Collection, Iterator, Set
 from typing import NamedTuple
 
 from platoon_core.loading.overlap import overlap, slowest_spaced_speed
 from platoon_core.settings.groups.offloading import SERVER_DETAILS
 from platoon_core.settings.groups.positions import SPAWN
 from platoon_core.settings.groups.radio import CHANNELS, OF_37885, OF_THE_PAPER
-from platoon_core.settings.scenario import Scenario
+from platoon_core.settings.scenario import Scenario, lists_every_setting
 from platoon_core.settings.units import in_milliseconds
 
 _SOURCES = "mobility trace sumo_config sumo_port gazebo_world"
@@ -28,11 +28,12 @@ class Objection(NamedTuple):
     idle: bool = False  # it does nothing, but the figures are right
 
 
-def objections_to(scenario: Scenario) -> Iterator[Objection]:
+def objections_to(scenario: Scenario, given: Collection[str]) -> Iterator[Objection]:
     changed = set(scenario.changed_settings())
     changed |= {f"placement.{pair.partition('=')[0]}" for pair in scenario.placement_parameters}
     changed |= {f"policy.{pair.partition('=')[0]}" for pair in scenario.policy_parameters}
-    changed.add("placement")  # who names one expects whole tasks, also if it is the default
+    if not lists_every_setting(given):
+        changed.add("placement")  # who names one expects whole tasks, also if it is the default
     for applies, names, circumstance, causes in _idle_settings(scenario, changed):
         for name in names.split() if applies else ():
             if name in changed:
