@@ -13,7 +13,7 @@ from platoon_core.tasks.pieces.table import PieceTable, Queue
 # The solver may stop this far short of a backlog. So it gets that much more, which goes as padding,
 # and a piece never waits another slot for its last few bits.
 _PADDING_BITS, _PADDING_SHARE = 32, 1e-3
-_URGENCY = 2.0  # a bit of the most urgent piece's link is worth this much more than one
+_URGENCY = 10.0  # a bit of the most urgent piece's link is worth this much more than one
 
 
 def demands(table: PieceTable, delays: Delays, slot: int) -> tuple[dict[Link, int], dict[int, int]]:

@@ -25,6 +25,7 @@ from platoon_core.tasks.pieces.triage import Triage
 from platoon_core.tasks.tracker import due_slot
 
 _PATIENCE = 0.05  # seconds without progress on a link, after which we ask whether it is in reach
+_STARVATION = 0.03  # likewise, after which a hopeless piece may go home
 
 
 class Rules(NamedTuple):
@@ -129,9 +130,7 @@ class PlacementRound:
         age = (now - row.arrival_slot) * duration
         return Piece(row.owner, *amounts, deadline, name, row.host, wait, age, row[:4], row.part)
 
-    def _hopeful(
-        self,
-    ) -> Lines:
+    def _hopeful(self) -> Lines:
         return self._triage.hopeful(self.table, self._now, self._energy_queue)
 
     def _hopeless(self, table: PieceTable) -> list[PieceRow]:
@@ -179,18 +178,20 @@ class PlacementRound:
                 self._seek_host(row)
 
     def _take_back_the_starved(self) -> None:
-        """Hopeless pieces that get no band go home, where a processor may well be idle."""
-        links = (queue for key, queue in self.table.queues.items() if isinstance(key, tuple))
-        sending = (row for queue in links for row in queue if row.stage == Stage.SENDING)
-        if starved := {row for row in sending if self._has_waited(row) and not row.service}:
-            rows = [row for row in self._hopeless(self.table) if row in starved]
+        """An owner whose processor is idle takes back its oldest hopeless piece without band."""
+        queues = self.table.queues
+        links = (q for key, q in queues.items() if isinstance(key, tuple) and key[0] not in queues)
+        sending = (r for queue in links for r in queue if r.stage == Stage.SENDING)
+        if starved := {r for r in sending if not r.service and self._has_waited(r, _STARVATION)}:
+            hopeless = reversed(self._hopeless(self.table))
+            rows = {row.owner: row for row in hopeless if row in starved}.values()
             # That is no failure of a host, so it does not count as another attempt.
             home = [placed(row._replace(attempts=0), row.owner, self._now) for row in rows]
             self.table = self.table.changed(rows, home)
 
-    def _has_waited(self, row: PieceRow) -> bool:
+    def _has_waited(self, row: PieceRow, seconds: float = _PATIENCE) -> bool:
         since = row.moved_slot + self._delays.before_stage(row)
-        return (self._now - since) * self._scenario.slot_duration > _PATIENCE
+        return (self._now - since) * self._scenario.slot_duration > seconds
 
     def _drop(self, rows: Sequence[PieceRow], drop: Drop) -> None:
         """Drop tasks, of which these are all the pieces."""

@@ -15,14 +15,15 @@ from platoon_core.tasks.pieces.placements.rules import Thrifty
 
 # The least and the most that a host runs at, as multiples of the clock that pays. Both fall as its
 # energy queue grows, so a host that overspends makes fewer promises, and keeps its budget.
-_LEAST, _MOST = 2.0, 5.0
+_LEAST, _MOST = 2.2, 8.0
 _CROWDING = 100.0  # how much dearer airtime is when the band is booked up to the deadline
+_CHANCE = 8.0  # in deadlines, the further lateness that a chance of a promise is worth
 _IDLE_SHARE = 0.25  # of a band or processor that has promises to keep
 _TARGET_SHARES = np.array([1, 1 / 2, 1 / 4, 1 / 8, 1 / 16, 1 / 32, 1 / 100])  # of η₀
 
 
 class Admit(Thrifty):
-    """The placement that promises a task its deadline if that makes no older task late.
+    """The placement that promises a task its deadline if that makes no other task late.
 
     Of the hosts that would be in time it takes `thrifty`'s cheapest, with airtime the dearer the
     fuller the band is. It keeps no state: the promises follow from the open pieces in each slot.
@@ -35,26 +36,27 @@ class Admit(Thrifty):
             return _cheapest(cost, situation.in_reach(piece.owner))
         siblings = [each for each in situation.pieces if each.task == piece.task]
         others = [each for each in situation.pieces if each.task != piece.task]
-        promises = self._promises(others, situation, situation.rates_at(self._targets))
-        finish = np.full(len(situation.present), math.inf)
-        for host in np.flatnonzero(situation.in_reach(piece.owner)).tolist():
+        rate = situation.rates_at(self._targets).max(axis=0)
+        promises, reach = self._promises(others, situation, rate), situation.in_reach(piece.owner)
+        finish = np.full(len(reach), math.inf)
+        for host in np.flatnonzero(reach).tolist():
             finish[host] = promises.finish_time([*siblings, _placed(piece, host, situation)])
-        if not (in_time := finish < math.inf).any():
-            return self._host_when_late(piece, situation, promises)
-        finish[~in_time] = piece.deadline
-        longest = piece.cycles / _clock(situation, _MOST) + piece.deadline - finish
-        clock = np.maximum(_clock(situation, _LEAST), piece.cycles / longest)
-        airtime = sum(situation.airtime(piece))
-        booked = (promises.booked(None) + airtime / 2) / piece.deadline
-        crowding = _CROWDING * booked * self._band_weight * airtime
-        return _cheapest(self._cost(piece, situation, finish, clock) + crowding, in_time)
+        if (finish < math.inf).any():
+            return self._host_in_time(piece, situation, promises, finish)
+        # It may yet get a promise, if the links go well or it needs less band than another task.
+        cost = self._cost_when_late(piece, situation, promises)
+        soonest = _cheapest(situation.finish_time(piece), reach)
+        task = [*siblings, _placed(piece, soonest, situation)]
+        if self._promises([], situation, rate).finish_time(task) < math.inf:
+            cost[soonest] -= _CHANCE * piece.deadline
+        return _cheapest(cost, reach)
 
     def plan_slot(self, situation: Situation) -> SlotPlan:
         rates = situation.rates_at(self._targets)
         if not (self.scenario.deadline or (self.scenario.tasks and _has_deadlines(situation))):
             busiest = divmod(int(situation.backlog.argmax()), len(situation.present))
             return SlotPlan(outage_target=self._best_target(rates, [busiest]))
-        promises = self._promises(situation.pieces, situation, rates)
+        promises = self._promises(situation.pieces, situation, rates.max(axis=0))
         order = promises.in_order() + [p for p in situation.pieces if p.deadline == math.inf]
         links = (each.link for each in (*order, *situation.pieces) if not each.wait)
         return SlotPlan(
@@ -74,13 +76,24 @@ class Admit(Thrifty):
             return max(own, key=lambda each: each[0] * (1 - each[1]))[1]
         return None
 
-    def _promises(self, pieces: Iterable[Piece], situation: Situation, rates: Array) -> Promises:
+    def _promises(self, pieces: Iterable[Piece], situation: Situation, rate: Array) -> Promises:
         due = itertools.takewhile(lambda piece: piece.deadline < math.inf, pieces)
         clock, anyway = _clock(situation, _MOST), not self.scenario.triage
-        return Promises(due, situation, rates.max(axis=0), clock, anyway)
+        return Promises(due, situation, rate, clock, anyway)
 
-    def _host_when_late(self, piece: Piece, situation: Situation, promises: Promises) -> int:
-        """The host at which it would end soonest, on what the promises leave idle."""
+    def _host_in_time(
+        self, piece: Piece, situation: Situation, promises: Promises, finish: Array
+    ) -> int:
+        in_time, finish = finish < math.inf, np.minimum(finish, piece.deadline)
+        longest = piece.cycles / _clock(situation, _MOST) + piece.deadline - finish
+        clock = np.maximum(_clock(situation, _LEAST), piece.cycles / longest)
+        airtime = sum(situation.airtime(piece, promises.rate))
+        booked = (promises.booked(None) + airtime / 2) / piece.deadline
+        crowding = _CROWDING * booked * self._band_weight * airtime
+        return _cheapest(self._cost(piece, situation, finish, clock) + crowding, in_time)
+
+    def _cost_when_late(self, piece: Piece, situation: Situation, promises: Promises) -> Array:
+        """[host] When it would end on what the promises leave idle, and its priced energy."""
         cycles, backlog = situation.cycles + piece.cycles, situation.backlog.copy()
         for each in situation.hopeless:
             cycles[each.host] += each.cycles
@@ -90,9 +103,9 @@ class Admit(Thrifty):
         queued = (backlog / np.maximum(situation.rate, situation.slot.parameters.least_rate)).sum()
         delay = situation.control_delay + 2 * situation.server_delay
         clock = _clock(situation, _LEAST)
-        cost = cycles / (clock * idle) + self._energy_cost(piece, situation, clock)
+        cost: Array = cycles / (clock * idle) + self._energy_cost(piece, situation, clock)
         cost += (airtime > 0) * ((queued + airtime) / _IDLE_SHARE + delay)
-        return _cheapest(cost, situation.in_reach(piece.owner))
+        return cost
 
 
 def _has_deadlines(situation: Situation) -> bool:

@@ -129,9 +129,9 @@ class Situation:
         """[host] Of those present, the owner and all with a usable link to and from it."""
         return links_in_reach(self.rate, owner, self.slot.parameters.least_rate) & self.present
 
-    def airtime(self, piece: Piece) -> tuple[Array, Array]:
+    def airtime(self, piece: Piece, rate: Array | None = None) -> tuple[Array, Array]:
         """[host] Seconds of the whole band to send the piece there, and to return its result."""
-        owner, rate = piece.owner, np.maximum(self.rate, _LEAST_RATE)
+        owner, rate = piece.owner, np.maximum(self.rate if rate is None else rate, _LEAST_RATE)
         rate[owner, owner] = math.inf
         return piece.bits / rate[owner], piece.result_bits / rate[:, owner]
 

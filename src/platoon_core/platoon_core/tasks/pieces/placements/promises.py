@@ -21,8 +21,8 @@ _ROUNDING = 1e-6  # of a slot
 class Promises:
     """The tasks that meet their deadlines if the earliest goes first, at these rates and clocks.
 
-    Older tasks are promised first, and with `anyway` all are. The links take turns on the whole
-    band. Inside this class, times are in slots from now.
+    Tasks that need the least band are promised first, since most then fit; with `anyway` all are.
+    The links take turns on the whole band. Inside this class, times are in slots from now.
     """
 
     def __init__(
@@ -31,11 +31,11 @@ class Promises:
         self._tasks: list[Task] = []  # the earliest deadline first
         self._timetables: list[Timetable] = [{}]  # before each of them, and after the last
         self._slot = situation.slot.parameters.slot_duration
-        self._rate, self._clock = rate, clock.tolist()
+        self.rate, self._clock = rate, clock.tolist()
         self._wire = (situation.server_delay / self._slot).tolist()
         self._grant = situation.control_delay / self._slot
         tasks = (list(task) for _, task in itertools.groupby(pieces, attrgetter("task")))
-        for task in sorted(itertools.islice(tasks, _MOST_TASKS), key=lambda each: -each[0].age):
+        for task in sorted(itertools.islice(tasks, _MOST_TASKS), key=self._claim):
             place, timetables, finish = self._replay(task, anyway)
             if finish < math.inf:
                 self._tasks.insert(place, task)
@@ -62,6 +62,9 @@ class Promises:
                 yield slots * self._slot, piece.host, piece.cycles
             elif piece.cycles:
                 yield piece.deadline, piece.host, piece.cycles
+
+    def _claim(self, task: Task) -> tuple[float, float]:
+        return sum([self._airtime(p.owner, p.host, p.bits) for p in task]), -task[0].age
 
     def _replay(self, task: Task, anyway: bool) -> tuple[int, list[Timetable], float]:
         """A task's place among the others, the timetables from there on, and when it ends."""
@@ -108,7 +111,7 @@ class Promises:
         return _whole(self._airtime(piece.host, piece.owner, piece.result_bits))
 
     def _airtime(self, sender: int, receiver: int, bits: int) -> float:
-        return bits / max(float(self._rate[sender, receiver]) * self._slot, _ROUNDING)
+        return bits / max(float(self.rate[sender, receiver]) * self._slot, _ROUNDING)
 
 
 def _book(timetable: Timetable, station: int | None, start: float, length: float) -> int:
