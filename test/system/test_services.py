@@ -49,7 +49,13 @@ def test_responses_equal_direct_ones_and_nothing_outruns_the_link(up, probe, ser
     probe.wait_for_offers("vehicle_1")
     probe.wait_until(lambda: decoded, "the first slots")
     seen = []
+
+    def a_second_has_passed():  # calls that come closer together are given no pace
+        return len(decoded) > 1000 and decoded[-1001][0] > seen[0][1]
+
     for service, size in CALLS:
+        if len(seen) == 1:
+            probe.wait_until(a_second_has_passed, "1,000 slots after the first call")
         kind, request = TYPES[service], request_for(service, size)
         response = probe.call(kind, f"/vehicle_2/offload/{service}", request)
         times = servers.arrivals[-1], time.time_ns()
