@@ -75,6 +75,14 @@ def test_an_urgent_newcomer_gets_no_promise_that_would_break_an_older_one():
     assert (missed(0.03), missed(0.04)) == ([False, True], [False, False])
 
 
+def test_two_small_tasks_take_the_promise_of_a_large_one_that_has_barely_begun():
+    world = {"pieces": 1, "server_x": 30, "server_frequency": 4e10, "max_frequency": 1e8, **STEADY}
+    rows = "0,0,800000,0.026\n0.001,1,300000,0.025\n0.002,1,300000,0.025"  # 20 and 7.5 ms of band
+    tasks = one_task(rows, HEADER, **world)[1].sort_values("arrival_slot")
+    assert tasks.missed.tolist() == [True, False, False]
+    assert not one_task(rows.split()[0], HEADER, **world)[1].missed.any()
+
+
 def test_a_host_runs_just_fast_enough_for_its_promise():
     # The first task, which has no deadline, leaves so long an energy queue that 25 ms would not do.
     tight = {"energy_budget": "1 mW", "lyapunov_weight": 1e-10, "energy_start": "empty"}

@@ -42,6 +42,14 @@ def test_a_run_spends_its_budget_and_has_no_warning(settings):
     assert not any(run.warnings for run in runs)
 
 
+@pytest.mark.parametrize("deadline", ["28ms", "30ms"])
+def test_promises_that_would_need_more_than_the_budget_keep_it(deadline):
+    scenarios = (load_scenario(pieces=1, deadline=deadline, seed=seed) for seed in range(300, 306))
+    shares = np.mean([simulate(each).budget_shares for each in scenarios], axis=0)
+    assert shares.mean() == pytest.approx(1, abs=0.05)
+    assert shares.max() < 1.2  # of 180 tasks each
+
+
 def test_an_overloaded_vehicle_computes_as_fast_as_its_budget_pays_for():
     summary = simulate(load_scenario(vehicles=1, policy="local", arrival_rate=40))
     assert summary.budget_shares == pytest.approx([1], abs=0.03)

@@ -48,11 +48,14 @@ def test_a_hopeless_piece_delays_nobody_and_is_still_finished(placement):
     assert unsorted.set_index("bits").latency[500_000] > alone.latency[0]
 
 
-def test_a_hopeless_piece_that_gets_no_band_goes_home():
+def test_hopeless_pieces_that_get_no_band_go_home_whenever_the_processor_there_is_idle():
     rules = {"pieces": 1, "placement": "server", "server_x": 30, "triage": True, **STEADY}
-    summary, tasks = one_task("0,1,500000,0.005\n0,0,5000000,1", HEADER, **rules)
-    assert tasks.hosts.tolist() == ["vehicle_1", "server_0"]
-    assert (tasks.latency[0], summary.pieces_taken_back) == (pytest.approx(0.051 + 0.02), 0)
+    rows = "0,1,500000,0.005\n" * 3 + "0,0,2400000,1"  # the last holds the band for 60 ms
+    summary, tasks = one_task(rows, HEADER, **rules)
+    late = tasks[tasks.missed]
+    assert late.hosts.tolist() == ["vehicle_1", "vehicle_1", "server_0"]
+    assert late.latency.tolist()[:2] == pytest.approx([0.031 + 0.02, 0.031 + 0.04])
+    assert not summary.pieces_taken_back
 
 
 def test_hopeless_tasks_give_way_when_a_vehicle_has_too_many():

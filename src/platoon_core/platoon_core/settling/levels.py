@@ -13,6 +13,10 @@ Levels = tuple[float, ...]  # [host] joules
 
 # Each round's length, its haste (see `Pilot.play`), and its weight against the rounds before.
 _ROUNDS = ((1, 1, 1), (1, 2, 1), (2, 3, 1), (4, 3, 1), (8, 2, 1), (8, 1, 0.5))
+# Promises can make the energy deaf to U over a wide range. While the platoon still overspends,
+# further rounds raise its levels by a power of that share.
+_FURTHER_ROUNDS, _OVERSPENT, _BOOST = ((8, 2, 1),) * 6, 1.04, 3
+_CLOSE = 1.6  # the ratio of two levels that chance can explain
 _SLACK = 0.9  # the share of its budget below which a vehicle leaves some unspent
 _HIGHEST = 1e15  # stands in for the infinite level of a budget of zero
 
@@ -27,7 +31,7 @@ def levels_of(pilot: Pilot) -> Levels:
     """A bit's energy is about inversely proportional to U, so a round scales U by E / E₀."""
     levels, budgets = _ceilings(pilot.scenario), np.array(pilot.scenario.by_host("energy_budget"))
     sought = (budgets > 0) & (budgets < np.inf)
-    for number, (length, haste, weight) in enumerate(_ROUNDS):
+    for number, (length, haste, weight) in enumerate(_ROUNDS + _FURTHER_ROUNDS):
         queue, spent, present = pilot.play(levels, length, haste, number)[:, :, sought]
         share = spent.sum(axis=0) / np.maximum(present.sum(axis=0), 1) / budgets[sought]
         slack = (share < _SLACK) & ~queue.all(axis=0)  # its budget does not bind
@@ -36,10 +40,26 @@ def levels_of(pilot: Pilot) -> Levels:
         # A queue of fewer slots' budgets than the round had slots has settled by itself.
         if number > 1 and (found < budgets[sought] * len(queue)).all():
             break
+        if number + 1 >= len(_ROUNDS):
+            if slack.all() or (common := share[~slack].mean()) < _OVERSPENT:
+                break
+            levels[sought] *= min(common**_BOOST, 1.5)
     seen, found = present.any(axis=0), levels[sought] * ~slack
     # One that joins the platoon later is taken to be like the others.
     levels[sought] = np.where(seen, found, found[seen].mean() if seen.any() else 0)
+    if pilot.scenario.pieces:
+        vehicles = pilot.scenario.vehicles
+        kinds = np.c_[_ceilings(pilot.scenario)[:vehicles], budgets[:vehicles], pilot.bits]
+        levels[:vehicles] = _pooled(levels[:vehicles], kinds)
     return tuple(levels.tolist())
+
+
+def _pooled(levels: Array, kinds: Array) -> Array:
+    """Like vehicles with close levels share their mean, or else the lowest would get all work."""
+    close = levels[:, None] <= _CLOSE * levels
+    alike = (kinds[:, None] == kinds).all(axis=2) & close & close.T
+    pooled: Array = alike @ levels / alike.sum(axis=1)
+    return pooled
 
 
 def _ceilings(scenario: Scenario) -> Array:

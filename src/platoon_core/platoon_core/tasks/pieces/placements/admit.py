@@ -16,6 +16,9 @@ from platoon_core.tasks.pieces.placements.rules import Thrifty
 # The least and the most that a host runs at, as multiples of the clock that pays. Both fall as its
 # energy queue grows, so a host that overspends makes fewer promises, and keeps its budget.
 _LEAST, _MOST = 2.2, 8.0
+# Each task may count on a share of the most. With one limit for all, like tasks would all lose
+# their promises at once, and a small error in a queue's level would cost much energy.
+_LIMITS = np.geomspace(0.75, 1, 31).tolist()
 _CROWDING = 100.0  # how much dearer airtime is when the band is booked up to the deadline
 _CHANCE = 8.0  # in deadlines, the further lateness that a chance of a promise is worth
 _IDLE_SHARE = 0.25  # of a band or processor that has promises to keep
@@ -78,8 +81,13 @@ class Admit(Thrifty):
 
     def _promises(self, pieces: Iterable[Piece], situation: Situation, rate: Array) -> Promises:
         due = itertools.takewhile(lambda piece: piece.deadline < math.inf, pieces)
-        clock, anyway = _clock(situation, _MOST), not self.scenario.triage
-        return Promises(due, situation, rate, clock, anyway)
+        most, highest = _MOST * situation.clock, situation.slot.parameters.max_frequencies
+
+        def clock(piece: Piece) -> float:
+            limit = _LIMITS[hash(piece.task) % len(_LIMITS)]
+            return min(limit * most.item(piece.host), highest.item(piece.host))
+
+        return Promises(due, situation, rate, clock, anyway=not self.scenario.triage)
 
     def _host_in_time(
         self, piece: Piece, situation: Situation, promises: Promises, finish: Array

@@ -3,7 +3,7 @@
 import bisect
 import itertools
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from operator import attrgetter, itemgetter
 
 from platoon_core.support.arrays import Array
@@ -26,12 +26,17 @@ class Promises:
     """
 
     def __init__(
-        self, pieces: Iterable[Piece], situation: Situation, rate: Array, clock: Array, anyway: bool
+        self,
+        pieces: Iterable[Piece],
+        situation: Situation,
+        rate: Array,
+        clock: Callable[[Piece], float],
+        anyway: bool,
     ) -> None:
         self._tasks: list[Task] = []  # the earliest deadline first
         self._timetables: list[Timetable] = [{}]  # before each of them, and after the last
         self._slot = situation.slot.parameters.slot_duration
-        self.rate, self._clock = rate, clock.tolist()
+        self.rate, self._clock = rate, clock
         self._wire = (situation.server_delay / self._slot).tolist()
         self._grant = situation.control_delay / self._slot
         tasks = (list(task) for _, task in itertools.groupby(pieces, attrgetter("task")))
@@ -85,7 +90,7 @@ class Promises:
             sending = self._airtime(piece.owner, host, piece.bits)
             time = _book(timetable, None, time, sending) + self._wire[host]
         if piece.cycles:
-            computing = piece.cycles / self._clock[host] / self._slot
+            computing = piece.cycles / self._clock(piece) / self._slot
             time = _book(timetable, host, time, computing)
             grant = max(self._grant - _whole(computing), 0) if piece.bits else 0
             time += self._wire[host] + grant if piece.result_bits else 0
