@@ -125,9 +125,8 @@ def line_style(index: int) -> dict[str, Any]:
     return {name: choices[index % len(choices)] for name, choices in looks.items()}
 
 
-def policy_style(policy: str, variant: int = 0) -> dict[str, Any]:
-    """The colour, marker and dash of one of our policies, or of a variant of it."""
-    return line_style(_OWN_STYLES[policy] + variant)
+def policy_style(policy: str) -> dict[str, Any]:
+    return line_style(_OWN_STYLES[policy])
 
 
 def distinct_styles(deciders: Sequence[str]) -> list[dict[str, Any]]:

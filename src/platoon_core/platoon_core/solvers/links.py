@@ -1,6 +1,7 @@
 """The two limits on which links a slot may use: half duplex, and a sender's most receivers."""
 
 import operator
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 import numpy.typing as npt
@@ -29,14 +30,23 @@ def largest_links(problem: Problem, wish: Array) -> Links:
     """Grant the positive wishes, largest first, but for those that would then break a limit."""
     if not limits_links(problem):
         return wish > 0
-    vehicles, half_duplex = len(wish), problem.half_duplex
-    granted = np.zeros((vehicles, vehicles), np.bool_)
-    most = problem.max_receivers or vehicles
-    sends, receives = [0] * vehicles, [False] * vehicles
-    wished = (wish > 0).ravel().nonzero()[0]
-    for link in wished[(-wish.take(wished)).argsort(kind="stable")].tolist():
-        k, n = link // vehicles, link % vehicles
-        if sends[k] < most and not (half_duplex and (receives[k] or sends[n])):
-            granted[k, n] = receives[n] = True
-            sends[k] += 1
+    granted, wished = np.zeros(wish.shape, np.bool_), (wish > 0).ravel().nonzero()[0]
+    places = wished[(-wish.take(wished)).argsort(kind="stable")].tolist()
+    links = [divmod(place, len(wish)) for place in places]
+    for link in first_come(links, problem.half_duplex, problem.max_receivers):
+        granted[link] = True
     return granted
+
+
+def first_come(
+    links: Iterable[tuple[int, int]], half_duplex: bool, max_receivers: int
+) -> Iterator[tuple[int, int]]:
+    """These senders and receivers, but for those that would break a limit with earlier ones."""
+    senders: list[int] = []
+    receivers: set[int] = set()
+    for sender, receiver in links:
+        clashes = half_duplex and (sender in receivers or receiver in senders)
+        if not (clashes or 0 < max_receivers <= senders.count(sender)):
+            senders.append(sender)
+            receivers.add(receiver)
+            yield sender, receiver

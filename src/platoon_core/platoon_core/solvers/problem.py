@@ -146,7 +146,8 @@ def _own(values: Array) -> Array:
 def cost(problem: Problem, power: Array, rate: Array, frequency: Array) -> float:
     """The objective, in bits; eq. (26) gives the expected queues. Rewards make it negative."""
     if per_link(problem):
-        return float(link_costs(problem, power, rate).sum())
+        terms = problem.energy_price.reshape(-1, 1) * power - problem.reward * rate
+        return float((terms * problem.slot_duration).sum())
     longest = priced = 0.0
     for k in range(len(frequency)):
         net_rate = (1 - problem.outage_target) * (rate[:, k].sum() - rate[k].sum())
@@ -157,13 +158,6 @@ def cost(problem: Problem, power: Array, rate: Array, frequency: Array) -> float
         priced += problem.queue_price[k] * left
         longest = max(longest, left)
     return longest + priced
-
-
-def link_costs(problem: Problem, power: Array, rate: Array) -> Array:
-    """[sender, receiver] The terms of the objective of `pose_links`."""
-    price = problem.energy_price.reshape(-1, 1)
-    costs: Array = (price * power - problem.reward * rate) * problem.slot_duration
-    return costs
 
 
 def as_decision(

@@ -71,7 +71,7 @@ def _estimation_error(table: pd.DataFrame) -> Drawn:
     across = "csi_error_variance"
     means = over_seeds(table[table["policy"] == "noma"], ["policy", "speed", across], QUEUE)
     for index, (speed, line) in enumerate(means.groupby("speed")):
-        style = drawing.policy_style("noma", index) | {"label": f"{speed * 3.6:.0f} km/h"}
+        style = drawing.line_style(index) | {"label": f"{speed * 3.6:.0f} km/h"}
         drawing.draw_band(axes, line, across, _SETTINGS[across], METRICS[QUEUE], **style)
     axes.set_xticks(means[across].unique())
     drawing.add_legend(figure)

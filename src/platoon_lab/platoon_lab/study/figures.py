@@ -57,7 +57,7 @@ def _map(leads: pd.DataFrame, across: dict[str, Quantity]) -> Drawn:
         y = Quantity(_LEAD if axes is panels[0] else "")
         own = leads[leads["experiment"] == experiment]
         for variant, (series, line) in enumerate(own.groupby("series", sort=False)):
-            style = drawing.policy_style("noma", variant)
+            style = drawing.line_style(variant)
             drawing.draw_band(axes, line, "value", x, y, label=series, **style)
         axes.axhline(0, color="black", linewidth=0.6)
         if x.logarithmic:

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from platoon_core.scheduling.limits import Schedule, checked
 from platoon_core.slot import Decision, Parameters, Slot
 from platoon_core.solvers.base import Solver
+from platoon_core.solvers.links import first_come
 from platoon_core.solvers.problem import pose_links
 from platoon_core.tasks.pieces.delays import Delays
 from platoon_core.tasks.pieces.stages import Link, Station
@@ -56,21 +57,13 @@ def links(
 
     Of two links that the radio's limits keep apart, the later waits unless no earlier one sends.
     """
-    allowed = _first_come(slot.parameters, waiting)
+    p = slot.parameters
+    allowed = {link: waiting[link] for link in first_come(waiting, p.half_duplex, p.max_receivers)}
     schedule, decision = _shared(slot, allowed, solver, orthogonal, target)
     if len(allowed) < len(waiting) and not schedule.link_bits:
         others = {link: bits for link, bits in waiting.items() if link not in allowed}
         return links(slot, others, solver, orthogonal, target)
     return schedule, decision
-
-
-def _first_come(p: Parameters, waiting: dict[Link, int]) -> dict[Link, int]:
-    allowed: dict[Link, int] = {}
-    for sender, receiver in waiting:
-        clashes = p.half_duplex and any(sender == to or receiver == by for by, to in allowed)
-        if not (clashes or 0 < p.max_receivers <= sum(by == sender for by, _ in allowed)):
-            allowed[sender, receiver] = waiting[sender, receiver]
-    return allowed
 
 
 def _shared(
