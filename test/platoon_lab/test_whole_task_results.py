@@ -42,7 +42,7 @@ def test_placements_are_compared_within_each_seed(monkeypatch):
     assert run_verb("sweep", "scenario:=roadside", *grid, "--jobs", 1) == 0
     table, drawn = pd.read_csv("sweep/table.csv"), sweep_figures(read_sweep(Path("sweep")))
     stages = table.filter(regex="mean_(waiting|sending|computing|returning)_seconds")
-    first = load_scenario("roadside", deadline="20 ms", slots=200, output="first")
+    first = load_scenario("roadside", placement="thrifty", deadline=0.02, slots=200, output="first")
     simulate(first)
     assert stages.iloc[0].sum() == pytest.approx(pd.read_csv("first/tasks.csv").latency.mean())
     missed = table.deadline_miss_rate.to_numpy().reshape(2, 2, 2).mean(axis=2)
