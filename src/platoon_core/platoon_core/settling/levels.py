@@ -30,7 +30,7 @@ def energy_levels(run: Scenario) -> Levels:
 def levels_of(pilot: Pilot) -> Levels:
     """A bit's energy is about inversely proportional to U, so a round scales U by E / E₀."""
     levels, budgets = _ceilings(pilot.scenario), np.array(pilot.scenario.by_host("energy_budget"))
-    sought = (budgets > 0) & (budgets < np.inf)
+    sought, whole = (budgets > 0) & (budgets < np.inf), pilot.scenario.pieces
     for number, (length, haste, weight) in enumerate(_ROUNDS + _FURTHER_ROUNDS):
         queue, spent, present = pilot.play(levels, length, haste, number)[:, :, sought]
         share = spent.sum(axis=0) / np.maximum(present.sum(axis=0), 1) / budgets[sought]
@@ -41,13 +41,13 @@ def levels_of(pilot: Pilot) -> Levels:
         if number > 1 and (found < budgets[sought] * len(queue)).all():
             break
         if number + 1 >= len(_ROUNDS):
-            if slack.all() or (common := share[~slack].mean()) < _OVERSPENT:
+            if slack.all() or not whole or (common := share[~slack].mean()) < _OVERSPENT:
                 break
             levels[sought] *= min(common**_BOOST, 1.5)
     seen, found = present.any(axis=0), levels[sought] * ~slack
     # One that joins the platoon later is taken to be like the others.
     levels[sought] = np.where(seen, found, found[seen].mean() if seen.any() else 0)
-    if pilot.scenario.pieces:
+    if whole:
         vehicles = pilot.scenario.vehicles
         kinds = np.c_[_ceilings(pilot.scenario)[:vehicles], budgets[:vehicles], pilot.bits]
         levels[:vehicles] = _pooled(levels[:vehicles], kinds)
