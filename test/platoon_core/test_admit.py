@@ -116,6 +116,18 @@ def test_it_misses_fewer_deadlines_than_simple_rules_and_keeps_its_budgets(chang
     assert not ours.warnings
 
 
+@pytest.mark.parametrize(
+    "loose", [{"deadline": 1, "arrival_rate": 45}, {"deadline": 0.3, "energy_budget": "0.02 W"}]
+)
+def test_a_loose_deadline_does_not_make_it_dawdle(loose):
+    ours, soonest = (
+        simulate(load_scenario("roadside", slots=2000, placement=name, **loose))
+        for name in ("admit", "soonest")
+    )
+    assert not ours.deadline_miss_rate
+    assert ours.mean_latency_seconds < 1.25 * soonest.mean_latency_seconds
+
+
 def test_a_scheduler_that_restarts_keeps_the_promises_of_the_one_before():
     scenario = load_scenario("roadside", **LOADED | {"slots": 300})
     with Engine(scenario) as engine:

@@ -19,6 +19,7 @@ _LEAST, _MOST = 2.2, 8.0
 # Each task may count on a share of the most. With one limit for all, like tasks would all lose
 # their promises at once, and a small error in a queue's level would cost much energy.
 _LIMITS = np.geomspace(0.75, 1, 31).tolist()
+_AT_EASE = 0.5  # the share of its deadline within which a piece is simply sent the quickest way
 _CROWDING = 100.0  # how much dearer airtime is when the band is booked up to the deadline
 _CHANCE = 8.0  # in deadlines, the further lateness that a chance of a promise is worth
 _IDLE_SHARE = 0.25  # of a band or processor that has promises to keep
@@ -33,14 +34,14 @@ class Admit(Thrifty):
     """
 
     def place(self, piece: Piece, situation: Situation) -> int:
-        if piece.deadline == math.inf:
-            airtime = sum(situation.airtime(piece))
-            cost = situation.finish_time(piece) + self._band_weight * airtime / 2
-            return _cheapest(cost, situation.in_reach(piece.owner))
+        reach, unhurried = situation.in_reach(piece.owner), situation.finish_time(piece)
+        host = _cheapest(unhurried + self._band_weight * sum(situation.airtime(piece)) / 2, reach)
+        if unhurried[host] <= _AT_EASE * piece.deadline:
+            return host
         siblings = [each for each in situation.pieces if each.task == piece.task]
         others = [each for each in situation.pieces if each.task != piece.task]
         rate = situation.rates_at(self._targets).max(axis=0)
-        promises, reach = self._promises(others, situation, rate), situation.in_reach(piece.owner)
+        promises = self._promises(others, situation, rate)
         finish = np.full(len(reach), math.inf)
         for host in np.flatnonzero(reach).tolist():
             finish[host] = promises.finish_time([*siblings, _placed(piece, host, situation)])
@@ -48,7 +49,7 @@ class Admit(Thrifty):
             return self._host_in_time(piece, situation, promises, finish)
         # It may yet get a promise, if the links go well or it needs less band than another task.
         cost = self._cost_when_late(piece, situation, promises)
-        soonest = _cheapest(situation.finish_time(piece), reach)
+        soonest = _cheapest(unhurried, reach)
         task = [*siblings, _placed(piece, soonest, situation)]
         if self._promises([], situation, rate).finish_time(task) < math.inf:
             cost[soonest] -= _CHANCE * piece.deadline
@@ -94,7 +95,10 @@ class Admit(Thrifty):
     ) -> int:
         in_time, finish = finish < math.inf, np.minimum(finish, piece.deadline)
         longest = piece.cycles / _clock(situation, _MOST) + piece.deadline - finish
-        clock = np.maximum(_clock(situation, _LEAST), piece.cycles / longest)
+        least = _clock(situation, _LEAST)
+        clock = np.maximum(least, piece.cycles / longest)
+        # `finish` is the soonest, but a host hurries only as much as its promises need.
+        finish = np.clip((situation.cycles + piece.cycles) / least, finish, piece.deadline)
         airtime = sum(situation.airtime(piece, promises.rate))
         booked = (promises.booked(None) + airtime / 2) / piece.deadline
         crowding = _CROWDING * booked * self._band_weight * airtime

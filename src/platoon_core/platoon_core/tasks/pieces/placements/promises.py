@@ -15,6 +15,7 @@ Timetable = dict[int | None, Spans]  # of each host's processor, and under None 
 
 _MOST_TASKS = 64  # that are played; any with later deadlines wait their turn
 _SPARE_SLOTS = 1  # left to a result, so that it can be sent again after an outage
+_LONGEST_WAIT = 20  # slots for which a result gives way; with more to spare, nothing is urgent
 _ROUNDING = 1e-6  # of a slot
 
 
@@ -56,8 +57,11 @@ class Promises:
 
     def in_order(self) -> list[Piece]:
         """The pieces by deadline, except that a result which can still wait gives way."""
-        pieces = itertools.chain(*self._tasks)
-        return sorted(pieces, key=lambda each: not each.cycles and self._last_start(each) > 0)
+
+        def gives_way(piece: Piece) -> bool:
+            return not piece.cycles and 0 < self._last_start(piece) < _LONGEST_WAIT
+
+        return sorted(itertools.chain(*self._tasks), key=gives_way)
 
     def computing(self) -> Iterator[tuple[float, int, int]]:
         """For each piece that is yet to be computed: the seconds for that, its host and cycles."""
