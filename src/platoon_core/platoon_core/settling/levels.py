@@ -38,7 +38,7 @@ def levels_of(pilot: Pilot) -> Levels:
         found = np.minimum(queue.mean(axis=0) * share, _HIGHEST)
         levels[sought] += (found - levels[sought]) * np.where(slack, 1, weight)
         # A queue of fewer slots' budgets than the round had slots has settled by itself.
-        if number > 1 and (found < budgets[sought] * len(queue)).all():
+        if quick := number > 1 and (found < budgets[sought] * len(queue)).all():
             break
         if number + 1 >= len(_ROUNDS):
             if slack.all() or not whole or (common := share[~slack].mean()) < _OVERSPENT:
@@ -47,7 +47,7 @@ def levels_of(pilot: Pilot) -> Levels:
     seen, found = present.any(axis=0), levels[sought] * ~slack
     # One that joins the platoon later is taken to be like the others.
     levels[sought] = np.where(seen, found, found[seen].mean() if seen.any() else 0)
-    if whole:
+    if whole and not quick:
         vehicles = pilot.scenario.vehicles
         kinds = np.c_[_ceilings(pilot.scenario)[:vehicles], budgets[:vehicles], pilot.bits]
         levels[:vehicles] = _pooled(levels[:vehicles], kinds)

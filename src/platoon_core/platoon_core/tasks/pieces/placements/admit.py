@@ -15,11 +15,11 @@ from platoon_core.tasks.pieces.placements.rules import Thrifty
 
 # The least and the most that a host runs at, as multiples of the clock that pays. Both fall as its
 # energy queue grows, so a host that overspends makes fewer promises, and keeps its budget.
-_LEAST, _MOST = 2.2, 8.0
+_LEAST, _MOST = 2.2, 7.0
 # Each task may count on a share of the most. With one limit for all, like tasks would all lose
 # their promises at once, and a small error in a queue's level would cost much energy.
 _LIMITS = np.geomspace(0.75, 1, 31).tolist()
-_AT_EASE = 0.5  # the share of its deadline within which a piece is simply sent the quickest way
+_AT_EASE = 1 / 3  # a task that can end within this share of its deadline goes the quickest way
 _CROWDING = 100.0  # how much dearer airtime is when the band is booked up to the deadline
 _CHANCE = 8.0  # in deadlines, the further lateness that a chance of a promise is worth
 _IDLE_SHARE = 0.25  # of a band or processor that has promises to keep
@@ -36,7 +36,7 @@ class Admit(Thrifty):
     def place(self, piece: Piece, situation: Situation) -> int:
         reach, unhurried = situation.in_reach(piece.owner), situation.finish_time(piece)
         host = _cheapest(unhurried + self._band_weight * sum(situation.airtime(piece)) / 2, reach)
-        if unhurried[host] <= _AT_EASE * piece.deadline:
+        if unhurried[host] * self.scenario.pieces <= _AT_EASE * piece.deadline:
             return host
         siblings = [each for each in situation.pieces if each.task == piece.task]
         others = [each for each in situation.pieces if each.task != piece.task]
